@@ -1,0 +1,71 @@
+# `make run` and `make test` need only Python, make and a C compiler.
+PYTHON ?= python3
+VENV ?= .venv
+ARGS ?= cumulant -k 4 -n 8
+
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+COMPILED := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h' -o -name '*.c')
+
+.PHONY: run test lint dist bench compare figures sanitize clean
+
+run: $(VENV)/.built
+	@$(BIN)/khopflint $(ARGS)
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest -q
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(COMPILED))
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	cd bench && $(abspath $(BIN))/asv check --python=same
+
+# The sdist, and a wheel built from it, each run the main job in a clean environment.
+dist: $(VENV)/.lint
+	$(BIN)/python .ci/check_dist.py
+
+bench: $(VENV)/.bench
+	cd bench && $(abspath $(BIN))/asv machine --yes
+	cd bench && $(abspath $(BIN))/asv run --python=same --set-commit-hash $$(git rev-parse HEAD) $(ASV)
+
+compare: $(VENV)/.bench
+	$(BIN)/python bench/compare.py $(ONLY)
+
+figures: $(VENV)/.bench
+	$(BIN)/python docs/figures/redraw.py
+
+# Builds a second copy under build/sanitize. Needs gcc with its sanitizer libraries.
+sanitize: $(VENV)/.test
+	rm -rf build/sanitize && mkdir -p build/sanitize/source
+	cp -r pyproject.toml setup.py README.md src build/sanitize/source
+	find build/sanitize -name '*.so' -delete
+	KHOPFLINT_SANITIZE=1 $(PIP) --no-deps --target build/sanitize/site build/sanitize/source
+	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
+	PYTHONPATH=$(abspath build/sanitize/site) \
+	$(BIN)/python -m pytest -q --capture=sys tests/engines tests/exact tests/stats/test_simulation.py
+
+clean:
+	rm -rf $(VENV) build dist src/*.egg-info
+	find src -name '*.so' -delete
+
+$(BIN)/python:
+	@$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.built: pyproject.toml setup.py $(COMPILED) | $(BIN)/python
+	@echo "Building khopflint in $(VENV) ..." >&2
+	@$(PIP) --editable . >&2
+	@touch $@
+
+# khopflint is installed by now, so pip adds the extra's packages without building again.
+$(VENV)/.test $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(VENV)/.built
+	$(PIP) 'khopflint[$*]'
+	@touch $@
+
+$(VENV)/.lint: pyproject.toml | $(VENV)/.test $(VENV)/.bench
+	$(PIP) --upgrade 'pip>=25.1'
+	$(PIP) --group lint
+	@touch $@

@@ -1,0 +1,149 @@
+"""What an expert would write in an afternoon: the yardsticks for every speed claim.
+
+Nothing here imports khopflint, so the tests also use these as independent references.
+"""
+
+from functools import cache
+from itertools import product
+from math import comb, factorial
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
+
+
+def states_by_weight(d, n):
+    """All a in N^d with |a| <= n, each after the states that it depends on."""
+    states = [()]
+    for _ in range(d):
+        states = [(*a, i) for a in states for i in range(n + 1 - sum(a))]
+    return sorted(states, key=lambda a: sum(j * e for j, e in enumerate(a, 1)))
+
+
+def _inflow(table, a, j, total):
+    """Add to `total` what lens j (from 0) contributes to the derivative of M_a."""
+    b = list(a)
+    for i in range(1, a[j] + 1):
+        b[j] -= 1
+        if j:
+            b[j - 1] += 1
+        total += comb(a[j], i) * table[tuple(b)]
+    return total
+
+
+def _logarithm(moments):
+    cumulants = [moments[0] * 0]
+    for n in range(1, len(moments)):
+        total = moments[n]
+        for i in range(1, n):
+            total = total - comb(n - 1, i - 1) * cumulants[i] * moments[n - i]
+        cumulants.append(total)
+    return cumulants
+
+
+def moments(k, n):
+    """Moments of orders 0..n as `fmpq_poly` in the product of rate and endpoint."""
+    d = k - 1
+    zero, *states = states_by_weight(d, n)
+    scaled = {zero: fmpz_poly([1])}  # m! times the coefficients, so integrating is a shift
+    for a in states:
+        total = fmpz_poly()
+        for j in range(d):
+            total = _inflow(scaled, a, j, total)
+        scaled[a] = total.left_shift(1)
+    rows = (scaled[(*zero[1:], order)].coeffs() for order in range(n + 1))
+    return [fmpq_poly([fmpq(c, factorial(m)) for m, c in enumerate(row)]) for row in rows]
+
+
+def cumulants(k, n):
+    """Cumulants of orders 0..n as `fmpq_poly` in the product of rate and endpoint."""
+    return _logarithm(moments(k, n))
+
+
+def cumulants_per_lens(k, n):
+    """Cumulants of orders 0..n as `fmpq_mpoly` in the endpoint and then the k - 1 rates."""
+    d = k - 1
+    ring = fmpq_mpoly_ctx.get(("x", d + 1), "lex")
+    rates = ring.gens()[1:]
+    zero, *states = states_by_weight(d, n)
+    table = {zero: ring.constant(1)}
+    for a in states:
+        total = ring.constant(0)
+        for j in range(d):
+            if a[j]:
+                total += rates[j] * _inflow(table, a, j, ring.constant(0))
+        table[a] = total.integral(0)
+    return _logarithm([table[(*zero[1:], order)] for order in range(n + 1)])
+
+
+def joint_moment(k, n):
+    """The joint moment of n ordered endpoints at rate 1: the slab sweep on `compose`."""
+    ring = fmpq_mpoly_ctx.get(("x", 2 * n + 1), "lex")
+    gens = ring.gens()
+    taus, us, x = gens[:n], gens[n:-1], gens[-1]
+    zero = ring.constant(0)
+    level = ring.constant(1)
+    for _ in range(k - 1):
+        below = [level.compose(*us, *us, x)] + [zero] * n
+        for c in range(n):
+            low = taus[c - 1] if c else zero
+            inside = below[:]
+            for p in range(c + 1, n + 1):
+                total = zero
+                for q in range(1, p - c + 1):
+                    merged = (*us[: p - q], *[x] * q, *us[p:])
+                    total += comb(p - c, q) * inside[p - q].compose(*taus, *merged, x)
+                total = total.integral(2 * n)
+                inside[p] = below[p] + total - total.compose(*taus, *us, low)
+            below = [
+                g.compose(*taus, *us, taus[c]) if p > c else zero for p, g in enumerate(inside)
+            ]
+        level = below[n]
+    return level.project_to_context(fmpq_mpoly_ctx.get(("x", n), "lex"))
+
+
+def joint_moment_sympy(k, n):
+    """The same in SymPy, as the paper does it: every partition, ordering and cell in turn."""
+    from itertools import permutations
+
+    import sympy
+    from sympy.utilities.iterables import multiset_partitions
+
+    taus = sympy.symbols(f"t1:{n + 1}")
+    us = sympy.symbols(f"u1:{n + 1}")
+    edges = (sympy.S.Zero, *taus)
+
+    @cache
+    def cell(level, sizes, slabs):
+        """Integrate over ordered variables, the i-th of them in slab `slabs[i]`."""
+        repeated = [u for u, size in zip(us, sizes, strict=False) for _ in range(size)]
+        value = level.xreplace(dict(zip(taus, repeated, strict=True)))
+        for i, c in enumerate(slabs):
+            high = us[i + 1] if slabs[i + 1 : i + 2] == (c,) else edges[c + 1]
+            value = sympy.integrate(sympy.expand(value), (us[i], edges[c], high))
+        return value
+
+    level = sympy.S.One
+    for _ in range(k - 1):
+        pieces = []
+        for partition in multiset_partitions(list(range(n))):
+            for blocks in permutations(partition):
+                for slabs in product(*(range(min(block) + 1) for block in blocks)):
+                    if list(slabs) == sorted(slabs):
+                        pieces.append(cell(level, tuple(map(len, blocks)), slabs))
+        level = sympy.expand(sympy.Add(*pieces))
+    return sympy.Poly(level, *taus)
+
+
+def simulate(k, distance, density, size, rng):
+    """Path counts of `size` graphs of radius 1: NumPy within a graph, Python between them."""
+    import numpy as np
+
+    counts = np.empty(size, dtype=np.int64)
+    for sample in range(size):
+        x = np.sort(rng.uniform(0, distance, rng.poisson(density * distance)))
+        first = np.searchsorted(x, x - 1)
+        paths = (x <= 1).astype(np.int64)
+        for _ in range(k - 2):
+            before = np.cumsum(paths) - paths
+            paths = before - before[first]
+        counts[sample] = paths[x >= distance - 1].sum()
+    return counts

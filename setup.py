@@ -1,0 +1,43 @@
+"""The compiled modules; everything else is in pyproject.toml."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+SOURCE = Path("src")
+LANES = SOURCE / "khopflint/engines/generator"
+
+# KHOPFLINT_SANITIZE=1 builds for the address and undefined-behaviour sanitizers.
+if os.environ.get("KHOPFLINT_SANITIZE") == "1":
+    LINK = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    COMPILE = ["-O1", "-g", "-fno-wrapv", *LINK]
+else:
+    LINK = []
+    COMPILE = [] if sys.platform == "win32" else ["-O2", "-g0"]
+
+
+def extension(pyx: Path) -> Extension:
+    """One module. The vector routines are linked into `field` alone, which lends them out."""
+    sources = [pyx, LANES / "lanes.c"] if pyx == LANES / "field.pyx" else [pyx]
+    return Extension(
+        ".".join(pyx.relative_to(SOURCE).with_suffix("").parts),
+        [path.as_posix() for path in sources],
+        include_dirs=[LANES.as_posix()],
+        depends=[path.as_posix() for path in pyx.parent.glob("*.h")],
+        extra_compile_args=COMPILE,
+        extra_link_args=LINK,
+    )
+
+
+setup(
+    ext_modules=cythonize(
+        [extension(pyx) for pyx in sorted(SOURCE.rglob("*.pyx"))],
+        build_dir="build/cython",
+        include_path=[SOURCE.as_posix()],
+        compiler_directives={"language_level": 3, "cdivision": True, "auto_pickle": False},
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

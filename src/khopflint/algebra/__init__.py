@@ -1,0 +1,1 @@
+"""Exact numbers and polynomials, and the forms in which they are written."""

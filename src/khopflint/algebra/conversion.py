@@ -1,0 +1,135 @@
+"""Moments to cumulants and back, for one variable and jointly."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from itertools import product
+from math import comb, prod
+from typing import Any, TypeAlias, TypeVar, overload
+
+from flint import fmpq_mpoly
+
+from ..errors import InputError, show
+from .polynomial import Polynomial, align, wrap
+from .scalars import Number, read_integer, read_scalar, read_sequence
+from .storage import Parts
+
+Index: TypeAlias = tuple[int, ...]
+Value: TypeAlias = Number | Polynomial
+Element = TypeVar("Element", bound=Any)
+
+_MAX_ENTRIES = 10**6
+
+
+def _splits(index: Index) -> Iterator[tuple[int, Index, Index]]:
+    """The ways to take a proper part of a multiset that contains one marked element.
+
+    With these, m[index] = κ[index] + Σ ways · κ[part] · m[rest].
+    """
+    lead = next(i for i, count in enumerate(index) if count)
+    free = (*index[:lead], index[lead] - 1, *index[lead + 1 :])
+    for rest in product(*(range(count + 1) for count in free)):
+        if any(rest):
+            part = tuple(a - b for a, b in zip(index, rest, strict=True))
+            yield prod(map(comb, free, rest)), part, rest
+
+
+def logarithm(
+    moments: Mapping[Index, Element], tick: Callable[[], None] = lambda: None
+) -> dict[Index, Element]:
+    """Joint cumulants from joint moments, in any commutative ring; index 0 is left out."""
+    cumulants: dict[Index, Element] = {}
+    for index in sorted(filter(any, moments)):
+        total = moments[index]
+        for ways, part, rest in _splits(index):
+            total = total - cumulants[part] * moments[rest] * ways
+        cumulants[index] = total
+        tick()
+    return cumulants
+
+
+def exponential(cumulants: Mapping[Index, Element]) -> dict[Index, Element]:
+    """The inverse of `logarithm`."""
+    moments: dict[Index, Element] = {}
+    for index in sorted(filter(any, cumulants)):
+        total = cumulants[index]
+        for ways, part, rest in _splits(index):
+            total = total + cumulants[part] * moments[rest] * ways
+        moments[index] = total
+    return moments
+
+
+@overload
+def cumulants_from_moments(moments: Mapping[Index, Value]) -> dict[Index, Any]: ...
+@overload
+def cumulants_from_moments(moments: Iterable[Value]) -> list[Any]: ...
+def cumulants_from_moments(moments: Any) -> Any:
+    """Cumulants from moments, in the same layout.
+
+    For one variable give a list indexed by order, which starts with 1. For several give a dict
+    from powers to moments, with `(2, 1)` for E[X²Y], that holds every lower power too. The
+    results are `Fraction`s if all entries are numbers, and `Polynomial`s otherwise.
+
+    >>> [int(c) for c in cumulants_from_moments([1, 3, 12, 57])]
+    [0, 3, 3, 3]
+    >>> print(cumulants_from_moments({(1, 0): "x", (0, 1): "y", (1, 1): "xy"})[1, 1])
+    xy - x*y
+    """
+    return _convert(moments, "moments", 1, logarithm)
+
+
+@overload
+def moments_from_cumulants(cumulants: Mapping[Index, Value]) -> dict[Index, Any]: ...
+@overload
+def moments_from_cumulants(cumulants: Iterable[Value]) -> list[Any]: ...
+def moments_from_cumulants(cumulants: Any) -> Any:
+    """The inverse of `cumulants_from_moments`; a list starts with 0.
+
+    >>> print(moments_from_cumulants([0, "mean", "variance"])[2])
+    variance + mean**2
+    """
+    return _convert(cumulants, "cumulants", 0, exponential)
+
+
+def _convert(
+    given: Any,
+    argument: str,
+    start: int,
+    transform: Callable[[dict[Index, Any]], dict[Index, Any]],
+) -> list[Any] | dict[Index, Any]:
+    table = _read_table(given, argument)
+    values = [
+        x if isinstance(x, Polynomial) else Polynomial(read_scalar(x, argument, signed=True))
+        for x in table.values()
+    ]
+    polys, names, domain = align(values)
+    entries: dict[Index, fmpq_mpoly] = dict(zip(table, polys, strict=True))
+    origin = next((index for index in entries if not any(index)), None)
+    if origin is not None and entries[origin] - start:
+        raise InputError(argument, f"the entry of order 0 must be {start}; put {start} first")
+    converted = transform(entries)
+    if origin is not None:
+        converted[origin] = 1 - entries[origin]
+    results: dict[Index, Polynomial | Fraction] = {}
+    symbolic = bool(names) or any(isinstance(x, Polynomial) for x in table.values())
+    for index in table:
+        result = wrap(Parts(converted[index], names, domain))
+        results[index] = result if symbolic else result()
+    return results if isinstance(given, Mapping) else list(results.values())
+
+
+def _read_table(given: Any, argument: str) -> dict[Index, Any]:
+    if not isinstance(given, Mapping):
+        return {(n,): x for n, x in enumerate(read_sequence(given, argument, _MAX_ENTRIES))}
+    table = {}
+    for key, value in given.items():
+        if not isinstance(key, tuple) or len(key) != len(next(iter(given))):
+            raise InputError(
+                argument, f"{show(key)} is not a key; use tuples of one length, like (2, 1)"
+            )
+        table[tuple(read_integer(power, argument, 0) for power in key)] = value
+    for index in table:
+        for i, power in enumerate(index):
+            lower = (*index[:i], power - 1, *index[i + 1 :])
+            if power and any(lower) and lower not in table:
+                raise InputError(argument, f"{index} needs the entry {lower} too; add it")
+    return table

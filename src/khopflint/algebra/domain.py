@@ -1,0 +1,61 @@
+"""Where a polynomial means what it says."""
+
+from collections.abc import Iterable, Mapping
+from itertools import groupby, pairwise
+from typing import NamedTuple, TypeAlias
+
+from ..errors import InputError, show
+from .scalars import Scalar
+
+Chain: TypeAlias = tuple[Scalar, ...]
+
+
+class Domain(NamedTuple):
+    """The points at which some names are not negative, and each chain ascends.
+
+    A joint result has one chain, its chamber. Arithmetic on results may collect more.
+    """
+
+    nonnegative: frozenset[str] = frozenset()
+    chains: tuple[Chain, ...] = ()
+
+    def meet(self, other: "Domain") -> "Domain":
+        """The points that are in both domains."""
+        return Domain(self.nonnegative | other.nonnegative, tidy(self.chains + other.chains))
+
+    def substitute(self, values: Mapping[str, Scalar]) -> "Domain":
+        """What is left to ask of the other names; an error if `values` lie outside."""
+        for name, value in values.items():
+            if name in self.nonnegative and not isinstance(value, str) and value < 0:
+                raise InputError(
+                    name, f"{show(value)} is negative; give a number that is 0 or more"
+                )
+        chains = []
+        for chain in self.chains:
+            chains.append(tuple(values.get(x, x) if isinstance(x, str) else x for x in chain))
+            pairs = zip(chain, chains[-1], strict=True)
+            known = [(link, value) for link, value in pairs if not isinstance(value, str)]
+            for (left, low), (right, high) in pairwise(known):
+                if low > high:
+                    raise outside(str(left if isinstance(left, str) else right), chain)
+        renamed = (values.get(name, name) for name in self.nonnegative)
+        return Domain(frozenset(x for x in renamed if isinstance(x, str)), tidy(chains))
+
+
+def outside(name: str, chain: Chain) -> InputError:
+    """The error for a point that breaks `chain`."""
+    return InputError(
+        name,
+        f"the point is outside the chamber {' <= '.join(map(str, chain))}, where alone this"
+        " polynomial holds; give values in that order, or compute with the endpoints reordered",
+    )
+
+
+def tidy(chains: Iterable[Chain]) -> tuple[Chain, ...]:
+    """The chains that still ask something, each once."""
+    kept: list[Chain] = []
+    for chain in chains:
+        links = tuple(link for link, _ in groupby(chain))
+        if len(links) > 1 and any(isinstance(x, str) for x in links) and links not in kept:
+            kept.append(links)
+    return tuple(kept)

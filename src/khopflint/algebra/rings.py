@@ -1,0 +1,100 @@
+"""FLINT polynomials whose variables are known by position.
+
+FLINT keeps every context for ever and takes ASCII names only, so names stay on our side.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from itertools import islice
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx
+
+from .. import memory
+from .scalars import Scalar
+
+Exponents: TypeAlias = tuple[int, ...]
+
+# FLINT cannot be interrupted; this many terms take it about a tenth of a second.
+_CHUNK = 1 << 16
+
+
+@lru_cache(maxsize=64)
+def ring(size: int) -> fmpq_mpoly_ctx:
+    """The rational polynomials in `size` variables."""
+    return fmpq_mpoly_ctx.get(("x", size), "lex")
+
+
+@lru_cache(maxsize=64)
+def _integer_ring(size: int) -> fmpz_mpoly_ctx:
+    return fmpz_mpoly_ctx.get(("x", size), "lex")
+
+
+def from_integers(
+    size: int, terms: Iterable[tuple[Exponents, fmpz | int]], denominator: fmpz | int = 1
+) -> fmpq_mpoly:
+    """The sum of `terms`, whose exponents differ, over one denominator; normalised once."""
+    integers, rest = _integer_ring(size), iter(terms)
+    total = integers.from_dict(dict(islice(rest, _CHUNK)))
+    while chunk := dict(islice(rest, _CHUNK)):
+        total += integers.from_dict(chunk)
+    return fmpq_mpoly(total, ring(size)) / denominator
+
+
+def common_denominator(values: Sequence[fmpq]) -> fmpz:
+    """The least common denominator; refused if the numerators over it would not fit."""
+    denominator, checked = fmpz(1), 64
+    for value in values:
+        if denominator % value.q:
+            denominator = denominator.lcm(value.q)
+            if denominator.bit_length() > checked:
+                checked = 2 * denominator.bit_length()
+                memory.require(len(values) * checked // 2, "this polynomial")
+    return denominator
+
+
+def from_rationals(size: int, terms: Mapping[Exponents, fmpq]) -> fmpq_mpoly:
+    """The polynomial with these coefficients."""
+    denominator = common_denominator(list(terms.values()))
+    scaled = ((key, value.p * (denominator // value.q)) for key, value in terms.items())
+    return from_integers(size, scaled, denominator)
+
+
+def terms_of(poly: fmpq_mpoly) -> list[tuple[Exponents, fmpq]]:
+    """The terms, in FLINT's order."""
+    return [(tuple(map(int, poly.monomial(i))), poly.coefficient(i)) for i in range(len(poly))]
+
+
+def element(value: Scalar, names: Sequence[str], size: int | None = None) -> fmpq_mpoly:
+    """A number or one of `names`, as a polynomial; the ring may have more variables after them."""
+    home = ring(len(names) if size is None else size)
+    return home.gen(names.index(value)) if isinstance(value, str) else home.constant(value)
+
+
+def move(poly: fmpq_mpoly, places: Sequence[int | fmpq], size: int) -> fmpq_mpoly:
+    """Send variable i to variable `places[i]` of `ring(size)`, or give it that value."""
+    targets: dict[Any, Any] = {i: x for i, x in enumerate(places) if isinstance(x, int)}
+    values: dict[Any, Any] = {i: x for i, x in enumerate(places) if i not in targets}
+    if values:
+        poly = poly.subs(values)
+    if not size or not targets:
+        return ring(size).constant(poly.leading_coefficient() if poly else 0)
+    if len(places) != size:
+        return poly.project_to_context(ring(size), targets)
+    if all(i == place for i, place in targets.items()):
+        return poly
+    # FLINT ignores the mapping between a ring and itself.
+    wider = poly.project_to_context(ring(size + 1), targets)
+    return wider.project_to_context(ring(size), {i: i for i in range(size)})
+
+
+def substitute(poly: fmpq_mpoly, values: Sequence[Scalar], names: Sequence[str]) -> fmpq_mpoly:
+    """Replace variable i by `values[i]`, a number or one of `names`; the result is in those."""
+    return move(poly, [names.index(x) if isinstance(x, str) else x for x in values], len(names))
+
+
+def height(poly: fmpq_mpoly) -> int:
+    """About the most bits that a coefficient takes over the common denominator."""
+    values = poly.coeffs()
+    top = max((value.p.bit_length() for value in values), default=0)
+    return top + common_denominator(values).bit_length()

@@ -1,0 +1,78 @@
+"""The command group, and the one place where errors become messages and exit statuses."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..errors import InputError, KhopflintError
+from .results import cumulant, evaluate, joint_cumulant, joint_moment, moment
+
+_BAD_INPUT, _FAILURE, _INTERRUPTED = 2, 1, 130
+
+# The library's arguments whose flags are not their names with dashes.
+_FLAGS = {"taus": "tau", "powers": "power", "random_state": "seed"}
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            command = self.get_command(ctx, ctx.invoked_subcommand or "")
+            name = _FLAGS.get(error.argument, error.argument)
+            flags = [p.opts[-1] for p in (command.params if command else ()) if p.name == name]
+            raise InputError(flags[0] if flags else error.argument, error.problem) from None
+        except BrokenPipeError:
+            _abandon_stdout()
+            return 0
+
+
+@click.group(
+    cls=_Commands,
+    commands=[moment, cumulant, joint_moment, joint_cumulant, evaluate],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="khopflint", message="%(prog)s %(version)s")
+def khopflint() -> None:
+    """Exact moments and cumulants of k-hop path counts in the 1D unit disk random graph.
+
+    \b
+    Examples:
+      khopflint cumulant -k 4 -n 8
+      khopflint moment --help
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_, **__: click.echo(f"Warning: {text}", err=True)
+            return khopflint.main(arguments, "khopflint", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Interrupted.", err=True)
+        return _INTERRUPTED
+    except KhopflintError as error:
+        click.echo(f"Error: {error}", err=True)
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILURE
+    except MemoryError:
+        click.echo("Error: the system ran out of memory; ask for a smaller job", err=True)
+        return _FAILURE
+    except OSError as error:
+        _abandon_stdout()
+        click.echo(f"Error: {error}", err=True)
+        return _FAILURE
+
+
+def _abandon_stdout() -> None:
+    """Python flushes standard output as it exits, and would complain a second time."""
+    if sys.stdout is sys.__stdout__ and sys.stdout is not None:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

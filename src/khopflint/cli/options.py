@@ -1,0 +1,103 @@
+"""Options that several commands share, and their translation into the library's arguments."""
+
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import click
+
+from ..algebra.scalars import read_number
+from ..errors import InputError, KhopflintError, import_extra, show
+from ..exact.density import Density
+from ..runtime.settings import Runtime
+
+Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+_CONNECTING = 10  # seconds
+
+
+def together(*options: Decorator) -> Decorator:
+    """Several options as one decorator, in this order."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+hops = click.option("-k", required=True, metavar="K", help="The number of hops.")
+threads = click.option("--threads", metavar="N", help="The most threads to use.  [default: all]")
+
+
+def output(*formats: str) -> Decorator:
+    """`--format`, with the first choice as its default, and `-o`."""
+    return together(
+        click.option(
+            "--format", "form", type=click.Choice(formats), default=formats[0], show_default=True
+        ),
+        click.option("-o", "--output", metavar="FILE", help="Write here, whole or not at all."),
+    )
+
+
+running = together(
+    threads,
+    click.option("--max-memory", metavar="SIZE", help="Refuse a job that needs more, like 8GB."),
+    click.option("--checkpoint", metavar="FOLDER", help="Save progress here, and resume from it."),
+    click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster."),
+    click.option("--dry-run", is_flag=True, help="Print what the job would cost, and stop."),
+)
+
+
+def rates(texts: Sequence[str], argument: str) -> str | Density | list[str | Density]:
+    """One rate for all lenses, or one for each; `poly:c0,c1,...` is a density."""
+    try:
+        values = [Density(x[5:].split(",")) if x.startswith("poly:") else x for x in texts]
+    except InputError as error:
+        raise InputError(argument, error.problem) from None
+    return values[0] if len(values) == 1 else values
+
+
+def local_runtime(
+    threads: Any, max_memory: str | None = None, checkpoint: str | None = None
+) -> Runtime:
+    """A runtime that shows progress on a terminal only."""
+    size = None if max_memory is None else _bytes(max_memory)
+    return Runtime(threads, None, checkpoint, bool(sys.stderr and sys.stderr.isatty()), size)
+
+
+@contextmanager
+def on_cluster(runtime: Runtime, scheduler: str | None) -> Iterator[Runtime]:
+    """The runtime, with the executor of the Dask scheduler at this address if there is one."""
+    if scheduler is None:
+        yield runtime
+        return
+    if not scheduler.strip():
+        raise InputError("scheduler", "the address is empty; give one like tcp://host:8786")
+    distributed = import_extra("distributed", "cluster")
+    try:
+        client = distributed.Client(scheduler, timeout=_CONNECTING, set_as_default=False)
+    except (ValueError, TypeError) as error:
+        raise InputError("scheduler", f"{error}; give an address like tcp://host:8786") from None
+    except (OSError, RuntimeError) as error:
+        raise KhopflintError(
+            f"--scheduler: nothing answers at {scheduler} ({error}); start `dask scheduler` there"
+        ) from None
+    with client:
+        if not client.nthreads():
+            click.echo("Waiting for a worker to join the cluster.", err=True)
+        executor: Executor = client.get_executor()
+        yield replace(runtime, executor=executor)
+
+
+def _bytes(text: str) -> int:
+    parts = re.fullmatch(r"([0-9][0-9.e]*)\s*(?:([kmgt])(i?))?b?", text.strip().lower())
+    if parts is None:
+        raise InputError("max_memory", f"{show(text)} is not a size; give one like 500MB or 8GiB")
+    unit = (1024 if parts[3] else 1000) ** " kmgt".index(parts[2] or " ")
+    return int((read_number(parts[1], "max_memory") * unit).floor())

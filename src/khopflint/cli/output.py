@@ -1,0 +1,80 @@
+"""Where a command's answer goes, and how results are written."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from ..algebra.polynomial import Polynomial, to_json
+from ..algebra.scalars import decimal_text, read_number
+from ..errors import InputError, KhopflintError
+from ..runtime.files import check_writable, replacing
+
+FORMATS = ("text", "latex", "mathematica", "json")
+
+_SYMBOLS = {"moment": "m", "cumulant": "\\kappa"}
+
+
+def destination(output: str | None) -> Path | None:
+    """The file of `-o`, checked before any work is done; None for standard output."""
+    if output is None or output == "-":
+        return None
+    try:
+        check_writable(Path(output))
+    except OSError as error:
+        raise InputError(
+            "output", f"cannot write {output!r}: {error.strerror}; choose a file that you may write"
+        ) from None
+    return Path(output)
+
+
+def deliver(path: Path | None, pieces: Iterable[str | bytes]) -> None:
+    """Write lines of text in UTF-8, or bytes as they are."""
+    chunks = (x if isinstance(x, bytes) else f"{x}\n".encode() for x in pieces)
+    if path is None:
+        if sys.stdout is None:
+            raise KhopflintError("standard output is closed; use -o FILE")
+        sys.stdout.buffer.writelines(chunks)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        with replacing(path) as stream:
+            stream.writelines(chunks)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise KhopflintError(
+            f"--output: cannot write {path}: {error.strerror}; what was there is unchanged"
+        ) from None
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Rows of text in columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def lines(answer: Polynomial | list[Polynomial], form: str) -> Iterator[str]:
+    """One result or a table, in one of the `FORMATS`."""
+    if form == "json":
+        yield to_json(answer)
+    elif isinstance(answer, Polynomial):
+        yield _written(answer, form)
+    elif form == "mathematica":
+        yield "{" + ",\n ".join(result.mathematica() for result in answer) + "}"
+    else:
+        for index, result in enumerate(answer):
+            question = result.question or {}
+            order = question["n"] if type(question.get("n")) is int else index
+            symbol = _SYMBOLS.get(str(question.get("quantity")), "p")
+            text = _written(result, form)
+            yield f"{order}: {text}" if form == "text" else f"\\[ {symbol}_{{{order}}} = {text} \\]"
+
+
+def _written(result: Polynomial, form: str) -> str:
+    if form != "text":
+        return result.latex() if form == "latex" else result.mathematica()
+    text = str(result)
+    if result.degree() > 0:
+        return text
+    decimal = decimal_text(read_number(result(), "result", signed=True))
+    return text if decimal == text else f"{text}  ~ {decimal}"

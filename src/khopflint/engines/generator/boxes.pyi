@@ -1,0 +1,16 @@
+from collections.abc import Sequence
+
+from ...runtime.threads import Meter
+
+class Shape: ...
+
+def measure(n: int, axis_of: Sequence[int]) -> tuple[int, int]: ...
+def boxes(
+    n: int,
+    axis_of: Sequence[int],
+    weights: Sequence[int],
+    cumulant: bool,
+    first: int,
+    primes: tuple[int, ...],
+    meter: Meter,
+) -> bytes: ...

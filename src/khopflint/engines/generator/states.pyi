@@ -1,0 +1,6 @@
+from ...runtime.threads import Meter
+
+class Lattice: ...
+
+class States(Lattice):
+    def __init__(self, d: int, n: int, meter: Meter) -> None: ...

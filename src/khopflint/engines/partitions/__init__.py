@@ -1,0 +1,1 @@
+"""The paper's recursions over set partitions, summed slab by slab; see docs/method.md."""

@@ -1,0 +1,96 @@
+"""The paper's two recursions from one lens to the next, for moments and for cumulants."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import accumulate, groupby
+from math import factorial
+
+from flint import fmpq_mpoly
+
+from ...algebra.rings import ring, substitute
+from ...algebra.scalars import Scalar
+from ...runtime.budget import Share
+from ...runtime.progress import Report, ignore
+from ...runtime.settings import Runtime
+from ..question import Plan, Question
+from .costs import sweep_cost
+from .products import PowerCumulants
+from .sparse import Terms
+from .sweep import compositions, intensity, sweep, sweep_polynomials, unpack
+
+
+def plan_partitions(question: Question) -> Plan:
+    """The endpoints stay symbolic throughout, and numbers are substituted at the end."""
+
+    def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
+        recursion = _Recursion(question, report)
+        return recursion.cumulants() if question.cumulant else recursion.moments()
+
+    return Plan("partitions", sweep_cost(question), run)
+
+
+def ties(taus: Sequence[Scalar]) -> tuple[list[Scalar], list[int]]:
+    """The distinct endpoints of a chamber, and how often each occurs."""
+    groups = [(tau, len(list(group))) for tau, group in groupby(taus)]
+    return [tau for tau, _ in groups], [count for _, count in groups]
+
+
+class _Recursion:
+    def __init__(self, question: Question, report: Report) -> None:
+        self.question, self.n = question, question.order
+        names = (x for rate in question.rates for x in rate if isinstance(x, str))
+        self.parameters = list(dict.fromkeys(names))
+        self.rates = [intensity(rate, self.parameters) for rate in question.rates]
+        self.slopes = list(accumulate(map(len, question.rates)))  # the degree per path, by level
+        self.report = report
+        paths = [f.tau for f in question.factors for _ in range(f.power * f.copies)]
+        self.taus, self.copies = ties(paths)
+        self.wanted = [[n] for n in range(1, self.n + 1)] if question.lower else [self.copies]
+
+    def moments(self) -> list[fmpq_mpoly]:
+        """E[Π Z_j(τ_i)] sums, over partitions, the integrals of E[Π Z_(j-1)(s_B)^|B|]."""
+        results = []
+        for copies in self.wanted:
+            n = sum(copies)
+            denominator = factorial(n * self.slopes[-1])
+            level = Terms(n + len(self.parameters), [((), denominator)])
+            for j, rate in enumerate(self.rates, 1):
+                groups = copies if j == len(self.rates) else [1] * n
+                level = sweep({(): level}, groups, rate, self._reporter(j, n))
+                denominator *= rate.denominator**n
+            results.append(self._finish(unpack(level, copies, denominator), self.taus))
+        return results
+
+    def cumulants(self) -> list[fmpq_mpoly]:
+        """κ(Z_j(τ_i)) sums, over partitions, the integrals of κ(Z_(j-1)(s_B)^|B|)."""
+        arguments = [f for f in self.question.factors for _ in range(f.copies)]
+        plain = len(arguments) == self.n
+        orders = range(1, self.n + 1)
+        level = PowerCumulants(  # Z_0 = 1
+            [ring(n + len(self.parameters)).constant(int(n == 1)) for n in orders]
+        )
+        for j in range(1, len(self.rates) + 1 - plain):
+            level = PowerCumulants([self._next(level, j, [1] * n) for n in orders])
+        if plain:
+            last = partial(self._next, level, len(self.rates))
+            return [self._finish(last(copies), self.taus) for copies in self.wanted]
+        poly = level[tuple(f.power for f in arguments)]
+        return [self._finish(poly, [f.tau for f in arguments])]
+
+    def _next(self, level: PowerCumulants, j: int, copies: list[int]) -> fmpq_mpoly:
+        n = sum(copies)
+        integrands = {sizes: level[sizes] for sizes in compositions(n)}
+        degree = n * self.slopes[j - 1]
+        return sweep_polynomials(
+            integrands, copies, self.rates[j - 1], degree, self._reporter(j, n)
+        )
+
+    def _finish(self, poly: fmpq_mpoly, taus: Sequence[Scalar]) -> fmpq_mpoly:
+        return substitute(poly, [*taus, *self.parameters], self.question.variables)
+
+    def _reporter(self, j: int, n: int) -> Callable[[float], None]:
+        """Progress through level j, given that the terms grow about like j ** n."""
+        if n < self.n:
+            return ignore
+        low, high = (((level / len(self.rates)) ** n) for level in (j - 1, j))
+        return lambda done: self.report(low + (high - low) * done)

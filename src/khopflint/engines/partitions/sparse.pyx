@@ -1,0 +1,273 @@
+"""Sparse integer polynomials with the two operations of the slab sweep.
+
+A term is a key, which packs a 16-bit exponent for each slot, and a coefficient of `limbs` limbs.
+`bound` is at least the sum of the absolute coefficients and of all that was added into them; it
+is raised, and the limbs with it, before each operation, so nothing overflows.
+"""
+
+cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from libc.stdint cimport UINT32_MAX, int64_t, uint32_t, uint64_t
+from libc.stdlib cimport calloc, free, realloc
+
+from .limbs cimport add_product, divide, extend, is_zero, negate, sign_fill
+
+MAX_EXPONENT = 0xFFFF
+
+cdef enum:
+    PAUSE = 0x3FFF  # look for Ctrl-C when these bits of the term's number are 0
+
+
+cdef inline uint64_t exponent(const uint64_t *key, size_t slot) noexcept nogil:
+    return key[slot // 4] >> (slot % 4 * 16) & 0xFFFF
+
+
+cdef inline void raise_by(uint64_t *key, size_t slot, uint64_t amount) noexcept nogil:
+    """Add to an exponent; the amount wraps around to subtract."""
+    key[slot // 4] += amount << (slot % 4 * 16)
+
+
+cdef void *resized(void *block, size_t size) except NULL:
+    block = realloc(block, size or 1)
+    if block == NULL:
+        raise MemoryError
+    return block
+
+
+@cython.final
+cdef class _Limbs:
+    """The limbs of a Python integer's absolute value, or of its two's complement."""
+
+    cdef uint32_t *data
+    cdef size_t size
+
+    def __cinit__(self, value, size_t size=0):
+        self.size = size or max(1, (value.bit_length() + 31) // 32)
+        self.data = <uint32_t *>resized(NULL, 4 * self.size)
+        self.read(value if size else abs(value), size != 0)
+
+    def __dealloc__(self):
+        free(self.data)
+
+    cdef read(self, value, bint signed):
+        cdef bytes raw = value.to_bytes(4 * self.size, "little", signed=signed)
+        cdef const unsigned char *b = raw
+        cdef size_t i
+        for i in range(self.size):
+            self.data[i] = b[0] | <uint32_t>b[1] << 8 | <uint32_t>b[2] << 16 | <uint32_t>b[3] << 24
+            b += 4
+
+
+cdef object to_python(const uint32_t *x, size_t size):
+    cdef size_t i
+    while size > 2 and x[size - 1] == sign_fill(x, size - 1):
+        size -= 1
+    if size == 2:
+        return <int64_t>(<uint64_t>x[1] << 32 | x[0])
+    cdef bytes raw = PyBytes_FromStringAndSize(NULL, 4 * size)
+    cdef unsigned char *b = <unsigned char *>PyBytes_AS_STRING(raw)
+    for i in range(4 * size):
+        b[i] = x[i // 4] >> (i % 4 * 8) & 255
+    return int.from_bytes(raw, "little", signed=True)
+
+
+@cython.final
+cdef class Terms:
+    """The sum of `terms`, pairs of exponents and an integer; exponent i goes to `places[i]`."""
+
+    cdef readonly size_t slots
+    cdef size_t words, limbs, count, capacity
+    cdef object bound
+    cdef uint64_t *keys
+    cdef uint32_t *coefficients
+    cdef uint32_t *buckets  # 2 * capacity, linearly probed: a term's number plus 1, or 0
+    cdef uint64_t *key  # the key and coefficient on their way in
+    cdef uint32_t *value
+
+    def __cinit__(self, size_t slots, terms=(), places=()):
+        cdef _Limbs number
+        cdef size_t i
+        self.slots, self.words, self.bound = slots, slots // 4 + (slots % 4 > 0 or not slots), 0
+        self.key = <uint64_t *>resized(NULL, 8 * self.words)
+        self._allow(sum([abs(value) for _, value in terms]))
+        if not terms:
+            return
+        number = _Limbs(0, self.limbs)
+        cdef uint32_t one = 1
+        for exponents, value in terms:
+            for i in range(self.words):
+                self.key[i] = 0
+            for place, amount in zip(places, exponents):
+                raise_by(self.key, place, amount)
+            number.read(value, True)
+            add_product(self._find(), number.data, self.limbs, &one, 1)
+            PyErr_CheckSignals()
+
+    def __dealloc__(self):
+        free(self.keys)
+        free(self.coefficients)
+        free(self.buckets)
+        free(self.key)
+        free(self.value)
+
+    def __len__(self):
+        """The terms that are held, among them those that have cancelled."""
+        return self.count
+
+    cdef _allow(self, more):
+        """Make room for coefficients whose absolute values add up to `more`."""
+        cdef size_t i, limbs
+        self.bound += more
+        limbs = self.bound.bit_length() // 32 + 1
+        if limbs <= self.limbs:
+            return
+        self.value = <uint32_t *>resized(self.value, 4 * limbs)
+        self.coefficients = <uint32_t *>resized(self.coefficients, 4 * limbs * self.capacity)
+        for i in range(self.count, 0, -1):
+            extend(self.value, limbs, self.coefficients + (i - 1) * self.limbs, self.limbs)
+            extend(self.coefficients + (i - 1) * limbs, limbs, self.value, limbs)
+        self.limbs = limbs
+
+    cdef inline size_t _bucket(self, const uint64_t *key) noexcept:
+        cdef uint64_t h = 0
+        cdef size_t i
+        for i in range(self.words):
+            h = (h ^ key[i]) * 0x9E3779B97F4A7C15ULL
+            h ^= h >> 29
+        return (h * 0xBF58476D1CE4E5B9ULL) >> 32 & (2 * self.capacity - 1)
+
+    cdef int _grow(self, size_t least) except -1:
+        cdef size_t i, at, capacity = max(self.capacity, 8)
+        while capacity < least:
+            capacity *= 2
+        if capacity == self.capacity:
+            return 0
+        if capacity > UINT32_MAX // 2:
+            raise MemoryError
+        self.keys = <uint64_t *>resized(self.keys, 8 * self.words * capacity)
+        self.coefficients = <uint32_t *>resized(self.coefficients, 4 * self.limbs * capacity)
+        cdef uint32_t *buckets = <uint32_t *>calloc(2 * capacity, 4)
+        if buckets == NULL:
+            raise MemoryError
+        free(self.buckets)
+        self.buckets, self.capacity = buckets, capacity
+        for i in range(self.count):
+            at = self._bucket(self.keys + i * self.words)
+            while buckets[at]:
+                at = (at + 1) & (2 * capacity - 1)
+            buckets[at] = i + 1
+        return 0
+
+    cdef inline uint32_t *_find(self) except NULL:
+        """The coefficient of `self.key`, which is entered with 0 if it is new."""
+        cdef size_t i, at, term
+        cdef uint64_t difference
+        if self.count == self.capacity:
+            self._grow(self.count + 1)
+        at = self._bucket(self.key)
+        while self.buckets[at]:
+            term, difference = self.buckets[at] - 1, 0
+            for i in range(self.words):
+                difference |= self.keys[term * self.words + i] ^ self.key[i]
+            if not difference:
+                return self.coefficients + term * self.limbs
+            at = (at + 1) & (2 * self.capacity - 1)
+        term = self.count
+        self.count += 1
+        self.buckets[at] = self.count
+        for i in range(self.words):
+            self.keys[term * self.words + i] = self.key[i]
+        for i in range(self.limbs):
+            self.coefficients[term * self.limbs + i] = 0
+        return self.coefficients + term * self.limbs
+
+    cdef inline int _take(self, Terms source, size_t term) except -1:
+        """Copy a term of `source` to `key` and `value`, unless it has cancelled."""
+        cdef const uint32_t *coefficient = source.coefficients + term * source.limbs
+        cdef size_t i
+        if term & PAUSE == PAUSE:
+            PyErr_CheckSignals()
+        if is_zero(coefficient, source.limbs):
+            return False
+        for i in range(self.words):
+            self.key[i] = source.keys[term * self.words + i]
+        extend(self.value, self.limbs, coefficient, source.limbs)
+        return True
+
+    cpdef add_merged(self, Terms source, weight, size_t start, size_t stop, size_t slot):
+        """Add `weight` > 0 times `source`, with its slots [start, stop) merged into `slot`."""
+        cdef _Limbs factor = _Limbs(weight)
+        cdef size_t term, i
+        cdef uint64_t total, amount
+        self._allow(source.bound * weight)
+        for term in range(source.count):
+            if self._take(source, term):
+                total = 0
+                for i in range(start, stop):
+                    amount = exponent(self.key, i)
+                    raise_by(self.key, i, -amount)
+                    total += amount
+                raise_by(self.key, slot, total)
+                add_product(self._find(), self.value, self.limbs, factor.data, factor.size)
+
+    cpdef add_integral(
+        self, Terms source, scalar, size_t degree, Py_ssize_t name, size_t slot, Py_ssize_t lower
+    ):
+        """Add the integral of scalar * name * s^degree * source, for s from `lower` to `slot`.
+
+        `source` has s in `slot`. `name` and `lower` are slots, or -1 for 1 and 0 respectively.
+        """
+        cdef _Limbs factor = _Limbs(scalar)
+        cdef bint negative = scalar < 0
+        cdef size_t term
+        cdef uint64_t power
+        self._allow(source.bound * abs(scalar) * (1 if lower < 0 else 2))
+        self._grow(source.count)
+        for term in range(source.count):
+            if self._take(source, term):
+                raise_by(self.key, slot, degree + 1)
+                if name >= 0:
+                    raise_by(self.key, name, 1)
+                power = exponent(self.key, slot)
+                if divide(self.value, self.limbs, power):
+                    raise ArithmeticError("the common denominator is too small")
+                if negative:
+                    negate(self.value, self.limbs)
+                add_product(self._find(), self.value, self.limbs, factor.data, factor.size)
+                if lower >= 0:
+                    raise_by(self.key, slot, -power)
+                    raise_by(self.key, lower, power)
+                    negate(self.value, self.limbs)
+                    add_product(self._find(), self.value, self.limbs, factor.data, factor.size)
+
+    def tighten(self):
+        """Lower `bound` to what the coefficients now need."""
+        cdef size_t term, i, used = 0
+        cdef uint32_t top = 0, fill
+        cdef const uint32_t *x
+        for term in range(self.count):
+            x = self.coefficients + term * self.limbs
+            fill = sign_fill(x, self.limbs)
+            for i in range(used, self.limbs):
+                if x[i] != fill and i > used:
+                    used, top = i, 0
+                if i == used:
+                    top |= x[i] ^ fill
+        self.bound = min(self.bound, self.count * (int(top) + 1) << int(32 * used))
+
+    def items(self, list places):
+        """Each term, as the exponents of the slots `places` and the coefficient."""
+        cdef size_t term, i, size = len(places)
+        cdef const uint32_t *coefficient
+        for term in range(self.count):
+            coefficient = self.coefficients + term * self.limbs
+            if not is_zero(coefficient, self.limbs):
+                exponents = PyTuple_New(size)
+                for i in range(size):
+                    amount = <object>exponent(self.keys + term * self.words, places[i])
+                    Py_INCREF(amount)
+                    PyTuple_SET_ITEM(exponents, i, amount)
+                yield exponents, to_python(coefficient, self.limbs)

@@ -1,0 +1,133 @@
+"""The slab sweep: the sum over set partitions of integrals from 0 to a least endpoint.
+
+There are n slots for the sorted variables u_1 <= ... <= u_n, and then one for each parameter.
+Slots are reused: once the variables below an endpoint are integrated, the first of its slots
+holds the running upper limit x, and so, at the end of its slab, the endpoint itself.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
+from math import comb, factorial, lcm
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpq_mpoly
+
+from ...algebra.rings import common_denominator, from_integers, terms_of
+from ...runtime.progress import Report, counter
+from ..question import Rate
+from .sparse import Terms
+
+Composition: TypeAlias = tuple[int, ...]
+
+
+class Intensity(NamedTuple):
+    """A rate: the sum of `scalar * parameter * s**degree`, over a denominator."""
+
+    monomials: Sequence[tuple[int, int, int | None]]
+    denominator: int
+
+
+def intensity(rate: Rate, parameters: Sequence[str]) -> Intensity:
+    """A rate whose names are among `parameters`."""
+    denominator = lcm(*(int(x.q) for x in rate if not isinstance(x, str)))
+    monomials = [
+        (denominator, degree, parameters.index(x))
+        if isinstance(x, str)
+        else (int((x * denominator).p), degree, None)
+        for degree, x in enumerate(rate)
+        if x
+    ]
+    return Intensity(monomials, denominator)
+
+
+def sweep(
+    integrands: Mapping[Composition, Terms],
+    copies: Sequence[int],
+    rate: Intensity,
+    report: Report,
+    largest_block: int | None = None,
+) -> Terms:
+    """The partition sum for endpoints that occur `copies` times, times `rate.denominator ** n`.
+
+    The integrand of a partition depends on the sizes of its blocks, in the order of their
+    variables, each of which is in its block's first slot. The key () stands for all sizes.
+
+    The coefficients must be multiples of D!, where D bounds the degree of the result in the
+    endpoints, or be those of an earlier sweep on such. Every division is then exact, as every
+    polynomial on the way is a sum of volumes of simplices, of dimension at most D.
+    """
+    n, slots = sum(copies), next(iter(integrands.values())).slots
+    # partial[p][rest] sums the placements of the first p variables below x, given the later sizes.
+    partial: list[dict[Composition, Terms]] = [dict(integrands)] + [{} for _ in range(n)]
+    starts, lower = first_slots(copies), -1
+    tick = counter(sum(n - before for before in starts), report)
+    for before, count in zip(starts, copies, strict=True):
+        for p in range(before + 1, n + 1):
+            inflows: dict[Composition, list[tuple[int, Terms]]] = {}
+            for q in range(1, min(p - before, largest_block or n) + 1):
+                for sizes, source in partial[p - q].items():
+                    if not sizes or sizes[0] == q:
+                        inflows.setdefault(sizes[1:], []).append((q, source))
+            for rest, sources in inflows.items():
+                merged = Terms(slots)
+                for q, source in sources:
+                    labellings = comb(p - before, q) * rate.denominator ** (q - 1)
+                    merged.add_merged(source, labellings, p - q, p, before)
+                total = partial[p].setdefault(rest, Terms(slots))
+                for scalar, degree, parameter in rate.monomials:
+                    name = -1 if parameter is None else n + parameter
+                    total.add_integral(merged, scalar, degree, name, before, lower)
+            tick()
+        for p in range(before, before + count):  # these would leave a label above its endpoint
+            partial[p].clear()
+        lower = before
+    result = partial[n].get((), Terms(slots))
+    result.tighten()
+    return result
+
+
+def sweep_polynomials(
+    integrands: Mapping[Composition, fmpq_mpoly],
+    copies: Sequence[int],
+    rate: Intensity,
+    degree: int,
+    report: Report,
+    largest_block: int | None = None,
+) -> fmpq_mpoly:
+    """`sweep` from FLINT's polynomials to one, whose degree in the endpoints is at most `degree`.
+
+    An integrand has a variable for each block, or all n for the key (), and then the parameters.
+    """
+    n = sum(copies)
+    listed = {sizes: terms_of(poly) for sizes, poly in integrands.items()}
+    scale = common_denominator([x for terms in listed.values() for _, x in terms]) * factorial(
+        degree
+    )
+    packed: dict[Composition, Terms] = {}
+    for sizes, poly in integrands.items():
+        places = first_slots(sizes or [1] * n)
+        slots = n + poly.context().nvars() - len(places)
+        terms = [(key, int(x.p * (scale // x.q))) for key, x in listed.pop(sizes)]
+        if terms or not packed:
+            packed[sizes] = Terms(slots, terms, [*places, *range(n, slots)])
+    result = sweep(packed, copies, rate, report, largest_block)
+    return unpack(result, copies, int(scale) * rate.denominator**n)
+
+
+def unpack(terms: Terms, copies: Sequence[int], denominator: int) -> fmpq_mpoly:
+    """The result of a sweep, with a variable for each endpoint and then the parameters."""
+    places = [*first_slots(copies), *range(sum(copies), terms.slots)]
+    return from_integers(len(places), terms.items(places), denominator)
+
+
+def first_slots(sizes: Sequence[int]) -> list[int]:
+    """Where each of these consecutive groups of slots starts."""
+    return [0, *accumulate(sizes[:-1])]
+
+
+def compositions(n: int) -> Iterator[Composition]:
+    """The ways to write n as an ordered sum of positive numbers."""
+    if not n:
+        yield ()
+    for first in range(1, n + 1):
+        yield from ((first, *rest) for rest in compositions(n - first))

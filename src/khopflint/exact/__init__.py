@@ -1,0 +1,1 @@
+"""The exact results: arguments are read once here, and an engine is picked."""

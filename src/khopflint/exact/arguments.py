@@ -1,0 +1,152 @@
+"""The door: users' arguments become an exact, validated request."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple, TypeAlias
+
+from flint import fmpq, fmpq_mpoly
+
+from ..algebra.domain import Domain, tidy
+from ..algebra.polynomial import Polynomial, wrap
+from ..algebra.rings import element
+from ..algebra.scalars import (
+    Number,
+    Scalar,
+    is_sequence,
+    read_integer,
+    read_scalar,
+    read_sequence,
+)
+from ..algebra.storage import Parts
+from ..engines.question import Factor, Rate
+from ..errors import InputError
+from .density import Density, goes_negative
+
+MAX_HOPS = 1000
+MAX_ORDER = 5000
+
+Rates: TypeAlias = Number | Density | Iterable[Number | Density]
+"""What a user may give for `lam`."""
+
+
+class Model(NamedTuple):
+    """The lenses and endpoints of a request, and what its results are to remember."""
+
+    k: int
+    taus: tuple[Scalar, ...]
+    rates: tuple[Rate, ...]
+    variables: tuple[str, ...]
+    domain: Domain
+    lam: list[Any]
+
+    def result(self, poly: fmpq_mpoly, quantity: str, **details: Any) -> Polynomial:
+        """`poly`, in the model's variables, as the answer to this question."""
+        if "taus" not in details:
+            details["tau"] = str(self.taus[0])
+        question = {"quantity": quantity, "k": self.k, **details, "lam": self.lam}
+        return wrap(Parts(poly, self.variables, self.domain, question))
+
+    def element(self, value: Scalar) -> fmpq_mpoly:
+        """A number or one of the variables, as a polynomial."""
+        return element(value, self.variables)
+
+
+def read_order(n: object) -> int:
+    """The order of a moment or cumulant."""
+    return read_integer(n, "n", 0, MAX_ORDER)
+
+
+def read_single(k: object, tau: object, lam: object) -> Model:
+    """A request with one endpoint."""
+    return read_model(k, [read_scalar(tau, "tau")], lam)
+
+
+def read_model(k: object, taus: Sequence[Scalar], lam: object) -> Model:
+    """A request whose endpoints have been read, and form its chamber if a name is among them."""
+    k = read_integer(k, "k", 1, MAX_HOPS)
+    if is_sequence(lam):
+        given = [read_rate(rate, taus) for rate in read_sequence(lam, "lam", MAX_HOPS)]
+        if len(given) != k - 1:
+            raise InputError(
+                "lam",
+                f"k = {k} has {k - 1} {'lens' if k == 2 else 'lenses'}, and the number of rates is"
+                f" {len(given)}; give a single rate for all, or one for each lens",
+            )
+        rates = tuple(given)
+    else:
+        given = [read_rate(lam, taus)]
+        rates = (given[0],) * (k - 1)
+    endpoints = [x for x in taus if isinstance(x, str)]
+    names = [x for rate in given for x in rate if isinstance(x, str)]
+    if shared := set(endpoints).intersection(names):
+        raise InputError(
+            "lam", f"{min(shared)!r} also names an endpoint; give the rate a name of its own"
+        )
+    constants = [rate[0] for rate in given if len(rate) == 1 and isinstance(rate[0], str)]
+    chains = tidy([tuple(taus)]) if len(taus) > 1 else ()
+    domain = Domain(frozenset(endpoints + constants), chains)
+    written = [str(rate[0]) if len(rate) == 1 else list(map(str, rate)) for rate in given]
+    return Model(k, tuple(taus), rates, tuple(dict.fromkeys(endpoints + names)), domain, written)
+
+
+def read_rate(rate: object, taus: Sequence[Scalar]) -> Rate:
+    """One lens's rate. A numeric density must not be negative below the numeric endpoints."""
+    if not isinstance(rate, Density):
+        return (read_scalar(rate, "lam"),)
+    values = tuple(read_scalar(x, "lam", signed=True) for x in rate.coefficients)
+    numbers = [x for x in values if not isinstance(x, str)]
+    end = max((x for x in taus if not isinstance(x, str)), default=None)
+    if len(numbers) == len(values) and goes_negative(numbers, end):
+        raise InputError(
+            "lam", "the density is negative between 0 and the endpoint; give one that is not"
+        )
+    return values
+
+
+def read_endpoints(taus: object) -> list[Scalar]:
+    """Several endpoints. With a name among them, their order must be a possible chamber."""
+    values = [read_scalar(tau, "taus") for tau in read_sequence(taus, "taus", MAX_ORDER)]
+    numbers = [x for x in values if not isinstance(x, str)]
+    if len(numbers) < len(values):
+        if any(low > high for low, high in pairwise(numbers)):
+            raise InputError(
+                "taus",
+                "with a name among the endpoints, their order is the chamber;"
+                " list the numbers from the smallest up",
+            )
+        runs = [x for x, _ in groupby(values) if isinstance(x, str)]
+        if len(set(runs)) < len(runs):
+            raise InputError(
+                "taus",
+                "a name stands in two places of the chamber; list its repeats next to each other",
+            )
+    return values
+
+
+def read_powers(powers: object, count: int) -> list[int]:
+    """A power for each of `count` endpoints."""
+    if powers is None:
+        return [1] * count
+    given = read_sequence(powers, "powers", MAX_ORDER)
+    values = [read_integer(power, "powers", 0, MAX_ORDER) for power in given]
+    if len(values) != count:
+        raise InputError(
+            "powers",
+            f"the number of powers is {len(values)}, and of endpoints {count};"
+            " give one power for each endpoint, or none",
+        )
+    if sum(values) > MAX_ORDER:
+        raise InputError("powers", f"their sum is the order; keep it at most {MAX_ORDER}")
+    return values
+
+
+def factors_of(taus: Sequence[Scalar], powers: Sequence[int]) -> tuple[Factor, ...]:
+    """The arguments of a joint quantity, in chamber order, with equal ones counted."""
+    pairs = list(zip(taus, powers, strict=True))
+    if all(isinstance(tau, fmpq) for tau in taus):
+        pairs.sort()
+    return tuple(
+        Factor(tau, power, len(list(same)))
+        for tau, group in groupby(pairs, lambda pair: pair[0])
+        for power, same in groupby(sorted(power for _, power in group))
+    )

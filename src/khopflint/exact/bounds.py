@@ -1,0 +1,53 @@
+"""Upper bounds on moments and cumulants."""
+
+from collections import Counter
+
+from flint import fmpq, fmpz
+
+from ..algebra.polynomial import Polynomial
+from ..algebra.scalars import Number, read_number
+from ..algebra.sizes import check_power, check_product
+from ..engines.question import Factor
+from ..errors import InputError
+from ..runtime.settings import Runtime
+from .arguments import Rates, read_order, read_single
+from .solving import carry_out, prepare
+
+
+def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
+    """Π_j E[N_j^n] >= E[σ^n], where the Poisson variable N_j counts the nodes in lens j.
+
+    >>> print(moment_bound(3, 2, lam=1))
+    tau**2 + 2*tau**3 + tau**4
+    """
+    model, n, runtime = read_single(k, tau, lam), read_order(n), Runtime()
+    bound, factors = model.element(fmpq(1)), (Factor(model.taus[0], 1, n),)
+    for rate, count in Counter(model.rates).items():
+        lens = model._replace(rates=(rate,))
+        [poisson] = carry_out(*prepare(lens, False, factors, False, "generator", runtime), runtime)
+        check_power(poisson, count)
+        power = poisson**count
+        check_product(bound, power)
+        bound *= power
+    return model.result(bound, "moment_bound", n=n)
+
+
+def cumulant_bound(k: int, n: int, *, tau: Number, lam: Rates) -> Polynomial:
+    """B_n^(k-1) max(x^(k-1), x^(1+(k-2)n)) >= the n-th cumulant, where x = λτ and B_n is Bell's.
+
+    A maximum is no polynomial, so `tau` and `lam` must be numbers; of several rates the largest
+    is used. The bound that the paper states is false; see docs/paper.md.
+
+    >>> print(cumulant_bound(3, 3, tau=1, lam=2))
+    400
+    """
+    end = read_number(tau, "tau")
+    model, n = read_single(k, end, lam), read_order(n)
+    if model.variables or any(len(rate) > 1 for rate in model.rates):
+        raise InputError("lam", "this bound is a maximum, not a polynomial; give numbers")
+    d = len(model.rates)
+    x = end * max((fmpq(rate[0]) for rate in model.rates), default=fmpq(0))
+    degree = (d - 1) * n + 1 if x > 1 and n else d
+    bell, base = model.element(fmpq(fmpz.bell_number(n))), model.element(x)
+    check_power(base, degree)
+    return model.result(bell**d * base**degree, "cumulant_bound", n=n)

@@ -1,0 +1,171 @@
+"""The mean, the variance and the chaos kernels, from the paper's formulas."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from math import comb, factorial, prod
+
+from flint import fmpq, fmpq_mpoly
+
+from .. import memory
+from ..algebra.polynomial import Polynomial, align
+from ..algebra.rings import Exponents, element, from_rationals, move, ring, substitute, terms_of
+from ..algebra.scalars import (
+    Number,
+    Scalar,
+    is_sequence,
+    read_integer,
+    read_scalar,
+    read_sequence,
+    scalar_bits,
+)
+from ..algebra.sizes import check_product
+from ..engines.question import Rate
+from ..errors import InputError
+from .arguments import MAX_HOPS, Model, Rates, read_model, read_single
+from .quantities import cumulant
+
+
+def mean(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
+    """E σ, which is λ_1 ... λ_d τ^d / d! at constant rates, with d = k - 1.
+
+    >>> print(mean(4))
+    tau**3*lam**3/6
+    """
+    model = read_single(k, tau, lam)
+    return model.result(_chains(model.rates, fmpq(0), model.taus[0], model.variables), "mean")
+
+
+def variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
+    """Var σ, as a sum over the lenses in which two paths share a node.
+
+    A varying density has no closed form, and gets the second cumulant.
+
+    >>> print(variance(3, tau=1, lam=["a", "b"]))
+    a*b/2 + a**2*b/3 + a*b**2/3
+    """
+    lam = read_sequence(lam, "lam", MAX_HOPS) if is_sequence(lam) else lam
+    model = read_single(k, tau, lam)
+    if any(len(rate) > 1 for rate in model.rates):
+        [poly], _, _ = align([cumulant(k, 2, tau=tau, lam=lam)])
+    elif len(set(model.rates)) == 1:
+        poly = _equal_variance(model)
+    else:
+        poly = _distinct_variance(model)
+    return model.result(poly, "variance")
+
+
+def asymptotic_variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
+    """The leading term of the variance as constant rates grow in proportion.
+
+    With one rate it is (2λτ)^(2k - 3) / (2 (2k - 3)!).
+
+    >>> print(asymptotic_variance(4))
+    2*tau**5*lam**5/15
+    """
+    model = read_single(k, tau, lam)
+    if any(len(rate) > 1 for rate in model.rates):
+        raise InputError("lam", "this needs constant rates; for a density, use variance")
+    d, rates = len(model.rates), [model.element(rate[0]) for rate in model.rates]
+    _require(model, d)
+    total, squares = model.element(fmpq(0)), model.element(model.taus[0]) ** max(2 * d - 1, 0)
+    for j, rate in enumerate(rates):  # the two paths meet in lens j alone
+        total = total * rate**2 + squares * rate * (_central(j) * _central(d - 1 - j))
+        squares *= rate**2
+    return model.result(total / factorial(max(2 * d - 1, 0)), "asymptotic_variance")
+
+
+def chaos_kernel(
+    k: int,
+    lenses: Iterable[int],
+    *,
+    tau: Number = "tau",
+    lam: Rates = "lam",
+    points: Iterable[Number] | None = None,
+) -> Polynomial:
+    """The kernel g_S of the chaos decomposition σ = Σ_S ∫ g_S Π_(j in S) (dN_j - λ_j ds).
+
+    It is the mean number of paths through given nodes, one in each lens of S = `lenses`, which
+    ascend from 1 to k - 1. The nodes' lens coordinates are `points`, by default named s1, s2, ...
+    after their lenses. The kernel is 0 outside its chamber. The integrals of g_S² Π λ_j over the
+    chambers add up to the variance, and the empty set gives the mean.
+
+    >>> print(chaos_kernel(4, [2], lam=1))
+    s2*tau - s2**2  for s2 <= tau
+    """
+    d = read_integer(k, "k", 1, MAX_HOPS) - 1
+    chosen = [read_integer(j, "lenses", 1, d) for j in read_sequence(lenses, "lenses", MAX_HOPS)]
+    if any(a >= b for a, b in pairwise(chosen)):
+        raise InputError("lenses", "they do not ascend; list each lens once, from the lowest up")
+    given = [f"s{j}" for j in chosen] if points is None else read_sequence(points, "points", d)
+    if len(given) != len(chosen):
+        raise InputError("points", f"give one for each of the lenses, {len(chosen)} in all")
+    marks = [*(read_scalar(x, "points") for x in given), read_scalar(tau, "tau")]
+    if isinstance(marks[-1], str) and marks[-1] in marks[:-1] and points is None:
+        raise InputError("tau", f"{marks[-1]!r} also names a point; give tau another name")
+    model = read_model(k, marks, lam)
+    numbers = [x for x in marks if not isinstance(x, str)]
+    kernel = model.element(fmpq(int(numbers == sorted(numbers))))
+    for (a, low), (b, high) in pairwise(zip([0, *chosen, d + 1], [fmpq(0), *marks], strict=True)):
+        between = _chains(model.rates[a : b - 1], low, high, model.variables)
+        check_product(kernel, between)
+        kernel *= between
+    return model.result(kernel, "chaos_kernel", lenses=chosen, taus=list(map(str, marks)))
+
+
+def _chains(rates: Sequence[Rate], low: Scalar, high: Scalar, names: Sequence[str]) -> fmpq_mpoly:
+    """The mean number of ascending chains in (low, high) with a point of each rate in turn."""
+    x = len(names)
+    s, total = ring(x + 1).gen(x), ring(x + 1).constant(1)
+    for rate in rates:
+        density = sum((element(c, names, x + 1) * s**i for i, c in enumerate(rate)), 0 * s)
+        check_product(total, density)
+        total = (total * density).integral(x)
+        if low != 0:
+            total -= move(
+                total, [*range(x), names.index(low) if isinstance(low, str) else low], x + 1
+            )
+    return substitute(total, [*names, high], names)
+
+
+def _central(j: int) -> int:
+    """The ways in which two paths interleave while they are apart for j lenses."""
+    return comb(2 * j, j)
+
+
+def _equal_variance(model: Model) -> fmpq_mpoly:
+    """Σ_(l<d) C(d, l) (λτ)^(d+l) Γ((d - l)/2 + 1) / (d! Γ((d + l)/2 + 1))."""
+    d = len(model.rates)
+    _require(model, d)
+    terms: dict[Exponents, fmpq] = {
+        (d + i, d + i): fmpq(comb(d, i) << i, factorial(d) * prod(range(d - i + 2, d + i + 1, 2)))
+        for i in range(d)
+    }
+    return substitute(from_rationals(2, terms), [model.taus[0], model.rates[0][0]], model.variables)
+
+
+def _distinct_variance(model: Model) -> fmpq_mpoly:
+    """Orderings are counted lens by lens, with x marking each point; m points weigh τ^m / m!."""
+    names, d = model.variables, len(model.rates)
+    repeats = Counter(rate[0] if isinstance(rate[0], str) else None for rate in model.rates)
+    _require(model, (d + 2) * prod(count + 1 for count in repeats.values()))
+    size = len(names) + 1
+    x, one = ring(size).gen(size - 1), ring(size).constant(1)
+    since: list[fmpq_mpoly] = [one]  # by the last lens in which the paths met, or the start
+
+    def closed() -> fmpq_mpoly:
+        return sum((poly * _central(j) for j, poly in enumerate(reversed(since))), 0 * one)
+
+    for (rate,) in model.rates:
+        point = element(rate, names, size) * x
+        since = [*(poly * point**2 for poly in since), closed() * point]
+    since[0] *= 0  # paths that never meet make up the square of the mean
+    terms = {key: value / factorial(key[-1]) for key, value in terms_of(closed())}
+    return substitute(from_rationals(size, terms), [*names, model.taus[0]], names)
+
+
+def _require(model: Model, terms: int) -> None:
+    """Refuse if that many terms of a second moment would not fit."""
+    d = len(model.rates)
+    bits = sum(2 * scalar_bits(x) + 2 * scalar_bits(model.taus[0]) + 24 for (x,) in model.rates)
+    memory.require(terms * (100 + 2 * d + bits // 4), "this variance")

@@ -1,0 +1,126 @@
+"""The two steps of the partition engine, for use on other integrands."""
+
+from collections.abc import Iterable
+from math import comb
+
+from flint import fmpq_mpoly
+
+from ..algebra.domain import Domain
+from ..algebra.polynomial import Polynomial, align, wrap
+from ..algebra.rings import height, move, substitute
+from ..algebra.scalars import Number, read_name, read_sequence
+from ..algebra.storage import Parts
+from ..engines.partitions.recursions import ties
+from ..engines.partitions.sparse import MAX_EXPONENT
+from ..engines.partitions.sweep import intensity, sweep_polynomials
+from ..engines.question import Plan
+from ..errors import InputError, ResourceLimitError
+from ..runtime.budget import Cost, Share, share_out
+from ..runtime.progress import Report
+from ..runtime.settings import Runtime, read_runtime
+from .arguments import MAX_ORDER, read_endpoints, read_model
+from .density import Density
+from .solving import carry_out
+
+
+def box_integral(
+    f: Polynomial | Number,
+    variables: Iterable[str],
+    taus: Iterable[Number],
+    *,
+    lam: Number | Density = 1,
+    runtime: Runtime | None = None,
+) -> Polynomial:
+    """The integral of a symmetric function against Π lam(u_j) du_j over the box Π [0, taus[j]].
+
+    `f` is the function where its `variables` ascend, and is extended by symmetry; its other
+    names are parameters. `taus` is as in `joint_moment`. Here is the integral of min(u, v):
+
+    >>> print(box_integral(Polynomial("u"), ["u", "v"], ["s", "t"]))
+    -s**3/6 + s**2*t/2  for s <= t
+    """
+    return _integrate(f, variables, taus, lam, runtime, 1)
+
+
+def partition_sum(
+    f: Polynomial | Number,
+    variables: Iterable[str],
+    taus: Iterable[Number],
+    *,
+    lam: Number | Density = 1,
+    runtime: Runtime | None = None,
+) -> Polynomial:
+    """The sum, over the set partitions of the variables, of integrals like `box_integral`.
+
+    The variables of a block are equal, and run from 0 to the least of their `taus`, with one
+    factor `lam`. This takes the joint moment of k hops to that of k + 1:
+
+    >>> print(partition_sum(1, ["u", "v"], ["s", "t"]))
+    s + s*t  for s <= t
+    """
+    return _integrate(f, variables, taus, lam, runtime, None)
+
+
+def _integrate(
+    f: Polynomial | Number,
+    variables: object,
+    taus: object,
+    lam: object,
+    runtime: Runtime | None,
+    largest_block: int | None,
+) -> Polynomial:
+    runtime = read_runtime(runtime)
+    try:
+        [poly], names, domain = align([Polynomial(f)])
+    except InputError as error:
+        raise InputError("f", error.problem) from None
+    bound = [read_name(x, "variables") for x in read_sequence(variables, "variables", MAX_ORDER)]
+    model = read_model(2, read_endpoints(taus), [lam])
+    (rate,), n = model.rates, len(bound)
+    if len(set(bound)) != n or n != len(model.taus):
+        raise InputError(
+            "variables", f"give {len(model.taus)} different names, one for each endpoint"
+        )
+    if any(x in bound for x in rate):
+        raise InputError("lam", "a name here is also integrated; give the rate a name of its own")
+    domain = _without(domain, bound).meet(model.domain)
+    free = [x for x in names if x not in bound]
+    parameters = list(dict.fromkeys([*free, *(x for x in rate if isinstance(x, str))]))
+    result_names = tuple(dict.fromkeys([*model.variables, *free]))
+    every = [*bound, *parameters]
+    integrand = move(poly, [every.index(x) for x in names], len(every))
+    degree = max(int(integrand.total_degree()), 0) + n * len(rate)
+    if degree > MAX_EXPONENT:
+        raise ResourceLimitError(f"the result's degree would pass the limit of {MAX_EXPONENT:,}")
+    numeric = not any(isinstance(x, str) for x in model.taus)
+    endpoints, copies = ties(sorted(model.taus) if numeric else model.taus)
+
+    def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
+        total = integrand
+        if n:
+            steps = intensity(rate, parameters)
+            total = sweep_polynomials({(): integrand}, copies, steps, degree, report, largest_block)
+        return [substitute(total, [*endpoints, *parameters], result_names)]
+
+    # Each endpoint's exponent either passes to the one below or stays, and so may each point.
+    spread = (2 * len(rate) + (largest_block is None)) ** (len(copies) - 1) * (n * len(rate) + 1)
+    named = sum(isinstance(x, str) for x in rate)
+    terms = min(len(poly) * spread * comb(n + named, n), comb(degree + n + len(every), len(every)))
+    size = 100 + 4 * len(every) + (degree * degree.bit_length() + height(poly)) // 4
+    plan = Plan("partitions", Cost(terms * n * n * 20, (terms + len(poly)) * size), run)
+    [result] = carry_out(plan, share_out(plan.cost, runtime), runtime)
+    return wrap(Parts(result, result_names, domain))
+
+
+def _without(domain: Domain, bound: list[str]) -> Domain:
+    """The conditions on the parameters; those on the variables must follow from their order."""
+    for chain in domain.chains:
+        inside = [bound.index(x) for x in map(str, chain) if x in bound]
+        if inside and (len(inside) < len(chain) or inside != sorted(inside)):
+            raise InputError(
+                "variables",
+                f"f holds only for {' <= '.join(map(str, chain))}; list exactly such variables,"
+                " in that order",
+            )
+    chains = tuple(chain for chain in domain.chains if chain[0] not in bound)
+    return Domain(domain.nonnegative - set(bound), chains)

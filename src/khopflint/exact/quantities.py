@@ -1,0 +1,216 @@
+"""Moments and cumulants of the k-hop count, single and joint.
+
+The arguments that all of them share:
+
+k: the number of hops. The two nodes are `k * radius - tau` apart, with `0 <= tau <= radius`.
+tau: a number, or a name that stays a variable of the result.
+lam: one rate for all lenses, or a sequence of k - 1; each a number, a name or a `Density`.
+method: "generator", "partitions", or "auto" for the one that is expected to be faster.
+runtime: a `Runtime`, for threads, limits, progress, checkpoints or a cluster.
+"""
+
+from collections.abc import Iterable
+from math import comb
+
+from flint import fmpq, fmpq_mpoly, fmpz_poly
+
+from ..algebra.polynomial import Polynomial
+from ..algebra.scalars import Number
+from ..engines.question import Factor
+from ..runtime.settings import Runtime, read_runtime
+from .arguments import (
+    Model,
+    Rates,
+    factors_of,
+    read_endpoints,
+    read_model,
+    read_order,
+    read_powers,
+    read_single,
+)
+from .solving import carry_out, prepare
+
+
+def moment(
+    k: int,
+    n: int,
+    *,
+    tau: Number = "tau",
+    lam: Rates = "lam",
+    method: str = "auto",
+    runtime: Runtime | None = None,
+) -> Polynomial:
+    """E[σ^n], where σ is the number of k-hop paths.
+
+    >>> print(moment(3, 2, lam=1))
+    tau**2/2 + 2*tau**3/3 + tau**4/4
+    """
+    return _orders("moment", read_single(k, tau, lam), n, False, method, runtime)[0]
+
+
+def cumulant(
+    k: int,
+    n: int,
+    *,
+    tau: Number = "tau",
+    lam: Rates = "lam",
+    method: str = "auto",
+    runtime: Runtime | None = None,
+) -> Polynomial:
+    """The n-th cumulant of the number of k-hop paths.
+
+    >>> print(cumulant(3, 2))
+    tau**2*lam**2/2 + 2*tau**3*lam**3/3
+    """
+    return _orders("cumulant", read_single(k, tau, lam), n, False, method, runtime)[0]
+
+
+def moments(
+    k: int,
+    n: int,
+    *,
+    tau: Number = "tau",
+    lam: Rates = "lam",
+    method: str = "auto",
+    runtime: Runtime | None = None,
+) -> list[Polynomial]:
+    """The moments of orders 0 to n, from one pass.
+
+    >>> [int(m()) for m in moments(2, 5, tau=1, lam=1)]
+    [1, 1, 2, 5, 15, 52]
+    """
+    return _orders("moment", read_single(k, tau, lam), n, True, method, runtime)
+
+
+def cumulants(
+    k: int,
+    n: int,
+    *,
+    tau: Number = "tau",
+    lam: Rates = "lam",
+    method: str = "auto",
+    runtime: Runtime | None = None,
+) -> list[Polynomial]:
+    """The cumulants of orders 0 to n, from one pass; that of order 0 is 0.
+
+    >>> [str(c) for c in cumulants(3, 3, tau=1, lam=1)]
+    ['0', '1/2', '7/6', '17/4']
+    """
+    return _orders("cumulant", read_single(k, tau, lam), n, True, method, runtime)
+
+
+def central_moment(
+    k: int,
+    n: int,
+    *,
+    tau: Number = "tau",
+    lam: Rates = "lam",
+    method: str = "auto",
+    runtime: Runtime | None = None,
+) -> Polynomial:
+    """E[(σ - E σ)^n].
+
+    >>> print(central_moment(2, 4, lam=1))
+    tau + 3*tau**2
+    """
+    model, n = read_single(k, tau, lam), read_order(n)
+    raw = _polynomials(False, model, n, True, method, runtime)
+    total = raw[0]
+    for i in range(1, n + 1):
+        total = raw[i] * comb(n, i) - total * raw[1]
+    return model.result(total, "central_moment", n=n)
+
+
+def factorial_moment(
+    k: int,
+    n: int,
+    *,
+    tau: Number = "tau",
+    lam: Rates = "lam",
+    method: str = "auto",
+    runtime: Runtime | None = None,
+) -> Polynomial:
+    """E[σ (σ - 1) ... (σ - n + 1)].
+
+    >>> print(factorial_moment(2, 4))
+    tau**4*lam**4
+    """
+    model, n = read_single(k, tau, lam), read_order(n)
+    raw = _polynomials(False, model, n, True, method, runtime)
+    falling = fmpz_poly([1])
+    for i in range(n):
+        falling *= fmpz_poly([-i, 1])
+    total = model.element(fmpq(0))
+    for stirling, poly in zip(falling.coeffs(), raw, strict=True):
+        total += poly * stirling
+    return model.result(total, "factorial_moment", n=n)
+
+
+def joint_moment(
+    k: int,
+    taus: Iterable[Number],
+    *,
+    powers: Iterable[int] | None = None,
+    lam: Rates = "lam",
+    method: str = "auto",
+    runtime: Runtime | None = None,
+) -> Polynomial:
+    """E[Π σ(taus[i]) ** powers[i]], for counts in the same graph.
+
+    Numbers may come in any order. With a name among `taus`, the order as listed is the chamber.
+
+    >>> print(joint_moment(2, ["s", "t"], lam=1))
+    s + s*t  for s <= t
+    """
+    return _joint("joint_moment", k, taus, powers, lam, method, runtime)
+
+
+def joint_cumulant(
+    k: int,
+    taus: Iterable[Number],
+    *,
+    powers: Iterable[int] | None = None,
+    lam: Rates = "lam",
+    method: str = "auto",
+    runtime: Runtime | None = None,
+) -> Polynomial:
+    """The joint cumulant of the variables σ(taus[i]) ** powers[i]; see `joint_moment`.
+
+    >>> joint_cumulant(4, ["1/4", "1/2", 1], powers=[2, 1, 1], lam=[1, 2, 3])()
+    Fraction(53472701, 27525120)
+    """
+    return _joint("joint_cumulant", k, taus, powers, lam, method, runtime)
+
+
+def _polynomials(
+    cumulant: bool, model: Model, n: int, lower: bool, method: str, runtime: Runtime | None
+) -> list[fmpq_mpoly]:
+    runtime = read_runtime(runtime)
+    factors = (Factor(model.taus[0], 1, n),)
+    polys = carry_out(*prepare(model, cumulant, factors, lower, method, runtime), runtime)
+    return [model.element(fmpq(int(not cumulant))), *polys] if lower else polys
+
+
+def _orders(
+    quantity: str, model: Model, n: int, lower: bool, method: str, runtime: Runtime | None
+) -> list[Polynomial]:
+    n = read_order(n)
+    polys = _polynomials(quantity == "cumulant", model, n, lower, method, runtime)
+    return [model.result(poly, quantity, n=i) for i, poly in enumerate(polys, 0 if lower else n)]
+
+
+def _joint(
+    quantity: str,
+    k: int,
+    taus: object,
+    powers: object,
+    lam: Rates,
+    method: str,
+    runtime: Runtime | None,
+) -> Polynomial:
+    model, runtime = read_model(k, read_endpoints(taus), lam), read_runtime(runtime)
+    exponents = read_powers(powers, len(model.taus))
+    factors = factors_of(model.taus, exponents)
+    plan, share = prepare(model, quantity == "joint_cumulant", factors, False, method, runtime)
+    [poly] = carry_out(plan, share, runtime)
+    return model.result(poly, quantity, taus=list(map(str, model.taus)), powers=exponents)

@@ -1,0 +1,1 @@
+"""How a computation runs: limits, threads, executors, checkpoints and progress."""

@@ -1,0 +1,72 @@
+"""What a job costs, and how many threads its memory allows."""
+
+from typing import NamedTuple
+
+from .. import memory
+from ..errors import ResourceLimitError
+from .settings import Runtime, usable_cores
+
+# Work below which threads cost more than they save: starting them takes about 0.2 ms.
+_SMALL = 1_000_000
+
+
+class Cost(NamedTuple):
+    """A job's needs. A unit of work is about a nanosecond on one core.
+
+    Its batches run first: `tables` bytes are shared, and each running batch holds `workspace`.
+    Then both are freed, and the result takes `assembly`. `residues` are held throughout.
+    """
+
+    work: int
+    assembly: int
+    states: int = 0
+    primes: int = 0
+    batches: int = 0
+    residues: int = 0
+    tables: int = 0
+    workspace: int = 0
+
+    def peak(self, running: int) -> int:
+        """The bytes needed when `running` batches run here at a time."""
+        kernel = self.tables + running * self.workspace if running else 0
+        return self.residues + max(kernel, self.assembly)
+
+
+class Share(NamedTuple):
+    """`running` batches at a time on `threads` threads (0: the caller's), in `bytes` of `limit`."""
+
+    threads: int
+    running: int
+    bytes: int
+    limit: int | None
+
+    def require(self) -> None:
+        """Refuse a job that does not fit."""
+        if self.limit is not None and self.bytes > self.limit:
+            raise ResourceLimitError(
+                f"this job needs about {memory.size_text(self.bytes)} of memory, and the limit is"
+                f" {memory.size_text(self.limit)}; ask for a lower k or n, or fewer names, or"
+                " raise the limit with Runtime(max_memory=...) or --max-memory if the machine"
+                " has that much"
+            )
+
+
+def share_out(cost: Cost, runtime: Runtime) -> Share:
+    """As many batches at a time as there are threads, or as fit in memory, but at least one."""
+    if not cost.batches or runtime.executor is not None:
+        threads = running = 0
+    elif cost.work < _SMALL:
+        threads, running = 0, 1
+    else:
+        threads = runtime.threads or usable_cores()
+        running = min(threads, cost.batches)
+    if runtime.max_memory is None and cost.peak(running) <= memory.NEGLIGIBLE and threads < 3:
+        return Share(threads, running, cost.peak(running), None)
+    limit = runtime.max_memory or memory.available(threads)
+    while runtime.max_memory is None and threads > 1 and cost.peak(1) > limit:
+        threads //= 2  # under an address-space limit, idle threads take room too
+        limit = memory.available(threads)
+    running = min(running, max(threads, 1))
+    while running > 1 and cost.peak(running) > limit:
+        running -= 1
+    return Share(threads, running, cost.peak(running), limit)

@@ -1,0 +1,77 @@
+"""Finished batches, kept in a folder; docs/formats.md describes the files."""
+
+import hashlib
+import json
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from ..errors import KhopflintError, KhopflintWarning
+from .files import check_writable, replacing
+
+FORMAT = "khopflint.checkpoint"
+VERSION = 1
+
+
+class Checkpoint:
+    """The batches of one job. `identity` is JSON data that determines their content."""
+
+    def __init__(self, folder: str | os.PathLike[str], identity: dict[str, Any]) -> None:
+        self._folder = Path(folder)
+        self._identity = identity
+
+    def load(self, batch: tuple[int, ...], size: int) -> bytes | None:
+        """The `size` bytes that were saved for `batch`, if they can be trusted."""
+        header, path = self._locate(batch)
+        try:
+            content = path.read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError:
+            content = b""
+        checksum, _, body = content.partition(b"\n")
+        if checksum != _checksum(body):
+            warnings.warn(
+                f"the checkpoint file {path} is damaged; its batch is computed again",
+                KhopflintWarning,
+                stacklevel=2,
+            )
+            return None
+        whole = body.startswith(header) and len(body) == len(header) + size
+        return body[len(header) :] if whole else None
+
+    def prepare(self) -> None:
+        """Make the folder, and fail now if nothing can be saved in it."""
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            check_writable(self._locate(())[1])
+        except OSError as error:
+            raise self._failure(error) from error
+
+    def save(self, batch: tuple[int, ...], payload: bytes) -> None:
+        """Keep `payload`; a kill at any moment leaves the whole file or none."""
+        header, path = self._locate(batch)
+        try:
+            with replacing(path) as stream:
+                stream.writelines([_checksum(header, payload), b"\n", header, payload])
+        except OSError as error:
+            raise self._failure(error) from error
+
+    def _locate(self, batch: tuple[int, ...]) -> tuple[bytes, Path]:
+        fields = {"format": FORMAT, "version": VERSION, "job": self._identity, "batch": batch}
+        header = json.dumps(fields, sort_keys=True).encode() + b"\n"
+        return header, self._folder / f"{_checksum(header)[:32].decode()}.batch"
+
+    def _failure(self, error: OSError) -> KhopflintError:
+        return KhopflintError(
+            f"checkpoint: cannot write in {self._folder}: {error.strerror or error}; make room or"
+            " choose another folder, and run the job again; the batches saved so far are kept"
+        )
+
+
+def _checksum(*pieces: bytes) -> bytes:
+    digest = hashlib.sha256()
+    for piece in pieces:
+        digest.update(piece)
+    return digest.hexdigest().encode()

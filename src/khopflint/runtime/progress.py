@@ -1,0 +1,53 @@
+"""The progress bar."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeAlias
+
+Report: TypeAlias = Callable[[float], None]
+"""Takes the fraction of the job that is done."""
+
+_DELAY = 0.5  # seconds before a bar appears
+
+
+def ignore(done: float) -> None:
+    """The report of a job that shows no progress."""
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Report]:
+    """A bar on standard error, with the time left; it leaves nothing behind."""
+    from tqdm import tqdm
+
+    class Bar(tqdm):  # type: ignore[type-arg]
+        monitor_interval = 0  # or tqdm would leave a thread running
+
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
+    with Bar(
+        total=1.0,
+        desc=label,
+        bar_format=layout,
+        file=sys.stderr,
+        delay=_DELAY,
+        leave=False,
+        miniters=0,
+        smoothing=0,
+    ) as bar:
+
+        def report(done: float) -> None:
+            bar.update(max(min(done, 0.999) - bar.n, 0))
+
+        yield report
+
+
+def counter(total: int, report: Report) -> Callable[..., None]:
+    """A function to call after each of `total` units of work, or with several at once."""
+    done = 0
+
+    def tick(units: int = 1) -> None:
+        nonlocal done
+        done += units
+        report(done / max(total, 1))
+
+    return tick

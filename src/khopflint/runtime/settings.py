@@ -1,0 +1,72 @@
+"""The user's choices about how a computation runs."""
+
+import os
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..algebra.scalars import read_integer
+from ..errors import InputError, show
+
+MAX_THREADS = 1024
+
+
+@dataclass(frozen=True)
+class Runtime:
+    """How a computation runs. Results never depend on it.
+
+    threads: the most threads to use; by default the cores that this process may use.
+    executor: any `concurrent.futures.Executor`, to which batches of primes are sent.
+    checkpoint: a folder in which finished batches are kept, so that a job can resume.
+    progress: whether a long job shows a bar on standard error.
+    max_memory: the most bytes that a job may need; by default most of what is available.
+    """
+
+    threads: int | None = None
+    executor: Executor | None = None
+    checkpoint: str | os.PathLike[str] | None = None
+    progress: bool = False
+    max_memory: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, high in (("threads", MAX_THREADS), ("max_memory", None)):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, read_integer(value, name, 1, high))
+        if self.executor is not None and not isinstance(self.executor, Executor):
+            raise InputError(
+                "executor",
+                f"{show(self.executor)} is not a concurrent.futures.Executor;"
+                " for Dask, give client.get_executor()",
+            )
+        folder = self.checkpoint
+        if folder is not None and not (
+            isinstance(folder, (str, os.PathLike)) and str(folder) and "\0" not in str(folder)
+        ):
+            raise InputError("checkpoint", f"{show(folder)} is not a path; give a folder")
+        if not isinstance(self.progress, bool):
+            raise InputError("progress", f"{show(self.progress)} is not a flag; give True or False")
+
+
+_DEFAULT = Runtime()
+
+
+def read_runtime(runtime: object) -> Runtime:
+    """The `runtime` argument of a public function."""
+    if runtime is None:
+        return _DEFAULT
+    if not isinstance(runtime, Runtime):
+        raise InputError("runtime", f"{show(runtime)} is not a Runtime; give Runtime(threads=...)")
+    return runtime
+
+
+def usable_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
+    """The cores that this process may use, given its affinity and its container's quota."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        with suppress(OSError, ValueError):  # no such file, or no quota
+            quota, period = (int(x) for file in files for x in (cgroup / file).read_text().split())
+            if quota > 0:
+                cores = min(cores, -(-quota // period))
+    return min(cores, MAX_THREADS)
