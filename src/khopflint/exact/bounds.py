@@ -7,11 +7,9 @@ from flint import fmpq, fmpz
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import Number, read_number
 from ..algebra.sizes import check_power, check_product
-from ..engines.question import Factor
 from ..errors import InputError
-from ..runtime.settings import Runtime
 from .arguments import Rates, read_order, read_single
-from .solving import carry_out, prepare
+from .solving import answers
 
 
 def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
@@ -20,11 +18,10 @@ def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> 
     >>> print(moment_bound(3, 2, lam=1))
     tau**2 + 2*tau**3 + tau**4
     """
-    model, n, runtime = read_single(k, tau, lam), read_order(n), Runtime()
-    bound, factors = model.element(fmpq(1)), (Factor(model.taus[0], 1, n),)
+    model, n = read_single(k, tau, lam), read_order(n)
+    bound = model.element(fmpq(1))
     for rate, count in Counter(model.rates).items():
-        lens = model._replace(rates=(rate,))
-        [poisson] = carry_out(*prepare(lens, False, factors, False, "generator", runtime), runtime)
+        [poisson] = answers(False, model._replace(rates=(rate,)), n, False, "generator", None)
         check_power(poisson, count)
         power = poisson**count
         check_product(bound, power)

@@ -8,12 +8,11 @@ from math import comb, factorial, prod
 from flint import fmpq, fmpq_mpoly
 
 from .. import memory
-from ..algebra.polynomial import Polynomial, align
-from ..algebra.rings import Exponents, element, from_rationals, move, ring, substitute, terms_of
+from ..algebra.polynomial import Polynomial
+from ..algebra.rings import element, from_rationals, move, ring, substitute, terms_of
 from ..algebra.scalars import (
     Number,
     Scalar,
-    is_sequence,
     read_integer,
     read_scalar,
     read_sequence,
@@ -23,7 +22,7 @@ from ..algebra.sizes import check_product
 from ..engines.question import Rate
 from ..errors import InputError
 from .arguments import MAX_HOPS, Model, Rates, read_model, read_single
-from .quantities import cumulant
+from .solving import answers
 
 
 def mean(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
@@ -44,14 +43,11 @@ def variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
     >>> print(variance(3, tau=1, lam=["a", "b"]))
     a*b/2 + a**2*b/3 + a*b**2/3
     """
-    lam = read_sequence(lam, "lam", MAX_HOPS) if is_sequence(lam) else lam
     model = read_single(k, tau, lam)
-    if any(len(rate) > 1 for rate in model.rates):
-        [poly], _, _ = align([cumulant(k, 2, tau=tau, lam=lam)])
-    elif len(set(model.rates)) == 1:
-        poly = _equal_variance(model)
-    else:
+    if len(set(model.rates)) > 1 and all(len(rate) == 1 for rate in model.rates):
         poly = _distinct_variance(model)
+    else:  # at one constant rate, "auto" takes the paper's formula
+        [poly] = answers(True, model, 2, False, "auto", None)
     return model.result(poly, "variance")
 
 
@@ -131,17 +127,6 @@ def _chains(rates: Sequence[Rate], low: Scalar, high: Scalar, names: Sequence[st
 def _central(j: int) -> int:
     """The ways in which two paths interleave while they are apart for j lenses."""
     return comb(2 * j, j)
-
-
-def _equal_variance(model: Model) -> fmpq_mpoly:
-    """Σ_(l<d) C(d, l) (λτ)^(d+l) Γ((d - l)/2 + 1) / (d! Γ((d + l)/2 + 1))."""
-    d = len(model.rates)
-    _require(model, d)
-    terms: dict[Exponents, fmpq] = {
-        (d + i, d + i): fmpq(comb(d, i) << i, factorial(d) * prod(range(d - i + 2, d + i + 1, 2)))
-        for i in range(d)
-    }
-    return substitute(from_rationals(2, terms), [model.taus[0], model.rates[0][0]], model.variables)
 
 
 def _distinct_variance(model: Model) -> fmpq_mpoly:

@@ -28,7 +28,7 @@ _JOINT = ("joint_moment", "joint_cumulant")
 class Estimate:
     """What a job would take.
 
-    method: the engine that would run.
+    method: the engine that would run, or "formula" if none is needed.
     states: the number of mixed moments that the generator would carry, or 0.
     primes: how many primes the result needs; 0 if it is not computed from residues.
     batches: the number of independent tasks, each of four primes.

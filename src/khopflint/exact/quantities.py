@@ -12,11 +12,10 @@ runtime: a `Runtime`, for threads, limits, progress, checkpoints or a cluster.
 from collections.abc import Iterable
 from math import comb
 
-from flint import fmpq, fmpq_mpoly, fmpz_poly
+from flint import fmpq, fmpz_poly
 
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import Number
-from ..engines.question import Factor
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import (
     Model,
@@ -28,7 +27,7 @@ from .arguments import (
     read_powers,
     read_single,
 )
-from .solving import carry_out, prepare
+from .solving import answers, carry_out, prepare
 
 
 def moment(
@@ -114,7 +113,7 @@ def central_moment(
     tau + 3*tau**2
     """
     model, n = read_single(k, tau, lam), read_order(n)
-    raw = _polynomials(False, model, n, True, method, runtime)
+    raw = answers(False, model, n, True, method, runtime)
     total = raw[0]
     for i in range(1, n + 1):
         total = raw[i] * comb(n, i) - total * raw[1]
@@ -136,7 +135,7 @@ def factorial_moment(
     tau**4*lam**4
     """
     model, n = read_single(k, tau, lam), read_order(n)
-    raw = _polynomials(False, model, n, True, method, runtime)
+    raw = answers(False, model, n, True, method, runtime)
     falling = fmpz_poly([1])
     for i in range(n):
         falling *= fmpz_poly([-i, 1])
@@ -182,20 +181,11 @@ def joint_cumulant(
     return _joint("joint_cumulant", k, taus, powers, lam, method, runtime)
 
 
-def _polynomials(
-    cumulant: bool, model: Model, n: int, lower: bool, method: str, runtime: Runtime | None
-) -> list[fmpq_mpoly]:
-    runtime = read_runtime(runtime)
-    factors = (Factor(model.taus[0], 1, n),)
-    polys = carry_out(*prepare(model, cumulant, factors, lower, method, runtime), runtime)
-    return [model.element(fmpq(int(not cumulant))), *polys] if lower else polys
-
-
 def _orders(
     quantity: str, model: Model, n: int, lower: bool, method: str, runtime: Runtime | None
 ) -> list[Polynomial]:
     n = read_order(n)
-    polys = _polynomials(quantity == "cumulant", model, n, lower, method, runtime)
+    polys = answers(quantity == "cumulant", model, n, lower, method, runtime)
     return [model.result(poly, quantity, n=i) for i, poly in enumerate(polys, 0 if lower else n)]
 
 

@@ -5,20 +5,30 @@ from itertools import groupby
 
 from flint import fmpq, fmpq_mpoly
 
-from ..algebra.rings import ring
 from ..engines.generator.choice import plan_generator
 from ..engines.partitions.recursions import plan_partitions
 from ..engines.question import Factor, Plan, Question
 from ..errors import InputError, KhopflintWarning, ResourceLimitError, show
-from ..runtime.budget import Cost, Share, share_out
+from ..runtime.budget import Share, share_out
 from ..runtime.progress import ignore, progress_bar
-from ..runtime.settings import Runtime
+from ..runtime.settings import Runtime, read_runtime
 from .arguments import Model
+from .formulas import plan_constant, plan_low_order
 
 METHODS = ("auto", "generator", "partitions")
 
 _QUICK = 200_000  # work that is done sooner than a second plan is made and weighed
 _LONG = 30 * 10**9  # work that is worth a checkpoint or a cluster
+
+
+def answers(
+    cumulant: bool, model: Model, n: int, lower: bool, method: str, runtime: Runtime | None
+) -> list[fmpq_mpoly]:
+    """The moment or cumulant of order n at the one endpoint, or those of 0 to n if `lower`."""
+    runtime = read_runtime(runtime)
+    factors = (Factor(model.taus[0], 1, n),)
+    polys = carry_out(*prepare(model, cumulant, factors, lower, method, runtime), runtime)
+    return [model.element(fmpq(int(not cumulant))), *polys] if lower else polys
 
 
 def prepare(
@@ -35,9 +45,10 @@ def prepare(
     if not cumulant and (len(factors) != 1 or factors[0].power != 1):
         factors = _multiplied_out(factors)
     question = Question(cumulant, model.rates, factors, model.variables, lower)
-    plan = _constant(question) or (plan_partitions if method == "partitions" else plan_generator)(
-        question
-    )
+    formula = plan_constant(question) or (plan_low_order(question) if method == "auto" else None)
+    if formula is not None:
+        return formula, share_out(formula.cost, runtime)
+    plan = plan_partitions(question) if method == "partitions" else plan_generator(question)
     share = share_out(plan.cost, runtime)
     wants_batches = runtime.executor is not None or runtime.checkpoint is not None
     if method != "auto" or plan.cost.work < _QUICK or (wants_batches and plan.cost.batches):
@@ -85,19 +96,3 @@ def _multiplied_out(factors: tuple[Factor, ...]) -> tuple[Factor, ...]:
     groups = groupby(factors, lambda factor: factor.tau)
     totals = [(tau, sum(f.power * f.copies for f in group)) for tau, group in groups]
     return tuple(Factor(tau, 1, total) for tau, total in totals if total)
-
-
-def _constant(question: Question) -> Plan | None:
-    """The plan for a question in which some count is certain: 0, or the 1 of k = 1 or power 0."""
-    arguments = sum(factor.copies for factor in question.factors)
-    if not arguments:
-        values = [] if question.lower else [int(not question.cumulant)]
-    elif not question.rates or any(not factor.power for factor in question.factors):
-        counts = range(1 if question.lower else arguments, arguments + 1)
-        values = [int(count == 1 or not question.cumulant) for count in counts]
-    elif (fmpq(0),) in question.rates or any(factor.tau == 0 for factor in question.factors):
-        values = [0] * (arguments if question.lower else 1)
-    else:
-        return None
-    home = ring(len(question.variables))
-    return Plan("generator", Cost(0, 0), lambda *_: [home.constant(x) for x in values])

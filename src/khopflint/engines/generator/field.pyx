@@ -81,7 +81,7 @@ cdef class Field:
     def __cinit__(self, tuple primes, size_t degree):
         cdef size_t i, size = degree + 2
         self.run = kh_choose()
-        for i in range(KH_LANES):
+        for i in range(<size_t>KH_LANES):
             self.mod.p.lane[i] = primes[i]
             self.mod.c.lane[i] = (<uint64_t>1 << 52) - self.mod.p.lane[i]
             if self.mod.c.lane[i] >> 20:
@@ -96,7 +96,7 @@ cdef class Field:
         self.factorial[0] = small(1)
         for i in range(1, size):
             self.factorial[i] = self.times(self.factorial[i - 1], small(i))
-        for i in range(KH_LANES):
+        for i in range(<size_t>KH_LANES):
             self.inverse_factorial[size - 1].lane[i] = inverse(
                 self.factorial[size - 1].lane[i], self.mod.p.lane[i]
             )
@@ -190,7 +190,7 @@ cdef class Field:
         cdef size_t i, lane, byte
         cdef uint64_t x
         for i in range(count):
-            for lane in range(KH_LANES):
+            for lane in range(<size_t>KH_LANES):
                 x = values[i].lane[lane]
                 if x >= self.mod.p.lane[lane]:
                     x -= self.mod.p.lane[lane]

@@ -8,9 +8,11 @@
 #ifdef __GNUC__
 #define ALWAYS_INLINE __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
+#define PREFETCH(address) __builtin_prefetch(address, 1)
 #else
 #define ALWAYS_INLINE
 #define UNROLL
+#define PREFETCH(address) (void)(address)
 #endif
 
 #define V uint64_t

@@ -63,13 +63,15 @@ INLINE void NAME(short_lines)(kh_cell *cells, const uint32_t *line, const uint32
  * edge[r] is x[start - 1] before round r, or 0 for the leading block; on return it is this
  * block's last x before round r. All blocks of a line fold after the same rounds, those equal to
  * start + size modulo BLOCK, so between folds no x or edge exceeds 2^BLOCK F < 2^64. */
-INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, size_t start, const int size,
-                        const int leading, const kh_vec *weight, kh_vec *edge, V twice_p, V c,
-                        int part)
+INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, size_t ahead, size_t start,
+                        const int size, const int leading, const kh_vec *weight, kh_vec *edge,
+                        V twice_p, V c, int part)
 {
     V x[BLOCK];
-    UNROLL for (int i = 0; i < size; i++)
+    UNROLL for (int i = 0; i < size; i++) {
         x[i] = GET(cells[line[start + i]].value);
+        PREFETCH(cells + line[start + i + ahead]);
+    }
     size_t r = 1;
     for (size_t stop = (start + size - 1) % BLOCK + 1; r <= start; stop += BLOCK) {
         for (size_t last = stop < start ? stop : start; r <= last; r++) {
@@ -97,7 +99,7 @@ INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, size_t start, cons
 #define SHORT_CASE(s) \
     case s: NAME(short_lines)(cells, line, end, s, weight, c, part); break;
 #define LEADING_CASE(s) \
-    case s: NAME(block)(cells, line, start, s, 1, weight, edge, twice_p, c, part); break;
+    case s: NAME(block)(cells, line, ahead, start, s, 1, weight, edge, twice_p, c, part); break;
 
 INLINE void NAME(all_lines)(kh_cell *cells, const kh_lines *lines, const kh_vec *weight,
                             kh_vec *edge, const kh_moduli *mod, int part)
@@ -113,6 +115,8 @@ INLINE void NAME(all_lines)(kh_cell *cells, const kh_lines *lines, const kh_vec 
             while (line < end) {
                 size_t steps = *line++;
                 size_t start = steps > lines->live ? steps - lines->live : 0;
+                /* From the end of this line to the end of the next, which is fetched early. */
+                size_t ahead = line + steps + 1 < end ? line[steps + 1] + 2 : 0;
                 size_t size = (steps - start) % BLOCK + 1;
                 switch (size) {
                     LEADING_CASE(1) LEADING_CASE(2) LEADING_CASE(3) LEADING_CASE(4)
@@ -120,7 +124,8 @@ INLINE void NAME(all_lines)(kh_cell *cells, const kh_lines *lines, const kh_vec 
                     LEADING_CASE(9) LEADING_CASE(10) LEADING_CASE(11)
                 }
                 for (start += size; start <= steps; start += BLOCK)
-                    NAME(block)(cells, line, start, BLOCK, 0, weight, edge, twice_p, c, part);
+                    NAME(block)(cells, line, ahead, start, BLOCK, 0, weight, edge, twice_p, c,
+                                part);
                 line += steps + 1;
             }
         }

@@ -1,14 +1,13 @@
 """How many primes a job needs, which ones, and the integers from their residues."""
 
-import sys
-from array import array
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
-from math import factorial
+from math import comb, factorial, prod
 
-from flint import fmpz, fmpz_mat
+from flint import fmpz
 
 from ...runtime.batches import Batch
+from .combination import combine
 
 LANES = 4
 VECTOR = 8 * LANES
@@ -18,8 +17,9 @@ MAX_PRIMES = 16_384
 """There are more primes than this within 2^20 of 2^52, with thousands to spare."""
 
 _BITS = 52
+_EXACT = 20_000  # with more points than this, there are too many states to run
 _FIRST = tuple(2**_BITS - c for c in (47, 143, 173, 183))  # a search takes longer than a small job
-_CHUNK = 1 << 21  # limb products in one uninterruptible call, over 16
+_CHUNK = 1 << 24  # about the limb products in one call that cannot be interrupted
 
 
 def coefficient_bits(d: int, n: int) -> int:
@@ -30,9 +30,19 @@ def coefficient_bits(d: int, n: int) -> int:
     path gives (d!)^n different ones for each that counts. docs/method.md has the proof.
     """
     points = d * n
-    if points > 20_000:  # too many states to run; N! (13/9)^N <= N^N spares a long product
+    if points > _EXACT:  # N! (13/9)^N <= N^N spares a long product
         return points * points.bit_length()
     return int.bit_length(factorial(points) * 13**points // (9**points * factorial(d) ** n))
+
+
+def degree_bits(d: int, n: int, degree: int) -> int:
+    """A b such that each of those coefficients up to this degree is less than 2^b.
+
+    That of degree m counts some of the ways in which each path can pick d of m points. This is
+    the better bound for cumulants of few lenses.
+    """
+    choices = comb(degree, d)
+    return int.bit_length(choices**n) if d * n <= _EXACT else n * choices.bit_length()
 
 
 def primes_needed(bits: int) -> int:
@@ -65,41 +75,21 @@ class Residues:
 
     def __init__(self, batches: Sequence[Batch], payloads: Sequence[bytes]) -> None:
         self._primes = list(chain.from_iterable(batches))
-        self._words = [_words(payload) for payload in payloads]
-        self._basis: tuple[int, fmpz, fmpz_mat] | None = None
+        self._payloads = payloads
+        self._count, self._modulus, self._basis = 0, fmpz(1), b""
 
-    def integers(self, start: int, stop: int, bits: int) -> Iterator[fmpz | int]:
+    def integers(self, start: int, stop: int, bits: int) -> Iterator[fmpz]:
         """Those from `start` up to `stop`, which are non-negative and below 2^bits."""
         count = primes_needed(bits)
-        if count == 1:
-            yield from self._row(0, start, stop)
-            return
-        modulus, basis = self._chinese_basis(count)
-        step = _CHUNK // count // (count + 16) + 1
+        size = (_BITS * count + _BITS + count.bit_length()) // 32 * 4 + 4
+        if count != self._count:
+            # Each number of the basis is 1 modulo its own prime, and 0 modulo the others.
+            primes = self._primes[:count]
+            modulus = prod(primes)
+            others = ((modulus // prime, prime) for prime in primes)
+            basis = (int.to_bytes(x * pow(x, -1, p), size, "little") for x, p in others)
+            self._count, self._modulus, self._basis = count, fmpz(modulus), b"".join(basis)
+        step = _CHUNK // (count + 32) ** 2 + 4
         for low in range(start, stop, step):
-            high = min(low + step, stop)
-            rows = fmpz_mat([self._row(prime, low, high) for prime in range(count)])
-            yield from [x % modulus for x in (basis * rows).entries()]
-
-    def _row(self, prime: int, start: int, stop: int) -> list[int]:
-        batch, lane = divmod(prime, LANES)
-        return self._words[batch][LANES * start + lane : LANES * stop : LANES].tolist()
-
-    def _chinese_basis(self, count: int) -> tuple[fmpz, fmpz_mat]:
-        """The product of `count` primes, and for each a number that is 1 modulo it alone."""
-        if self._basis is None or self._basis[0] != count:
-            primes, modulus = self._primes[:count], fmpz(1)
-            for prime in primes:
-                modulus *= prime
-            others = [modulus // prime for prime in primes]
-            row = [x * pow(x % p, p - 2, p) for x, p in zip(others, primes, strict=True)]
-            self._basis = count, modulus, fmpz_mat([row])
-        return self._basis[1:]
-
-
-def _words(payload: bytes) -> "memoryview[int] | array[int]":
-    if sys.byteorder == "little":
-        return memoryview(payload).cast("Q")
-    words = array("Q", payload)
-    words.byteswap()
-    return words
+            sums = combine(self._payloads, low, min(low + step, stop), self._basis, size)
+            yield from [x % self._modulus for x in sums]

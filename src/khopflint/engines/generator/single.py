@@ -24,6 +24,7 @@ from .remainders import (
     batches_needed,
     choose_batches,
     coefficient_bits,
+    degree_bits,
     primes_needed,
 )
 from .series import series
@@ -74,8 +75,9 @@ class SingleJob(NamedTuple):
 
     def bits(self, order: int) -> int:
         """A proven bound on their size."""
-        plain = coefficient_bits(len(self.weights), order)
-        return plain + self.degree(order) * growth(max(self.weights))
+        d, degree = len(self.weights), self.degree(order)
+        plain = min(coefficient_bits(d, order), degree_bits(d, order, degree))
+        return plain + degree * growth(max(self.weights))
 
 
 def plan_single(question: Question) -> Plan:
@@ -108,7 +110,7 @@ def _assemble(job: SingleJob, residues: Residues) -> Iterator[fmpq_mpoly]:
 
 
 def _terms(
-    ranges: list[range], integers: Iterator[fmpz | int], cofactors: list[fmpz]
+    ranges: list[range], integers: Iterator[fmpz], cofactors: list[fmpz]
 ) -> Iterator[tuple[Exponents, fmpz]]:
     for backwards, value in zip(product(*ranges[::-1]), integers, strict=True):
         if value:

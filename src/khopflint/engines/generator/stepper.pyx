@@ -28,7 +28,7 @@ cdef class Stepper:
         self.field, self.gauge, self.helpers = field, Gauge(meter), []
         if any([weight != 1 for weight in weights]):
             self.weights = field.residues(weights)
-        crew = max(1, min(crew, <size_t>(largest.effort[largest.top * largest.d] / SHARED_EFFORT)))
+        crew = min(crew, <size_t>(largest.effort[largest.top * largest.d] / SHARED_EFFORT)) or 1
         self.edge_size = largest.n // 2 * 2 + 4  # whole cache lines
         self.edges = <kh_vec *>field.arena.take(crew * self.edge_size, sizeof(kh_vec))
         self.locks = <PyThread_type_lock *>field.arena.take(2 * crew, sizeof(PyThread_type_lock))

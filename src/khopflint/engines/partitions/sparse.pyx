@@ -140,7 +140,7 @@ cdef class Terms:
         return (h * 0xBF58476D1CE4E5B9ULL) >> 32 & (2 * self.capacity - 1)
 
     cdef int _grow(self, size_t least) except -1:
-        cdef size_t i, at, capacity = max(self.capacity, 8)
+        cdef size_t i, at, capacity = self.capacity or 8
         while capacity < least:
             capacity *= 2
         if capacity == self.capacity:
