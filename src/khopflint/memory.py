@@ -12,7 +12,7 @@ from pathlib import Path
 
 from .errors import ResourceLimitError
 
-NEGLIGIBLE = 1 << 22
+NEGLIGIBLE = 1 << 23
 """Below this many bytes, asking the system would take about as long as the job."""
 
 # A thread's stack and its malloc arena, as glibc reserves them.

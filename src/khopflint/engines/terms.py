@@ -1,74 +1,92 @@
 """How large a symbolic answer is, judged beforehand from the exponents that can occur."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import accumulate
 from math import comb, prod
 
 from ..algebra.scalars import scalar_bits
-from .question import Question
+from .question import Question, Rate
 
-_COUNTED = 200_000  # the most additions spent on an exact count
-
-
-def count_terms(question: Question, cumulant: bool, order: int | None = None) -> int:
-    """About how many terms the answer has, or one of a lower `order`; rather more than fewer."""
-    sizes = [f.power * f.copies for f in question.factors if isinstance(f.tau, str)]
-    if order is not None:
-        sizes, n = [*sizes[: len(sizes) // 2], order], order
-    else:
-        n = question.order
-    return monomials(question, sizes, n, cumulant, len(sizes) == len(question.factors))
+_COUNTED = 300_000  # the most steps spent on a count
 
 
-def monomials(question: Question, sizes: list[int], n: int, cumulant: bool, graded: bool) -> int:
-    """The same for endpoints that are names, on which `sizes` of the n paths end.
+def count_terms(rates: Sequence[Rate], sizes: Sequence[int], n: int, connected: bool) -> int:
+    """About how many terms a joint quantity of n paths has; rather more than fewer.
 
-    If `graded`, no endpoint is a number, so the rates' exponents tell the endpoints' degree.
+    `sizes` of the paths end on each endpoint that is a name, and the others on numbers.
+    `connected` is for a cumulant of first powers.
     """
-    rates = question.rates
-    slope = sum(map(len, rates)) - cumulant
-    degrees = (slope - len(rates) + cumulant) * n + 1  # how many a density adds
-    in_endpoints = _staircases(sizes, slope, len(rates) - cumulant)
-    in_rates = _rate_monomials(question, n)
-    if not sizes:
+    in_rates = _rate_monomials(rates, n)
+    if not sizes or not rates:
         return in_rates
-    numbers = sum(any(not isinstance(x, str) and x for x in rate) for rate in rates)
-    spread = slope * (n - 1) + 1  # how many total degrees there are
-    if graded:
-        free = min(spread, numbers * (n - 1) + (degrees if numbers else 1))
-        return max(in_endpoints, in_endpoints * in_rates * free // spread)
-    return in_endpoints * in_rates
+    if sum(sizes) < n:  # what the numbers take is like one more endpoint that is not counted
+        in_endpoints = _endpoint_monomials(rates, [1, *sizes], connected, n - sum(sizes), False)
+        return max(in_rates, in_endpoints * (in_rates // (len(sizes) + 1) + 1))
+    in_endpoints = _endpoint_monomials(rates, sizes, connected, 0, True)
+    # The rates' exponents fix the endpoints' total degree, but for what numbers contribute.
+    degrees = (sum(map(len, rates)) - connected) * (n - 1) + 1
+    numeric = [rate for rate in rates if any(x and not isinstance(x, str) for x in rate)]
+    free = sum(len(rate) * n - 1 for rate in numeric) + 1
+    pairs = in_endpoints * in_rates * min(free, degrees) // degrees
+    return max(in_endpoints, in_rates, pairs * 2 // 3)
+
+
+def coefficient_bytes(question: Question) -> int:
+    """About the size of a coefficient over the common denominator."""
+    n, rates = question.order, question.rates
+    degree = n * sum(map(len, rates))
+    bits = degree * max(degree.bit_length() - 2, 1) * 2 // 3
+    bits += degree * max(scalar_bits(factor.tau) for factor in question.factors)
+    return (bits + n * sum(scalar_bits(x) for rate in rates for x in rate)) // 8
 
 
 def term_bytes(question: Question) -> int:
-    """About what one term takes in FLINT."""
-    n, rates = question.order, question.rates
-    degree = n * sum(map(len, rates))
-    taus = {factor.tau for factor in question.factors}
-    bits = degree * max(degree.bit_length() - 2, 1) + degree * sum(map(scalar_bits, taus))
-    bits += n * sum(scalar_bits(x) for rate in rates for x in rate)
-    return 24 + 2 * len(question.variables) + (48 + bits // 8 if bits > 60 else 0)
+    """About what one term takes in FLINT, which keeps a coefficient below 2^62 in place."""
+    size = coefficient_bytes(question)
+    return 24 + 2 * len(question.variables) + (48 + size if size > 4 else 0)
 
 
-def _staircases(sizes: list[int], slope: int, lowest: int) -> int:
-    """The exponent vectors in which the last c endpoints have at most `slope` per path on them."""
-    total = slope * sum(sizes)
+def _endpoint_monomials(
+    rates: Sequence[Rate], sizes: Sequence[int], connected: bool, more: int, graded: bool
+) -> int:
+    """The exponent vectors, counted from the last endpoint down.
+
+    A path either puts all its degree on its own endpoint, or shares a node with an earlier path
+    and may put the rest on any endpoint up to its own. `ways[b]` counts the choices so far that
+    leave a degree of at most b to hand down.
+    """
+    d, whole = len(rates), sum(map(len, rates))
+    rest = whole - min(map(len, rates))
+    total = whole * sum(sizes)
+    if len(sizes) * total**2 > 4 * _COUNTED and not connected:  # allow anything on any endpoint
+        connected, rest = True, whole
     if len(sizes) * total > _COUNTED:
-        return comb(total + min(len(sizes), 100), min(len(sizes), 100))
-    ways = [1]  # by the sum of the exponents so far
-    for size in reversed(sizes):
-        ways = list(accumulate(ways + [0] * (slope * size)))
-    return sum(ways[: max(len(ways) - lowest, 1)])
+        return comb(total + len(sizes), min(len(sizes), 100))
+    ways = [1]
+    for size in reversed(sizes[1:]):
+        if connected:
+            ways = [*accumulate(reversed([0] * (size * rest) + ways))][::-1]
+            continue
+        after = [0] * (len(ways) + size * rest)
+        for spare, count in enumerate(ways):
+            for own in range(spare + size * whole + 1):
+                left = spare + size * rest - own + (whole - rest) * min(size, own // whole)
+                left = max(left, min(spare, spare + size * whole - own))
+                after[left] += count
+        ways = after
+    first = sizes[0] * (rest + (whole - rest) * (not connected)) + connected * (whole - rest) - d
+    if not graded:
+        return sum(ways) * (1 + more * rest * len(sizes) // (len(sizes) + 4))
+    return sum(count * (spare + first + 1) for spare, count in enumerate(ways))
 
 
-def _rate_monomials(question: Question, n: int) -> int:
+def _rate_monomials(rates: Sequence[Rate], n: int) -> int:
     """Each lens gives from 1 to n points, and each point one of the names in its rate."""
-    lenses = Counter(
-        tuple(x if isinstance(x, str) else None for x in r if x) for r in question.rates
-    )
+    kinds = Counter(frozenset(x if isinstance(x, str) else "" for x in r if x) for r in rates)
     counts = []
-    for entries, count in lenses.items():
-        names = len(set(entries) - {None})
-        least = 0 if None in entries else comb(count - 1 + names, names)
-        counts.append(comb(count * n + names, names) - least)
+    for entries, lenses in kinds.items():
+        names = len(entries - {""})
+        fewer = 0 if "" in entries else comb(lenses - 1 + names, names)
+        counts.append(comb(lenses * n + names, names) - fewer)
     return prod(counts)

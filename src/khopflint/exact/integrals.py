@@ -11,10 +11,9 @@ from ..algebra.rings import height, move, substitute
 from ..algebra.scalars import Number, read_name, read_sequence
 from ..algebra.storage import Parts
 from ..engines.partitions.recursions import ties
-from ..engines.partitions.sparse import MAX_EXPONENT
-from ..engines.partitions.sweep import intensity, sweep_polynomials
+from ..engines.partitions.sweep import check_degree, intensity, sweep_polynomials
 from ..engines.question import Plan
-from ..errors import InputError, ResourceLimitError
+from ..errors import InputError
 from ..runtime.budget import Cost, Share, share_out
 from ..runtime.progress import Report
 from ..runtime.settings import Runtime, read_runtime
@@ -90,8 +89,7 @@ def _integrate(
     every = [*bound, *parameters]
     integrand = move(poly, [every.index(x) for x in names], len(every))
     degree = max(int(integrand.total_degree()), 0) + n * len(rate)
-    if degree > MAX_EXPONENT:
-        raise ResourceLimitError(f"the result's degree would pass the limit of {MAX_EXPONENT:,}")
+    check_degree(degree)
     numeric = not any(isinstance(x, str) for x in model.taus)
     endpoints, copies = ties(sorted(model.taus) if numeric else model.taus)
 

@@ -9,6 +9,9 @@ from .settings import Runtime, usable_cores
 # Work below which threads cost more than they save: starting them takes about 0.2 ms.
 _SMALL = 1_000_000
 
+# What any first job adds: the pages of the libraries that it touches, and allocators' slack.
+_BASE = 3_000_000
+
 
 class Cost(NamedTuple):
     """A job's needs. A unit of work is about a nanosecond on one core.
@@ -29,7 +32,7 @@ class Cost(NamedTuple):
     def peak(self, running: int) -> int:
         """The bytes needed when `running` batches run here at a time."""
         kernel = self.tables + running * self.workspace if running else 0
-        return self.residues + max(kernel, self.assembly)
+        return _BASE + (self.residues + max(kernel, self.assembly)) * 9 // 8
 
 
 class Share(NamedTuple):

@@ -44,14 +44,14 @@ def march_work(d: int, n: int, weighted: bool) -> int:
     entries, _ = _line_entries(d, n)
     additions = d * count_states(d, n) * n // (d + 1)
     groups = d * d * n
-    return d * n * (entries * (10 if weighted else 4) + additions // 4 + 4 * groups) // 4
+    return d * n * (entries * (14 if weighted else 7) + additions // 3 + 4 * groups) // 4
 
 
 def assembly_cost(
-    terms: int, largest: int, bits: int, primes: int, variables: int
+    terms: int, kept: int, largest: int, bits: int, primes: int, variables: int
 ) -> tuple[int, int]:
-    """The work and bytes to rebuild `terms` coefficients, `largest` of them in one polynomial."""
+    """The work and bytes to rebuild `terms` coefficients and keep some; `largest` come at once."""
     work = terms * (1500 + 150 * variables + primes * (60 + primes // 4) + bits // 8)
     term = 72 + 2 * variables + bits // 8
-    chunk = min(largest, 1 << 16) * (term + 200 + 8 * variables + 60 * primes)
-    return work, (terms + 2 * largest) * term + chunk + 16 * primes**2
+    chunk = min(largest, 1 << 16) * (term + 120)
+    return work, (kept + largest) * term + chunk + 16 * primes**2

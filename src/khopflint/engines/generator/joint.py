@@ -116,7 +116,7 @@ def _cost(job: JointJob, bits: int, n: int) -> Cost:
     if job.cumulant:
         work += 3 * prod((copies + 1) * (copies + 2) // 2 for _, copies in job.factors)
     size = job.size()
-    rebuilding, assembly = costs.assembly_cost(size, size, 2 * bits, primes, 1)
+    rebuilding, assembly = costs.assembly_cost(size, size, size, 2 * bits, primes, 1)
     total = batches * size * work + rebuilding
     return Cost(
         total, assembly, states, primes, batches, batches * size * VECTOR, tables, workspace

@@ -137,12 +137,15 @@ def _cost(job: SingleJob, values: Sequence[Scalar]) -> Cost:
         tables = 0
         workspace = costs.pages(VECTOR * entries) + costs.pages(VECTOR * every_order) + 8 * states
         work = (
-            3 * products + 30 * states * d * n + job.cumulant * (3 * n * largest**2 >> 2 * axes + 1)
+            5 * products + 30 * states * d * n + job.cumulant * (3 * n * largest**2 >> 2 * axes + 1)
         )
     # The coefficients share the denominator degree!, and numbers are substituted into them.
     degree = job.degree(n)
     bits += degree * sum(map(scalar_bits, values))
-    rebuilding, assembly = costs.assembly_cost(terms, largest, bits, primes, axes + 1)
+    kept = terms
+    if not any(isinstance(x, str) for x in values):  # each order collapses to one number
+        kept = min(terms, largest + n)
+    rebuilding, assembly = costs.assembly_cost(terms, kept, largest, bits, primes, axes + 1)
     residues = batches * terms * VECTOR
     return Cost(
         batches * work + rebuilding, assembly, states, primes, batches, residues, tables, workspace

@@ -23,54 +23,66 @@ from .costs import count_states
 Table = dict[tuple[int, ...], fmpq_mpoly]
 """Mixed moments by their tails A_d <= ... <= A_1, in that order; a missing one is 0."""
 
+_WEIGHED = 40  # the factors whose stages count towards the cost
+
 
 def plan_symbolic(question: Question) -> Plan:
     """The generator on polynomials."""
     d, n = len(question.rates), question.order
-    states, terms, size = count_states(d, n), count_terms(question, False), term_bytes(question)
-    branching = question.cumulant or question.lower
-    visits, branches, left = 0, 1, n
-    for factor in question.factors[:64]:
-        visits += branches * count_states(d, left)
-        branches *= factor.copies + 1 if branching else 1
-        left -= factor.power * factor.copies
-    if question.single:
-        held = states * terms // _thinning(question)
-        work = held * (n + 8) * (25 + size // 4)
-    else:
-        held = (
-            terms * (4 * d + 4) + states * count_terms(question, False, 1) + branches * terms // 64
-        )
-        work = (held + visits * 8) * (600 + 2 * size) * len(question.factors)
-    work += visits * n * 1500
-    if question.cumulant:
-        splits = prod((f.copies + 1) * (f.copies + 2) // 2 for f in question.factors)
-        work += splits * 3000 + terms * n * (50 + size) * min(terms, 10 * n) // 8
+    cost, steps = symbolic_cost(question)
 
     def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
-        tick = counter(visits + question.cumulant * branches, report)
+        tick = counter(steps, report)
         start = {(0,) * d: ring(len(question.variables) + 1).constant(1)}
-        results = dict(_moments(question, start, (), n, tick))
+        results = dict(_moments(question, start, tick))
         if question.cumulant:
             results = logarithm(results, tick)
         if question.lower:
             return [results[order,] for order in range(1, n + 1)]
         return [results[tuple(factor.copies for factor in question.factors)]]
 
-    return Plan("generator", Cost(work, (held + 4 * terms) * size + 900 * states, states), run)
+    return Plan("generator", cost, run)
 
 
-def _thinning(question: Question) -> int:
-    """By how much the average state has fewer terms than the last, at least."""
-    return 1 + len(question.variables) // 2
+def symbolic_cost(question: Question) -> tuple[Cost, int]:
+    """The cost, fitted to `bench/calibrate.py`, and the number of integrations and logarithms."""
+    rates, n, size = question.rates, question.order, term_bytes(question)
+    d, left, branches, steps, work, largest = len(rates), n, 1, 0, 0, 0
+    states = count_states(d, n)
+    named: list[int] = []
+    terms = count_terms(
+        rates, [f.power * f.copies for f in question.factors if isinstance(f.tau, str)], n, False
+    )
+    for index, (tau, power, copies) in enumerate(question.factors[:_WEIGHED]):
+        # The last state of a stage is a joint moment with all paths that are left ending at x.
+        here = count_states(d, left)
+        last = count_terms(rates, [*named, left], n, False)
+        held = here * last // (3 + len(question.variables) // 3 + len(named) // 2)
+        largest = max(largest, held * 9 // 8)
+        thinned = branches * 2**index // 3**index + 1  # a branch that skips factors is smaller
+        work += thinned * (held + last) * ((left + 8) * (20 + size // 3) + 1600 * bool(index))
+        work += branches * here * (20_000 + 1200 * left)
+        steps += branches * here
+        branches *= copies + 1 if question.cumulant or question.lower else 1
+        left -= power * copies
+        named += [power * copies] * isinstance(tau, str)
+    results = 5 + n // 2 * (question.single and (question.cumulant or question.lower))
+    if question.cumulant:
+        splits = prod((f.copies + 1) * (f.copies + 2) // 2 for f in question.factors)
+        work += splits * 3000 + terms * (min(splits, 8 * n) * (50 + size) // 2)
+        results += 1
+    held = (largest * (1 + (len(question.factors) > 1)) + results * terms) * size
+    return Cost(
+        work, held + 500 * (states + branches), states
+    ), steps + question.cumulant * branches
 
 
 def _moments(
-    question: Question, table: Table, taken: Index, order: int, tick: Callable[[], None]
+    question: Question, start: Table, tick: Callable[[], None]
 ) -> Iterator[tuple[Index, fmpq_mpoly]]:
     """The joint moment for each way to take copies of the remaining factors."""
     names, d = question.variables, len(question.rates)
-    stack = [(table, taken, order)]
+    stack: list[tuple[Table, Index, int]] = [(start, (), question.order)]
     while stack:
         table, taken, order = stack.pop()
         if not order:

@@ -16,7 +16,7 @@ from ..question import Plan, Question
 from .costs import sweep_cost
 from .products import PowerCumulants
 from .sparse import Terms
-from .sweep import compositions, intensity, sweep, sweep_polynomials, unpack
+from .sweep import check_degree, compositions, intensity, sweep, sweep_polynomials, unpack
 
 
 def plan_partitions(question: Question) -> Plan:
@@ -42,6 +42,7 @@ class _Recursion:
         self.parameters = list(dict.fromkeys(names))
         self.rates = [intensity(rate, self.parameters) for rate in question.rates]
         self.slopes = list(accumulate(map(len, question.rates)))  # the degree per path, by level
+        check_degree(self.n * self.slopes[-1])
         self.report = report
         paths = [f.tau for f in question.factors for _ in range(f.power * f.copies)]
         self.taus, self.copies = ties(paths)

@@ -13,9 +13,10 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpq_mpoly
 
 from ...algebra.rings import common_denominator, from_integers, terms_of
+from ...errors import ResourceLimitError
 from ...runtime.progress import Report, counter
 from ..question import Rate
-from .sparse import Terms
+from .sparse import MAX_EXPONENT, Terms
 
 Composition: TypeAlias = tuple[int, ...]
 
@@ -38,6 +39,14 @@ def intensity(rate: Rate, parameters: Sequence[str]) -> Intensity:
         if x
     ]
     return Intensity(monomials, denominator)
+
+
+def check_degree(degree: int) -> None:
+    """Refuse a sweep whose exponents would not fit their slots."""
+    if degree > MAX_EXPONENT:
+        raise ResourceLimitError(
+            f"the partition engine is limited to degree {MAX_EXPONENT:,}, and this needs {degree:,}"
+        )
 
 
 def sweep(
