@@ -3,7 +3,6 @@
 Nothing here imports khopflint, so the tests also use these as independent references.
 """
 
-from functools import cache
 from itertools import product
 from math import comb, factorial
 
@@ -111,7 +110,6 @@ def joint_moment_sympy(k, n):
     us = sympy.symbols(f"u1:{n + 1}")
     edges = (sympy.S.Zero, *taus)
 
-    @cache
     def cell(level, sizes, slabs):
         """Integrate over ordered variables, the i-th of them in slab `slabs[i]`."""
         repeated = [u for u, size in zip(us, sizes, strict=False) for _ in range(size)]

@@ -1,5 +1,8 @@
 """Exact moments and cumulants of k-hop path counts in the 1D unit disk random graph."""
 
+import importlib as _importlib
+import typing as _typing
+
 from .algebra.conversion import cumulants_from_moments, moments_from_cumulants
 from .algebra.polynomial import Polynomial, from_json, to_json
 from .errors import (
@@ -32,11 +35,15 @@ __version__ = "0.1.0"
 __all__ = [
     "ApproximationWarning",
     "Density",
+    "Edgeworth",
     "Estimate",
+    "HopCount",
     "InputError",
     "KhopflintError",
     "KhopflintWarning",
     "MissingExtraError",
+    "NormalDistance",
+    "NormalLimit",
     "Polynomial",
     "ResourceLimitError",
     "Runtime",
@@ -44,6 +51,7 @@ __all__ = [
     "box_integral",
     "central_moment",
     "chaos_kernel",
+    "count_paths",
     "cumulant",
     "cumulant_bound",
     "cumulants",
@@ -59,6 +67,39 @@ __all__ = [
     "moments",
     "moments_from_cumulants",
     "partition_sum",
+    "plot_against_tau",
+    "plot_graph",
+    "plot_histogram",
+    "plot_normal_limit",
     "to_json",
     "variance",
 ]
+
+# These need NumPy and SciPy, so they load on first use.
+_LAZY = {
+    "Edgeworth": "edgeworth",
+    "HopCount": "hopcount",
+    "NormalDistance": "normal",
+    "NormalLimit": "normal",
+    "count_paths": "paths",
+    "plot_against_tau": "plots",
+    "plot_graph": "plots",
+    "plot_histogram": "plots",
+    "plot_normal_limit": "plots",
+}
+
+if _typing.TYPE_CHECKING:
+    from .stats.edgeworth import Edgeworth
+    from .stats.hopcount import HopCount
+    from .stats.normal import NormalDistance, NormalLimit
+    from .stats.paths import count_paths
+    from .stats.plots import plot_against_tau, plot_graph, plot_histogram, plot_normal_limit
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_importlib.import_module(f".stats.{_LAZY[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

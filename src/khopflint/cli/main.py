@@ -10,12 +10,13 @@ import click
 
 from .. import __version__
 from ..errors import InputError, KhopflintError
+from .distribution import describe, plot, simulate
 from .results import cumulant, evaluate, joint_cumulant, joint_moment, moment
 
 _BAD_INPUT, _FAILURE, _INTERRUPTED = 2, 1, 130
 
 # The library's arguments whose flags are not their names with dashes.
-_FLAGS = {"taus": "tau", "powers": "power", "random_state": "seed"}
+_FLAGS = {"taus": "tau", "powers": "power", "random_state": "seed", "densities": "density"}
 
 
 class _Commands(click.Group):
@@ -34,7 +35,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[moment, cumulant, joint_moment, joint_cumulant, evaluate],
+    commands=[moment, cumulant, joint_moment, joint_cumulant, evaluate, describe, simulate, plot],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="khopflint", message="%(prog)s %(version)s")

@@ -10,7 +10,7 @@ from ..engines.partitions.recursions import plan_partitions
 from ..engines.question import Factor, Plan, Question
 from ..errors import InputError, KhopflintWarning, ResourceLimitError, show
 from ..runtime.budget import Share, share_out
-from ..runtime.progress import ignore, progress_bar
+from ..runtime.progress import reporting
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import Model
 from .formulas import plan_constant, plan_low_order
@@ -72,9 +72,7 @@ def carry_out(plan: Plan, share: Share, runtime: Runtime) -> list[fmpq_mpoly]:
             stacklevel=4,
         )
     try:
-        if not runtime.progress:
-            return plan.run(share, runtime, ignore)
-        with progress_bar(plan.method) as report:
+        with reporting(runtime.progress, plan.method) as report:
             return plan.run(share, runtime, report)
     except MemoryError as error:
         raise ResourceLimitError(

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TypeAlias
 
 Report: TypeAlias = Callable[[float], None]
@@ -15,8 +15,13 @@ def ignore(done: float) -> None:
     """The report of a job that shows no progress."""
 
 
+def reporting(shown: bool, label: str) -> AbstractContextManager[Report]:
+    """A block in which progress is reported, on a bar if it is to be `shown`."""
+    return _bar(label) if shown else nullcontext(ignore)
+
+
 @contextmanager
-def progress_bar(label: str) -> Iterator[Report]:
+def _bar(label: str) -> Iterator[Report]:
     """A bar on standard error, with the time left; it leaves nothing behind."""
     from tqdm import tqdm
 

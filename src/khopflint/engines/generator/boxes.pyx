@@ -8,7 +8,8 @@ exponent runs from the number of its lenses with A_j > 0 to the sum of their A_j
 cimport cython
 from libc.string cimport memcpy
 
-from .field cimport Arena, Field, Gauge, kh_vec, small
+from ...runtime.gauge cimport Gauge
+from .field cimport Arena, Field, kh_vec, small
 from .states cimport Lattice
 
 

@@ -45,13 +45,6 @@ cdef class Arena:
     cdef void *take(self, size_t count, size_t size) except NULL
 
 
-cdef class Gauge:
-    cdef object meter
-    cdef volatile long long *words
-    cdef bint stopped(self) noexcept nogil
-    cdef void show(self, double done) noexcept nogil
-
-
 cdef class Field:
     cdef const kh_routines *run
     cdef kh_moduli mod

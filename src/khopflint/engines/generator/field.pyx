@@ -1,20 +1,14 @@
-"""What every kernel works with: residues modulo one batch of primes, memory, and a gauge."""
+"""What every kernel works with: residues modulo one batch of primes, and memory."""
 
 cimport cython
-from cpython cimport array
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdint cimport SIZE_MAX, int64_t, uint64_t
-
-from ...runtime import threads
 
 
 cdef extern from "lanes.h" nogil:
     const kh_routines *kh_choose()
     void *kh_allocate(size_t size, void **handle)
     void kh_release(void *handle, size_t size)
-
-
-cdef int STOP = threads.STOP, DONE = threads.DONE, WHOLE = threads.WHOLE
 
 
 def instruction_set():
@@ -47,23 +41,6 @@ cdef class Arena:
             raise MemoryError
         self.blocks.append(block)
         return start
-
-
-cdef class Gauge:
-    """A `runtime.threads.Meter`, for use without the GIL.
-
-    A kernel that is stopped returns early with rubbish, which the runtime discards.
-    """
-
-    def __cinit__(self, array.array meter not None):
-        self.meter = meter
-        self.words = meter.data.as_longlongs
-
-    cdef bint stopped(self) noexcept nogil:
-        return self.words[STOP] != 0
-
-    cdef void show(self, double done) noexcept nogil:
-        self.words[DONE] = <long long>(done * WHOLE)
 
 
 cdef uint64_t inverse(uint64_t value, uint64_t prime) noexcept nogil:

@@ -1,6 +1,7 @@
 """The kernel for one endpoint and proportional rates: a series in one variable for each order."""
 
-from .field cimport Field, Gauge, kh_cell, kh_vec, small
+from ...runtime.gauge cimport Gauge
+from .field cimport Field, kh_cell, kh_vec, small
 from .states cimport States
 from .stepper cimport Stepper
 

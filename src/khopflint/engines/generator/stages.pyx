@@ -9,7 +9,8 @@ cimport cython
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
-from .field cimport Arena, Field, Gauge, kh_cell, kh_vec, small
+from ...runtime.gauge cimport Gauge
+from .field cimport Arena, Field, kh_cell, kh_vec, small
 from .states cimport States
 from .stepper cimport Stepper
 

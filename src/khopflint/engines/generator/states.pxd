@@ -1,6 +1,7 @@
 from libc.stdint cimport uint32_t
 
-from .field cimport Arena, Gauge
+from ...runtime.gauge cimport Gauge
+from .field cimport Arena
 
 
 cdef class Lattice:

@@ -8,7 +8,8 @@ states that differ from it only by a smaller A_j; a *line* is the range of one A
 from libc.stdint cimport UINT32_MAX, uint32_t
 from libc.string cimport memmove, memset
 
-from .field cimport KH_SHORT, Arena, Gauge
+from ...runtime.gauge cimport Gauge
+from .field cimport KH_SHORT, Arena
 
 
 cdef class Lattice:

@@ -9,7 +9,8 @@ from cpython.pythread cimport (
     PyThread_type_lock,
 )
 
-from .field cimport Field, Gauge, kh_cell, kh_lines, kh_vec
+from ...runtime.gauge cimport Gauge
+from .field cimport Field, kh_cell, kh_lines, kh_vec
 from .states cimport States
 
 from threading import Thread

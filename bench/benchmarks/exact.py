@@ -1,0 +1,88 @@
+"""Time and peak memory of the exact functions, whole calls."""
+
+from fractions import Fraction
+
+import khopflint as kf
+
+
+def names(count, letter="t"):
+    return [f"{letter}{i}" for i in range(1, count + 1)]
+
+
+class _Job:
+    """A subclass says what `job` is for its parameters."""
+
+    timeout = 600
+    repeat = (1, 5, 5.0)
+    rounds = 1
+
+    def time_call(self, *parameters):
+        self.job(*parameters)
+
+    def peakmem_call(self, *parameters):
+        self.job(*parameters)
+
+
+class GrowthInOrder(_Job):
+    params = [[(3, 25), (3, 50), (3, 100), (3, 200), (4, 16), (4, 32), (4, 64), (4, 100), (5, 32)]]
+    param_names = ["k, n"]
+
+    def job(self, size):
+        kf.cumulants(*size)
+
+
+class GrowthInHops(_Job):
+    params = [[2, 4, 6, 8, 10, 12, 16]]
+    param_names = ["k"]
+
+    def job(self, k):
+        kf.cumulants(k, 8)
+
+
+class SmallCalls(_Job):
+    params = [[(3, 2), (3, 3), (4, 4), (4, 8)]]
+    param_names = ["k, n"]
+
+    def job(self, size):
+        kf.cumulant(*size)
+
+
+class Threads(_Job):
+    params = [[1, 2, 4], [(4, 80), (16, 8)]]
+    param_names = ["threads", "k, n"]
+
+    def job(self, threads, size):
+        kf.cumulants(*size, runtime=kf.Runtime(threads=threads))
+
+
+class PerLens(_Job):
+    params = [["names", "numbers", "density"], [6, 8]]
+    param_names = ["rates", "n"]
+
+    def job(self, rates, n):
+        lam = {"names": names(5, "l"), "numbers": [1, 2, 3, 4, 5], "density": kf.Density([1, 2])}
+        kf.cumulant(6, n, lam=lam[rates])
+
+
+class NamedEndpoints(_Job):
+    params = [["joint_moment", "joint_cumulant"], ["generator", "partitions"], [4, 6, 7]]
+    param_names = ["quantity", "method", "endpoints"]
+
+    def job(self, quantity, method, count):
+        getattr(kf, quantity)(4, names(count), method=method)
+
+
+class NumericEndpoints(_Job):
+    params = [["lam", 2], [4, 8, 12]]
+    param_names = ["lam", "endpoints"]
+
+    def job(self, lam, count):
+        kf.joint_cumulant(4, [Fraction(i, count) for i in range(1, count + 1)], lam=lam)
+
+
+class ClosedForms(_Job):
+    params = [[10, 200, 1000]]
+    param_names = ["k"]
+
+    def job(self, k):
+        kf.variance(k)

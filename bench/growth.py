@@ -1,0 +1,29 @@
+"""Time against n, for khopflint and the baselines; writes the data of the manual's plot."""
+
+import json
+from pathlib import Path
+
+import baselines
+from timing import timed
+
+import khopflint as kf
+
+DATA = Path(__file__).parent.parent / "docs/figures/timings.json"
+ORDERS = [2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 140, 200]
+LONGEST = {"khopflint": 1.5, "plain baseline": 3.0, "SymPy, as in the paper": 1.0}  # to go on after
+
+
+def curve(function, k, patience):
+    seconds = {}
+    for n in ORDERS:
+        seconds[n] = float(f"{timed(function, k, n)[0]:.3g}")
+        if seconds[n] > patience:
+            break
+    return seconds
+
+
+if __name__ == "__main__":
+    sides = [kf.cumulants, baselines.cumulants, baselines.joint_moment_sympy]
+    pairs = list(zip(LONGEST.items(), sides, strict=True))
+    data = {k: {name: curve(f, k, limit) for (name, limit), f in pairs} for k in (3, 4, 5)}
+    DATA.write_text(json.dumps(data) + "\n")

@@ -1,0 +1,1 @@
+"""The distribution of the count: its law, approximations, simulation and pictures."""

@@ -1,0 +1,106 @@
+"""The Edgeworth approximation of a count, which says when it is not to be trusted."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import ArrayLike
+
+from ..algebra.export import read_floats
+from ..errors import ApproximationWarning
+from .expansions import Series
+from .floats import Floats, read_probabilities
+
+GAUGED = 5
+"""The fewest cumulants from which the series' error is judged."""
+
+# The last terms may be this large, against the smaller tail and outright.
+_RELATIVE, _ABSOLUTE = 0.1, 0.005
+_BLOCK = 1 << 20  # terms times points in one evaluation
+
+
+class Edgeworth:
+    """An approximation from the cumulants up to `order`; `HopCount.edgeworth` makes it.
+
+    The series is asymptotic in the density: more terms help only while they shrink. Where its
+    last terms are not small against the answer, a method gives an `ApproximationWarning`.
+    """
+
+    def __init__(self, cumulants: Sequence[fmpq], order: int) -> None:
+        self._order = order
+        self._lattice = Series(cumulants, lattice=True)
+        self._smooth = Series(cumulants, lattice=False)
+        self._used = slice(order - 1)
+        self._last = slice(min(order - 1, len(cumulants) - 4), None)
+
+    @property
+    def order(self) -> int:
+        """The number of cumulants that it uses."""
+        return self._order
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density, which at an integer x approximates P(σ = x)."""
+        return self._evaluate(self._density, read_floats(x, "x"), "x")
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """About P(σ <= x), with continuity correction."""
+        return self._evaluate(lambda x: self._tail(x, False), read_floats(x, "x"), "x")
+
+    def sf(self, x: ArrayLike) -> Any:
+        """About P(σ > x), with continuity correction."""
+        return self._evaluate(lambda x: self._tail(x, True), read_floats(x, "x"), "x")
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """About the least count x with P(σ <= x) >= q, by the Cornish–Fisher expansion."""
+        return self._evaluate(self._quantile, read_probabilities(q), "q")
+
+    def _density(self, x: Floats) -> tuple[Any, Any]:
+        terms = self._smooth.density_terms(x)
+        value = terms[self._used].sum(axis=0)
+        sound = np.abs(terms[self._last]).max(axis=0) <= _RELATIVE * value
+        return np.where(x < 0, 0, np.maximum(value, 0)), (sound & (value > 0)) | (x < 0) | np.isinf(
+            x
+        )
+
+    def _tail(self, x: Floats, upper: bool) -> tuple[Any, Any]:
+        terms = self._lattice.tail_terms(np.floor(x), upper)
+        value = terms[self._used].sum(axis=0)
+        other = self._lattice.tail_terms(np.floor(x), not upper)[self._used].sum(axis=0)
+        allowed = np.minimum(_RELATIVE * np.minimum(value, other), _ABSOLUTE)
+        sound = np.abs(terms[self._last]).max(axis=0) < allowed
+        return np.where(x < 0, float(upper), np.clip(value, 0, 1)), sound | (x < 0) | np.isinf(x)
+
+    def _quantile(self, q: Floats) -> tuple[Any, Any]:
+        terms = self._lattice.quantile_terms(q, False)
+        x = self._lattice.count_at(terms[self._used].sum(axis=0))
+        # A shift of δ standard deviations changes a tail by about δ (1 + |z|) of itself.
+        sound = np.abs(terms[self._last]).max(axis=0) * (1 + np.abs(terms[0])) < _RELATIVE
+        return np.select([q == 0, q == 1], [-1, np.inf], x), (sound & (x > 0)) | (q == 0) | (q == 1)
+
+    def _evaluate(
+        self, function: Callable[[Floats], tuple[Any, Any]], points: Floats, name: str
+    ) -> Any:
+        flat, step = points.ravel(), _BLOCK // self._order**2 + 1
+        values, sound = np.empty(flat.shape), np.isnan(flat)
+        for start in range(0, flat.size, step):
+            with np.errstate(all="ignore"):
+                values[start : start + step], good = function(flat[start : start + step])
+            sound[start : start + step] |= good
+        if not sound.all():
+            doubtful = flat[~sound]
+            more = f" and {len(doubtful) - 1} more points" if len(doubtful) > 1 else ""
+            warnings.warn(
+                f"the series of order {self._order} is not to be trusted at {name} ="
+                f" {doubtful[0]:g}{more}: its last terms are not small there, as happens at a low"
+                " density or far in a tail; use cdf_bounds, the true law or rvs",
+                ApproximationWarning,
+                stacklevel=3,
+            )
+        return values.reshape(points.shape)[()]
+
+
+def unchecked_density(series: Edgeworth, x: Floats) -> Any:
+    """The density's series as it is, for a picture that is to show where it fails."""
+    return series._smooth.density_terms(x)[series._used].sum(axis=0)

@@ -1,0 +1,48 @@
+"""The last step from an exact number to a float."""
+
+from math import inf, nextafter
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from ..algebra.export import read_floats
+from ..errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+def nearest(value: fmpq) -> float:
+    """The nearest float, or an infinity."""
+    try:
+        return int(value.p) / int(value.q)
+    except OverflowError:
+        return inf if value > 0 else -inf
+
+
+def exactly(value: float) -> fmpq:
+    """The binary fraction that a finite float is."""
+    return fmpq(*float(value).as_integer_ratio())
+
+
+def rounded(value: fmpq, towards: float) -> float:
+    """The nearest float on the side of `towards`, which is an infinity."""
+    result = nearest(value)
+    short = exactly(result) < value if towards > 0 else exactly(result) > value
+    return nextafter(result, towards) if short else result
+
+
+def root(square: fmpq, sign: fmpq | int = 1) -> float:
+    """A square root with the sign of `sign`; the square need not be in the range of a float."""
+    shift = (square.p.bit_length() - square.q.bit_length()) // 2
+    size = nearest(exactly(nearest(square / fmpq(4) ** shift) ** 0.5) * fmpq(2) ** shift)
+    return -size if sign < 0 else size
+
+
+def read_probabilities(q: Any, argument: str = "q") -> Floats:
+    """Numbers from 0 to 1; NaN passes through, as in SciPy."""
+    values: Floats = read_floats(q, argument)
+    if ((values < 0) | (values > 1)).any():
+        raise InputError(argument, "a probability is outside [0, 1]; give one like 0.95")
+    return values

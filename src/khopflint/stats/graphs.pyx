@@ -1,0 +1,143 @@
+# cython: boundscheck=False, wraparound=False
+"""Random graphs along the line, and their path counts. Lengths are in radii.
+
+Nothing here knows of lenses: nodes fall everywhere, and every forward hop in range is counted.
+"""
+
+cimport cython
+from libc.math cimport exp
+from libc.stdint cimport int64_t, uint64_t
+
+from ..runtime.gauge cimport Gauge
+
+import numpy as np
+
+cdef enum:
+    DRAWS = 4096
+
+
+@cython.final
+cdef class Graphs:
+    """A stream of graphs on [0, length].
+
+    Nodes are proposed at the constant `rate`. If `shape` is not empty, one at x is kept with the
+    probability shape[floor(x)] if `stepped`, or else Σ shape[i] (x/length)^i.
+    """
+
+    cdef Gauge gauge
+    cdef object generator, buffer
+    cdef double rate, length
+    cdef bint stepped
+    cdef const double[::1] shape
+    cdef double[::1] draws, x
+    cdef Py_ssize_t[::1] first
+    cdef uint64_t[:, ::1] sums
+    cdef Py_ssize_t used, size, k
+
+    def __cinit__(self, Py_ssize_t k, double length, double rate, shape, bint stepped, meter):
+        self.k, self.length, self.rate, self.shape, self.stepped = k, length, rate, shape, stepped
+        self.gauge = Gauge(meter)
+        self.draws = self.buffer = np.empty(DRAWS)
+        self.x = np.empty(0)
+        self._reserve(int(rate * length + 4 * (rate * length) ** 0.5) + 16)
+
+    def seed(self, generator):
+        """Draw from this NumPy generator from now on."""
+        self.generator, self.used = generator, DRAWS
+
+    def positions(self):
+        """The nodes of the latest graph."""
+        return np.array(self.x[: self.size])
+
+    def fill(self, const double[::1] ends, int64_t[:, ::1] counts, Py_ssize_t row):
+        """From `row` on, count the paths to each end in a new graph for each row.
+
+        Returns the number of rows, or the first row whose graph has too many paths for 63 bits.
+        """
+        with nogil:
+            while row < counts.shape[0] and not self.gauge.stopped():
+                self._draw()
+                if not self._count(ends, &counts[row, 0]):
+                    break
+                row += 1
+        return row
+
+    cdef int _reserve(self, Py_ssize_t capacity) except -1:
+        grown = np.empty(capacity)
+        grown[: self.x.shape[0]] = self.x
+        self.x, self.first = grown, np.empty(capacity, np.intp)
+        self.sums = np.empty((2, capacity + 1), np.uint64)
+        return 0
+
+    cdef inline double _exponential(self) except -1 nogil:
+        if self.used == DRAWS:
+            with gil:
+                self.generator.standard_exponential(out=self.buffer)
+            self.used = 0
+        self.used += 1
+        return self.draws[self.used - 1]
+
+    cdef inline double _chance(self, double x) noexcept nogil:
+        cdef Py_ssize_t i, last = self.shape.shape[0] - 1
+        cdef double total = 0
+        if self.stepped:
+            return self.shape[<Py_ssize_t>x if x < last else last]
+        for i in range(last, -1, -1):
+            total = total * (x / self.length) + self.shape[i]
+        return total
+
+    cdef int _draw(self) except -1 nogil:
+        cdef double gap = 1 / self.rate, x = self._exponential() * gap
+        cdef Py_ssize_t size = 0
+        while x < self.length and not self.gauge.stopped():
+            if not self.shape.shape[0] or exp(-self._exponential()) < self._chance(x):
+                if size == self.x.shape[0]:
+                    with gil:
+                        self._reserve(size + size // 4 + 1)
+                self.x[size] = x
+                size += 1
+            x += self._exponential() * gap
+        self.size = size
+        return 0
+
+    cdef bint _count(self, const double[::1] ends, int64_t *counts) noexcept nogil:
+        """sums[i] adds up the paths of so many hops that end before node i.
+
+        While the sums stay below 2^63, one more term, itself a difference of two, cannot wrap.
+        """
+        cdef const double *x = &self.x[0]
+        cdef Py_ssize_t *first = &self.first[0]
+        cdef uint64_t *sums = &self.sums[0, 0]
+        cdef uint64_t *after = &self.sums[1, 0]
+        cdef Py_ssize_t size = self.size, i = 0, j = 0, near = below(x, size, 1)
+        cdef uint64_t total, seen = 0
+        cdef bint behind
+        while i < size:  # a merge without branches, which chance would defeat
+            behind = x[j] < x[i] - 1
+            first[i] = j
+            j += behind
+            i += not behind
+        for i in range(size + 1):
+            sums[i] = min(i, near)
+        for _ in range(self.k - 2):
+            if self.gauge.stopped():
+                break
+            after[0] = total = 0
+            for i in range(size):
+                total += sums[i] - sums[first[i]]
+                after[i + 1] = total
+                seen |= total
+            sums, after = after, sums
+        for i in range(ends.shape[0]):
+            counts[i] = sums[below(x, size, ends[i])] - sums[below(x, size, ends[i] - 1)]
+        return not seen >> 63
+
+
+cdef inline Py_ssize_t below(const double *x, Py_ssize_t size, double limit) noexcept nogil:
+    """How many of the increasing x are less than `limit`."""
+    cdef Py_ssize_t low = 0, half
+    while size > 1:
+        half = size // 2
+        low += half * (x[low + half - 1] < limit)
+        size -= half
+    return low + (size == 1 and x[low] < limit)

@@ -1,0 +1,99 @@
+"""How far the normalised count is from the normal law."""
+
+from math import log, pi, sqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+from scipy.integrate import quad
+from scipy.special import ndtr, ndtri
+
+from ..algebra.scalars import read_number
+from ..errors import InputError
+from ..exact.quantities import cumulants
+from ..runtime.settings import Runtime
+from .expansions import normal_density
+from .floats import Floats, root
+from .law import Table
+from .line import Line
+from .sample_statistics import as_floats
+
+_LAW_ERROR = 1e-12
+_RISK = 0.05
+
+
+class NormalDistance(NamedTuple):
+    """The distances of (σ - mean)/std from the standard normal law.
+
+    `samples` is 0 if they come from the true law. Otherwise each error is a margin of about 95%.
+    """
+
+    kolmogorov: float
+    wasserstein: float
+    kolmogorov_error: float
+    wasserstein_error: float
+    samples: int
+
+
+class NormalLimit(NamedTuple):
+    """The limits of √(λτ) times each distance, where λτ is a lens's mean number of nodes."""
+
+    kolmogorov: float
+    wasserstein: float
+
+
+def from_law(table: Table, mean: float, deviation: float) -> NormalDistance:
+    """The distances of a tabulated law."""
+    x = table.start + np.arange(len(table.probabilities), dtype=float)
+    z = (x - mean) / deviation
+    span = max(float(z[-1] - z[0]), 1.0)
+    return NormalDistance(*_distances(z, table.tail(x, False)), _LAW_ERROR, _LAW_ERROR * span, 0)
+
+
+def from_samples(samples: NDArray[Any], mean: float, deviation: float) -> NormalDistance:
+    """The distances of the samples' law, and how far that may be from the true one.
+
+    For Kolmogorov's that is the Dvoretzky–Kiefer–Wolfowitz margin. Wasserstein's has a mean of at
+    most ∫ √(F (1 - F) / size), and a standard deviation of at most 1/√size.
+    """
+    x, counts = np.unique(as_floats(samples), return_counts=True)
+    z, cdf, size = (x - mean) / deviation, np.cumsum(counts) / len(samples), len(samples)
+    spread = float(np.sqrt(cdf * (1 - cdf))[:-1] @ np.diff(z))
+    margins = sqrt(log(2 / _RISK) / (2 * size)), (spread + 2) / sqrt(size)
+    return NormalDistance(*_distances(z, cdf), *margins, size)
+
+
+def _distances(z: Floats, cdf: Floats) -> tuple[float, float]:
+    """Of the law that has atoms at z, and that distribution function there."""
+    normal = ndtr(z)
+    kolmogorov = max(np.abs(cdf - normal).max(), np.abs(np.append(0, cdf[:-1]) - normal).max())
+
+    def area(t: Any) -> Any:  # under Φ, up to t
+        return t * ndtr(t) + normal_density(t)
+
+    low, high, level = z[:-1], z[1:], cdf[:-1]
+    cross = np.clip(ndtri(level), low, high)
+    between = level * (2 * cross - low - high) + area(low) + area(high) - 2 * area(cross)
+    return float(kolmogorov), float(area(z[0]) + between.sum() + area(-z[-1]))
+
+
+def limit_constants(line: Line, runtime: Runtime) -> NormalLimit:
+    """From the first Edgeworth term, skewness (1 - z²) φ(z) / 6, with exact leading terms."""
+    masses = line.lens_masses()
+    if masses is None:
+        raise InputError("density", "the constants need constant rates; use normal_distance")
+    if line.k == 2:
+        # The atoms are then as heavy as that term, and add a sawtooth from -φ/2 to φ/2 to it.
+        def gap(z: float) -> float:
+            smooth = abs(1 - z * z) / 6
+            return float(normal_density(z) * (smooth if z > 2 else smooth**2 + 0.25))
+
+        return NormalLimit(2 / (3 * sqrt(2 * pi)), 2 * (quad(gap, 0, 2)[0] + quad(gap, 2, 40)[0]))
+    rates = [mass * len(masses) / sum(masses, fmpq(0)) for mass in masses]
+    second, third = (
+        read_number(max(c.terms().items())[1], "cumulant")
+        for c in cumulants(line.k, 3, lam=rates, runtime=runtime)[2:]
+    )
+    skewness = root(third**2 / second**3)
+    return NormalLimit(skewness / (6 * sqrt(2 * pi)), skewness * 2 / 3 * float(normal_density(1.0)))

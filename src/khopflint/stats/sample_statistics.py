@@ -1,0 +1,60 @@
+"""Estimates from samples, with their standard errors."""
+
+from collections.abc import Callable
+from math import nan
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from ..algebra.conversion import logarithm
+from .floats import Floats, nearest
+
+_GROUPS = 200
+
+
+class Measured(NamedTuple):
+    """An estimate and its standard error."""
+
+    value: float
+    error: float
+
+
+def as_floats(samples: NDArray[Any]) -> Floats:
+    """Counts of any size as floats."""
+    if samples.dtype == object:
+        return np.array([nearest(fmpq(count)) for count in samples])
+    return samples.astype(float)
+
+
+def measure(samples: NDArray[Any], quantity: str, n: int) -> Measured:
+    """The sample's n-th "moment", "cumulant" or "standardised" cumulant.
+
+    The error is the jackknife's, leaving out one of 200 groups at a time.
+    """
+    with np.errstate(all="ignore"):
+        x = as_floats(samples)
+        centre = 0.0 if quantity == "moment" else x.mean()
+
+        def statistic(means: dict[tuple[int, ...], Any]) -> Any:
+            if quantity == "moment":
+                return means[n,]
+            cumulants = logarithm(means)
+            value = cumulants[n,] + centre * (n == 1)
+            return value / cumulants[2,] ** (n / 2) if quantity == "standardised" else value
+
+        return _jackknife(x - centre, n, statistic)
+
+
+def _jackknife(
+    x: NDArray[Any], n: int, statistic: Callable[[dict[tuple[int, ...], Any]], Any]
+) -> Measured:
+    groups = min(_GROUPS, len(x))
+    edges = np.arange(groups + 1) * len(x) // groups
+    sums = {(r,): np.add.reduceat(x**r, edges[:-1]) for r in range(1, n + 1)}
+    value = statistic({r: part.sum() / len(x) for r, part in sums.items()})
+    rest = statistic(
+        {r: (part.sum() - part) / (len(x) - np.diff(edges)) for r, part in sums.items()}
+    )
+    return Measured(float(value), float(np.std(rest) * (groups - 1) ** 0.5) if groups > 1 else nan)
