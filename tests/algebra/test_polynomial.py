@@ -1,0 +1,110 @@
+import copy
+import pickle
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+from flint import fmpq
+from hypothesis import given
+from strategies import at, fractions, points, polynomials
+
+import khopflint as kf
+
+x, y = kf.Polynomial("x"), kf.Polynomial("y")
+
+
+@given(polynomials, polynomials, fractions, points)
+def test_arithmetic_commutes_with_evaluation(p, q, c, point):
+    a, b = at(p, point), at(q, point)
+    assert at((c - p) * (q + c) - p**3 + -q / 7, point) == (c - a) * (b + c) - a**3 - b / 7
+
+
+@given(polynomials, polynomials)
+def test_equal_polynomials_hash_alike(p, q):
+    for left, right in ((p + q, q + p), (q - q + p, p), (pickle.loads(pickle.dumps(p)), p)):
+        assert left == right
+        assert hash(left) == hash(right)
+    assert (p + x**9 == p) is False
+
+
+def test_constants_behave_as_numbers():
+    half = x - x + F(1, 2)
+    assert {F(1, 2): "found"}[half] == "found"
+    assert half == 0.5 == float(half)
+    assert half == fmpq(1, 2)
+    assert half != "x"
+    assert np.float64(0.1) * x == x * 0.1 == x / 10
+    with pytest.raises(kf.InputError, match="no value"):
+        float(x)
+    with pytest.raises(TypeError):
+        x + None
+
+
+@given(polynomials, points)
+def test_substitution_in_steps(p, point):
+    rest = p
+    for name in p.variables:
+        rest = rest.subs(**{name: point[name]})
+    assert (rest.variables, rest) == ((), at(p, point))
+
+
+def test_renaming_is_simultaneous():
+    assert (x + y**2).subs(x="y", y="x") == y + x**2
+    assert (x + y**2).subs(y="x").variables == ("x",)
+
+
+def test_derivative_and_degree():
+    p = x**3 * y + y**2
+    assert (p.diff("x"), p.degree("x"), p.degree("y"), p.degree()) == (3 * x**2 * y, 3, 2, 4)
+    assert (x - x).degree("x") == -1
+
+
+def test_names_in_a_call():
+    p = kf.cumulant(1, 1) + kf.Polynomial("tau")
+    assert p(tau=2) == p(tau=2, lam=5) == 3
+    for call, words in [({}, "tau: no value"), ({"tau": 1, "mu": 1}, "mu: "), ({"tau": -1}, "neg")]:
+        with pytest.raises(kf.InputError, match=words):
+            p(**call)
+
+
+def test_the_chamber_survives_every_operation():
+    p = kf.joint_moment(3, ["s", "t"], lam=1)
+    stored = kf.Polynomial.from_json(p.to_json())
+    for q in (p, 2 * p + 1, p**2, -p, p.diff("t"), stored, copy.deepcopy(p)):
+        with pytest.raises(kf.InputError, match="outside the chamber s <= t"):
+            q(s=2, t=1)
+    with pytest.raises(kf.InputError, match="outside the chamber 2 <= t"):
+        p.subs(s=2)(t=1)
+    with pytest.raises(kf.InputError, match="outside the chamber"):
+        p.to_numpy()(s=[0, 2], t=1)
+    with pytest.raises(kf.InputError, match="outside the chamber"):
+        kf.joint_cumulant(2, ["s", "t", "u"], lam=1)(s=2, u=1)
+
+
+def test_it_is_immutable():
+    p = kf.cumulant(3, 2)
+    before = p.to_json()
+    p.to_flint().iadd(1)
+    p.question["k"] = 9
+    p.terms().clear()
+    with pytest.raises(AttributeError):
+        p.variables = ()
+    assert p.to_json() == before
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        lambda: (x + y + 1) ** 10**6,
+        lambda: (x**10**9) * x,
+        lambda: (x**10**9)(x="1e9999"),
+        lambda: (x**10**9 * y).subs(x="1e9999"),
+    ],
+)
+def test_what_would_exhaust_memory_is_refused(operation):
+    with pytest.raises(kf.ResourceLimitError):
+        operation()
+
+
+def test_powers_of_results_are_not_refused_needlessly():
+    assert (kf.cumulant(4, 30) ** 20).degree("tau") == 20 * 61

@@ -1,0 +1,124 @@
+from fractions import Fraction as F
+from math import factorial, prod
+
+import baselines
+import pytest
+import sympy
+from flint import fmpz
+from hypothesis import given
+from hypothesis import strategies as st
+from references import series_terms
+
+import khopflint as kf
+from khopflint.engines.generator import remainders
+from khopflint.engines.generator.field import instruction_set
+from khopflint.engines.generator.joint import JointJob
+from khopflint.engines.generator.single import SingleJob
+from khopflint.runtime.threads import new_meter
+
+LARGEST = {2: 60, 3: 44, 4: 24, 5: 14, 6: 9, 9: 5, 25: 3}
+
+
+@pytest.fixture(params=["default", "portable"])
+def routines(request, monkeypatch):
+    if request.param == "portable":
+        monkeypatch.setenv("KHOPFLINT_PORTABLE", "1")
+        assert instruction_set() == "portable"
+
+
+@pytest.mark.usefixtures("routines")
+@pytest.mark.parametrize(("k", "top"), LARGEST.items())
+def test_every_order_against_the_plain_baseline(k, top):
+    """Each order is its own job, so both sides of each change in the number of primes are met."""
+    for ours, theirs in ((kf.moment, baselines.moments), (kf.cumulant, baselines.cumulants)):
+        for n, expected in enumerate(theirs(k, top)):
+            assert ours(k, n, method="generator").terms() == series_terms(expected)
+
+
+def test_those_orders_cross_changes_in_primes_and_in_batches():
+    for k, most in ((3, 9), (4, 7)):
+        jobs = [kf.estimate(k, n, quantity="moment") for n in range(3, LARGEST[k] + 1)]
+        assert {job.primes for job in jobs} >= set(range(1, most + 1))
+
+
+@given(st.sampled_from(list(LARGEST)), st.data())
+def test_all_orders_at_once_against_the_plain_baseline(k, data):
+    n = data.draw(st.integers(0, LARGEST[k]))
+    expected = [series_terms(p) for p in baselines.cumulants(k, n)]
+    assert [p.terms() for p in kf.cumulants(k, n, method="generator")] == expected
+
+
+@pytest.mark.usefixtures("routines")
+def test_named_and_numeric_rates_against_the_plain_baseline():
+    expected = baselines.cumulants_per_lens(3, 24)[-1]
+    terms = {tuple(map(int, e)): F(int(c.p), int(c.q)) for e, c in expected.terms()}
+    named = kf.cumulant(3, 24, lam=["a", "b"])
+    assert named.terms() == terms
+    large = 2**52 - 48  # -1 in the first lane, where products are at their largest
+    assert kf.cumulant(3, 24, lam=[large, "5/7"]) == named.subs(a=large, b="5/7")
+    assert kf.cumulant(3, 24, lam=["a", "5/7"]) == named.subs(b="5/7")
+
+
+@pytest.mark.usefixtures("routines")
+def test_numeric_endpoints_against_the_single_kernel():
+    joint = kf.joint_cumulant(3, [1] * 12 + [2] * 9, lam="x")
+    named = kf.joint_cumulant(3, ["s"] * 12 + ["t"] * 9, lam="x")
+    assert joint == named.subs(s=1, t=2)
+    assert named.subs(t="s") == kf.cumulant(3, 21, tau="s", lam="x")
+
+
+def test_long_sums_of_products_do_not_overflow():
+    """At order 300 a dot product has over 512 terms; 3! times the term in (λτ)^3 is known."""
+    job, meter, [primes] = (
+        SingleJob(True, 300, 300, (1, 1), (0, 0)),
+        new_meter(),
+        remainders.choose_batches(1),
+    )
+    first = memoryview(job.kernel(meter)(primes, 2, meter)).cast("Q")[:8].tolist()
+    assert first == [1] * 4 + [2 * (2**300 - 2) % p for p in primes]
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        SingleJob(False, 1, 45, (1, 1, 1), (0, 0, 0)),
+        SingleJob(True, 9, 9, (1, 2, 3) * 3, (0,) * 9),
+        JointJob(False, ((1, 20), (1, 25)), (1, 2), (1, 1, 1), 135, 7),
+    ],
+)
+def test_a_crew_gives_the_same_residues(job):
+    meter, [primes] = new_meter(), remainders.choose_batches(1)
+    kernel = job.kernel(meter)
+    assert len({kernel(primes, crew, meter) for crew in (1, 2, 5)}) == 1
+
+
+@pytest.mark.parametrize(("k", "top"), LARGEST.items())
+def test_the_bounds_on_coefficients_hold(k, top):
+    d = k - 1
+    for n, poly in list(enumerate(baselines.moments(k, top)))[1:]:
+        scaled = [int((c * factorial(m)).p) for m, c in enumerate(poly.coeffs())]
+        assert sum(scaled).bit_length() <= remainders.coefficient_bits(d, n)
+        for m in range(d, len(scaled)):
+            assert max(scaled[: m + 1]).bit_length() <= remainders.degree_bits(d, n, m)
+
+
+def test_there_are_enough_primes_and_they_are_the_largest():
+    primes = sum(remainders.choose_batches(remainders.MAX_PRIMES // 4 + 1000), ())
+    assert len(set(primes)) == remainders.MAX_PRIMES + 4000
+    assert list(primes[:20]) == sorted(sympy.primerange(primes[19], 2**52), reverse=True)
+    assert fmpz(prod(primes)).bit_length() == 52 * len(primes)
+
+
+@given(st.integers(1, 900), st.data())
+def test_chinese_remaindering_up_to_the_bound(bits, data):
+    values = [0, 2**bits - 1, data.draw(st.integers(0, 2**bits - 1))]
+    batches = remainders.choose_batches(5)
+    payloads = [b"".join((x % p).to_bytes(8, "little") for x in values for p in b) for b in batches]
+    assert list(remainders.Residues(batches, payloads).integers(0, 3, bits)) == values
+
+
+def test_rates_too_long_for_the_primes_are_still_exact():
+    rates = [10**70_000 + 1, 1]
+    assert kf.estimate(3, 3, lam=rates, method="generator").primes == 0
+    result = kf.cumulant(3, 3, lam=rates, method="generator")
+    assert result == kf.cumulant(3, 3, lam=["a", "b"]).subs(a=rates[0], b=1)

@@ -1,0 +1,55 @@
+"""The compiled terms against Python's integers."""
+
+from collections import Counter
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from khopflint.engines.partitions.sparse import Terms
+
+SLOTS = list(range(6))
+edges = st.builds(
+    lambda b, s, e: s * (2**b + e),
+    st.sampled_from([31, 32, 63, 64, 95]),
+    st.sampled_from([-1, 1]),
+    st.integers(-1, 1),
+)
+integers = edges | st.integers(-(2**200), 2**200)
+polynomials = st.dictionaries(st.tuples(*[st.integers(0, 2)] * 6), integers, max_size=30)
+
+
+def content(terms):
+    return dict(terms.items(SLOTS))
+
+
+def nonzero(counter):
+    return {key: value for key, value in counter.items() if value}
+
+
+@given(polynomials, polynomials, integers.map(abs).filter(bool))
+def test_merging(start, source, weight):
+    terms, expected = Terms(6, list(start.items()), SLOTS), Counter(start)
+    terms.tighten()
+    terms.add_merged(Terms(6, list(source.items()), SLOTS), weight, 2, 5, 1)
+    for e, value in source.items():
+        expected[e[0], sum(e[1:5]), 0, 0, 0, e[5]] += weight * value
+    assert content(terms) == nonzero(expected)
+
+
+@given(polynomials, integers)
+def test_integrating(source, scalar):
+    terms, expected = Terms(6), Counter()
+    integrand = Terms(6, [(e, 12 * value) for e, value in source.items()], SLOTS)
+    integrand.tighten()
+    terms.add_integral(integrand, scalar, 1, 5, 4, 0)
+    for e, value in source.items():
+        power, amount = e[4] + 2, 12 * value * scalar // (e[4] + 2)
+        expected[(*e[:4], power, e[5] + 1)] += amount
+        expected[(e[0] + power, *e[1:4], 0, e[5] + 1)] -= amount
+    assert content(terms) == nonzero(expected)
+
+
+def test_an_inexact_division_is_never_rounded():
+    with pytest.raises(ArithmeticError):
+        Terms(1).add_integral(Terms(1, [((1,), -3)], [0]), 1, 0, -1, 0, -1)
