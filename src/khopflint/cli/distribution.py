@@ -110,6 +110,7 @@ def plot(kind: str, n: Any, size: Any, seed: Any, output: str, **given: Any) -> 
     path = destination(output)
     figure = import_extra("matplotlib.figure", "plot").Figure((7, 4.2), layout="constrained")
     from ..stats import plots
+    from ..stats.line import read_geometry
 
     common: dict[str, Any] = {"random_state": seed, "ax": figure.subplots()}
     k, radius, density = given["k"], given["radius"], given["density"]
@@ -121,7 +122,7 @@ def plot(kind: str, n: Any, size: Any, seed: Any, output: str, **given: Any) -> 
         plots.plot_histogram(_count(**given), order=order, size=size, **common)
     elif kind == "distance":
         more |= {"densities": density} if density else {}
-        plots.plot_normal_limit(k, tau=radius, **more, **common)
+        plots.plot_normal_limit(k, tau=read_geometry(k, 0, radius)[2], **more, **common)
     else:
         rates: Any = options.rates(density or ["1"], "density")
         plots.plot_against_tau(k, kind, n or 3, radius=radius, density=rates, **more, **common)

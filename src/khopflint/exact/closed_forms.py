@@ -87,7 +87,7 @@ def chaos_kernel(
     chambers add up to the variance, and the empty set gives the mean.
 
     >>> print(chaos_kernel(4, [2], lam=1))
-    s2*tau - s2**2  for s2 <= tau
+    -s2**2 + s2*tau  for s2 <= tau
     """
     d = read_integer(k, "k", 1, MAX_HOPS) - 1
     chosen = [read_integer(j, "lenses", 1, d) for j in read_sequence(lenses, "lenses", MAX_HOPS)]

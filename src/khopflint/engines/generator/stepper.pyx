@@ -1,6 +1,7 @@
 """One step of the moment equations, v_m to v_(m+1), by one thread or by a crew."""
 
 from cpython.pythread cimport (
+    NOWAIT_LOCK,
     WAIT_LOCK,
     PyThread_acquire_lock,
     PyThread_allocate_lock,
@@ -20,6 +21,14 @@ from ...runtime.threads import no_thread
 # A phase wakes every helper and waits for it, some 30 microseconds; below this much
 # `States.effort` per member and phase, about as long, the leader works alone.
 cdef double SHARED_EFFORT = 1e6
+
+
+cdef bint wait_for(PyThread_type_lock lock) noexcept nogil:
+    """Sleeping and waking cost more than most waits between phases last, so try for a while."""
+    for _ in range(20_000):
+        if PyThread_acquire_lock(lock, NOWAIT_LOCK):
+            return True
+    return PyThread_acquire_lock(lock, WAIT_LOCK)
 
 
 cdef class Stepper:
@@ -68,7 +77,7 @@ cdef class Stepper:
 
     def _assist(self, size_t member):
         with nogil:
-            while PyThread_acquire_lock(self.locks[2 * member], WAIT_LOCK) and not self.dismissed:
+            while wait_for(self.locks[2 * member]) and not self.dismissed:
                 self._share(<States>self.states, member)
                 PyThread_release_lock(self.locks[2 * member + 1])
 
@@ -98,7 +107,7 @@ cdef class Stepper:
                 PyThread_release_lock(self.locks[2 * member])
             self._share(states, 0)
             for member in range(1, self.crew):
-                PyThread_acquire_lock(self.locks[2 * member + 1], WAIT_LOCK)
+                wait_for(self.locks[2 * member + 1])
 
     cdef void _apply(self, States states, size_t weight, size_t lens, size_t member) noexcept nogil:
         cdef kh_lines lines

@@ -20,6 +20,10 @@ def sweep_cost(question: Question) -> Cost:
     held = (5 * final // 2 + n * inner) * packed + final * term_bytes(question)
     if cumulant:  # the integrands, one for each composition, pass through FLINT
         integrands = 3**n // 2**n
-        work += len(rates) * 3**n * 12_000 + (passed - final) * integrands * (3000 + 60 * size)
+        work += (
+            (len(rates) - 1) * 3**n * 12_000
+            + 2**n * 20_000
+            + (passed - final) * integrands * (3000 + 60 * size)
+        )
         held += inner * integrands * (250 + 3 * size) + 1000 * 2**n
     return Cost(work, held + min(final, 1 << 16) * 200)

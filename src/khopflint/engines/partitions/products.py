@@ -20,7 +20,8 @@ class PowerCumulants:
         self._parameters = plain[0].context().nvars() - 1
         self._known = {(1,) * count: poly for count, poly in enumerate(plain, 1)}
 
-    def __getitem__(self, powers: Composition) -> fmpq_mpoly:
+    def of(self, powers: Composition) -> fmpq_mpoly:
+        """The cumulant for these powers."""
         if powers not in self._known:
             self._known[powers] = self._split_one_factor(powers)
         return self._known[powers]
@@ -41,4 +42,4 @@ class PowerCumulants:
         """The cumulant of arguments (i, q), each Z(s_i)^q, in the ring of `count` arguments."""
         places, powers = zip(*sorted(arguments), strict=True)
         size = count + self._parameters
-        return move(self[powers], [*places, *range(count, size)], size)
+        return move(self.of(powers), [*places, *range(count, size)], size)

@@ -10,13 +10,23 @@ from flint import fmpq_mpoly
 from ...algebra.rings import ring, substitute
 from ...algebra.scalars import Scalar
 from ...runtime.budget import Share
-from ...runtime.progress import Report, ignore
+from ...runtime.progress import Report
 from ...runtime.settings import Runtime
 from ..question import Plan, Question
 from .costs import sweep_cost
 from .products import PowerCumulants
 from .sparse import Terms
-from .sweep import check_degree, compositions, intensity, sweep, sweep_polynomials, unpack
+from .sweep import (
+    Composition,
+    check_degree,
+    compositions,
+    intensity,
+    sweep,
+    sweep_polynomials,
+    unpack,
+)
+
+_Level = Callable[[Composition], fmpq_mpoly]
 
 
 def plan_partitions(question: Question) -> Plan:
@@ -66,32 +76,33 @@ class _Recursion:
         """κ(Z_j(τ_i)) sums, over partitions, the integrals of κ(Z_(j-1)(s_B)^|B|)."""
         arguments = [f for f in self.question.factors for _ in range(f.copies)]
         plain = len(arguments) == self.n
-        orders = range(1, self.n + 1)
-        level = PowerCumulants(  # Z_0 = 1
-            [ring(n + len(self.parameters)).constant(int(n == 1)) for n in orders]
-        )
+        level: _Level = self._certain
         for j in range(1, len(self.rates) + 1 - plain):
-            level = PowerCumulants([self._next(level, j, [1] * n) for n in orders])
+            firsts = [self._next(level, j, [1] * n) for n in range(1, self.n + 1)]
+            level = PowerCumulants(firsts).of
         if plain:
             last = partial(self._next, level, len(self.rates))
             return [self._finish(last(copies), self.taus) for copies in self.wanted]
-        poly = level[tuple(f.power for f in arguments)]
+        poly = level(tuple(f.power for f in arguments))
         return [self._finish(poly, [f.tau for f in arguments])]
 
-    def _next(self, level: PowerCumulants, j: int, copies: list[int]) -> fmpq_mpoly:
-        n = sum(copies)
-        integrands = {sizes: level[sizes] for sizes in compositions(n)}
-        degree = n * self.slopes[j - 1]
-        return sweep_polynomials(
-            integrands, copies, self.rates[j - 1], degree, self._reporter(j, n)
-        )
+    def _certain(self, powers: Composition) -> fmpq_mpoly:
+        """The cumulants of Z_0 = 1."""
+        return ring(len(powers) + len(self.parameters)).constant(int(len(powers) == 1))
+
+    def _next(self, level: _Level, j: int, copies: list[int]) -> fmpq_mpoly:
+        n, integrands = sum(copies), {}
+        report = self._reporter(j, n)
+        for index, sizes in enumerate(compositions(n)):
+            integrands[sizes] = level(sizes)
+            report(index / 2**n)  # the first half of this level
+        degree, rate = n * self.slopes[j - 1], self.rates[j - 1]
+        return sweep_polynomials(integrands, copies, rate, degree, lambda x: report((1 + x) / 2))
 
     def _finish(self, poly: fmpq_mpoly, taus: Sequence[Scalar]) -> fmpq_mpoly:
         return substitute(poly, [*taus, *self.parameters], self.question.variables)
 
     def _reporter(self, j: int, n: int) -> Callable[[float], None]:
-        """Progress through level j, given that the terms grow about like j ** n."""
-        if n < self.n:
-            return ignore
-        low, high = (((level / len(self.rates)) ** n) for level in (j - 1, j))
-        return lambda done: self.report(low + (high - low) * done)
+        """Progress at level j and order n, given that the terms grow about like j ** n."""
+        low, high = ((level / len(self.rates)) ** self.n for level in (j - 1, j))
+        return lambda done: self.report(low + (high - low) * done * (n == self.n))

@@ -1,0 +1,97 @@
+import errno
+import os
+import shutil
+import subprocess
+from concurrent.futures import Executor
+from pathlib import Path
+
+import pytest
+from processes import COMMAND, wait_until
+
+import khopflint as kf
+
+
+class NoWork(Executor):
+    def submit(self, *arguments):
+        pytest.fail("a batch was computed again")
+
+
+def saved(folder):
+    return sorted(folder.glob("*.batch"))
+
+
+def test_a_killed_job_resumes_with_other_threads_and_routines(tmp_path):
+    job = [*COMMAND, "cumulant", "-k", "4", "-n", "60", "--checkpoint", tmp_path, "--threads", "1"]
+    with subprocess.Popen(job, env=os.environ | {"KHOPFLINT_PORTABLE": "1"}) as process:
+        wait_until(lambda: saved(tmp_path))
+        process.kill()
+    kept = {path: path.stat().st_ino for path in saved(tmp_path)}
+    assert len(kept) < kf.estimate(4, 60).batches
+    runtime = kf.Runtime(threads=3, checkpoint=tmp_path)
+    assert kf.cumulant(4, 60, runtime=runtime).to_json() == kf.cumulant(4, 60).to_json()
+    assert all(path.stat().st_ino == inode for path, inode in kept.items())
+    assert len(saved(tmp_path)) == kf.estimate(4, 60).batches
+
+
+def test_version_1_files_are_used(tmp_path):
+    shutil.copytree(Path(__file__).parent.parent / "fixtures/checkpoint-v1", tmp_path / "old")
+    runtime = kf.Runtime(executor=NoWork(), checkpoint=tmp_path / "old")
+    for job in (
+        lambda **how: kf.cumulant(3, 5, **how),
+        lambda **how: kf.cumulant(3, 3, lam=["a", "2/3"], **how),
+        lambda **how: kf.joint_cumulant(3, ["1/2", 1], **how),
+    ):
+        assert job(runtime=runtime) == job(method="partitions")
+
+
+def test_jobs_share_a_folder(tmp_path):
+    jobs = [
+        (kf.cumulant, 3, 9, {}),
+        (kf.cumulants, 3, 9, {}),
+        (kf.moment, 3, 9, {}),
+        (kf.moment, 3, 9, {"lam": [1, 2]}),
+        (kf.moment, 3, 9, {"lam": ["a", "b"]}),
+        (kf.joint_moment, 3, [1, 2], {"lam": "1/3"}),
+        (kf.joint_moment, 3, [1, 2], {"lam": "1/5"}),
+    ]
+    for executor in (None, NoWork()):
+        runtime = kf.Runtime(checkpoint=tmp_path, executor=executor)
+        for function, k, n, more in jobs:
+            assert function(k, n, runtime=runtime, **more) == function(k, n, **more)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda b: b"", lambda b: b[:-1], lambda b: b[:-9] + b"\xff" + b[-8:], bytes.upper]
+)
+def test_a_damaged_file_is_computed_again_with_a_warning(tmp_path, damage):
+    runtime = kf.Runtime(checkpoint=tmp_path)
+    expected = kf.cumulant(3, 40, runtime=runtime)
+    path = saved(tmp_path)[0]
+    sound = path.read_bytes()
+    path.write_bytes(damage(sound))
+    with pytest.warns(kf.KhopflintWarning, match="damaged"):
+        assert kf.cumulant(3, 40, runtime=runtime) == expected
+    assert path.read_bytes() == sound
+
+
+def test_a_foreign_file_is_not_trusted(tmp_path):
+    runtime = kf.Runtime(checkpoint=tmp_path)
+    expected = kf.cumulant(3, 40, runtime=runtime)
+    shutil.copy(*saved(tmp_path)[:2])
+    assert kf.cumulant(3, 40, runtime=runtime) == expected
+
+
+def test_an_unwritable_folder_fails_before_the_work(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(kf.KhopflintError, match="checkpoint: cannot write"):
+        kf.cumulant(4, 9, runtime=kf.Runtime(executor=NoWork(), checkpoint=tmp_path / "file/below"))
+
+
+def test_a_full_disk_leaves_no_part_of_a_file(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(kf.KhopflintError, match=r"No space left.*make room"):
+        kf.cumulant(4, 40, runtime=kf.Runtime(checkpoint=tmp_path))
+    assert not list(tmp_path.iterdir())

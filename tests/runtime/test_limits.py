@@ -1,0 +1,129 @@
+import sys
+import threading
+
+import pytest
+from processes import python
+
+import khopflint as kf
+from khopflint import memory
+from khopflint.runtime.settings import usable_cores
+
+linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+NAMES = [f"t{i}" for i in range(5000)]
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda: kf.cumulant(30, 30),
+        lambda: kf.moments(1000, 5000),
+        lambda: kf.cumulant(30, 30, method="partitions"),
+        lambda: kf.cumulant(1000, 5000, lam=NAMES[:999]),
+        lambda: kf.cumulant(1000, 5000, lam=kf.Density(NAMES[:100])),
+        lambda: kf.joint_cumulant(4, NAMES[:30]),
+        lambda: kf.joint_cumulant(1000, NAMES),
+        lambda: kf.joint_cumulant(4, range(1, 61)),
+        lambda: kf.joint_cumulant(3, range(1, 5001)),
+        lambda: kf.joint_moment(2, NAMES[:100]),
+        lambda: kf.moments(2, 5000, tau="1e9999", lam="x"),
+        lambda: kf.cumulant(4, 64, runtime=kf.Runtime(max_memory=10**6)),
+    ],
+)
+def test_a_job_that_cannot_fit_is_refused(job):
+    with pytest.raises(kf.ResourceLimitError, match=r"needs about .*max_memory"):
+        job()
+
+
+def test_short_memory_means_fewer_batches_at_a_time():
+    one, many = (kf.estimate(4, 45, runtime=kf.Runtime(threads=t)) for t in (1, 4))
+    tight = kf.Runtime(threads=4, max_memory=one.bytes)
+    assert kf.estimate(4, 45, runtime=tight).bytes == one.bytes < many.bytes
+    assert kf.cumulants(4, 45, runtime=tight) == kf.cumulants(4, 45)
+    assert not kf.estimate(4, 45, runtime=kf.Runtime(max_memory=one.bytes - 1)).fits
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3, 16])
+def test_threads_change_nothing_and_are_gone_afterwards(threads):
+    before = threading.active_count()
+    result = kf.cumulant(4, 42, runtime=kf.Runtime(threads=threads))
+    assert threading.active_count() == before
+    assert result == kf.cumulants(4, 42)[-1]
+
+
+@linux
+@pytest.mark.parametrize(
+    ("quantity", "arguments"),
+    [
+        ("cumulants", "4, 64"),
+        ("cumulants", "10, 11"),
+        ("moments", "3, 120"),
+        ("cumulant", "6, 8, lam=list('abcde')"),
+        ("cumulants", "4, 22, lam=kf.Density([1, 2])"),
+        ("joint_moment", "4, taus=list('abcdefg')"),
+        ("joint_cumulant", "4, taus=list('abcdefg')"),
+        ("joint_moment", "4, taus=[1, 2], powers=[30, 20], lam=1"),
+    ],
+)
+def test_the_memory_estimate_is_never_low_and_within_a_factor_of_two(quantity, arguments):
+    ratio = python(f"""
+import khopflint as kf
+from khopflint.memory import Path, _entries
+status = lambda entry: 1024 * _entries(Path("/proc/self/status"))[entry]
+before = status("VmRSS")
+kf.{quantity}({arguments})
+print(kf.estimate({arguments}, quantity={quantity!r}).bytes / (status("VmHWM") - before))
+""")
+    assert 1 <= float(ratio) <= 2
+
+
+@linux
+def test_an_address_space_limit_counts():
+    output = python("""
+import resource
+import khopflint as kf
+from khopflint.memory import Path, _entries
+limit = 1024 * _entries(Path("/proc/self/status"))["VmSize"] + 150 * 10**6
+resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+for job in (lambda: kf.cumulants(20, 8), lambda: kf.joint_moment(4, list("abcdefghi"))):
+    try:
+        job()
+    except kf.ResourceLimitError as error:
+        print("needs about" in str(error))
+print(kf.cumulant(4, 50, runtime=kf.Runtime(threads=8)).degree("tau"))
+""")
+    assert output.split() == ["True", "True", "101"]
+
+
+def write(root, files):
+    for name, text in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+
+
+def test_container_memory_in_both_cgroup_versions(tmp_path):
+    write(
+        tmp_path,
+        {
+            "proc/self/cgroup": "5:cpu:/x\n4:memory:/old\n0::/outer/inner\n",
+            "sys/fs/cgroup/memory/old/memory.limit_in_bytes": "900\n",
+            "sys/fs/cgroup/memory/old/memory.usage_in_bytes": "200\n",
+            "sys/fs/cgroup/outer/inner/memory.max": "max\n",
+            "sys/fs/cgroup/outer/memory.max": "500\n",
+            "sys/fs/cgroup/outer/memory.current": "400\n",
+            "sys/fs/cgroup/outer/memory.stat": "anon 100\ninactive_file 250\n",
+        },
+    )
+    assert list(memory._container(tmp_path)) == [700, 350]
+
+
+def test_a_container_quota_limits_the_cores(tmp_path):
+    write(tmp_path, {"cpu.max": "50000 100000\n"})
+    assert usable_cores(tmp_path) == 1
+
+
+@pytest.mark.parametrize(
+    "setting", [{"threads": 0}, {"executor": 4}, {"checkpoint": 1}, {"max_memory": "much"}]
+)
+def test_bad_settings(setting):
+    with pytest.raises(kf.InputError, match=f"^{next(iter(setting))}: "):
+        kf.Runtime(**setting)

@@ -1,0 +1,117 @@
+from fractions import Fraction as F
+from math import comb, inf, nan
+
+import numpy as np
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from references import paths_by_recursion
+from scipy import stats
+
+import khopflint as kf
+from khopflint.stats.sample_statistics import measure
+
+tenths = st.integers(-2, 14).map(lambda i: F(i, 10))
+
+
+@given(st.lists(tenths, max_size=12), st.integers(1, 5), st.integers(1, 12), st.integers(1, 5))
+@example([F(i, 10) for i in range(12)], 11, 11, 1)
+def test_counting_against_the_definition(points, k, distance, radius):
+    distance, radius = F(distance, 10), F(radius, 10)
+    expected = paths_by_recursion(points, k, distance, radius)
+    floats = [*map(float, points), inf, -inf]
+    for given_points in (points, map(str, points), floats, np.array(floats, dtype=np.float32)):
+        assert kf.count_paths(given_points, k, float(distance), float(radius)) == expected
+    assert (
+        kf.count_paths(np.array([int(10 * x) for x in points]), k, 10 * distance, 10 * radius)
+        == expected
+    )
+
+
+def test_a_hop_just_too_long_does_not_count():
+    assert kf.count_paths([0.1, np.nextafter(0.2, 1), 0.2], 3, 0.3, 0.1) == 1
+    assert kf.count_paths([2**60, 2**61, 2**61 + 1], 3, 3 * 2**60, 2**60) == 1
+
+
+def test_counts_past_64_bits():
+    assert kf.count_paths(np.linspace(0.1, 0.9, 500), 41, 1, 1) == comb(500, 40)
+    assert kf.count_paths(np.repeat(np.arange(1, 30), 1000), 30, 30, 1) == 1000**29
+
+
+@pytest.mark.parametrize("points", [[1, nan], np.array([nan]), [F(1), nan], [[1, 2]], 3, ["x"]])
+def test_bad_points(points):
+    with pytest.raises(kf.InputError, match=r"^points: "):
+        kf.count_paths(points, 2, 1, 1)
+
+
+def near(measured, exact, precision):
+    """Within four standard errors, which are small enough to tell a wrong formula."""
+    assert abs(measured.value - exact) < 4 * measured.error < precision * exact
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [(4, 350, 100, 0.2), (2, 1.5, 1, 3), (4, 3, 1, [2, 9, 4]), (3, 2.4, 1, kf.Density([0, 6]))],
+)
+def test_samples_have_the_exact_cumulants(setting):
+    h = kf.HopCount(*setting)
+    samples = h.rvs(300_000, random_state=1)
+    for n, precision in ((1, 0.012), (2, 0.04), (3, 0.15)):
+        near(measure(samples, "cumulant", n), h.cumulants(3)[n], precision)
+    near(measure(samples > 0, "moment", 1), h.connection_probability(), 0.01)
+
+
+def test_samples_follow_the_true_law():
+    h = kf.HopCount(3, 2, 1, 3)
+    seen = np.bincount(np.minimum(h.rvs(200_000, random_state=2), 30))
+    expected = 200_000 * np.append(h.pmf(range(30)), h.sf(29))
+    assert stats.chisquare(seen, expected).pvalue > 0.01
+
+
+@pytest.mark.parametrize("setting", [(4, 2.5, 1, 6), (5, 1.2, 1, 10), (2, 0.5, 1, 4)])
+def test_the_mean_where_lenses_overlap(setting):
+    h = kf.HopCount(*setting)
+    near(measure(h.rvs(300_000, random_state=3), "moment", 1), h.mean(), 0.015)
+
+
+def test_joint_samples_have_the_joint_moments():
+    counts = kf.HopCount(3, 2, 1, 8).joint_rvs([2.5, 2.1, 2.3, 7], 400_000, random_state=4)
+    assert not counts[:, 3].any()
+    exact = kf.joint_moment(3, [0.5, 0.9, 0.7], lam=8)()
+    near(measure(counts[:, :3].prod(axis=1), "moment", 1), exact, 0.025)
+
+
+def test_samples_past_64_bits():
+    # Within one radius every 40 of the nodes make a path.
+    samples = kf.HopCount(41, 1, 1, 90).rvs(50, random_state=5)
+    assert max(samples) > 2**64
+    assert set(samples) <= {comb(n, 40) for n in range(200)}
+
+
+def test_a_seed_gives_the_same_on_any_number_of_threads():
+    first, *others = (
+        kf.HopCount(4, 3.5, 1, 20, runtime=kf.Runtime(threads=t)).rvs(20_000, random_state=6)
+        for t in (1, 2, 7)
+    )
+    assert all((first == other).all() for other in others)
+    assert (first[:10_000] != first[10_000:]).mean() > 0.9
+
+
+def test_scipys_habits():
+    h, generator = kf.HopCount(3, 2, 1, 30), np.random.default_rng(7)
+    assert isinstance(h.rvs(), int)
+    assert [h.rvs(size).shape for size in (0, 3, (2, 4))] == [(0,), (3,), (2, 4)]
+    assert (h.rvs(9, generator) != h.rvs(9, generator)).any()
+    assert (h.rvs(9, np.random.RandomState(1)) == h.rvs(9, np.random.RandomState(1))).all()
+    for bad, name in (({"size": -1}, "size"), ({"random_state": "x"}, "random_state")):
+        with pytest.raises(kf.InputError, match=f"^{name}: "):
+            h.rvs(**bad)
+    for job in (lambda: h.rvs(10**15), kf.HopCount(3, 2, 1, "1e400").rvs):
+        with pytest.raises(kf.ResourceLimitError):
+            job()
+
+
+def test_standard_errors_against_normal_theory():
+    x = np.random.default_rng(8).normal(5, 1, 100_000)
+    for kind, n, variance in (("cumulant", 1, 1), ("cumulant", 2, 2), ("standardised", 3, 6)):
+        assert measure(x, kind, n).error == pytest.approx((variance / len(x)) ** 0.5, rel=0.15)
