@@ -107,4 +107,4 @@ def test_what_would_exhaust_memory_is_refused(operation):
 
 
 def test_powers_of_results_are_not_refused_needlessly():
-    assert (kf.cumulant(4, 30) ** 20).degree("tau") == 20 * 61
+    assert (kf.cumulant(3, 60) ** 40).degree("tau") == 40 * 61

@@ -21,7 +21,10 @@ def test_the_users_own_units():
 @pytest.mark.parametrize("density", [2, [1, "1/3"], kf.Density([1, -1, 1])])
 def test_repr_and_pickle_rebuild_it(density):
     h = kf.HopCount(3, 2.5, 1.1, density)
-    for again in (eval(repr(h), {"HopCount": kf.HopCount, "Density": kf.Density}), pickle.loads(pickle.dumps(h))):
+    for again in (
+        eval(repr(h), {"HopCount": kf.HopCount, "Density": kf.Density}),
+        pickle.loads(pickle.dumps(h)),
+    ):
         assert again.moments(2) == h.moments(2)
 
 

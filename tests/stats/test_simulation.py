@@ -88,6 +88,13 @@ def test_samples_past_64_bits():
     assert set(samples) <= {comb(n, 40) for n in range(200)}
 
 
+def test_sums_past_64_bits_on_the_way_to_a_small_count():
+    h = kf.HopCount(14, 13.9, 1, 200)
+    samples = h.rvs(2000, random_state=5)
+    assert samples.dtype == np.int64
+    assert abs(samples.mean() - h.mean()) < 4 * h.std() / 2000**0.5 < h.mean()
+
+
 def test_a_seed_gives_the_same_on_any_number_of_threads():
     first, *others = (
         kf.HopCount(4, 3.5, 1, 20, runtime=kf.Runtime(threads=t)).rvs(20_000, random_state=6)

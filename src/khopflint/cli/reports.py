@@ -36,7 +36,7 @@ class _Findings:
         try:
             return _plain(function())
         except (InputError, ResourceLimitError) as error:
-            cause = error.argument if isinstance(error, InputError) else str(error)[:12]
+            cause = error.argument if isinstance(error, InputError) else str(error)
             if cause not in self._causes:
                 self._causes.add(cause)
                 self.notes.append(error.problem if isinstance(error, InputError) else str(error))

@@ -6,7 +6,7 @@ Nothing here knows of lenses: nodes fall everywhere, and every forward hop in ra
 
 cimport cython
 from libc.math cimport exp
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from ..runtime.gauge cimport Gauge
 
@@ -61,6 +61,38 @@ cdef class Graphs:
                     break
                 row += 1
         return row
+
+    def count_large(self, const double[::1] ends):
+        """The counts in the latest graph, of any size: `_count` on numbers of 32-bit limbs."""
+        cdef Py_ssize_t i, size = self.size, near = below(&self.x[0], size, 1)
+        cdef Py_ssize_t limbs = (self.k - 1) * int(size).bit_length() // 32 + 1  # size^(k-1) fits
+        table = np.zeros((2, size + 1, limbs), np.uint32)
+        cdef uint32_t[:, :, ::1] sums = table
+        cdef Py_ssize_t hop, limb, now = 0
+        cdef int64_t carry
+        with nogil:
+            for i in range(size + 1):
+                sums[0, i, 0] = <uint32_t>min(i, near)
+                if limbs > 1:
+                    sums[0, i, 1] = <uint64_t>min(i, near) >> 32
+            for hop in range(1, self.k - 1):
+                now = hop % 2
+                for i in range(size):
+                    if self.gauge.stopped():
+                        break
+                    carry = 0
+                    for limb in range(limbs):
+                        carry += <int64_t>sums[now, i, limb] + sums[1 - now, i, limb]
+                        carry -= sums[1 - now, self.first[i], limb]
+                        sums[now, i + 1, limb] = <uint32_t>carry
+                        carry = (carry - <uint32_t>carry) // 0x100000000LL
+
+        counts = []
+        for i in range(ends.shape[0]):
+            rows = [below(&self.x[0], size, ends[i] - 1), below(&self.x[0], size, ends[i])]
+            low, high = table[now, rows].astype("<u4")
+            counts.append(int.from_bytes(high, "little") - int.from_bytes(low, "little"))
+        return counts
 
     cdef int _reserve(self, Py_ssize_t capacity) except -1:
         grown = np.empty(capacity)

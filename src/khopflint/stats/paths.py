@@ -34,11 +34,11 @@ def count_paths(
         return int(length <= reach)
     inside = slice(bisect_right(x, fmpq(0), key=_exact), bisect_left(x, length, key=_exact))
     x, nodes = x[inside], nodes[inside]
-    paths = paths_to_nodes(nodes, _first_in_range(x, reach), bisect_right(x, reach, key=_exact), k)
+    paths = _paths_to_nodes(nodes, _first_in_range(x, reach), bisect_right(x, reach, key=_exact), k)
     return sum(paths[bisect_left(x, length - reach, key=_exact) :].tolist())
 
 
-def paths_to_nodes(nodes: NDArray[Any], first: NDArray[Any], near: int, k: int) -> NDArray[Any]:
+def _paths_to_nodes(nodes: NDArray[Any], first: NDArray[Any], near: int, k: int) -> NDArray[Any]:
     """For each sorted position, the paths of k - 1 hops from 0 that end there.
 
     Position i holds `nodes[i]` nodes, and is in range of those from `first[i]` on. The first

@@ -20,7 +20,6 @@ from ..runtime.threads import DONE, STOP, WHOLE, Meter, new_meter, run_threads
 from .floats import Floats, nearest
 from .graphs import Graphs
 from .line import Line
-from .paths import paths_to_nodes
 
 Seed: TypeAlias = (
     int
@@ -66,12 +65,14 @@ def sample_counts(
 ) -> NDArray[Any]:
     """The counts to each of `ends`, along the last axis; none of those is beyond the line's."""
     size, entropy = prod(shape), read_generator(random_state).integers(2**32, size=4).tolist()
-    reachable = min(line.distance, line.k * line.radius)
+    reachable = min(line.distance, line.k * line.radius)  # no path has a node beyond
     nodes = int((line.density_bound() * reachable).ceil()) * (line.k > 1)
     block = _BLOCK_NODES // (nodes + 4) + 1
     blocks = -(-size // block)
     work = size * (nodes + 4) * (12 + line.k)
-    cost = Cost(work, 0, 0, 0, blocks, 8 * size * len(ends), 0, _NODE_BYTES * nodes + (1 << 17))
+    bits = (line.k - 1) * (nodes.bit_length() + 1)  # of a count that may need limbs
+    graph = nodes * (_NODE_BYTES + (bits > 63) * (bits // 4 + 8)) + (1 << 17)
+    cost = Cost(work, 0, batches=blocks, residues=8 * size * len(ends), workspace=graph)
     share = share_out(cost, Runtime(runtime.threads, max_memory=runtime.max_memory))
     if share.limit is not None and share.bytes > share.limit:
         raise ResourceLimitError(
@@ -81,7 +82,6 @@ def sample_counts(
         )
     counts = np.zeros((size, len(ends)), np.int64)
     large: dict[int, list[int]] = {}
-    # A hop count of k cannot pass k radii, so nodes beyond them are left out.
     limits = np.array([nearest(min(end / line.radius, fmpq(line.k + 2))) for end in ends])
 
     def draw(first: int, meter: Meter) -> None:
@@ -90,7 +90,7 @@ def sample_counts(
             graphs.seed(np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[index])))
             rows, row = counts[index * block : (index + 1) * block], 0
             while (row := graphs.fill(limits, rows, row)) < len(rows) and not meter[STOP]:
-                large[index * block + row] = _count_large(graphs.positions(), line.k, limits)
+                large[index * block + row] = graphs.count_large(limits)
                 row += 1
             if meter[STOP]:
                 return
@@ -128,9 +128,3 @@ def _graphs(line: Line, length: fmpq, meter: Meter) -> Graphs:
     chances = np.array([nearest(x / bound) for x in shape], dtype=float)
     rate = min(max(nearest(bound * line.radius), 1e-300), 1e300)
     return Graphs(line.k, nearest(length / line.radius), rate, chances, bool(line.stretches), meter)
-
-
-def _count_large(x: Floats, k: int, ends: Floats) -> list[int]:
-    near = int(np.searchsorted(x, 1))
-    paths = paths_to_nodes(np.ones(len(x), np.int64), np.searchsorted(x, x - 1), near, k)
-    return [sum(paths[slice(*np.searchsorted(x, [end - 1, end]))].tolist()) for end in ends]
