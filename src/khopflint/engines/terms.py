@@ -8,23 +8,26 @@ from math import comb, prod
 from ..algebra.scalars import scalar_bits
 from .question import Question, Rate
 
+Group = tuple[int, bool]
+"""How many paths end on an endpoint, and whether it is a name."""
+
 _COUNTED = 300_000  # the most steps spent on a count
 
 
-def count_terms(rates: Sequence[Rate], sizes: Sequence[int], n: int, connected: bool) -> int:
-    """About how many terms a joint quantity of n paths has; rather more than fewer.
+def count_terms(rates: Sequence[Rate], groups: Sequence[Group], connected: bool) -> int:
+    """About how many terms a joint quantity has; rather more than fewer.
 
-    `sizes` of the paths end on each endpoint that is a name, and the others on numbers.
     `connected` is for a cumulant of first powers.
     """
+    n, named = sum(size for size, _ in groups), [name for _, name in groups]
     in_rates = _rate_monomials(rates, n)
-    if not sizes or not rates:
+    if not any(named) or not rates:
         return in_rates
-    if sum(sizes) < n:  # what the numbers take is like one more endpoint that is not counted
-        in_endpoints = _endpoint_monomials(rates, [1, *sizes], connected, n - sum(sizes), False)
-        return max(in_rates, in_endpoints * (in_rates // (len(sizes) + 1) + 1))
-    in_endpoints = _endpoint_monomials(rates, sizes, connected, 0, True)
-    # The rates' exponents fix the endpoints' total degree, but for what numbers contribute.
+    if in_rates > 1 and not all(named):  # the rates' exponents show the degree that numbers took
+        first = named.index(False)
+        groups = [(size, name or i == first) for i, (size, name) in enumerate(groups)]
+    in_endpoints = _endpoint_monomials(rates, groups, connected)
+    # The rates' exponents fix the endpoints' total degree, but for what numeric rates contribute.
     degrees = (sum(map(len, rates)) - connected) * (n - 1) + 1
     numeric = [rate for rate in rates if any(x and not isinstance(x, str) for x in rate)]
     free = sum(len(rate) * n - 1 for rate in numeric) + 1
@@ -47,38 +50,35 @@ def term_bytes(question: Question) -> int:
     return 24 + 2 * len(question.variables) + (48 + size if size > 4 else 0)
 
 
-def _endpoint_monomials(
-    rates: Sequence[Rate], sizes: Sequence[int], connected: bool, more: int, graded: bool
-) -> int:
+def _endpoint_monomials(rates: Sequence[Rate], groups: Sequence[Group], connected: bool) -> int:
     """The exponent vectors, counted from the last endpoint down.
 
     A path either puts all its degree on its own endpoint, or shares a node with an earlier path
     and may put the rest on any endpoint up to its own. `ways[b]` counts the choices so far that
     leave a degree of at most b to hand down.
     """
-    d, whole = len(rates), sum(map(len, rates))
-    rest = whole - min(map(len, rates))
-    total = whole * sum(sizes)
-    if len(sizes) * total**2 > 4 * _COUNTED and not connected:  # allow anything on any endpoint
+    whole = sum(map(len, rates))
+    rest, total = whole - min(map(len, rates)), whole * sum(size for size, _ in groups)
+    if len(groups) * total**2 > 4 * _COUNTED and not connected:  # allow anything on any endpoint
         connected, rest = True, whole
-    if len(sizes) * total > _COUNTED:
-        return comb(total + len(sizes), min(len(sizes), 100))
+    if len(groups) * total > _COUNTED:
+        names = sum(name for _, name in groups)
+        return comb(total + names, min(names, 100))
     ways = [1]
-    for size in reversed(sizes[1:]):
-        if connected:
-            ways = [*accumulate(reversed([0] * (size * rest) + ways))][::-1]
+    for size, name in reversed(groups[1:]):
+        if connected or not name:
+            ways = [0] * (size * rest) + ways
+            ways = [*accumulate(reversed(ways))][::-1] if name else ways
             continue
         after = [0] * (len(ways) + size * rest)
         for spare, count in enumerate(ways):
-            for own in range(spare + size * whole + 1):
+            for own in range(spare + size * whole + 1 if count else 0):
                 left = spare + size * rest - own + (whole - rest) * min(size, own // whole)
-                left = max(left, min(spare, spare + size * whole - own))
-                after[left] += count
+                after[max(left, min(spare, spare + size * whole - own))] += count
         ways = after
-    first = sizes[0] * (rest + (whole - rest) * (not connected)) + connected * (whole - rest) - d
-    if not graded:
-        return sum(ways) * (1 + more * rest * len(sizes) // (len(sizes) + 4))
-    return sum(count * (spare + first + 1) for spare, count in enumerate(ways))
+    size, name = groups[0]
+    first = whole + (size - 1) * (rest if connected else whole) - len(rates)
+    return sum(count * ((spare + first) * name + 1) for spare, count in enumerate(ways))
 
 
 def _rate_monomials(rates: Sequence[Rate], n: int) -> int:

@@ -49,29 +49,33 @@ def symbolic_cost(question: Question) -> tuple[Cost, int]:
     rates, n, size = question.rates, question.order, term_bytes(question)
     d, left, branches, steps, work, largest = len(rates), n, 1, 0, 0, 0
     states = count_states(d, n)
-    named: list[int] = []
-    terms = count_terms(
-        rates, [f.power * f.copies for f in question.factors if isinstance(f.tau, str)], n, False
-    )
-    for index, (tau, power, copies) in enumerate(question.factors[:_WEIGHED]):
+    groups = [(f.power * f.copies, isinstance(f.tau, str)) for f in question.factors]
+    terms = count_terms(rates, groups, False)
+    for index, (_, power, copies) in enumerate(question.factors[:_WEIGHED]):
         # The last state of a stage is a joint moment with all paths that are left ending at x.
+        # The others have fewer terms, the more so the more variables there are.
         here = count_states(d, left)
-        last = count_terms(rates, [*named, left], n, False)
-        held = here * last // (3 + len(question.variables) // 3 + len(named) // 2)
-        largest = max(largest, held * 9 // 8)
+        last = count_terms(rates, [*groups[:index], (left, True)], False)
+        names = len(question.variables) - sum(name for _, name in groups[index:])
+        held = here * last // (2 + min(names, 6)) + 2 * last
+        largest = max(largest, held)
         thinned = branches * 2**index // 3**index + 1  # a branch that skips factors is smaller
-        work += thinned * (held + last) * ((left + 8) * (20 + size // 3) + 1600 * bool(index))
+        work += thinned * held * ((left + 8) * (20 + size // 3) + 1600 * bool(index))
         work += branches * here * (20_000 + 1200 * left)
         steps += branches * here
         branches *= copies + 1 if question.cumulant or question.lower else 1
         left -= power * copies
-        named += [power * copies] * isinstance(tau, str)
     results = 5 + n // 2 * (question.single and (question.cumulant or question.lower))
     if question.cumulant:
         splits = prod((f.copies + 1) * (f.copies + 2) // 2 for f in question.factors)
         work += splits * 3000 + terms * (min(splits, 8 * n) * (50 + size) // 2)
         results += 1
-    held = (largest * (1 + (len(question.factors) > 1)) + results * terms) * size
+    if len(question.factors) > 1:  # a stage's table, and the values that it starts from
+        held = largest * size * 3 // 2
+    else:  # no number is substituted until the end
+        unscaled = question._replace(factors=(question.factors[0]._replace(tau=fmpq(1)),))
+        held = largest * term_bytes(unscaled) * 7 // 8
+    held += results * terms * size
     return Cost(
         work, held + 500 * (states + branches), states
     ), steps + question.cumulant * branches

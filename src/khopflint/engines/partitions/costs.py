@@ -11,8 +11,8 @@ def sweep_cost(question: Question) -> Cost:
     sizes = [f.power * f.copies for f in question.factors]
     if cumulant and n > sum(f.copies for f in question.factors):
         sizes = [1] * n
-    final = count_terms(rates, sizes, n, cumulant)
-    inner = count_terms(rates[:-1], [1] * n, n, cumulant)
+    final = count_terms(rates, [(size, True) for size in sizes], cumulant)
+    inner = count_terms(rates[:-1], [(1, True)] * n, cumulant)
     passed = final + inner * (len(rates) + n) // n
     size = coefficient_bytes(question)
     packed = 24 + 2 * n + 2 * size
@@ -25,5 +25,5 @@ def sweep_cost(question: Question) -> Cost:
             + 2**n * 20_000
             + (passed - final) * integrands * (3000 + 60 * size)
         )
-        held += inner * integrands * (250 + 3 * size) + 1000 * 2**n
+        held += inner * integrands * (250 + 3 * size) + (300 + 700 * (len(rates) > 1)) * 2**n
     return Cost(work, held + min(final, 1 << 16) * 200)
