@@ -5,10 +5,11 @@ FLINT aborts the process when an allocation fails, so sizes are checked before t
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import log10
 from pathlib import Path
+from time import monotonic
 
 from .errors import ResourceLimitError
 
@@ -18,6 +19,7 @@ NEGLIGIBLE = 1 << 23
 # A thread's stack and its malloc arena, as glibc reserves them.
 _THREAD_ADDRESS_SPACE = 72 << 20
 _UNKNOWN = 4 << 30
+_LOOK_EVERY = 0.02  # seconds; a look at the memory takes a fiftieth of that
 
 # (limit, usage, the entry of memory.stat that the kernel can reclaim) for cgroup v1 and v2.
 _CGROUP_V1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
@@ -40,6 +42,31 @@ def require(needed: int, what: str) -> None:
             f"{what} would need about {size_text(needed)} of memory, and {size_text(limit)}"
             " is available; use smaller numbers or a lower degree"
         )
+
+
+def watch(reserve: int = 0) -> Callable[[], None]:
+    """A function to call often during a job, which stops it when little memory is left.
+
+    The size of a symbolic job is known only roughly beforehand, and other programs take memory too.
+    """
+    due = monotonic() + _LOOK_EVERY
+
+    def look() -> None:
+        nonlocal due
+        if monotonic() >= due:
+            due = monotonic() + _LOOK_EVERY
+            if available() < 2 * NEGLIGIBLE + reserve:
+                raise exhausted()
+
+    return look
+
+
+def exhausted() -> ResourceLimitError:
+    """The error for a job that was accepted, and then ran short."""
+    return ResourceLimitError(
+        "the system has run short of memory for this job; ask for a lower k or n, or fewer names"
+        " or threads"
+    )
 
 
 def size_text(size: int) -> str:

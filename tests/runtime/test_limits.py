@@ -84,14 +84,15 @@ import khopflint as kf
 from khopflint.memory import Path, _entries
 limit = 1024 * _entries(Path("/proc/self/status"))["VmSize"] + 150 * 10**6
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
-for job in (lambda: kf.cumulants(20, 8), lambda: kf.joint_moment(4, list("abcdefghi"))):
-    try:
-        job()
-    except kf.ResourceLimitError as error:
-        print("needs about" in str(error))
 print(kf.cumulant(4, 50, runtime=kf.Runtime(threads=8)).degree("tau"))
+for runtime in (None, kf.Runtime(max_memory=10**12)):
+    for k, n, lam in ((20, 8, 1), (4, 50, kf.Density([1, 2]))):
+        try:
+            kf.cumulants(k, n, lam=lam, runtime=runtime)
+        except kf.ResourceLimitError as error:
+            print("refused" if "needs about" in str(error) else "stopped")
 """)
-    assert output.split() == ["True", "True", "101"]
+    assert output.split() == ["101", "refused", "refused", "stopped", "stopped"]
 
 
 def write(root, files):

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, TypeVar, overload
 
 from flint import fmpq_mpoly
 
+from .. import memory
 from ..errors import InputError, show
 from .polynomial import Polynomial, align, wrap
 from .scalars import Number, read_integer, read_scalar, read_sequence
@@ -47,7 +48,9 @@ def logarithm(
     return cumulants
 
 
-def exponential(cumulants: Mapping[Index, Element]) -> dict[Index, Element]:
+def exponential(
+    cumulants: Mapping[Index, Element], tick: Callable[[], None]
+) -> dict[Index, Element]:
     """The inverse of `logarithm`."""
     moments: dict[Index, Element] = {}
     for index in sorted(filter(any, cumulants)):
@@ -55,6 +58,7 @@ def exponential(cumulants: Mapping[Index, Element]) -> dict[Index, Element]:
         for ways, part, rest in _splits(index):
             total = total + cumulants[part] * moments[rest] * ways
         moments[index] = total
+        tick()
     return moments
 
 
@@ -94,7 +98,7 @@ def _convert(
     given: Any,
     argument: str,
     start: int,
-    transform: Callable[[dict[Index, Any]], dict[Index, Any]],
+    transform: Callable[[dict[Index, Any], Callable[[], None]], dict[Index, Any]],
 ) -> list[Any] | dict[Index, Any]:
     table = _read_table(given, argument)
     values = [
@@ -106,7 +110,7 @@ def _convert(
     origin = next((index for index in entries if not any(index)), None)
     if origin is not None and entries[origin] - start:
         raise InputError(argument, f"the entry of order 0 must be {start}; put {start} first")
-    converted = transform(entries)
+    converted = transform(entries, memory.watch(memory.NEGLIGIBLE))
     if origin is not None:
         converted[origin] = 1 - entries[origin]
     results: dict[Index, Polynomial | Fraction] = {}

@@ -9,7 +9,7 @@ from flint import fmpq
 from ..errors import InputError, import_extra, show
 from .domain import Domain, outside
 from .notation import Terms
-from .scalars import to_fraction
+from .scalars import check_names, read_floats, to_fraction
 
 _BLOCK = 1 << 16  # terms times points in one NumPy operation
 
@@ -89,31 +89,6 @@ def numpy_function(terms: Terms, names: Sequence[str], domain: Domain) -> Callab
         return result.reshape(shape)[()]
 
     return evaluate
-
-
-def check_names(given: Any, names: Sequence[str], needed: Sequence[str] = ()) -> None:
-    """Refuse a name that is not a variable, and a `needed` one that is not given."""
-    for name in given:
-        if name not in names:
-            known = ", ".join(names) or "none"
-            raise InputError(str(name), f"this is not a variable here; the variables are: {known}")
-    for name in needed:
-        if name not in given:
-            raise InputError(name, f"no value was given; add {name}=..., or use subs to keep it")
-
-
-def read_floats(value: Any, argument: str) -> Any:
-    """A NumPy array of floats."""
-    import numpy as np
-
-    try:
-        if value is None or np.iscomplexobj(value):
-            raise TypeError
-        return np.asarray(value, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(
-            argument, f"{show(value)} cannot be read as floats; give a real number or an array"
-        ) from error
 
 
 def _check_domain(arrays: dict[str, Any], domain: Domain) -> None:

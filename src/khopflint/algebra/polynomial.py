@@ -1,17 +1,18 @@
 """The one result type."""
 
+import numbers
 from collections.abc import Callable, Iterable
 from copy import deepcopy
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from ..errors import InputError, show
 from . import export, notation, sizes, storage
 from .domain import Domain
-from .rings import Exponents, element, move, ring, terms_of
-from .scalars import Number, read_integer, read_number, read_scalar, to_fraction
+from .rings import MAX_DEGREE, Exponents, element, move, ring, terms_of
+from .scalars import Number, check_names, read_integer, read_number, read_scalar, to_fraction
 from .storage import Parts
 
 # What `repr` and a notebook show of a large polynomial.
@@ -90,7 +91,7 @@ class Polynomial:
 
     def __call__(self, /, **values: Number) -> Fraction:
         """The exact value at a point of the chamber."""
-        export.check_names(values, self.variables, self._occurring())
+        check_names(values, self.variables, self._occurring())
         point = {name: read_number(value, name, signed=True) for name, value in values.items()}
         self._parts.domain.substitute(point)
         places = [point.get(name, fmpq(0)) for name in self.variables]
@@ -100,7 +101,7 @@ class Polynomial:
     def subs(self, /, **values: Number) -> "Polynomial":
         """Replace variables by numbers or by other names, all at once."""
         poly, names, domain, question = self._parts
-        export.check_names(values, names)
+        check_names(values, names)
         given = {name: read_scalar(value, name, signed=True) for name, value in values.items()}
         domain = domain.substitute(given)
         images = [given.get(name, name) for name in names]
@@ -139,7 +140,7 @@ class Polynomial:
 
     def __pow__(self, exponent: int) -> "Polynomial":
         poly, names, domain, _ = self._parts
-        exponent = read_integer(exponent, "exponent", 0, storage.MAX_DEGREE)
+        exponent = read_integer(exponent, "exponent", 0, MAX_DEGREE)
         sizes.check_power(poly, exponent)
         return wrap(Parts(poly**exponent, names, domain))
 
@@ -147,6 +148,8 @@ class Polynomial:
         if isinstance(other, Polynomial):
             (left, right), _, _ = align([self, other])
             return bool(left == right)
+        if not isinstance(other, (numbers.Number, fmpq, fmpz)):
+            return NotImplemented
         if not self._parts.poly.is_constant():
             return False
         # Python's own comparison, which a hash must follow: the float 0.1 is not 1/10 here.
@@ -216,7 +219,7 @@ class Polynomial:
         return self._parts.poly.leading_coefficient() if self else fmpq(0)
 
     def _index(self, name: str) -> int:
-        export.check_names([name], self.variables)
+        check_names([name], self.variables)
         return self.variables.index(name)
 
     def _occurring(self) -> list[str]:

@@ -15,6 +15,8 @@ from .scalars import Scalar
 
 Exponents: TypeAlias = tuple[int, ...]
 
+MAX_DEGREE = 10**9
+
 # FLINT cannot be interrupted; this many terms take it about a tenth of a second.
 _CHUNK = 1 << 16
 
@@ -90,6 +92,8 @@ def move(poly: fmpq_mpoly, places: Sequence[int | fmpq], size: int) -> fmpq_mpol
 
 def substitute(poly: fmpq_mpoly, values: Sequence[Scalar], names: Sequence[str]) -> fmpq_mpoly:
     """Replace variable i by `values[i]`, a number or one of `names`; the result is in those."""
+    if values == names:
+        return poly
     return move(poly, [names.index(x) if isinstance(x, str) else x for x in values], len(names))
 
 

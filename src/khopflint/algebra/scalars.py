@@ -3,7 +3,7 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, SupportsFloat, TypeAlias
@@ -95,6 +95,31 @@ def read_sequence(value: Any, argument: str, limit: int) -> list[Any]:
     if len(items) > limit:
         raise InputError(argument, f"there are too many entries; give at most {limit}")
     return items
+
+
+def check_names(given: Any, names: Sequence[str], needed: Sequence[str] = ()) -> None:
+    """Refuse a name that is not a variable, and a `needed` one that is not given."""
+    for name in given:
+        if name not in names:
+            known = ", ".join(names) or "none"
+            raise InputError(str(name), f"this is not a variable here; the variables are: {known}")
+    for name in needed:
+        if name not in given:
+            raise InputError(name, f"no value was given; add {name}=..., or use subs to keep it")
+
+
+def read_floats(value: Any, argument: str) -> Any:
+    """A NumPy array of floats."""
+    import numpy as np
+
+    try:
+        if value is None or np.iscomplexobj(value):
+            raise TypeError
+        return np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(
+            argument, f"{show(value)} cannot be read as floats; give a real number or an array"
+        ) from error
 
 
 def _exact(value: Any, argument: str) -> fmpq:

@@ -7,9 +7,8 @@ from flint import fmpq, fmpq_mpoly, fmpz_mat
 
 from .. import memory
 from ..errors import ResourceLimitError
-from .rings import height
+from .rings import MAX_DEGREE, height
 from .scalars import scalar_bits
-from .storage import MAX_DEGREE
 
 # GMP aborts on an integer of 2^37 bits, whatever the memory.
 _MAX_BITS = 1 << 35

@@ -10,13 +10,12 @@ from flint import fmpq, fmpq_mpoly, fmpz
 from ..errors import InputError, show
 from .domain import Domain, tidy
 from .notation import Terms
-from .rings import Exponents, from_rationals
+from .rings import MAX_DEGREE, Exponents, from_rationals
 from .scalars import Scalar, read_name
 
 VERSION = 1
 POLYNOMIAL = "khopflint.polynomial"
 TABLE = "khopflint.table"
-MAX_DEGREE = 10**9
 MAX_VARIABLES = 20_000
 
 _QUESTION_DEPTH = 8

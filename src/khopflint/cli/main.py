@@ -11,7 +11,8 @@ import click
 from .. import __version__
 from ..errors import InputError, KhopflintError
 from .distribution import describe, plot, simulate
-from .results import cumulant, evaluate, joint_cumulant, joint_moment, moment
+from .results import cumulant, joint_cumulant, joint_moment, moment
+from .stored import evaluate
 
 _BAD_INPUT, _FAILURE, _INTERRUPTED = 2, 1, 130
 

@@ -16,7 +16,7 @@ _SYMBOLS = {"moment": "m", "cumulant": "\\kappa"}
 
 def destination(output: str | None) -> Path | None:
     """The file of `-o`, checked before any work is done; None for standard output."""
-    if output is None or output == "-":
+    if output is None or output in ("-", "/dev/stdout"):
         return None
     try:
         check_writable(Path(output))

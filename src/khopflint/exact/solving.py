@@ -5,10 +5,11 @@ from itertools import groupby
 
 from flint import fmpq, fmpq_mpoly
 
+from .. import memory
 from ..engines.generator.choice import plan_generator
 from ..engines.partitions.recursions import plan_partitions
 from ..engines.question import Factor, Plan, Question
-from ..errors import InputError, KhopflintWarning, ResourceLimitError, show
+from ..errors import InputError, KhopflintWarning, show
 from ..runtime.budget import Share, share_out
 from ..runtime.progress import reporting
 from ..runtime.settings import Runtime, read_runtime
@@ -71,14 +72,18 @@ def carry_out(plan: Plan, share: Share, runtime: Runtime) -> list[fmpq_mpoly]:
             KhopflintWarning,
             stacklevel=4,
         )
+    look = memory.watch(plan.cost.assembly // 16)
     try:
         with reporting(runtime.progress, plan.method) as report:
-            return plan.run(share, runtime, report)
+
+            def watched(done: float) -> None:
+                look()
+                report(done)
+
+            # The kernels take their memory at the start, and are told if there is none.
+            return plan.run(share, runtime, report if plan.cost.batches else watched)
     except MemoryError as error:
-        raise ResourceLimitError(
-            "the system refused memory that this job needs; ask for a lower k or n, or lower"
-            " max_memory so that fewer threads are used"
-        ) from error
+        raise memory.exhausted() from error
 
 
 def _preference(candidate: tuple[Plan, Share]) -> tuple[bool, int]:

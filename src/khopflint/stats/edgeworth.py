@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike
 
-from ..algebra.export import read_floats
+from ..algebra.scalars import read_floats
 from ..errors import ApproximationWarning
 from .expansions import Series
 from .floats import Floats, read_probabilities

@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from ..algebra.export import read_floats
+from ..algebra.scalars import read_floats
 from ..errors import InputError
 
 Floats: TypeAlias = NDArray[np.float64]

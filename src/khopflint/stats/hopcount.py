@@ -9,8 +9,14 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike
 
-from ..algebra.export import read_floats
-from ..algebra.scalars import Number, read_integer, read_number, read_sequence, to_fraction
+from ..algebra.scalars import (
+    Number,
+    read_floats,
+    read_integer,
+    read_number,
+    read_sequence,
+    to_fraction,
+)
 from ..errors import InputError, ResourceLimitError
 from ..exact import closed_forms, quantities
 from ..exact.arguments import MAX_ORDER, read_order

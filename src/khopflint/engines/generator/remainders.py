@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from math import comb, factorial, prod
+from struct import iter_unpack
 
 from flint import fmpz
 
@@ -60,6 +61,8 @@ def batches_needed(primes: int) -> int:
 
 def choose_batches(count: int, coprime_to: int = 1) -> list[Batch]:
     """The largest primes below 2^52 that do not divide `coprime_to`, in `count` batches."""
+    if count == coprime_to == 1:
+        return [_FIRST]
     primes = (prime for prime in _primes() if coprime_to % prime)
     return [tuple(islice(primes, LANES)) for _ in range(count)]
 
@@ -78,9 +81,15 @@ class Residues:
         self._payloads = payloads
         self._count, self._modulus, self._basis = 0, fmpz(1), b""
 
-    def integers(self, start: int, stop: int, bits: int) -> Iterator[fmpz]:
+    def integers(self, start: int, stop: int, bits: int) -> Iterator[fmpz | int]:
         """Those from `start` up to `stop`, which are non-negative and below 2^bits."""
         count = primes_needed(bits)
+        if count == 1:  # the residues in the first lane are the integers
+            first_lane = iter_unpack("<Q24x", self._payloads[0][VECTOR * start : VECTOR * stop])
+            return (x for (x,) in first_lane)
+        return self._combined(start, stop, count)
+
+    def _combined(self, start: int, stop: int, count: int) -> Iterator[fmpz]:
         size = (_BITS * count + _BITS + count.bit_length()) // 32 * 4 + 4
         if count != self._count:
             # Each number of the basis is 1 modulo its own prime, and 0 modulo the others.

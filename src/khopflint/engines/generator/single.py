@@ -110,7 +110,7 @@ def _assemble(job: SingleJob, residues: Residues) -> Iterator[fmpq_mpoly]:
 
 
 def _terms(
-    ranges: list[range], integers: Iterator[fmpz], cofactors: list[fmpz]
+    ranges: list[range], integers: Iterator[fmpz | int], cofactors: list[fmpz]
 ) -> Iterator[tuple[Exponents, fmpz]]:
     for backwards, value in zip(product(*ranges[::-1]), integers, strict=True):
         if value:

@@ -71,7 +71,7 @@ def symbolic_cost(question: Question) -> tuple[Cost, int]:
         work += splits * 3000 + terms * (min(splits, 8 * n) * (50 + size) // 2)
         results += 1
     if len(question.factors) > 1:  # a stage's table, and the values that it starts from
-        held = largest * size * 3 // 2
+        held = largest * size * 9 // 4
     else:  # no number is substituted until the end
         unscaled = question._replace(factors=(question.factors[0]._replace(tau=fmpq(1)),))
         held = largest * term_bytes(unscaled) * 7 // 8
