@@ -10,7 +10,11 @@ import khopflint as kf
 
 DATA = Path(__file__).parent.parent / "docs/figures/timings.json"
 ORDERS = [2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 140, 200]
-LONGEST = {"khopflint": 1.5, "plain baseline": 3.0, "SymPy, as in the paper": 1.0}  # to go on after
+LONGEST = {
+    "khopflint": 1.5,
+    "plain baseline": 3.0,
+    "SymPy (the paper's recursion for one moment)": 1.0,
+}  # to go on after
 
 
 def curve(function, k, patience):

@@ -53,7 +53,7 @@ def timings(figure):
         ax.set_xticks(ticks, map(str, ticks))
         ax.set_xticks([], minor=True)
     axes[0].set_ylabel("seconds")
-    axes[0].legend(frameon=False, fontsize="small")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 
 if __name__ == "__main__":

@@ -6,8 +6,8 @@ from .. import memory
 from ..errors import ResourceLimitError
 from .settings import Runtime, usable_cores
 
-# Work below which threads cost more than they save: starting them takes about 0.2 ms.
-_SMALL = 1_000_000
+# Work below which threads cost more than they save: starting them takes about a millisecond.
+_SMALL = 3_000_000
 
 # What any first job adds: the pages of the libraries that it touches, and allocators' slack.
 _BASE = 3_000_000
