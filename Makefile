@@ -18,18 +18,18 @@ test: $(VENV)/.test
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(COMPILED))
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(filter %.pyx %.pxd,$(COMPILED))
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	cd bench && $(abspath $(BIN))/asv check --python=same
+	cd bench && "$(abspath $(BIN))/asv" check --python=same
 
 # The sdist, and a wheel built from it, each run the main job in a clean environment.
 dist: $(VENV)/.lint
 	$(BIN)/python .ci/check_dist.py
 
 bench: $(VENV)/.bench
-	cd bench && $(abspath $(BIN))/asv machine --yes
-	cd bench && $(abspath $(BIN))/asv run --python=same --set-commit-hash $$(git rev-parse HEAD) $(ASV)
+	cd bench && "$(abspath $(BIN))/asv" machine --yes
+	cd bench && "$(abspath $(BIN))/asv" run --python=same --set-commit-hash $$(git rev-parse HEAD) $(ASV)
 
 compare: $(VENV)/.bench
 	$(BIN)/python bench/compare.py $(ONLY)
@@ -45,8 +45,9 @@ sanitize: $(VENV)/.test
 	KHOPFLINT_SANITIZE=1 $(PIP) --no-deps --target build/sanitize/site build/sanitize/source
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
-	PYTHONPATH=$(abspath build/sanitize/site) \
-	$(BIN)/python -m pytest -q --capture=sys tests/engines tests/exact tests/stats/test_simulation.py
+	PYTHONPATH=build/sanitize/site \
+	$(BIN)/python -m pytest -q --capture=sys tests/engines tests/exact \
+		tests/stats/test_simulation.py tests/stats/test_law.py
 
 clean:
 	rm -rf $(VENV) build dist src/*.egg-info

@@ -32,6 +32,9 @@ def surface():
             for member in sorted(x for x in vars(value) if not x.startswith("_")):
                 label, item = f"{name}.{member}", getattr(value, member)
                 yield signature(label, item) if callable(item) else label
+    series = kf.HopCount(3, 2).edgeworth()
+    for member in ("pdf", "cdf", "sf", "ppf"):
+        yield signature(f"HopCount.edgeworth().{member}", getattr(series, member))
     for name, command in sorted(khopflint.commands.items()):
         flags = [x for p in command.params if isinstance(p, click.Option) for x in p.opts]
         yield f"khopflint {name} {' '.join(flags)}"

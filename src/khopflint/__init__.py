@@ -35,7 +35,6 @@ __version__ = "0.1.0"
 __all__ = [
     "ApproximationWarning",
     "Density",
-    "Edgeworth",
     "Estimate",
     "HopCount",
     "InputError",
@@ -77,7 +76,6 @@ __all__ = [
 
 # These need NumPy and SciPy, so they load on first use.
 _LAZY = {
-    "Edgeworth": "edgeworth",
     "HopCount": "hopcount",
     "NormalDistance": "normal",
     "NormalLimit": "normal",
@@ -89,7 +87,6 @@ _LAZY = {
 }
 
 if _typing.TYPE_CHECKING:
-    from .stats.edgeworth import Edgeworth
     from .stats.hopcount import HopCount
     from .stats.normal import NormalDistance, NormalLimit
     from .stats.paths import count_paths

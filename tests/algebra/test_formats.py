@@ -74,6 +74,8 @@ def test_the_callers_symbols():
     assert kf.mean(3, lam=["x", 1]).to_sympy(a, b) == a**2 * b / 2
     with pytest.raises(kf.InputError, match=r"^symbols"):
         kf.mean(3).to_sympy(a)
+    with pytest.raises(kf.InputError, match=r"^symbols"):
+        kf.mean(3).to_sympy(lam, a)
 
 
 def test_past_pythons_digit_limit():

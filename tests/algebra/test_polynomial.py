@@ -4,6 +4,7 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
+import sympy
 from flint import fmpq
 from hypothesis import given
 from strategies import at, fractions, points, polynomials
@@ -46,6 +47,21 @@ def test_substitution_in_steps(p, point):
     for name in p.variables:
         rest = rest.subs(**{name: point[name]})
     assert (rest.variables, rest) == ((), at(p, point))
+
+
+def test_sympy_numbers_on_either_side_stay_exact():
+    third = sympy.Rational(1, 3)
+    for p in (x, x - x + F(1, 3)):
+        assert [third * p, third + p, third - p] == [p / 3, p + F(1, 3), F(1, 3) - p]
+        assert isinstance(third * p, kf.Polynomial)
+        assert (third == p) == (p == third) == (p.degree() == 0)
+
+
+def test_names_are_looked_up_as_they_were_given():
+    micro = "\N{MICRO SIGN}"
+    p = kf.mean(3, tau=micro, lam=1)
+    assert p.degree(micro) == p.degree(sympy.Symbol(micro)) == p(**{micro: 2}) == 2
+    assert p.to_numpy()(**{micro: "1/2"}) == 1 / 8
 
 
 def test_renaming_is_simultaneous():

@@ -21,6 +21,26 @@ def test_describe_out_of_reach_labels_its_answers(command):
     assert all(words in output for words in ("(proven)", "(Edgeworth)", "Note: the true law"))
 
 
+def test_describe_gives_no_tail_that_is_below_the_laws_accuracy(command):
+    job = "describe -k 4 --distance 3.5 --density 6 --format json --at-least"
+    far = json.loads(command(f"{job} 1100")[1])["at_least"]
+    assert (far["exact"], far["bounds"][1] > 0) == (None, True)
+    near = json.loads(command(f"{job} 1")[1])
+    assert near["at_least"]["exact"] == near["connection_probability"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "moment -k 3 -n 40 --density 1e9",
+        "graph -k 3 --distance 2.5e400 --radius 1e400 --density 1e-400",
+    ],
+)
+def test_a_plot_past_the_range_of_a_float_is_refused(command, line):
+    status, _, message = command(f"plot {line} -o a.png")
+    assert (status, "range of a float" in message, Path("a.png").exists()) == (1, True, False)
+
+
 @pytest.mark.parametrize("name", ["describe", "simulate --size 50"])
 @pytest.mark.parametrize(
     ("setting", "mean"),

@@ -42,6 +42,7 @@ def test_output(command, line, output):
         ("--max-memory lots", 2, "--max-memory: "),
         ("--format doc", 2, "--format"),
         ("-o missing/c.txt", 2, "--output: cannot write"),
+        ("-o new/", 2, "--output: 'new/' names a folder"),
         ("-o .", 2, "--output: cannot write"),
         ("-k 30 -n 30", 1, "--max-memory"),
         ("-n 64 --max-memory 2MiB", 1, "the limit is 2.1 MB"),

@@ -70,5 +70,6 @@ def test_the_chaos_kernels_norms_add_up_to_the_variance(rates):
 def test_a_chaos_kernel_at_given_points():
     assert kf.chaos_kernel(4, [1, 3], points=[1, 3], tau=4, lam=5) == 10
     assert kf.chaos_kernel(4, [1, 3], points=[3, 1], tau=4, lam=5) == 0
+    assert kf.chaos_kernel(4, [1, 3], points=[3, 1])() == 0
     with pytest.raises(kf.InputError, match=r"^lenses"):
         kf.chaos_kernel(4, [2, 1])

@@ -37,7 +37,9 @@ def test_the_first_cornish_fisher_terms():
     assert series.quantile_terms(np.array([0.8]), False).ravel() == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("k", "density"), [(2, 3), (3, 5), (3, 20), (4, 3)])
+@pytest.mark.parametrize(
+    ("k", "density"), [(2, 3), (3, 5), (3, 20), (4, 3), (3, [1, 60]), (3, [120, 3]), (3, [7, 90])]
+)
 @pytest.mark.parametrize("order", [2, 3, 5, 8, 20])
 def test_it_warns_wherever_it_is_far_off(k, density, order):
     h = kf.HopCount(k, k - 1, 1, density)
@@ -48,6 +50,13 @@ def test_it_warns_wherever_it_is_far_off(k, density, order):
     for point in x[errors > 0.25 * np.minimum(h.cdf(x), h.sf(x))]:
         with pytest.warns(kf.ApproximationWarning, match="not to be trusted"):
             series.cdf(point)
+
+
+def test_a_thin_lens_is_never_smoothed_over_in_silence():
+    series = kf.HopCount(3, 2, 1, [1, 10]).edgeworth()
+    for ask in (lambda: series.pdf(0), lambda: series.sf(3), lambda: series.ppf(0.5)):
+        with pytest.warns(kf.ApproximationWarning):
+            ask()
 
 
 def test_certain_points_need_no_warning():

@@ -62,6 +62,9 @@ def test_quantiles_invert_the_distribution_function():
     h, x = kf.HopCount(3, 2, 1, 6), np.arange(150)
     assert (h.ppf(h.cdf(x)) == x).all()
     assert (h.isf(h.sf(x)) == x).all()
+    assert h.ppf("1/2") == h.ppf(0.5)
+    with pytest.warns(kf.ApproximationWarning, match="sf_bounds"):
+        h.isf(1e-100)
     with pytest.raises(kf.InputError, match=r"^q: "):
         h.ppf(1.5)
 
@@ -83,6 +86,12 @@ def test_the_distances_fall_with_slope_minus_one_half_to_the_exact_constants():
     assert 1000 * np.array(poisson.normal_distance()[:2]) == pytest.approx(
         poisson.normal_limit(), rel=1e-4
     )
+
+
+@pytest.mark.parametrize("density", ["1e-30", "1e-14"])
+def test_an_almost_certain_zero_is_as_far_from_normal_as_a_point(density):
+    distance = kf.HopCount(2, 1, 1, density).normal_distance()
+    assert distance[:2] == pytest.approx([0.5, (2 / np.pi) ** 0.5], rel=1e-6)
 
 
 def test_distances_from_samples_have_honest_margins():

@@ -1,3 +1,4 @@
+from decimal import Decimal
 from fractions import Fraction as F
 from math import comb, inf, nan
 
@@ -31,6 +32,11 @@ def test_counting_against_the_definition(points, k, distance, radius):
 def test_a_hop_just_too_long_does_not_count():
     assert kf.count_paths([0.1, np.nextafter(0.2, 1), 0.2], 3, 0.3, 0.1) == 1
     assert kf.count_paths([2**60, 2**61, 2**61 + 1], 3, 3 * 2**60, 2**60) == 1
+
+
+def test_huge_decimals_count_and_masked_points_do_not():
+    assert kf.count_paths([Decimal("1e400"), Decimal("Infinity")], 2, "2e400", "1e400") == 1
+    assert kf.count_paths(np.ma.array([0.5, 0.6], mask=[0, 1]), 2, 1, 1) == 1
 
 
 def test_counts_past_64_bits():

@@ -9,7 +9,7 @@ from flint import fmpq
 from ..errors import InputError, import_extra, show
 from .domain import Domain, outside
 from .notation import Terms
-from .scalars import check_names, read_floats, to_fraction
+from .scalars import by_variable, read_floats, to_fraction
 
 _BLOCK = 1 << 16  # terms times points in one NumPy operation
 
@@ -25,7 +25,9 @@ def sympy_expression(terms: Terms, names: Sequence[str], symbols: Sequence[Any])
     given = {symbol.name: symbol for symbol in symbols}
     if len(given) == len(symbols) and given.keys() <= set(names):
         symbols = [given.get(name, sympy.Symbol(name)) for name in names]
-    elif len(symbols) != len(names):
+    elif len(symbols) != len(names) or any(
+        x.name in names and x.name != name for x, name in zip(symbols, names, strict=True)
+    ):
         raise InputError(
             "symbols", f"give symbols named after some of {tuple(names)}, or one for each in order"
         )
@@ -73,7 +75,7 @@ def numpy_function(terms: Terms, names: Sequence[str], domain: Domain) -> Callab
         return np.ldexp(total, np.clip(top, -3000, 3000).astype(np.intc))
 
     def evaluate(**values: Any) -> Any:
-        check_names(values, names, list(columns))
+        values = by_variable(values, names, list(columns))
         arrays = {name: read_floats(value, name) for name, value in values.items()}
         try:
             shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))

@@ -8,11 +8,11 @@ from typing import Any, NoReturn
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
-from ..errors import InputError, show
+from ..errors import InputError, import_extra, show
 from . import export, notation, sizes, storage
 from .domain import Domain
 from .rings import MAX_DEGREE, Exponents, element, move, ring, terms_of
-from .scalars import Number, check_names, read_integer, read_number, read_scalar, to_fraction
+from .scalars import Number, by_variable, read_integer, read_number, read_scalar, to_fraction
 from .storage import Parts
 
 # What `repr` and a notebook show of a large polynomial.
@@ -54,6 +54,10 @@ class Polynomial:
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Polynomial is immutable")
 
+    def _sympy_(self) -> NoReturn:
+        # Or SymPy's numbers would round us to a float, and not leave mixed arithmetic to us.
+        raise import_extra("sympy", "sympy").SympifyError("a Polynomial; call its to_sympy()")
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Polynomial.from_json, (self.to_json(),)
 
@@ -91,7 +95,7 @@ class Polynomial:
 
     def __call__(self, /, **values: Number) -> Fraction:
         """The exact value at a point of the chamber."""
-        check_names(values, self.variables, self._occurring())
+        values = by_variable(values, self.variables, self._occurring())
         point = {name: read_number(value, name, signed=True) for name, value in values.items()}
         self._parts.domain.substitute(point)
         places = [point.get(name, fmpq(0)) for name in self.variables]
@@ -101,7 +105,7 @@ class Polynomial:
     def subs(self, /, **values: Number) -> "Polynomial":
         """Replace variables by numbers or by other names, all at once."""
         poly, names, domain, question = self._parts
-        check_names(values, names)
+        values = by_variable(values, names)
         given = {name: read_scalar(value, name, signed=True) for name, value in values.items()}
         domain = domain.substitute(given)
         images = [given.get(name, name) for name in names]
@@ -219,7 +223,7 @@ class Polynomial:
         return self._parts.poly.leading_coefficient() if self else fmpq(0)
 
     def _index(self, name: str) -> int:
-        check_names([name], self.variables)
+        [name] = by_variable({name: None}, self.variables)
         return self.variables.index(name)
 
     def _occurring(self) -> list[str]:

@@ -51,6 +51,8 @@ def read_scalar(value: object, argument: str, *, signed: bool = False) -> Scalar
 
 def read_name(value: object, argument: str) -> str:
     """An identifier, normalised as Python does, so that it works as a keyword argument."""
+    if getattr(value, "is_Symbol", False):
+        value = str(value)
     if isinstance(value, str) and value.isidentifier():
         name = unicodedata.normalize("NFKC", str(value))
         if name.lower() not in _NOT_FINITE:
@@ -97,21 +99,27 @@ def read_sequence(value: Any, argument: str, limit: int) -> list[Any]:
     return items
 
 
-def check_names(given: Any, names: Sequence[str], needed: Sequence[str] = ()) -> None:
-    """Refuse a name that is not a variable, and a `needed` one that is not given."""
+def by_variable(
+    values: Mapping[Any, Any], names: Sequence[str], needed: Sequence[str] = ()
+) -> dict[str, Any]:
+    """`values` under their normalised names, which must be among `names` and cover `needed`."""
+    given = {unicodedata.normalize("NFKC", str(name)): value for name, value in values.items()}
     for name in given:
         if name not in names:
             known = ", ".join(names) or "none"
-            raise InputError(str(name), f"this is not a variable here; the variables are: {known}")
+            raise InputError(name, f"this is not a variable here; the variables are: {known}")
     for name in needed:
         if name not in given:
             raise InputError(name, f"no value was given; add {name}=..., or use subs to keep it")
+    return given
 
 
 def read_floats(value: Any, argument: str) -> Any:
     """A NumPy array of floats."""
     import numpy as np
 
+    if isinstance(value, str):
+        value = to_fraction(read_number(value, argument, signed=True))
     try:
         if value is None or np.iscomplexobj(value):
             raise TypeError

@@ -1,5 +1,6 @@
 """Where a command's answer goes, and how results are written."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -18,6 +19,8 @@ def destination(output: str | None) -> Path | None:
     """The file of `-o`, checked before any work is done; None for standard output."""
     if output is None or output in ("-", "/dev/stdout"):
         return None
+    if output.endswith(("/", os.sep)):
+        raise InputError("output", f"{output!r} names a folder; give a file")
     try:
         check_writable(Path(output))
     except OSError as error:

@@ -12,6 +12,7 @@ from ..algebra.scalars import decimal_text, read_number
 from ..errors import ApproximationWarning, InputError, ResourceLimitError
 from ..exact.density import Density
 from ..stats.hopcount import HopCount
+from ..stats.law import ACCURACY
 from ..stats.sample_statistics import measure
 from .output import aligned
 
@@ -51,7 +52,10 @@ def description(h: HopCount, least: int | None) -> dict[str, Any]:
     report = _heading("description", h) | values
     report["quantiles"] = found.of(lambda: {str(q): _plain(h.ppf(q)) for q in _LEVELS})
     if least is not None:
-        tail = report["at_least"] = {"count": least, "exact": found.of(lambda: h.sf(least - 1))}
+        tail = report["at_least"] = {
+            "count": least,
+            "exact": found.of(lambda: _exact_tail(h, least)),
+        }
         if tail["exact"] is None:
             tail["bounds"] = found.of(lambda: list(h.sf_bounds(least - 1)))
             tail["edgeworth"] = found.of(lambda: _if_trusted(h, least))
@@ -64,7 +68,7 @@ def described(report: dict[str, Any]) -> Iterator[str]:
     names = ("tau", "mean", "variance", "std", "skewness", *list(_LABELS)[1:])
     rows = [(_LABELS.get(x, x), _shown(report[x])) for x in names if report[x] is not None]
     if report["quantiles"]:
-        counts = ", ".join(f"{x:.0f}" for x in report["quantiles"].values())
+        counts = ", ".join(f"{x:.15g}" for x in report["quantiles"].values())
         rows.append((f"quantiles {', '.join(f'{q:.0%}' for q in _LEVELS)}", counts))
     tail = report.get("at_least", {})
     label = f"P(at least {tail.get('count')})"
@@ -92,6 +96,8 @@ def simulation(h: HopCount, size: int, seed: Any) -> dict[str, Any]:
         name: {"estimate": _plain(value), "standard_error": _plain(error), "exact": found.of(exact)}
         for name, ((value, error), exact) in rows.items()
     }
+    if any(row["estimate"] is None for row in estimates.values()):
+        found.notes.append("an estimate is left out if the counts are all equal, or too large")
     run = {"size": size, "seed": seed, "estimates": estimates, "notes": found.notes}
     return _heading("simulation", h) | run
 
@@ -105,6 +111,14 @@ def simulated(report: dict[str, Any]) -> Iterator[str]:
         rows.append((_LABELS.get(name, name), _shown(row["estimate"]), error, _shown(row["exact"])))
     yield from aligned(rows)
     yield from (f"Note: {note}." for note in report["notes"])
+
+
+def _exact_tail(h: HopCount, least: int) -> Any:
+    """P(σ >= least), or None if the law's absolute error would show in its digits."""
+    if least <= 1:
+        return h.connection_probability() if least else 1.0
+    tail = h.sf(least - 1)
+    return tail if tail > 10**4 * ACCURACY or not h.var() else None
 
 
 def _if_trusted(h: HopCount, least: int) -> Any:

@@ -101,7 +101,9 @@ def chaos_kernel(
         raise InputError("tau", f"{marks[-1]!r} also names a point; give tau another name")
     model = read_model(k, marks, lam)
     numbers = [x for x in marks if not isinstance(x, str)]
-    kernel = model.element(fmpq(int(numbers == sorted(numbers))))
+    kernel = model.element(fmpq(1))
+    if numbers != sorted(numbers):  # no path passes these nodes, whatever the names stand for
+        kernel, model = 0 * kernel, model._replace(domain=model.domain._replace(chains=()))
     for (a, low), (b, high) in pairwise(zip([0, *chosen, d + 1], [fmpq(0), *marks], strict=True)):
         between = _chains(model.rates[a : b - 1], low, high, model.variables)
         check_product(kernel, between)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..algebra.scalars import read_floats
 from ..errors import ApproximationWarning
 from .expansions import Series
-from .floats import Floats, read_probabilities
+from .floats import Floats, read_probabilities, root
 
 GAUGED = 5
 """The fewest cumulants from which the series' error is judged."""
@@ -25,11 +25,15 @@ class Edgeworth:
     """An approximation from the cumulants up to `order`; `HopCount.edgeworth` makes it.
 
     The series is asymptotic in the density: more terms help only while they shrink. Where its
-    last terms are not small against the answer, a method gives an `ApproximationWarning`.
+    last terms, or the chance of no route, are not small against the answer, a method gives an
+    `ApproximationWarning`.
     """
 
-    def __init__(self, cumulants: Sequence[fmpq], order: int) -> None:
-        self._order = order
+    def __init__(self, cumulants: Sequence[fmpq], order: int, atom: float) -> None:
+        # No smooth series follows the `atom` that a thin lens leaves at 0, and its terms need
+        # not show that.
+        self._order, self._atom = order, atom
+        self._deviation = root(cumulants[2])
         self._lattice = Series(cumulants, lattice=True)
         self._smooth = Series(cumulants, lattice=False)
         self._used = slice(order - 1)
@@ -59,7 +63,8 @@ class Edgeworth:
     def _density(self, x: Floats) -> tuple[Any, Any]:
         terms = self._smooth.density_terms(x)
         value = terms[self._used].sum(axis=0)
-        sound = np.abs(terms[self._last]).max(axis=0) <= _RELATIVE * value
+        rough = np.where(x < 1, self._atom, self._atom / self._deviation)
+        sound = np.maximum(np.abs(terms[self._last]).max(axis=0), rough) <= _RELATIVE * value
         return np.where(x < 0, 0, np.maximum(value, 0)), (sound & (value > 0)) | (x < 0) | np.isinf(
             x
         )
@@ -68,8 +73,8 @@ class Edgeworth:
         terms = self._lattice.tail_terms(np.floor(x), upper)
         value = terms[self._used].sum(axis=0)
         other = self._lattice.tail_terms(np.floor(x), not upper)[self._used].sum(axis=0)
-        allowed = np.minimum(_RELATIVE * np.minimum(value, other), _ABSOLUTE)
-        sound = np.abs(terms[self._last]).max(axis=0) < allowed
+        doubt = np.maximum(np.abs(terms[self._last]).max(axis=0), self._atom)
+        sound = doubt < _allowed(value, other)
         return np.where(x < 0, float(upper), np.clip(value, 0, 1)), sound | (x < 0) | np.isinf(x)
 
     def _quantile(self, q: Floats) -> tuple[Any, Any]:
@@ -77,6 +82,7 @@ class Edgeworth:
         x = self._lattice.count_at(terms[self._used].sum(axis=0))
         # A shift of δ standard deviations changes a tail by about δ (1 + |z|) of itself.
         sound = np.abs(terms[self._last]).max(axis=0) * (1 + np.abs(terms[0])) < _RELATIVE
+        sound &= self._atom < _allowed(q, 1 - q)
         return np.select([q == 0, q == 1], [-1, np.inf], x), (sound & (x > 0)) | (q == 0) | (q == 1)
 
     def _evaluate(
@@ -93,12 +99,16 @@ class Edgeworth:
             more = f" and {len(doubtful) - 1} more points" if len(doubtful) > 1 else ""
             warnings.warn(
                 f"the series of order {self._order} is not to be trusted at {name} ="
-                f" {doubtful[0]:g}{more}: its last terms are not small there, as happens at a low"
+                f" {doubtful[0]:g}{more}: the count is too far from normal there, as at a low"
                 " density or far in a tail; use cdf_bounds, the true law or rvs",
                 ApproximationWarning,
                 stacklevel=3,
             )
         return values.reshape(points.shape)[()]
+
+
+def _allowed(lower_tail: Any, upper_tail: Any) -> Any:
+    return np.minimum(_RELATIVE * np.minimum(lower_tail, upper_tail), _ABSOLUTE)
 
 
 def unchecked_density(series: Edgeworth, x: Floats) -> Any:

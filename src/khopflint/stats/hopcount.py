@@ -1,5 +1,6 @@
 """The distribution of the count, in the user's own units."""
 
+import warnings
 from collections.abc import Iterable
 from fractions import Fraction
 from math import inf, nan
@@ -17,7 +18,7 @@ from ..algebra.scalars import (
     read_sequence,
     to_fraction,
 )
-from ..errors import InputError, ResourceLimitError
+from ..errors import ApproximationWarning, InputError, ResourceLimitError
 from ..exact import closed_forms, quantities
 from ..exact.arguments import MAX_ORDER, read_order
 from ..exact.density import Density
@@ -26,7 +27,7 @@ from . import normal
 from .connection import connection_and_outage
 from .edgeworth import GAUGED, Edgeworth
 from .floats import nearest, read_probabilities, root, rounded
-from .law import Law, Table, true_law
+from .law import ACCURACY, Law, Table, true_law
 from .line import read_line
 from .normal import NormalDistance, NormalLimit
 from .simulation import Seed, read_shape, sample_counts
@@ -184,7 +185,9 @@ class HopCount:
         """The approximation from that many cumulants; order 2 is the normal law."""
         order = read_integer(order, "order", 2, MAX_ORDER)
         self._require_chance("the Edgeworth series")
-        return Edgeworth([_exact(x) for x in self.cumulants(max(order, GAUGED))], order)
+        cumulants = [_exact(x) for x in self.cumulants(max(order, GAUGED))]
+        # At k = 2 the atom at 0 is one of a regular lattice, which the series corrects for.
+        return Edgeworth(cumulants, order, self.outage_probability() if self.k > 2 else 0.0)
 
     def cdf_bounds(self, x: ArrayLike, order: int = 16) -> tuple[Any, Any]:
         """Proven (low, high) for P(σ <= x), from the moments up to `order`; rounded outward."""
@@ -247,7 +250,7 @@ class HopCount:
     def _require_chance(self, what: str) -> None:
         if self._line.certain is not None:
             raise InputError(
-                "distance",
+                "k" if self.k == 1 else "distance" if self.tau <= 0 else "density",
                 f"the count is always {self._line.certain} here, so {what} does not exist;"
                 " use k >= 2, a distance below k * radius and a positive density",
             )
@@ -271,7 +274,17 @@ class HopCount:
         levels, certain = read_probabilities(q), self._line.certain
         cases = [np.isnan(levels), levels == upper, levels == (not upper)]
         ends = [nan, -1, inf] if certain is None else [nan, certain - 1, certain]
-        return np.select(cases, ends, self._true_law().quantile(levels, upper))[()]
+        law = self._true_law()
+        counts = np.select(cases, ends, law.quantile(levels, upper))
+        tails = np.minimum(levels, 1 - levels)
+        if law.dropped and ((tails > 0) & (tails < ACCURACY) & (counts > 0)).any():
+            warnings.warn(
+                f"the law is known within {ACCURACY:g}, so a quantile further out than that is not"
+                " to be trusted; use cdf_bounds or sf_bounds",
+                ApproximationWarning,
+                stacklevel=3,
+            )
+        return counts[()]
 
     def _bounds(self, x: ArrayLike, order: int, upper: bool) -> tuple[Any, Any]:
         points, certain = np.floor(read_floats(x, "x")), self._line.certain

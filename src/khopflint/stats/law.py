@@ -15,6 +15,9 @@ from .expansions import Series
 from .floats import Floats, exactly, nearest
 from .line import Line
 
+ACCURACY = 1e-12
+"""The absolute error of any probability, with rounding and what was dropped."""
+
 REACH = {
     3: (fmpq(250), 200e6),
     4: (fmpq(8), 900e6),

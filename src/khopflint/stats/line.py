@@ -109,7 +109,10 @@ def read_line(k: object, distance: object, radius: object, density: object) -> L
         return Line(k, length, reach, values)
     if not is_sequence(density):
         return Line(k, length, reach, (read_number(density, "density"),))
-    values = tuple(read_number(x, "density") for x in read_sequence(density, "density", MAX_HOPS))
+    given = read_sequence(density, "density", MAX_HOPS)
+    if any(isinstance(x, Density) for x in given):
+        raise InputError("density", "a polynomial holds along the whole line; give it alone")
+    values = tuple(read_number(x, "density") for x in given)
     if len(values) != k - 1:
         raise InputError(
             "density",

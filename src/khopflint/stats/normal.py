@@ -15,11 +15,10 @@ from ..exact.quantities import cumulants
 from ..runtime.settings import Runtime
 from .expansions import normal_density
 from .floats import Floats, root
-from .law import Table
+from .law import ACCURACY, Table
 from .line import Line
 from .sample_statistics import as_floats
 
-_LAW_ERROR = 1e-12
 _RISK = 0.05
 
 
@@ -46,9 +45,10 @@ class NormalLimit(NamedTuple):
 def from_law(table: Table, mean: float, deviation: float) -> NormalDistance:
     """The distances of a tabulated law."""
     x = table.start + np.arange(len(table.probabilities), dtype=float)
+    x = x[table.tail(x - 1, True) > ACCURACY**2]
     z = (x - mean) / deviation
     span = max(float(z[-1] - z[0]), 1.0)
-    return NormalDistance(*_distances(z, table.tail(x, False)), _LAW_ERROR, _LAW_ERROR * span, 0)
+    return NormalDistance(*_distances(z, table.tail(x, False)), ACCURACY, ACCURACY * span, 0)
 
 
 def from_samples(samples: NDArray[Any], mean: float, deviation: float) -> NormalDistance:
@@ -72,7 +72,9 @@ def _distances(z: Floats, cdf: Floats) -> tuple[float, float]:
     def area(t: Any) -> Any:  # under Φ, up to t
         return t * ndtr(t) + normal_density(t)
 
-    low, high, level = z[:-1], z[1:], cdf[:-1]
+    # The upper half is mirrored, or the areas would be large and cancel.
+    upper = cdf[:-1] > 0.5
+    low, high, level = np.where(upper, [-z[1:], -z[:-1], 1 - cdf[:-1]], [z[:-1], z[1:], cdf[:-1]])
     cross = np.clip(ndtri(level), low, high)
     between = level * (2 * cross - low - high) + area(low) + area(high) - 2 * area(cross)
     return float(kolmogorov), float(area(z[0]) + between.sum() + area(-z[-1]))

@@ -3,7 +3,6 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from decimal import Decimal
-from math import isinf
 from typing import Any
 
 import numpy as np
@@ -24,6 +23,7 @@ def count_paths(
     A hop is longer than 0 and at most `radius`. A float is the decimal that it prints as, so the
     hop from 0.7 to 0.8 is exactly 0.1. The points may come in any order; a repeated point is
     several nodes; points that are not strictly between the two ends are on no path.
+    The ends themselves are linked whenever they are in range, at distance 0 too.
 
     >>> count_paths([1.5, 0.6, 1, 1.6, 9], k=3, distance=2.5, radius=1)
     4
@@ -65,6 +65,8 @@ def _read_points(points: Any) -> NDArray[Any]:
         raise InputError(
             "points", f"{show(points)} is not a flat list; give positions, like [1, 2]"
         )
+    if isinstance(points, np.ma.MaskedArray):
+        points = points.compressed()
     if not (isinstance(points, np.ndarray) and points.dtype.kind in "fiu"):
         points = list(points)
         if not all(isinstance(x, float) or (type(x) is int and abs(x) < 2**53) for x in points):
@@ -82,7 +84,7 @@ def _read_points(points: Any) -> NDArray[Any]:
 
 def _exact_points(points: Iterable[Any]) -> NDArray[Any]:
     infinite = (float, np.floating, Decimal)
-    finite = (x for x in points if not (isinstance(x, infinite) and x == x and isinf(x)))
+    finite = (x for x in points if not (isinstance(x, infinite) and "inf" in str(x).lower()))
     return np.array([_exact(x) for x in finite], dtype=object)
 
 

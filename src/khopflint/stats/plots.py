@@ -27,6 +27,7 @@ QUANTITIES = ("moment", "cumulant", "skewness", "kurtosis")
 
 _MOST_NODES = 2000
 _BINS = 60
+_LARGEST = 1e300
 
 
 def plot_graph(h: HopCount, *, random_state: Seed = None, ax: "Axes | None" = None) -> "Axes":
@@ -36,6 +37,10 @@ def plot_graph(h: HopCount, *, random_state: Seed = None, ax: "Axes | None" = No
         raise ResourceLimitError(
             f"a graph is drawn with up to {_MOST_NODES} nodes; lower the density"
         )
+    if not all(
+        1 / _LARGEST < nearest(x) < _LARGEST for x in (line.radius, line.radius + line.distance)
+    ):
+        raise ResourceLimitError("these lengths are past the range of a float; change their unit")
     ax, k, radius, end = _axes(ax), h.k, nearest(line.radius), nearest(line.distance)
     relays = sample_graph(line, random_state) * radius
     x = np.concatenate([[0], relays, [end]])
@@ -95,11 +100,17 @@ def plot_against_tau(
     rates = line.stretches or line.polynomial[0]
     function = quantities.moments if quantity == "moment" else quantities.cumulants
     exact = function(k, n, lam=rates, runtime=runtime)
-    ax, first = _axes(ax), 3 if shape else 1  # towards τ = 0, skewness and kurtosis have no bound
-    tau = np.linspace(first / 10 if shape else 0, 1, 200) * nearest(line.radius)
-    curve = exact[n].to_numpy()(tau=tau)
-    if shape:
-        curve = curve / exact[2].to_numpy()(tau=tau) ** (n / 2)
+    # Towards τ = 0, skewness and kurtosis have no bound.
+    ax, tau = (
+        _axes(ax),
+        np.linspace(0.3 if shape else 0, 1, 200) * min(nearest(line.radius), _LARGEST),
+    )
+    with np.errstate(all="ignore"):
+        curve = exact[n].to_numpy()(tau=tau)
+        if shape:
+            curve = curve / exact[2].to_numpy()(tau=tau) ** (n / 2)
+    if not (np.abs(curve) < _LARGEST).all():
+        raise ResourceLimitError("this curve is past the range of a float; change n or the density")
     (drawn,) = ax.plot(tau, curve, label=f"exact, $k = {k}$")
     if size:
         marks = [line.radius * i / 10 for i in range(3, 11)]

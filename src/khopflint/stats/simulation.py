@@ -77,8 +77,7 @@ def sample_counts(
     if share.limit is not None and share.bytes > share.limit:
         raise ResourceLimitError(
             f"these samples need about {size_text(share.bytes)} of memory, and the limit is"
-            f" {size_text(share.limit)}; ask for a lower size or density, or raise the limit with"
-            " Runtime(max_memory=...)"
+            f" {size_text(share.limit)}; ask for a lower size or density"
         )
     counts = np.zeros((size, len(ends)), np.int64)
     large: dict[int, list[int]] = {}
