@@ -73,6 +73,15 @@ def test_the_old_file_survives_any_failure(command, monkeypatch):
     assert (os.listdir(), Path("c.txt").read_text()) == (["c.txt"], "old")
 
 
+@pytest.mark.filterwarnings("always")
+def test_a_warning_is_one_plain_line(command):
+    first = command("cumulant -k 3 -n 5 --checkpoint saved")
+    next(Path("saved").iterdir()).write_text("")
+    status, output, message = command("cumulant -k 3 -n 5 --checkpoint saved")
+    assert (status, output) == first[:2]
+    assert (message.startswith("Warning: the checkpoint"), message.count("\n")) == (True, 1)
+
+
 def test_output_follows_a_link_and_keeps_the_mode(command):
     Path("real").touch(0o600)
     Path("link").symlink_to("real")

@@ -58,9 +58,9 @@ def test_threads_change_nothing_and_are_gone_afterwards(threads):
         ("cumulants", "10, 11"),
         ("moments", "3, 120"),
         ("cumulant", "6, 8, lam=list('abcde')"),
-        ("cumulants", "4, 22, lam=kf.Density([1, 2])"),
-        ("joint_moment", "4, taus=list('abcdefg')"),
-        ("joint_cumulant", "4, taus=list('abcdefg')"),
+        ("moment", "4, 16, lam=kf.Density(['a', 'b'])"),
+        ("joint_moment", "3, taus=list('abcdefghij')"),
+        ("joint_cumulant", "3, taus=list('abcdefghij')"),
         ("joint_moment", "4, taus=[1, 2], powers=[30, 20], lam=1"),
     ],
 )

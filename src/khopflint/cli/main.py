@@ -3,13 +3,14 @@
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import click
 
 from .. import __version__
-from ..errors import InputError, KhopflintError
+from ..errors import InputError, KhopflintError, KhopflintWarning
 from .distribution import describe, plot, simulate
 from .results import cumulant, joint_cumulant, joint_moment, moment
 from .stored import evaluate
@@ -54,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda text, *_, **__: click.echo(f"Warning: {text}", err=True)
+            warnings.showwarning = partial(_show_warning, warnings.showwarning)
             return khopflint.main(arguments, "khopflint", standalone_mode=False) or 0
     except click.ClickException as error:
         error.show()
@@ -72,6 +73,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _abandon_stdout()
         click.echo(f"Error: {error}", err=True)
         return _FAILURE
+
+
+def _show_warning(usual: Callable[..., None], warning: Warning | str, *details: Any) -> None:
+    """Ours are for the user, and need no file or line."""
+    if isinstance(warning, KhopflintWarning):
+        click.echo(f"Warning: {warning}", err=True)
+    else:
+        usual(warning, *details)
 
 
 def _abandon_stdout() -> None:
