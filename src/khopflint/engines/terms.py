@@ -23,15 +23,19 @@ def count_terms(rates: Sequence[Rate], groups: Sequence[Group], connected: bool)
     in_rates = _rate_monomials(rates, n)
     if not any(named) or not rates:
         return in_rates
-    if in_rates > 1 and not all(named):  # the rates' exponents show the degree that numbers took
-        first = named.index(False)
-        groups = [(size, name or i == first) for i, (size, name) in enumerate(groups)]
-    in_endpoints = _endpoint_monomials(rates, groups, connected)
+    in_endpoints = spread = _endpoint_monomials(rates, groups, connected)
+    if in_rates > 1 and not all(named):
+        # The rates' exponents show the degree that the numbers took, as if the first were a name.
+        # With few lenses, much of it is taken by the later ones.
+        first, later = named.index(False), named.count(False) - 1
+        shown = [(size, name or i == first) for i, (size, name) in enumerate(groups)]
+        spread = _endpoint_monomials(rates, shown, connected)
+        spread += spread * later // (2 * len(rates) ** 2)
     # The rates' exponents fix the endpoints' total degree, but for what numeric rates contribute.
     degrees = (sum(map(len, rates)) - connected) * (n - 1) + 1
     numeric = [rate for rate in rates if any(x and not isinstance(x, str) for x in rate)]
     free = sum(len(rate) * n - 1 for rate in numeric) + 1
-    pairs = in_endpoints * in_rates * min(free, degrees) // degrees
+    pairs = min(spread * in_rates * min(free, degrees) // degrees, in_endpoints * in_rates)
     return max(in_endpoints, in_rates, pairs * 2 // 3)
 
 

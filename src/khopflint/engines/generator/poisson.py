@@ -43,8 +43,14 @@ def plan_poisson(question: Question) -> Plan:
     size = row + n * (len(rate) * (scalar_bits(tau) + 2) - 2 + sum(map(scalar_bits, rate))) // 8
     results = n // 3 + 1 if question.lower else 1
     steps = 1 if len(rate) == 1 else n * len(rate)
-    work = n * n * row // 6 + results * terms * (2000 + steps * size // 4) + 3000 * n
-    return Plan("generator", Cost(work, 4 * n * row + (results + 3) * terms * size, n + 1), run)
+    work = n * n * row // 6 + results * (n + 1 + terms) * (2000 + steps * size // 4) + 3000 * n
+    return Plan(
+        "generator",
+        Cost(
+            work, 4 * n * row + (results + 4) * terms * size + (terms == 1) * n * size // 2, n + 1
+        ),
+        run,
+    )
 
 
 def _compose(outer: fmpz_poly, inner: fmpq_mpoly) -> fmpq_mpoly:

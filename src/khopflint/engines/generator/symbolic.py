@@ -6,24 +6,21 @@ follows the question's own.
 
 from collections.abc import Callable, Iterator
 from itertools import combinations_with_replacement
-from math import comb, prod
+from math import comb
 
 from flint import fmpq, fmpq_mpoly
 
 from ...algebra.conversion import Index, logarithm
 from ...algebra.rings import element, move, ring
 from ...algebra.scalars import Scalar
-from ...runtime.budget import Cost, Share
+from ...runtime.budget import Share
 from ...runtime.progress import Report, counter
 from ...runtime.settings import Runtime
 from ..question import Plan, Question
-from ..terms import count_terms, term_bytes
-from .costs import count_states
+from .costs import symbolic_cost
 
 Table = dict[tuple[int, ...], fmpq_mpoly]
 """Mixed moments by their tails A_d <= ... <= A_1, in that order; a missing one is 0."""
-
-_WEIGHED = 40  # the factors whose stages count towards the cost
 
 
 def plan_symbolic(question: Question) -> Plan:
@@ -42,43 +39,6 @@ def plan_symbolic(question: Question) -> Plan:
         return [results[tuple(factor.copies for factor in question.factors)]]
 
     return Plan("generator", cost, run)
-
-
-def symbolic_cost(question: Question) -> tuple[Cost, int]:
-    """The cost, fitted to `bench/calibrate.py`, and the number of integrations and logarithms."""
-    rates, n, size = question.rates, question.order, term_bytes(question)
-    d, left, branches, steps, work, largest = len(rates), n, 1, 0, 0, 0
-    states = count_states(d, n)
-    groups = [(f.power * f.copies, isinstance(f.tau, str)) for f in question.factors]
-    terms = count_terms(rates, groups, False)
-    for index, (_, power, copies) in enumerate(question.factors[:_WEIGHED]):
-        # The last state of a stage is a joint moment with all paths that are left ending at x.
-        # The others have fewer terms, the more so the more variables there are.
-        here = count_states(d, left)
-        last = count_terms(rates, [*groups[:index], (left, True)], False)
-        names = len(question.variables) - sum(name for _, name in groups[index:])
-        held = here * last // (2 + min(names, 6)) + 2 * last
-        largest = max(largest, held)
-        thinned = branches * 2**index // 3**index + 1  # a branch that skips factors is smaller
-        work += thinned * held * ((left + 8) * (20 + size // 3) + 1600 * bool(index))
-        work += branches * here * (20_000 + 1200 * left)
-        steps += branches * here
-        branches *= copies + 1 if question.cumulant or question.lower else 1
-        left -= power * copies
-    results = 5 + n // 2 * (question.single and (question.cumulant or question.lower))
-    if question.cumulant:
-        splits = prod((f.copies + 1) * (f.copies + 2) // 2 for f in question.factors)
-        work += splits * 3000 + terms * (min(splits, 8 * n) * (50 + size) // 2)
-        results += 1
-    if len(question.factors) > 1:  # a stage's table, and the values that it starts from
-        held = largest * size * 9 // 4
-    else:  # no number is substituted until the end
-        unscaled = question._replace(factors=(question.factors[0]._replace(tau=fmpq(1)),))
-        held = largest * term_bytes(unscaled) * 7 // 8
-    held += results * terms * size
-    return Cost(
-        work, held + 500 * (states + branches), states
-    ), steps + question.cumulant * branches
 
 
 def _moments(

@@ -113,10 +113,6 @@ cdef class Terms:
         free(self.key)
         free(self.value)
 
-    def __len__(self):
-        """The terms that are held, among them those that have cancelled."""
-        return self.count
-
     cdef _allow(self, more):
         """Make room for coefficients whose absolute values add up to `more`."""
         cdef size_t i, limbs
