@@ -23,7 +23,7 @@ def megabytes(size):
 
 def threads():
     heading("Job", "Batches", "One thread", "Two threads", "Ratio")
-    for k, n in [(4, 100), (18, 7)]:
+    for k, n in [(4, 100), (3, 200), (18, 7)]:
         runs = [
             [isolated(kf.cumulants, k, n, runtime=kf.Runtime(threads=t)).seconds for t in (1, 2)]
             for _ in range(5)

@@ -18,7 +18,9 @@ from .formulas import plan_constant, plan_low_order
 
 METHODS = ("auto", "generator", "partitions")
 
-_QUICK = 200_000  # work that is done sooner than a second plan is made and weighed
+# Work below which a second plan is not worth making. That takes up to 2 ms at the orders which the
+# kernels reach, and the partition engine beats them only on enormous numbers.
+_QUICK, _QUICK_IN_BATCHES = 200_000, 100_000_000
 _LONG = 30 * 10**9  # work that is worth a checkpoint or a cluster
 
 
@@ -52,7 +54,8 @@ def prepare(
     plan = plan_partitions(question) if method == "partitions" else plan_generator(question)
     share = share_out(plan.cost, runtime)
     wants_batches = runtime.executor is not None or runtime.checkpoint is not None
-    if method != "auto" or plan.cost.work < _QUICK or (wants_batches and plan.cost.batches):
+    quick = plan.cost.work < (_QUICK_IN_BATCHES if plan.cost.batches else _QUICK)
+    if method != "auto" or quick or (wants_batches and plan.cost.batches):
         return plan, share
     other = plan_partitions(question)
     return min((plan, share), (other, share_out(other.cost, runtime)), key=_preference)
