@@ -97,6 +97,20 @@ def substitute(poly: fmpq_mpoly, values: Sequence[Scalar], names: Sequence[str])
     return move(poly, [names.index(x) if isinstance(x, str) else x for x in values], len(names))
 
 
+def in_last(coefficients: Sequence[Scalar], names: Sequence[str]) -> fmpq_mpoly:
+    """c0 + c1 x + ..., where x is one more variable after `names`."""
+    home = ring(len(names) + 1)
+    x = home.gen(len(names))
+    terms = (element(c, names, len(names) + 1) * x**i for i, c in enumerate(coefficients))
+    return sum(terms, home.constant(0))
+
+
+def at_last(poly: fmpq_mpoly, value: Scalar, names: Sequence[str]) -> fmpq_mpoly:
+    """Replace that x by a number or one of `names`, and stay in the same ring."""
+    place = names.index(value) if isinstance(value, str) else value
+    return move(poly, [*range(len(names)), place], len(names) + 1)
+
+
 def height(poly: fmpq_mpoly) -> int:
     """About the most bits that a coefficient takes over the common denominator."""
     values = poly.coeffs()

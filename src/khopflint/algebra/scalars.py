@@ -200,6 +200,11 @@ def to_fraction(value: fmpq) -> Fraction:
     return Fraction(rational)
 
 
+def to_fmpq(value: Fraction) -> fmpq:
+    """The inverse of `to_fraction`."""
+    return fmpq(value.numerator, value.denominator)
+
+
 def decimal_text(value: fmpq, digits: int = 15) -> str:
     """A number of any size, rounded to `digits` significant decimal digits.
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ..algebra.polynomial import Polynomial, to_json
-from ..algebra.scalars import decimal_text, read_number
+from ..algebra.scalars import decimal_text, to_fmpq
 from ..errors import InputError, KhopflintError
 from ..runtime.files import check_writable, replacing
 
@@ -79,5 +79,5 @@ def _written(result: Polynomial, form: str) -> str:
     text = str(result)
     if result.degree() > 0:
         return text
-    decimal = decimal_text(read_number(result(), "result", signed=True))
+    decimal = decimal_text(to_fmpq(result()))
     return text if decimal == text else f"{text}  ~ {decimal}"

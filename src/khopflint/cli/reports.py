@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq
 
-from ..algebra.scalars import decimal_text, read_number
+from ..algebra.scalars import decimal_text, to_fmpq
 from ..errors import ApproximationWarning, InputError, ResourceLimitError
 from ..exact.density import Density
 from ..stats.hopcount import HopCount
@@ -18,6 +18,15 @@ from .output import aligned
 
 _LEVELS = (0.05, 0.5, 0.95)
 _SHORT = 30  # characters of a fraction that is still worth showing
+_SUMMARY = (
+    "mean",
+    "variance",
+    "std",
+    "skewness",
+    "kurtosis",
+    "connection_probability",
+    "outage_probability",
+)
 _LABELS = {
     "std": "standard deviation",
     "kurtosis": "excess kurtosis",
@@ -47,8 +56,7 @@ class _Findings:
 def description(h: HopCount, least: int | None) -> dict[str, Any]:
     """The report of `describe`."""
     found = _Findings()
-    names = ("mean", "variance", "std", "skewness", "kurtosis", *list(_LABELS)[2:])
-    values = {x: found.of(getattr(h, "var" if x == "variance" else x)) for x in names}
+    values = {x: found.of(getattr(h, "var" if x == "variance" else x)) for x in _SUMMARY}
     report = _heading("description", h) | values
     report["quantiles"] = found.of(lambda: {str(q): _plain(h.ppf(q)) for q in _LEVELS})
     if least is not None:
@@ -65,7 +73,7 @@ def description(h: HopCount, least: int | None) -> dict[str, Any]:
 def described(report: dict[str, Any]) -> Iterator[str]:
     """That report, for people."""
     yield _title(report)
-    names = ("tau", "mean", "variance", "std", "skewness", *list(_LABELS)[1:])
+    names = ("tau", *_SUMMARY)
     rows = [(_LABELS.get(x, x), _shown(report[x])) for x in names if report[x] is not None]
     if report["quantiles"]:
         counts = ", ".join(f"{x:.15g}" for x in report["quantiles"].values())
@@ -157,7 +165,7 @@ def _title(report: dict[str, Any]) -> str:
 def _plain(value: Any) -> Any:
     """JSON data: fractions as text, and null for a float that is not finite."""
     if isinstance(value, Fraction):
-        return str(read_number(value, "value", signed=True))
+        return str(to_fmpq(value))
     if isinstance(value, float):
         return float(value) if isfinite(value) else None
     if isinstance(value, dict):

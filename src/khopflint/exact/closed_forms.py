@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mpoly
 
 from .. import memory
 from ..algebra.polynomial import Polynomial
-from ..algebra.rings import element, from_rationals, move, ring, substitute, terms_of
+from ..algebra.rings import at_last, element, from_rationals, in_last, ring, substitute, terms_of
 from ..algebra.scalars import (
     Number,
     Scalar,
@@ -114,15 +114,13 @@ def chaos_kernel(
 def _chains(rates: Sequence[Rate], low: Scalar, high: Scalar, names: Sequence[str]) -> fmpq_mpoly:
     """The mean number of ascending chains in (low, high) with a point of each rate in turn."""
     x = len(names)
-    s, total = ring(x + 1).gen(x), ring(x + 1).constant(1)
+    total = ring(x + 1).constant(1)
     for rate in rates:
-        density = sum((element(c, names, x + 1) * s**i for i, c in enumerate(rate)), 0 * s)
+        density = in_last(rate, names)
         check_product(total, density)
         total = (total * density).integral(x)
         if low != 0:
-            total -= move(
-                total, [*range(x), names.index(low) if isinstance(low, str) else low], x + 1
-            )
+            total -= at_last(total, low, names)
     return substitute(total, [*names, high], names)
 
 

@@ -92,7 +92,7 @@ def carry_out(plan: Plan, share: Share, runtime: Runtime) -> list[fmpq_mpoly]:
 def _preference(candidate: tuple[Plan, Share]) -> tuple[bool, int]:
     """The faster of those that fit, or else the smaller."""
     plan, share = candidate
-    if share.limit is not None and share.bytes > share.limit:
+    if share.exceeded() is not None:
         return True, share.bytes
     return False, plan.cost.work
 

@@ -43,12 +43,16 @@ class Share(NamedTuple):
     bytes: int
     limit: int | None
 
+    def exceeded(self) -> int | None:
+        """The limit, if the job needs more than that."""
+        return self.limit if self.limit is not None and self.bytes > self.limit else None
+
     def require(self) -> None:
         """Refuse a job that does not fit."""
-        if self.limit is not None and self.bytes > self.limit:
+        if (limit := self.exceeded()) is not None:
             raise ResourceLimitError(
                 f"this job needs about {memory.size_text(self.bytes)} of memory, and the limit is"
-                f" {memory.size_text(self.limit)}; ask for a lower k or n, or fewer names, or"
+                f" {memory.size_text(limit)}; ask for a lower k or n, or fewer names, or"
                 " raise the limit with Runtime(max_memory=...) or --max-memory if the machine"
                 " has that much"
             )

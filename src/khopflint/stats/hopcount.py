@@ -16,6 +16,7 @@ from ..algebra.scalars import (
     read_integer,
     read_number,
     read_sequence,
+    to_fmpq,
     to_fraction,
 )
 from ..errors import ApproximationWarning, InputError, ResourceLimitError
@@ -136,16 +137,16 @@ class HopCount:
 
     def std(self) -> float:
         """The standard deviation."""
-        return root(_exact(self.var()))
+        return root(to_fmpq(self.var()))
 
     def skewness(self) -> float:
         """The third standardised cumulant; NaN if the count is certain."""
-        _, _, second, third = map(_exact, self.cumulants(3))
+        _, _, second, third = map(to_fmpq, self.cumulants(3))
         return root(third**2 / second**3) if second else nan
 
     def kurtosis(self) -> float:
         """The excess kurtosis; NaN if the count is certain."""
-        _, _, second, _, fourth = map(_exact, self.cumulants(4))
+        _, _, second, _, fourth = map(to_fmpq, self.cumulants(4))
         return nearest(fourth / second**2) if second else nan
 
     def connection_probability(self) -> float:
@@ -185,7 +186,7 @@ class HopCount:
         """The approximation from that many cumulants; order 2 is the normal law."""
         order = read_integer(order, "order", 2, MAX_ORDER)
         self._require_chance("the Edgeworth series")
-        cumulants = [_exact(x) for x in self.cumulants(max(order, GAUGED))]
+        cumulants = [to_fmpq(x) for x in self.cumulants(max(order, GAUGED))]
         # At k = 2 the atom at 0 is one of a regular lattice, which the series corrects for.
         return Edgeworth(cumulants, order, self.outage_probability() if self.k > 2 else 0.0)
 
@@ -225,7 +226,7 @@ class HopCount:
         """
         size = read_integer(size, "size", 2)
         self._require_chance("the normalised count")
-        scale = nearest(_exact(self.mean())), self.std()
+        scale = nearest(to_fmpq(self.mean())), self.std()
         if not (scale[0] < inf and 0 < scale[1] < inf):
             raise ResourceLimitError("this count's mean or deviation is past the range of a float")
         try:
@@ -288,7 +289,7 @@ class HopCount:
 
     def _bounds(self, x: ArrayLike, order: int, upper: bool) -> tuple[Any, Any]:
         points, certain = np.floor(read_floats(x, "x")), self._line.certain
-        moments = [_exact(m) for m in self.moments(read_integer(order, "order", 0, MAX_ORDER))]
+        moments = [to_fmpq(m) for m in self.moments(read_integer(order, "order", 0, MAX_ORDER))]
         known = MomentBounds(moments) if certain is None else None
 
         def at(point: float) -> tuple[float, float]:
@@ -305,7 +306,3 @@ class HopCount:
         distinct, index = np.unique(points.ravel(), return_inverse=True)
         pairs = np.array([at(point) for point in distinct]).reshape(-1, 2)[index]
         return pairs[:, 0].reshape(points.shape)[()], pairs[:, 1].reshape(points.shape)[()]
-
-
-def _exact(value: Fraction) -> fmpq:
-    return fmpq(value.numerator, value.denominator)

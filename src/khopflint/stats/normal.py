@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.integrate import quad
 from scipy.special import ndtr, ndtri
 
-from ..algebra.scalars import read_number
+from ..algebra.scalars import to_fmpq
 from ..errors import InputError
 from ..exact.quantities import cumulants
 from ..runtime.settings import Runtime
@@ -94,7 +94,7 @@ def limit_constants(line: Line, runtime: Runtime) -> NormalLimit:
         return NormalLimit(2 / (3 * sqrt(2 * pi)), 2 * (quad(gap, 0, 2)[0] + quad(gap, 2, 40)[0]))
     rates = [mass * len(masses) / sum(masses, fmpq(0)) for mass in masses]
     second, third = (
-        read_number(max(c.terms().items())[1], "cumulant")
+        to_fmpq(max(c.terms().items())[1])
         for c in cumulants(line.k, 3, lam=rates, runtime=runtime)[2:]
     )
     skewness = root(third**2 / second**3)

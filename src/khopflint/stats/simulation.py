@@ -74,10 +74,10 @@ def sample_counts(
     graph = nodes * (_NODE_BYTES + (bits > 63) * (bits // 4 + 8)) + (1 << 17)
     cost = Cost(work, 0, batches=blocks, residues=8 * size * len(ends), workspace=graph)
     share = share_out(cost, Runtime(runtime.threads, max_memory=runtime.max_memory))
-    if share.limit is not None and share.bytes > share.limit:
+    if (limit := share.exceeded()) is not None:
         raise ResourceLimitError(
             f"these samples need about {size_text(share.bytes)} of memory, and the limit is"
-            f" {size_text(share.limit)}; ask for a lower size or density"
+            f" {size_text(limit)}; ask for a lower size or density"
         )
     counts = np.zeros((size, len(ends)), np.int64)
     large: dict[int, list[int]] = {}

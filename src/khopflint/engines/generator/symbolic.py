@@ -11,7 +11,7 @@ from math import comb
 from flint import fmpq, fmpq_mpoly
 
 from ...algebra.conversion import Index, logarithm
-from ...algebra.rings import element, move, ring
+from ...algebra.rings import at_last, in_last, move, ring
 from ...algebra.scalars import Scalar
 from ...runtime.budget import Share
 from ...runtime.progress import Report, counter
@@ -58,7 +58,7 @@ def _moments(
         order -= power * copies
         for count in range(0 if question.cumulant or question.lower else copies, copies + 1):
             after = {
-                tails: _at(inside[tuple(tail + count * power for tail in tails)], tau, names)
+                tails: at_last(inside[tuple(tail + count * power for tail in tails)], tau, names)
                 for tails in combinations_with_replacement(range(order + 1), d)
             }
             stack.append((after, (*taken, count), order))
@@ -70,12 +70,8 @@ def _integrate(
     """The mixed moments at x, given those at `low`."""
     names = question.variables
     x = len(names)
-    home = ring(x + 1)
-    zero = home.constant(0)
-    rates = [
-        sum((element(c, names, x + 1) * home.gen(x) ** i for i, c in enumerate(rate)), zero)
-        for rate in reversed(question.rates)
-    ]
+    zero = ring(x + 1).constant(0)
+    rates = [in_last(rate, names) for rate in reversed(question.rates)]
     table: Table = {}
     for tails in combinations_with_replacement(range(order + 1), len(rates)):
         slope = zero
@@ -89,12 +85,7 @@ def _integrate(
                 slope += rates[j] * inflow
         integral = slope.integral(x)
         if low != 0:
-            integral -= _at(integral, low, names)
+            integral -= at_last(integral, low, names)
         table[tails] = integral + start.get(tails, zero)
         tick()
     return table
-
-
-def _at(poly: fmpq_mpoly, value: Scalar, names: tuple[str, ...]) -> fmpq_mpoly:
-    x = len(names)
-    return move(poly, [*range(x), names.index(value) if isinstance(value, str) else value], x + 1)
