@@ -14,6 +14,7 @@ from khopflint.engines.generator import remainders
 from khopflint.engines.generator.field import instruction_set
 from khopflint.engines.generator.joint import JointJob
 from khopflint.engines.generator.single import SingleJob
+from khopflint.engines.generator.states import early_lenses
 from khopflint.runtime.threads import new_meter
 
 LARGEST = {2: 60, 3: 44, 4: 24, 5: 14, 6: 9, 9: 5, 25: 3}
@@ -67,6 +68,23 @@ def test_numeric_endpoints_against_the_single_kernel():
     assert named.subs(t="s") == kf.cumulant(3, 21, tau="s", lam="x")
 
 
+@pytest.mark.usefixtures("routines")
+@pytest.mark.parametrize(("k", "n"), [(3, 64), (4, 22), (5, 13), (6, 10), (14, 5)])
+def test_rows_and_columns_keep_each_lens_its_own_rate(k, n):
+    assert early_lenses(k - 1, n)
+    rates = [2 + lens % 3 for lens in range(k - 1)]
+    named = kf.moment(k, n, lam=[f"l{rate}" for rate in rates], method="generator")
+    assert kf.moment(k, n, lam=rates) == named.subs(**{f"l{rate}": rate for rate in rates})
+
+
+@pytest.mark.usefixtures("routines")
+@pytest.mark.parametrize(("k", "powers"), [(4, [1, 21]), (4, [20, 2]), (12, [1, 4])])
+def test_rows_and_columns_are_carried_between_endpoints(k, powers):
+    assert early_lenses(k - 1, sum(powers))
+    named = kf.joint_moment(k, ["s", "t"], powers=powers, lam=1, method="generator")
+    assert kf.joint_moment(k, [2, 3], powers=powers, lam=1) == named.subs(s=2, t=3)
+
+
 def test_long_sums_of_products_do_not_overflow():
     """At order 300 a dot product has over 512 terms; 3! times the term in (λτ)^3 is known."""
     job, meter, [primes] = (
@@ -83,6 +101,8 @@ def test_long_sums_of_products_do_not_overflow():
     [
         SingleJob(False, 1, 45, (1, 1, 1), (0, 0, 0)),
         SingleJob(True, 9, 9, (1, 2, 3) * 3, (0,) * 9),
+        SingleJob(True, 1, 34, (1, 3), (0, 1)),
+        SingleJob(True, 7, 7, (1, 1, 2, 1, 1), (0, 1, 2, 3, 1)),
         JointJob(False, ((1, 20), (1, 25)), (1, 2), (1, 1, 1), 135, 7),
     ],
 )

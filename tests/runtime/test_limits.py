@@ -42,6 +42,11 @@ def test_short_memory_means_fewer_batches_at_a_time():
     assert not kf.estimate(4, 45, runtime=kf.Runtime(max_memory=one.bytes - 1)).fits
 
 
+def test_two_threads_share_one_large_batch():
+    one, two = (kf.estimate(4, 100, runtime=kf.Runtime(threads=t)) for t in (1, 2))
+    assert (two.threads, two.bytes) == (2, one.bytes)
+
+
 @pytest.mark.parametrize("threads", [1, 2, 3, 16])
 def test_threads_change_nothing_and_are_gone_afterwards(threads):
     before = threading.active_count()

@@ -18,6 +18,7 @@ class Cost(NamedTuple):
 
     Its batches run first: `tables` bytes are shared, and each running batch holds `workspace`.
     Then both are freed, and the result takes `assembly`. `residues` are held throughout.
+    Up to `crew` threads do better on one batch together than on a batch each.
     """
 
     work: int
@@ -28,6 +29,7 @@ class Cost(NamedTuple):
     residues: int = 0
     tables: int = 0
     workspace: int = 0
+    crew: int = 1
 
     def peak(self, running: int) -> int:
         """The bytes needed when `running` batches run here at a time."""
@@ -59,14 +61,15 @@ class Share(NamedTuple):
 
 
 def share_out(cost: Cost, runtime: Runtime) -> Share:
-    """As many batches at a time as there are threads, or as fit in memory, but at least one."""
+    """Enough batches at a time for all threads, or as many as fit in memory, but at least one."""
     if not cost.batches or runtime.executor is not None:
         threads = running = 0
     elif cost.work < _SMALL:
         threads, running = 0, 1
     else:
         threads = runtime.threads or usable_cores()
-        running = min(threads, cost.batches)
+        crew = max(size for size in range(1, cost.crew + 1) if threads % size == 0)
+        running = min(threads // crew, cost.batches)
     if runtime.max_memory is None and cost.peak(running) <= memory.NEGLIGIBLE and threads < 3:
         return Share(threads, running, cost.peak(running), None)
     limit = runtime.max_memory or memory.available(threads)

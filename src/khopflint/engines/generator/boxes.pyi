@@ -2,8 +2,6 @@ from collections.abc import Sequence
 
 from ...runtime.threads import Meter
 
-class Shape: ...
-
 def measure(n: int, axis_of: Sequence[int]) -> tuple[int, int]: ...
 def boxes(
     n: int,
@@ -12,5 +10,6 @@ def boxes(
     cumulant: bool,
     first: int,
     primes: tuple[int, ...],
+    crew: int,
     meter: Meter,
 ) -> bytes: ...

@@ -11,6 +11,7 @@ from ...runtime.budget import Cost
 from ..question import Question
 from ..terms import count_terms, term_bytes
 from .remainders import VECTOR
+from .states import early_lenses, table_words
 
 MAX_STATES = 2**32 - 1
 
@@ -22,18 +23,19 @@ def count_states(d: int, n: int) -> int:
     return comb(n + d, d)
 
 
-def _line_entries(d: int, n: int) -> tuple[int, int]:
-    """About how many cells all lines hold, and how many lines there are."""
-    states = count_states(d, n)
-    lines = d * (states * d // (n + d)) * n // max(n + d - 1, 1)
-    return d * (states * n // (n + d)) + lines, lines
-
-
 def table_bytes(d: int, n: int) -> int:
     """The size of `States`."""
-    entries, lines = _line_entries(d, n)
-    groups = (d * n + 1) * d * (min(n, 8) + 1)
-    return pages(4 * (entries + lines * (n > 7))) + pages(4 * count_states(d, n)) + 8 * groups
+    h = early_lenses(d, n)
+    halves = [(d - h, 0), (h, 0)] if h else [(d, n)]
+    return sum(
+        pages(4 * table_words(size, lowest, n)) + pages(12 * count_states(size, n)) + 160 * d * n
+        for size, lowest in halves
+    )
+
+
+def useful_crew(states: int) -> int:
+    """The threads that do better on one batch together: its cells would crowd a shared cache."""
+    return min(max(states >> 16, 1), 4)
 
 
 def cell_bytes(d: int, n: int) -> int:
@@ -48,10 +50,11 @@ def pages(size: int) -> int:
 
 def march_work(d: int, n: int, weighted: bool) -> int:
     """One batch through all dn steps, during which half of the states are alive on average."""
-    entries, _ = _line_entries(d, n)
-    additions = d * count_states(d, n) * n // (d + 1)
-    groups = d * d * n
-    return d * n * (entries * (14 if weighted else 7) + additions // 3 + 4 * groups) // 4
+    states = count_states(d, n)
+    lines = d * (states * d // (n + d)) * n // max(n + d - 1, 1)
+    entries = d * (states * n // (n + d)) + lines
+    additions = d * states * n // (d + 1)
+    return d * n * (entries * (12 if weighted else 5) + additions // 3 + 100) // 4
 
 
 def assembly_cost(

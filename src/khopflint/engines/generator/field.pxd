@@ -5,6 +5,8 @@ cdef extern from "lanes.h" nogil:
     enum:
         KH_LANES
         KH_SHORT
+        KH_KINDS
+        KH_LENS_BITS
 
     ctypedef struct kh_vec:
         uint64_t lane[4]
@@ -17,20 +19,20 @@ cdef extern from "lanes.h" nogil:
         kh_vec value
         kh_vec sum
 
-    ctypedef struct kh_lines:
-        const uint32_t *table
-        const size_t *offsets
-        size_t kinds
-        size_t live
+    ctypedef struct kh_tile:
+        const uint32_t **kinds
 
     ctypedef struct kh_routines:
         const char *name
         void (*transform)(
-            kh_cell *, const kh_lines *, const kh_vec *, kh_vec *, const kh_moduli *
+            kh_cell *, const kh_cell *, const kh_tile *, size_t, const kh_vec *, kh_vec *,
+            const kh_moduli *
         ) noexcept nogil
-        void (*settle)(kh_cell *, size_t, const kh_moduli *) noexcept nogil
+        void (*settle)(
+            kh_cell *, const kh_tile *, size_t, kh_vec *, const kh_vec *, const kh_moduli *
+        ) noexcept nogil
         void (*add_scaled)(
-            kh_vec *, const kh_vec *, size_t, const kh_vec *, size_t, const kh_moduli *
+            kh_vec *, const kh_vec *, const kh_vec *, size_t, const kh_moduli *
         ) noexcept nogil
         void (*multiply)(
             kh_vec *, const kh_vec *, const kh_vec *, size_t, size_t, const kh_moduli *

@@ -132,7 +132,7 @@ cdef class Field:
         while axes > 1 and shape[axes - 1] == 1:
             axes -= 1
         if axes == 1:
-            self.run.add_scaled(y, x, 1, factor, shape[0], &self.mod)
+            self.run.add_scaled(y, x, factor, shape[0], &self.mod)
             return
         axes -= 1
         for i in range(shape[axes]):
@@ -157,7 +157,7 @@ cdef class Field:
             )
         for i in range(count - 1, 0, -1):  # Horner's rule at the node i
             node = self.minus(small(i))
-            self.run.add_scaled(values + i - 1, values + i, 1, &node, count - i, &self.mod)
+            self.run.add_scaled(values + i - 1, values + i, &node, count - i, &self.mod)
         self.run.multiply(values, values, self.factorial + lowest, 1, count, &self.mod)
 
     cdef bytes export(self, const kh_vec *values, size_t count):

@@ -118,6 +118,5 @@ def _cost(job: JointJob, bits: int, n: int) -> Cost:
     size = job.size()
     rebuilding, assembly = costs.assembly_cost(size, size, size, 2 * bits, primes, 1)
     total = batches * size * work + rebuilding
-    return Cost(
-        total, assembly, states, primes, batches, batches * size * VECTOR, tables, workspace
-    )
+    residues, crew = batches * size * VECTOR, costs.useful_crew(states)
+    return Cost(total, assembly, states, primes, batches, residues, tables, workspace, crew)

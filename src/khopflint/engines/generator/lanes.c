@@ -8,11 +8,13 @@
 #ifdef __GNUC__
 #define ALWAYS_INLINE __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
-#define PREFETCH(address) __builtin_prefetch(address, 1)
+/* The address may lie outside the array, so it is worked out as an integer. */
+#define PREFETCH(array, i) \
+    __builtin_prefetch((void *)((uintptr_t)(array) + (i) * sizeof *(array)), 1)
 #else
 #define ALWAYS_INLINE
 #define UNROLL
-#define PREFETCH(address) (void)(address)
+#define PREFETCH(array, i) ((void)(array), (void)(i))
 #endif
 
 #define V uint64_t

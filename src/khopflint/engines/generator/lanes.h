@@ -12,6 +12,8 @@
 
 #define KH_LANES 4
 #define KH_SHORT 7 /* lines of at most this many steps are grouped by length */
+#define KH_KINDS (KH_SHORT + 2)
+#define KH_LENS_BITS 12
 
 typedef struct { uint64_t lane[KH_LANES]; } kh_vec;
 typedef struct { kh_vec p, c; } kh_moduli;
@@ -19,27 +21,26 @@ typedef struct { kh_vec p, c; } kh_moduli;
 /* One state, in one cache line: its value at this step, and the sum that becomes the next. */
 typedef struct { kh_vec value, sum; } kh_cell;
 
-/* The lines of one lens that end at one weight. A line of s steps is s + 1 cell indices.
- * Those with s <= KH_SHORT lie in table[offsets[s - 1] .. offsets[s]); longer ones follow, each
- * after its s. There are `kinds` such ranges. Only the last `live` + 1 cells of a line can be
- * non-zero. */
-typedef struct {
-    const uint32_t *table;
-    const size_t *offsets;
-    size_t kinds, live;
-} kh_lines;
+/* Some cells, and lines that stay among them. A line of s steps is a header and s + 1 indices of
+ * cells. The header is the weight of its last cell, shifted left by KH_LENS_BITS, plus its lens.
+ * Lines with s <= KH_SHORT lie from kinds[s] to kinds[s + 1], and kind 0 lists every cell once.
+ * Longer lines are of the last kind, and have s after the header. Weights fall within a kind. */
+typedef struct { const uint32_t *kinds[KH_KINDS + 1]; } kh_tile;
 
+/* In `transform` and `settle`, the cells of weight below `floor` are 0 and stay so. */
 typedef struct {
     const char *name;
-    /* sum[t] += weight * (the sum over i < t of C(t, i) value[i]) along every line; a NULL weight
-     * is 1. `edge` is scratch for the longest line and two more. */
-    void (*transform)(kh_cell *cells, const kh_lines *lines, const kh_vec *weight, kh_vec *edge,
-                      const kh_moduli *mod);
-    /* value = sum, sum = 0 */
-    void (*settle)(kh_cell *cells, size_t count, const kh_moduli *mod);
-    /* y[i] += factor * x[i * stride], for ascending i */
-    void (*add_scaled)(kh_vec *y, const kh_vec *x, size_t stride, const kh_vec *factor,
-                       size_t count, const kh_moduli *mod);
+    /* sum[t] += factors[lens] * (the sum over i < t of C(t, i) value[i]) along every line; NULL
+     * factors are 1. `edge` is scratch for the longest line and two more. `next` is where the
+     * cells of the next call will be, if its tile is like this one. */
+    void (*transform)(kh_cell *cells, const kh_cell *next, const kh_tile *tile, size_t floor,
+                      const kh_vec *factors, kh_vec *edge, const kh_moduli *mod);
+    /* value = sum, sum = 0; then total += factor * value, unless total is NULL */
+    void (*settle)(kh_cell *cells, const kh_tile *tile, size_t floor, kh_vec *total,
+                   const kh_vec *factor, const kh_moduli *mod);
+    /* y[i] += factor * x[i], for ascending i */
+    void (*add_scaled)(kh_vec *y, const kh_vec *x, const kh_vec *factor, size_t count,
+                       const kh_moduli *mod);
     /* y[i] = a[i] * b[i * stride], for ascending i */
     void (*multiply)(kh_vec *y, const kh_vec *a, const kh_vec *b, size_t stride, size_t count,
                      const kh_moduli *mod);

@@ -10,6 +10,8 @@
 #define PUT(vec, x) STORE((vec).lane + part, x)
 #define LOW(x, bits) AND(x, SPLAT(((uint64_t)1 << (bits)) - 1))
 #define FOLD(x) ADD(LOW(x, 52), MUL(SHR(x, 52), c))
+#define WEIGHT(line) ((line)[0] >> KH_LENS_BITS)
+#define LENS(line) ((line)[0] & ((1u << KH_LENS_BITS) - 1))
 
 /* A folded value survives 11 doublings in 64 bits, and 11 values fit in the registers. */
 #define BLOCK 11
@@ -34,27 +36,31 @@ INLINE V NAME(product)(V a, V b, V plus, V c)
 
 /* A cell's sum gets a term from each lens j with a_j > 0. Fewer than 2^32 states means at most
  * 17 of these, and a term is below 2^7 F, so the sum fits in 64 bits. */
-INLINE void NAME(deposit)(kh_cell *cell, V x, const kh_vec *weight, V c, int part)
+INLINE void NAME(deposit)(kh_cell *cell, V x, const int scaled, V factor, V c, int part)
 {
-    if (weight)
-        x = NAME(product)(FOLD(x), GET(*weight), SPLAT(0), c);
+    if (scaled)
+        x = NAME(product)(FOLD(x), factor, SPLAT(0), c);
     PUT(cell->sum, ADD(GET(cell->sum), x));
 }
 
 /* Pascal's rule, x[t] += x[t - 1] for t >= r in rounds r = 1, 2, ..., leaves the sum over
  * i <= t of C(t, i) x[i] in x[t]. */
-INLINE void NAME(short_lines)(kh_cell *cells, const uint32_t *line, const uint32_t *end,
-                              const int steps, const kh_vec *weight, V c, int part)
+INLINE void NAME(short_lines)(kh_cell *cells, const kh_tile *tile, const int steps, size_t floor,
+                              const int scaled, const kh_vec *factors, V c, int part)
 {
-    for (; line < end; line += steps + 1) {
-        V x[KH_SHORT + 1], own[KH_SHORT + 1];
-        UNROLL for (int t = 0; t <= steps; t++)
-            x[t] = own[t] = GET(cells[line[t]].value);
+    const uint32_t *line = tile->kinds[steps], *end = tile->kinds[steps + 1];
+    for (; line < end && WEIGHT(line) > floor; line += steps + 2) {
+        V x[KH_SHORT + 1], own[KH_SHORT + 1], factor = scaled ? GET(factors[LENS(line)]) : c;
+        kh_cell *cell[KH_SHORT + 1];
+        UNROLL for (int t = 0; t <= steps; t++) {
+            cell[t] = cells + line[t + 1];
+            x[t] = own[t] = GET(cell[t]->value);
+        }
         UNROLL for (int r = 1; r <= steps; r++)
             UNROLL for (int t = steps; t >= r; t--)
                 x[t] = ADD(x[t], x[t - 1]);
         UNROLL for (int t = 1; t <= steps; t++)
-            NAME(deposit)(cells + line[t], SUB(x[t], own[t]), weight, c, part);
+            NAME(deposit)(cell[t], SUB(x[t], own[t]), scaled, factor, c, part);
     }
 }
 
@@ -63,14 +69,14 @@ INLINE void NAME(short_lines)(kh_cell *cells, const uint32_t *line, const uint32
  * edge[r] is x[start - 1] before round r, or 0 for the leading block; on return it is this
  * block's last x before round r. All blocks of a line fold after the same rounds, those equal to
  * start + size modulo BLOCK, so between folds no x or edge exceeds 2^BLOCK F < 2^64. */
-INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, size_t ahead, size_t start,
-                        const int size, const int leading, const kh_vec *weight, kh_vec *edge,
-                        V twice_p, V c, int part)
+INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, const kh_cell *next, size_t ahead,
+                        size_t start, const int size, const int leading, const int scaled,
+                        const kh_vec *factor, kh_vec *edge, V twice_p, V c, int part)
 {
     V x[BLOCK];
     UNROLL for (int i = 0; i < size; i++) {
         x[i] = GET(cells[line[start + i]].value);
-        PREFETCH(cells + line[start + i + ahead]);
+        PREFETCH(next, line[start + i + ahead]);
     }
     size_t r = 1;
     for (size_t stop = (start + size - 1) % BLOCK + 1; r <= start; stop += BLOCK) {
@@ -92,76 +98,81 @@ INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, size_t ahead, size
     }
     UNROLL for (int i = leading; i < size; i++) {
         kh_cell *cell = cells + line[start + i];
-        NAME(deposit)(cell, ADD(FOLD(x[i]), SUB(twice_p, GET(cell->value))), weight, c, part);
+        V gain = ADD(FOLD(x[i]), SUB(twice_p, GET(cell->value)));
+        NAME(deposit)(cell, gain, scaled, scaled ? GET(*factor) : c, c, part);
     }
 }
 
-#define SHORT_CASE(s) \
-    case s: NAME(short_lines)(cells, line, end, s, weight, c, part); break;
-#define LEADING_CASE(s) \
-    case s: NAME(block)(cells, line, ahead, start, s, 1, weight, edge, twice_p, c, part); break;
+#define SHORT_LINES(s) NAME(short_lines)(cells, tile, s, floor, scaled, factors, c, part);
+#define RUN_BLOCK(size, leading) \
+    NAME(block)(cells, line, early, ahead, start, size, leading, scaled, factor, edge, twice_p, \
+                c, part)
+#define LEADING_CASE(s) case s: RUN_BLOCK(s, 1); break;
 
-INLINE void NAME(all_lines)(kh_cell *cells, const kh_lines *lines, const kh_vec *weight,
-                            kh_vec *edge, const kh_moduli *mod, int part)
+INLINE void NAME(all_lines)(kh_cell *cells, const kh_cell *next, const kh_tile *tile, size_t floor,
+                            const int scaled, const kh_vec *factors, kh_vec *edge,
+                            const kh_moduli *mod, int part)
 {
     V c = GET(mod->c), twice_p = SHL(GET(mod->p), 1);
-    for (size_t kind = 1; kind <= lines->kinds; kind++) {
-        const uint32_t *line = lines->table + lines->offsets[kind - 1];
-        const uint32_t *end = lines->table + lines->offsets[kind];
-        switch (kind) {
-            SHORT_CASE(1) SHORT_CASE(2) SHORT_CASE(3) SHORT_CASE(4)
-            SHORT_CASE(5) SHORT_CASE(6) SHORT_CASE(7)
-        default:
-            while (line < end) {
-                size_t steps = *line++;
-                size_t start = steps > lines->live ? steps - lines->live : 0;
-                /* From the end of this line to the end of the next, which is fetched early. */
-                size_t ahead = line + steps + 1 < end ? line[steps + 1] + 2 : 0;
-                size_t size = (steps - start) % BLOCK + 1;
-                switch (size) {
-                    LEADING_CASE(1) LEADING_CASE(2) LEADING_CASE(3) LEADING_CASE(4)
-                    LEADING_CASE(5) LEADING_CASE(6) LEADING_CASE(7) LEADING_CASE(8)
-                    LEADING_CASE(9) LEADING_CASE(10) LEADING_CASE(11)
-                }
-                for (start += size; start <= steps; start += BLOCK)
-                    NAME(block)(cells, line, ahead, start, BLOCK, 0, weight, edge, twice_p, c,
-                                part);
-                line += steps + 1;
-            }
+    const uint32_t *line = tile->kinds[KH_SHORT + 1], *end = tile->kinds[KH_KINDS];
+    while (line < end && WEIGHT(line) > floor) {
+        const kh_vec *factor = scaled ? factors + LENS(line) : NULL;
+        size_t steps = line[1], live = WEIGHT(line) - floor;
+        size_t start = steps > live ? steps - live : 0, size = (steps - start) % BLOCK + 1;
+        line += 2;
+        /* What comes next is fetched early: another line, end to end, or this one elsewhere. */
+        size_t ahead = line + steps + 1 < end ? line[steps + 2] + 3 : 0;
+        const kh_cell *early = ahead ? cells : next;
+        switch (size) {
+            LEADING_CASE(1) LEADING_CASE(2) LEADING_CASE(3) LEADING_CASE(4)
+            LEADING_CASE(5) LEADING_CASE(6) LEADING_CASE(7) LEADING_CASE(8)
+            LEADING_CASE(9) LEADING_CASE(10) LEADING_CASE(11)
         }
+        for (start += size; start <= steps; start += BLOCK)
+            RUN_BLOCK(BLOCK, 0);
+        line += steps + 1;
     }
+    SHORT_LINES(7) SHORT_LINES(6) SHORT_LINES(5) SHORT_LINES(4)
+    SHORT_LINES(3) SHORT_LINES(2) SHORT_LINES(1)
 }
 
-static TARGET void NAME(transform)(kh_cell *cells, const kh_lines *lines, const kh_vec *weight,
-                                   kh_vec *edge, const kh_moduli *mod)
+static TARGET void NAME(transform)(kh_cell *cells, const kh_cell *next, const kh_tile *tile,
+                                   size_t floor, const kh_vec *factors, kh_vec *edge,
+                                   const kh_moduli *mod)
 {
     EACH_PART {
-        if (weight)
-            NAME(all_lines)(cells, lines, weight, edge, mod, part);
+        if (factors)
+            NAME(all_lines)(cells, next, tile, floor, 1, factors, edge, mod, part);
         else /* a copy without products */
-            NAME(all_lines)(cells, lines, NULL, edge, mod, part);
+            NAME(all_lines)(cells, next, tile, floor, 0, NULL, edge, mod, part);
     }
 }
 
-static TARGET void NAME(settle)(kh_cell *cells, size_t count, const kh_moduli *mod)
+static TARGET void NAME(settle)(kh_cell *cells, const kh_tile *tile, size_t floor, kh_vec *total,
+                                const kh_vec *factor, const kh_moduli *mod)
 {
     EACH_PART {
         V c = GET(mod->c);
-        for (size_t i = 0; i < count; i++) {
+        const uint32_t *line = tile->kinds[0], *end = tile->kinds[1];
+        for (; line < end && WEIGHT(line) >= floor; line += 2) {
+            size_t i = line[1];
             V x = GET(cells[i].sum);
-            PUT(cells[i].value, FOLD(x));
+            x = FOLD(x);
+            PUT(cells[i].value, x);
             PUT(cells[i].sum, SPLAT(0));
+            if (total)
+                PUT(total[i], NAME(product)(x, GET(*factor), GET(total[i]), c));
         }
     }
 }
 
-static TARGET void NAME(add_scaled)(kh_vec *y, const kh_vec *x, size_t stride,
-                                    const kh_vec *factor, size_t count, const kh_moduli *mod)
+static TARGET void NAME(add_scaled)(kh_vec *y, const kh_vec *x, const kh_vec *factor, size_t count,
+                                    const kh_moduli *mod)
 {
     EACH_PART {
         V c = GET(mod->c), f = GET(*factor);
         for (size_t i = 0; i < count; i++)
-            PUT(y[i], NAME(product)(GET(x[i * stride]), f, GET(y[i]), c));
+            PUT(y[i], NAME(product)(GET(x[i]), f, GET(y[i]), c));
     }
 }
 

@@ -10,7 +10,7 @@ def series(States states, weights, bint cumulant, size_t first, primes, size_t c
     """For each order from `first` to n, m! times its coefficients from m = d to its degree."""
     cdef size_t d = states.d, n = states.n, count
     cdef Field field = Field(primes, states.top)
-    cdef Stepper stepper = Stepper(field, states, weights, crew, meter)
+    cdef Stepper stepper = Stepper(crew, meter, field, states, weights)
     cdef kh_cell *cells = <kh_cell *>field.arena.take(states.count, sizeof(kh_cell))
     cdef kh_vec *moments = <kh_vec *>field.arena.take(row(d, n + 1), sizeof(kh_vec))
     cdef size_t *tails = states.origin(field.arena)
@@ -44,26 +44,22 @@ cdef void find_targets(States states, size_t *tails, size_t *targets) noexcept n
     for order in range(states.n + 1):
         for lens in range(1, states.d + 1):
             tails[lens] = order
-        targets[order] = states.position[states.rank(tails)]
+        targets[order] = states.cell(tails)
 
 
 cdef void march(
     Stepper stepper, States states, kh_cell *cells, const size_t *targets, kh_vec *moments
 ) noexcept nogil:
     cdef size_t d = states.d, m, order
-    cdef double done = 0, total = 0
-    for m in range(states.top):
-        total += states.count - states.layers[m]
-    cells[0].value = small(1)
+    cells[targets[0]].value = small(1)
     for m in range(1, states.top + 1):
         if stepper.gauge.stopped():
             return
-        stepper.step(states, cells, m - 1)
+        stepper.step(states, cells, m - 1, NULL, NULL)
         if m >= d:
             for order in range((m + d - 1) // d, states.n + 1):
                 moments[row(d, order) + m - d] = cells[targets[order]].value
-        done += states.count - states.layers[m - 1]
-        stepper.gauge.show(done / total)
+        stepper.gauge.show(1 - (1 - <double>m / states.top) ** 2)  # the states die off
 
 
 cdef void logarithm(

@@ -51,9 +51,7 @@ class SingleJob(NamedTuple):
 
     def kernel(self, meter: Meter) -> Kernel:
         if any(self.axis_of):
-            return lambda primes, _, meter: boxes(
-                self.n, self.axis_of, self.weights, self.cumulant, self.first, primes, meter
-            )
+            return partial(boxes, self.n, self.axis_of, self.weights, self.cumulant, self.first)
         states = States(len(self.weights), self.n, meter)
         return partial(series, states, self.weights, self.cumulant, self.first)
 
@@ -135,7 +133,7 @@ def _cost(job: SingleJob, values: Sequence[Scalar]) -> Cost:
         if states * d < _MEASURED and largest < 2**63:
             entries, products = measure(n, job.axis_of)
         tables = 0
-        workspace = costs.pages(VECTOR * entries) + costs.pages(VECTOR * every_order) + 8 * states
+        workspace = costs.pages(VECTOR * entries) + costs.pages(VECTOR * every_order) + 16 * states
         work = (
             5 * products + 30 * states * d * n + job.cumulant * (3 * n * largest**2 >> 2 * axes + 1)
         )
@@ -147,6 +145,5 @@ def _cost(job: SingleJob, values: Sequence[Scalar]) -> Cost:
         kept = min(terms, largest + n)
     rebuilding, assembly = costs.assembly_cost(terms, kept, largest, bits, primes, axes + 1)
     residues = batches * terms * VECTOR
-    return Cost(
-        batches * work + rebuilding, assembly, states, primes, batches, residues, tables, workspace
-    )
+    total, crew = batches * work + rebuilding, costs.useful_crew(states)
+    return Cost(total, assembly, states, primes, batches, residues, tables, workspace, crew)

@@ -71,13 +71,13 @@ cdef void link(
     States here, States after, size_t power, size_t *tails, size_t *moved, Gauge gauge,
     uint32_t *sources,
 ) noexcept nogil:
-    cdef size_t rank, lens
-    for rank in range(after.count):
+    cdef size_t lens
+    for _ in range(after.count):
         if gauge.stopped():
             return
         for lens in range(1, here.d + 1):
             moved[lens] = tails[lens] + power
-        sources[after.position[rank]] = here.position[here.rank(moved)]
+        sources[after.cell(tails)] = here.cell(moved)
         after.advance(tails)
 
 
@@ -115,26 +115,23 @@ cdef class Walk:
     cdef kh_vec value(self, States first, size_t x) noexcept nogil:
         self.x = small(x)
         memset(self.cells, 0, first.count * sizeof(kh_cell))
-        self.cells[0].value = small(1)
+        self.cells[first.zero].value = small(1)
         self.descend(0, 0, small(1))
         return self.logarithm() if self.tree.cumulant else self.leaves[0]
 
     cdef void carry(self, States states, kh_vec gap, kh_vec *total) noexcept nogil:
         """total = exp(gap L) cells, a finite sum."""
         cdef kh_vec factor = small(1)
-        cdef size_t m, start
-        memset(total, 0, states.count * sizeof(kh_vec))
-        for m in range(states.top + 1):
-            if self.field.is_zero(factor) or self.stepper.gauge.stopped():
+        cdef size_t m, i
+        for i in range(states.count):
+            total[i] = self.cells[i].value
+        if self.field.is_zero(gap):
+            return
+        for m in range(states.top):
+            if self.stepper.gauge.stopped():
                 return
-            if m:
-                self.stepper.step(states, self.cells, m - 1)
-            start = states.layers[m]
-            self.field.run.add_scaled(
-                total + start, &self.cells[start].value, 2, &factor, states.count - start,
-                &self.field.mod,
-            )
             factor = self.field.times(self.field.times(factor, gap), self.field.reciprocal[m + 1])
+            self.stepper.step(states, self.cells, m, total, &factor)
 
     cdef void descend(self, size_t level, size_t leaf, kh_vec scale) noexcept nogil:
         """Fill the leaves below. For a cumulant, a moment is divided by each (copies taken)!."""
@@ -193,7 +190,7 @@ def joint(Stages tree, gaps, weights, scale, size_t count, primes, size_t crew, 
     """
     cdef States first = tree.tables[0]
     cdef Field field = Field(primes, first.top)
-    cdef Stepper stepper = Stepper(field, first, weights, crew, meter)
+    cdef Stepper stepper = Stepper(crew, meter, field, first, weights)
     cdef Walk walk = Walk(tree, stepper)
     cdef kh_vec *values = <kh_vec *>field.arena.take(count, sizeof(kh_vec))
     cdef size_t i

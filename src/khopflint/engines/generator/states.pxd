@@ -1,27 +1,34 @@
 from libc.stdint cimport uint32_t
 
 from ...runtime.gauge cimport Gauge
-from .field cimport Arena
+from .field cimport kh_tile
+from .lattice cimport Lattice
 
 
-cdef class Lattice:
-    cdef size_t d, n, count
-    cdef Arena arena
-    cdef size_t *shares
+cdef struct Place:
+    uint32_t offset  # what it adds to the index of a cell
+    uint32_t weight
+    uint32_t room  # the bound that it leaves to the other half
 
-    cdef size_t *origin(self, Arena arena) except NULL
-    cdef size_t rank(self, const size_t *tails) noexcept nogil
-    cdef size_t share(self, size_t lens, size_t tail) noexcept nogil
-    cdef void advance(self, size_t *tails) noexcept nogil
+
+cdef class Half(Lattice):
+    cdef size_t before
+    cdef bint mirrored
+    cdef Place *places
+    cdef kh_tile *tiles
+
+    cdef size_t _weight(self, const size_t *tails) noexcept nogil
+    cdef void _locate(self, Half other, size_t *tails, Gauge gauge) noexcept nogil
+    cdef uint32_t *_build(
+        self, size_t bound, uint32_t *table, size_t *tails, size_t *cursors, Gauge gauge
+    ) noexcept nogil
+    cdef void _trace(
+        self, uint32_t *table, size_t *tails, size_t *cursors, Gauge gauge
+    ) noexcept nogil
 
 
 cdef class States(Lattice):
-    cdef size_t top, kinds
-    cdef uint32_t *position
-    cdef size_t *layers
-    cdef uint32_t *table
-    cdef size_t *offsets
-    cdef double *effort
+    cdef size_t top, zero
+    cdef Half early, late
 
-    cdef void _sort(self, size_t *tails, Gauge gauge) noexcept nogil
-    cdef void _trace(self, size_t *tails, Gauge gauge) noexcept nogil
+    cdef size_t cell(self, const size_t *tails) noexcept nogil

@@ -1,152 +1,140 @@
-"""The states of the moment equations, and the lines that join them.
+"""The lattice laid out for the kernel, in tiles that fit in a core's cache.
 
-The state a, with |a| <= n, is kept as its tails A_j = a_j + ... + a_d, so that
-n = A_0 >= A_1 >= ... >= A_d >= A_(d+1) = 0. Its weight is A_1 + ... + A_d. Lens j draws on the
-states that differ from it only by a smaller A_j; a *line* is the range of one A_j.
+The lenses are cut into an early half 1..h and a late half. Given the tails of one half, the states
+form a *tile*, and no line of the other half leaves it. The halves are tied by A_h >= A_(h+1) alone,
+so all tiles with the same bound have the same shape, and share one table of lines. The cells are a
+ragged matrix: a row is a tile of the late half, and a column is one of the early half.
 """
 
-from libc.stdint cimport UINT32_MAX, uint32_t
-from libc.string cimport memmove, memset
+cimport cython
+from libc.stdint cimport uint32_t
+from libc.string cimport memset
 
 from ...runtime.gauge cimport Gauge
-from .field cimport KH_SHORT, Arena
+from .field cimport KH_KINDS, KH_LENS_BITS, KH_SHORT, kh_tile
+from .lattice cimport Lattice
+
+from math import comb
 
 
-cdef class Lattice:
-    """The states for d lenses and order n, ranked so that each follows those it draws on."""
+def early_lenses(d, n):
+    """The h at which to cut; 0 if the cells fit in the cache as one tile."""
+    return d // 2 if comb(n + d, d) > 2000 else 0
 
-    def __cinit__(self, size_t d, size_t n, *args):
-        cdef size_t lens, tail
-        self.d, self.n = d, n
-        self.arena = Arena.__new__(Arena)
-        # shares[lens][tail] = C(tail + d - lens, d - lens + 1), by Pascal's rule.
-        self.shares = <size_t *>self.arena.take((d + 1) * (n + 2), sizeof(size_t))
-        for lens in range(d, 0, -1):
-            for tail in range(1, n + 2):
-                self.count = self.share(lens, tail - 1)
-                self.count += self.share(lens + 1, tail) if lens < d else 1
-                if self.count > UINT32_MAX:
-                    raise MemoryError("the kernel holds fewer than 2^32 states")
-                self.shares[lens * (n + 2) + tail] = self.count
 
-    cdef size_t *origin(self, Arena arena) except NULL:
-        """The tails A_0, ..., A_(d+1) of the state of rank 0."""
-        cdef size_t *tails = <size_t *>arena.take(self.d + 2, sizeof(size_t))
-        tails[0] = self.n
-        return tails
+def table_words(d, lowest, n):
+    """The room for the lines of a half with d lenses, at each bound from `lowest` to n."""
 
-    cdef size_t share(self, size_t lens, size_t tail) noexcept nogil:
-        """What A_lens = tail adds to the rank."""
-        return self.shares[lens * (self.n + 2) + tail]
+    def below(bound):  # per lens: the later cells of its lines, and three words for each line
+        lines = comb(bound + d - 1, d + 1) + 3 * comb(bound + d - 2, d) if bound and d else 0
+        return 2 * comb(bound + d, d + 1) + d * lines
 
-    cdef size_t rank(self, const size_t *tails) noexcept nogil:
+    return below(n + 1) - below(lowest)
+
+
+@cython.final
+cdef class Half(Lattice):
+    """The d lenses after the first `before`. `places` go by rank, and `tiles` by bound.
+
+    The early half is `mirrored`: its coordinates are n - A_h >= ... >= n - A_1. So in both halves
+    the states within a bound on the first coordinate come first.
+    """
+
+    def __cinit__(self, size_t d, size_t n, size_t before, Half late, size_t lowest, Gauge gauge):
+        cdef size_t *tails = self.origin(self.arena)
+        cdef size_t bound
+        self.before, self.mirrored = before, late is not None
+        self.places = <Place *>self.arena.take(self.count, sizeof(Place))
+        if not d:
+            self.places[0].room = n
+            return
+        self.tiles = <kh_tile *>self.arena.take(n + 1, sizeof(kh_tile))
+        cdef uint32_t *table = <uint32_t *>self.arena.take(table_words(d, lowest, n), 4)
+        cdef size_t *cursors = <size_t *>self.arena.take(KH_KINDS * (d * n + 1), sizeof(size_t))
+        with nogil:
+            self._locate(late, tails, gauge)
+            for bound in range(lowest, n + 1):
+                if not gauge.stopped():
+                    table = self._build(bound, table, tails, cursors, gauge)
+
+    cdef size_t _weight(self, const size_t *tails) noexcept nogil:
         cdef size_t lens, total = 0
         for lens in range(1, self.d + 1):
-            total += self.share(lens, tails[lens])
-        return total
+            total += tails[lens]
+        return self.d * self.n - total if self.mirrored else total
 
-    cdef void advance(self, size_t *tails) noexcept nogil:
-        """Go to the next rank, and from the last to 0."""
-        cdef size_t lens = self.d
-        while lens and tails[lens] == tails[lens - 1]:
-            tails[lens] = 0
-            lens -= 1
-        if lens:
-            tails[lens] += 1
+    cdef void _locate(self, Half late, size_t *tails, Gauge gauge) noexcept nogil:
+        cdef size_t rank, offset = 0
+        for rank in range(self.count):
+            if gauge.stopped():
+                return
+            self.places[rank] = Place(offset, self._weight(tails), self.n - tails[1])
+            offset += late.share(1, self.n - tails[1] + 1) if self.mirrored else 1
+            self.advance(tails)
+
+    cdef uint32_t *_build(
+        self, size_t bound, uint32_t *table, size_t *tails, size_t *cursors, Gauge gauge
+    ) noexcept nogil:
+        """Write a tile's lines by a counting sort, and return where they end."""
+        cdef size_t weights = self.d * self.n + 1, kind, i, total = 0
+        tails[0] = bound
+        memset(cursors, 0, KH_KINDS * weights * sizeof(size_t))
+        self._trace(NULL, tails, cursors, gauge)
+        for kind in range(<size_t>KH_KINDS):
+            self.tiles[bound].kinds[kind] = table + total
+            for i in reversed(range(kind * weights, (kind + 1) * weights)):
+                cursors[i], total = total, total + cursors[i]
+        self.tiles[bound].kinds[KH_KINDS] = table + total
+        self._trace(table, tails, cursors, gauge)
+        return table + total
+
+    cdef void _trace(
+        self, uint32_t *table, size_t *tails, size_t *cursors, Gauge gauge
+    ) noexcept nogil:
+        """Walk over a tile's lines: to measure them if there is no table, or else to fill it."""
+        cdef size_t rank, i, steps, top, lens, step, base, first
+        cdef size_t *cursor
+        cdef uint32_t *line
+        for rank in range(self.share(1, tails[0] + 1)):
+            if gauge.stopped():
+                return
+            for i in range(self.d + 1):  # 0 stands for the cell alone
+                steps = tails[i - 1] - tails[i] if i else 0
+                if i and (steps == 0 or tails[i] != tails[i + 1]):
+                    continue
+                top = self.places[rank].weight + (0 if self.mirrored else steps)
+                first = 1 + (steps > KH_SHORT)
+                cursor = cursors + min(steps, <size_t>KH_SHORT + 1) * (self.d * self.n + 1) + top
+                if table != NULL:
+                    lens = self.d - i if self.mirrored else self.before + i - (i > 0)
+                    line = table + cursor[0]
+                    line[0], line[1] = top << KH_LENS_BITS | lens, steps
+                    base = rank - self.share(i, tails[i])
+                    for step in range(steps + 1):
+                        line[first + (steps - step if self.mirrored else step)] = self.places[
+                            base + self.share(i, tails[i] + step)
+                        ].offset
+                cursor[0] += first + steps + 1
+            self.advance(tails)
 
 
-cdef inline size_t weight_of(const size_t *tails, size_t d) noexcept nogil:
-    cdef size_t lens, total = 0
-    for lens in range(1, d + 1):
-        total += tails[lens]
-    return total
-
-
+@cython.final
 cdef class States(Lattice):
-    """The lattice laid out for the kernel: by weight, so that dead states are never touched.
-
-    position[rank] is a state's cell, and the cells of weight w start at layers[w]. The lines of
-    lens j that end at weight w are the `kh_lines` at offsets + (w d + j - 1) kinds.
-    effort[w d + j - 1] is roughly the time that lens j takes on its lines up to weight w.
-    """
+    """Both halves. `top` is the greatest weight, and `zero` the cell of weight 0."""
 
     def __cinit__(self, size_t d, size_t n, meter):
         cdef Gauge gauge = Gauge(meter)
-        cdef size_t *tails = self.origin(self.arena)
-        cdef size_t i, groups
+        cdef size_t h = early_lenses(d, n)
         self.top = d * n
-        self.kinds = min(n, <size_t>KH_SHORT + 1)
-        groups = (self.top + 1) * d * self.kinds
-        self.position = <uint32_t *>self.arena.take(self.count, sizeof(uint32_t))
-        self.layers = <size_t *>self.arena.take(self.top + 2, sizeof(size_t))
-        self.offsets = <size_t *>self.arena.take(groups + 1, sizeof(size_t))
-        self.effort = <double *>self.arena.take((self.top + 1) * d, sizeof(double))
-        with nogil:
-            self._sort(tails, gauge)
-            self._trace(tails, gauge)
-            starts_from_sizes(self.offsets, groups)
-            for i in range(d, (self.top + 1) * d):
-                self.effort[i] += self.effort[i - d]
-        self.table = <uint32_t *>self.arena.take(self.offsets[groups], sizeof(uint32_t))
-        with nogil:
-            self._trace(tails, gauge)
-            starts_from_ends(self.offsets, groups)
+        if d >> KH_LENS_BITS or self.top >> (32 - KH_LENS_BITS):
+            raise MemoryError("a line's header cannot hold that lens and weight")
+        self.late = Half(d - h, n, h, None, 0 if h else n, gauge)
+        self.early = Half(h, n, 0, self.late, 0, gauge)
+        self.zero = self.early.places[self.early.count - 1].offset
 
-    cdef void _sort(self, size_t *tails, Gauge gauge) noexcept nogil:
-        """A counting sort of the states by weight."""
-        cdef size_t rank, weight
-        for rank in range(self.count):
-            if gauge.stopped():
-                return
-            weight = weight_of(tails, self.d)
-            self.position[rank] = weight
-            self.layers[weight] += 1
-            self.advance(tails)
-        starts_from_sizes(self.layers, self.top + 1)
-        for rank in range(self.count):
-            if gauge.stopped():
-                return
-            weight = self.position[rank]
-            self.position[rank] = self.layers[weight]
-            self.layers[weight] += 1
-        starts_from_ends(self.layers, self.top + 1)
-
-    cdef void _trace(self, size_t *tails, Gauge gauge) noexcept nogil:
-        """Walk over all lines: to measure them while there is no table, and then to fill it."""
-        cdef size_t rank, weight, lens, steps, group, tail, base
-        cdef size_t *cursor
-        cdef uint32_t *entry
-        for rank in range(self.count):
-            if gauge.stopped():
-                return
-            weight = weight_of(tails, self.d)
-            for lens in range(1, self.d + 1):
-                steps = tails[lens - 1] - tails[lens]
-                if steps == 0 or tails[lens] != tails[lens + 1]:
-                    continue
-                group = (weight + steps) * self.d + lens - 1
-                cursor = self.offsets + group * self.kinds + min(steps, self.kinds) - 1
-                if self.table == NULL:
-                    self.effort[group] += (steps + 1.0) * (steps + 32.0)
-                else:
-                    entry = self.table + cursor[0]
-                    if steps > KH_SHORT:
-                        entry[0] = steps
-                        entry += 1
-                    base = rank - self.share(lens, tails[lens])
-                    for tail in range(steps + 1):
-                        entry[tail] = self.position[base + self.share(lens, tails[lens] + tail)]
-                cursor[0] += steps + 1 + (steps > KH_SHORT)
-            self.advance(tails)
-
-
-cdef void starts_from_sizes(size_t *entries, size_t count) noexcept nogil:
-    """Replace `count` sizes by where each range starts, followed by their total."""
-    cdef size_t i, total = 0
-    for i in range(count + 1):
-        entries[i], total = total, total + entries[i]
-
-
-cdef void starts_from_ends(size_t *entries, size_t count) noexcept nogil:
-    memmove(entries + 1, entries, count * sizeof(size_t))
-    memset(entries, 0, sizeof(size_t))
+    cdef size_t cell(self, const size_t *tails) noexcept nogil:
+        """The index of this state's cell."""
+        cdef size_t h = self.early.d, i, row = 0
+        for i in range(1, h + 1):
+            row += self.early.share(i, self.n - tails[h + 1 - i])
+        return self.early.places[row].offset + self.late.rank(tails + h)

@@ -1,26 +1,24 @@
-from cpython.pythread cimport PyThread_type_lock
-
-from ...runtime.gauge cimport Gauge
+from .crew cimport Crew
 from .field cimport Field, kh_cell, kh_vec
 from .states cimport States
 
 
-cdef class Stepper:
+cdef class Stepper(Crew):
     cdef Field field
-    cdef Gauge gauge
-    cdef kh_vec *weights
+    cdef kh_vec *factors
     cdef kh_vec *edges
-    cdef size_t edge_size, crew
-    cdef list helpers
-    cdef PyThread_type_lock *locks
+    cdef size_t edge_size
 
-    # What the crew is to do next.
-    cdef void *states
+    # The pass at hand: over the tiles of the half `moving`, one for each place of `fixed`.
+    cdef void *moving
+    cdef void *fixed
     cdef kh_cell *cells
-    cdef size_t m, lens
-    cdef bint dismissed
+    cdef kh_vec *total
+    cdef const kh_vec *factor
+    cdef size_t m, stride
+    cdef bint opening
 
-    cdef void step(self, States states, kh_cell *cells, size_t m) noexcept nogil
-    cdef void _apply(self, States states, size_t weight, size_t lens, size_t member) noexcept nogil
-    cdef void _share(self, States states, size_t member) noexcept nogil
-    cdef size_t _cut(self, States states, size_t member) noexcept nogil
+    cdef void step(
+        self, States states, kh_cell *cells, size_t m, kh_vec *total, const kh_vec *factor
+    ) noexcept nogil
+    cdef void _pass(self, States states, bint rows, bint opening) noexcept nogil

@@ -1,0 +1,19 @@
+cimport cython
+
+from .field cimport Arena, Field, kh_vec
+
+
+@cython.final
+cdef class Shape:
+    cdef Arena arena
+    cdef size_t d, axes
+    cdef size_t *axis_of
+    cdef size_t *tails
+    cdef size_t *extents
+    cdef size_t *strides
+    cdef size_t *index
+
+    cdef size_t fit(self, const size_t *tails) noexcept nogil
+    cdef size_t fit_order(self, size_t order) noexcept nogil
+    cdef void advance(self) noexcept nogil
+    cdef void scale(self, Field field, kh_vec *box, const kh_vec *by_degree) noexcept nogil
