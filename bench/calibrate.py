@@ -1,17 +1,23 @@
 """`estimate` beside what jobs really take, for every route of both engines.
 
-The constants in the engines' cost models are fitted to this table, and `method="auto"` compares
-those models. An argument keeps only the jobs whose label contains it.
+The constants in the engines' cost models are fitted to such runs, and `method="auto"` compares
+those models. Without arguments this runs a fixed list; a word keeps the jobs with that label.
+`random FIRST COUNT` runs random jobs from that many seeds, and sums up.
 """
 
 import sys
+from collections import defaultdict
 from fractions import Fraction
+from statistics import median
 
+from families import family
 from isolation import isolated
+from timing import heading, row
 
 import khopflint as kf
 
 BOTH, GENERATOR, PARTITIONS = ("generator", "partitions"), ("generator",), ("partitions",)
+SMALL = 4e6  # bytes; below this, the flat part of every estimate is most of it
 SLOPE = kf.Density([1, 2])
 
 
@@ -74,7 +80,7 @@ JOBS = [
 ]
 
 
-def main(only=""):
+def listed(only=""):
     print(f"{'job':58}{'method':12}{'core s':>8}{'estimate/':>10}{'MB':>8}{'estimate/':>10}  auto")
     for label, quantity, k, size, more, methods in JOBS:
         if only not in label:
@@ -94,5 +100,42 @@ def main(only=""):
             )
 
 
+def random_job(seed):
+    """The largest of a family that is to take about a second and 500 MB at most."""
+    quantity, arguments = family(seed)
+    size, found = 2, None
+    while size <= 5000:
+        guess = kf.estimate(quantity=quantity, **arguments(size))
+        if guess.work > 1.5e9 or guess.bytes > 5e8:
+            break
+        found, size = (quantity, arguments(size), guess), size + 1 + size // 8
+    return found
+
+
+def random_jobs(first, count):
+    ratios = defaultdict(list)
+    for seed in range(int(first), int(first) + int(count)):
+        if (job := random_job(seed)) is None:
+            continue
+        quantity, arguments, guess = job
+        real = isolated(getattr(kf, quantity), **arguments)
+        memory = guess.bytes / max(real.added, 1)
+        if real.added > SMALL or memory < 1:
+            route = "With batches" if guess.batches else f"Symbolic, {guess.method}"
+            ratios[route].append((memory, guess.work / 1e9 / real.core_seconds))
+            if not 1 <= memory <= 2:
+                print(f"seed {seed}: {memory:.2f} of {real.added:,}: {quantity} {arguments}")
+    heading("Jobs", "Count", "Low", "Over twice", "Least", "Median", "Most", "Work")
+    for route, pairs in sorted(ratios.items()):
+        memory, work = map(sorted, zip(*pairs, strict=True))
+        misses = sum(x < 1 for x in memory), sum(x > 2 for x in memory)
+        spread = (f"{x:.2f}" for x in (memory[0], median(memory), memory[-1]))
+        middle = f"{work[len(work) // 20]:.2f} to {work[-1 - len(work) // 20]:.2f}"
+        row(route, len(pairs), *misses, *spread, middle)
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    if sys.argv[1:2] == ["random"]:
+        random_jobs(*sys.argv[2:])
+    else:
+        listed(*sys.argv[1:])

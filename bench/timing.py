@@ -5,9 +5,12 @@ from statistics import median
 
 
 def timed(function, *arguments, **keywords):
-    """The median seconds of as many calls as start within two seconds, and the result."""
-    times, deadline = [], time.perf_counter() + 2
-    while time.perf_counter() < deadline:
+    """The median seconds of the calls that start within two seconds, and the result.
+
+    There are three at least if that is quick, since the first may have modules to import.
+    """
+    times = []
+    while sum(times) < (2 if len(times) > 2 else 5):
         result = None
         start = time.perf_counter()
         result = function(*arguments, **keywords)

@@ -10,6 +10,7 @@ from hypothesis import given
 from strategies import at, fractions, points, polynomials
 
 import khopflint as kf
+from khopflint.algebra.rings import CHUNK, from_integers
 
 x, y = kf.Polynomial("x"), kf.Polynomial("y")
 
@@ -124,3 +125,9 @@ def test_what_would_exhaust_memory_is_refused(operation):
 
 def test_powers_of_results_are_not_refused_needlessly():
     assert (kf.cumulant(3, 60) ** 40).degree("tau") == 40 * 61
+
+
+@pytest.mark.parametrize("count", [0, CHUNK, 2 * CHUNK + 1, 7 * CHUNK - 1])
+def test_terms_reach_flint_in_chunks_and_none_is_lost(count):
+    poly = from_integers(1, (((i,), i + 1) for i in range(count)), 2)
+    assert (len(poly), 4 * poly(1)) == (count, count * (count + 1))

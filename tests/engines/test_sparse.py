@@ -53,3 +53,11 @@ def test_integrating(source, scalar):
 def test_an_inexact_division_is_never_rounded():
     with pytest.raises(ArithmeticError):
         Terms(1).add_integral(Terms(1, [((1,), -3)], [0]), 1, 0, -1, 0, -1)
+
+
+def test_coefficients_widen_across_many_pages():
+    start = {(i % 40, i // 40, 0, 0, 0, 0): (-1) ** i * i for i in range(1, 1100)}
+    terms = Terms(6, list(start.items()), SLOTS)
+    for weight in (2**40, 2**300):
+        terms.add_merged(Terms(6, list(start.items()), SLOTS), weight, 5, 6, 5)
+    assert content(terms) == {key: x * (1 + 2**40 + 2**300) for key, x in start.items()}

@@ -42,6 +42,15 @@ def test_short_memory_means_fewer_batches_at_a_time():
     assert not kf.estimate(4, 45, runtime=kf.Runtime(max_memory=one.bytes - 1)).fits
 
 
+@pytest.mark.parametrize("method", ["generator", "partitions"])
+def test_a_symbolic_job_is_accepted_just_if_its_estimate_fits(method):
+    job = {"taus": list("abcde"), "method": method}
+    needed = kf.estimate(4, quantity="joint_moment", **job).bytes
+    assert kf.joint_moment(4, runtime=kf.Runtime(max_memory=needed), **job).degree("a") == 11
+    with pytest.raises(kf.ResourceLimitError):
+        kf.joint_moment(4, runtime=kf.Runtime(max_memory=needed - 1), **job)
+
+
 def test_two_threads_share_one_large_batch():
     one, two = (kf.estimate(4, 100, runtime=kf.Runtime(threads=t)) for t in (1, 2))
     assert (two.threads, two.bytes) == (2, one.bytes)
@@ -67,6 +76,9 @@ def test_threads_change_nothing_and_are_gone_afterwards(threads):
         ("joint_moment", "3, taus=list('abcdefghij')"),
         ("joint_cumulant", "3, taus=list('abcdefghij')"),
         ("joint_moment", "4, taus=[1, 2], powers=[30, 20], lam=1"),
+        ("joint_moment", "4, taus=['a', 'b', '1/2', 'c', 'd', 1, 'e']"),
+        ("joint_cumulant", "5, taus=list('aabbb'), lam=list('pqrs'), method='generator'"),
+        ("moments", "2, 300, tau='1/3'"),
     ],
 )
 def test_the_memory_estimate_is_never_low_and_within_a_factor_of_two(quantity, arguments):

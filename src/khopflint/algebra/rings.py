@@ -17,8 +17,8 @@ Exponents: TypeAlias = tuple[int, ...]
 
 MAX_DEGREE = 10**9
 
-# FLINT cannot be interrupted; this many terms take it about a tenth of a second.
-_CHUNK = 1 << 16
+CHUNK = 1 << 12
+"""How many terms are Python objects at a time, on their way to FLINT."""
 
 
 @lru_cache(maxsize=64)
@@ -36,11 +36,16 @@ def from_integers(
     size: int, terms: Iterable[tuple[Exponents, fmpz | int]], denominator: fmpz | int = 1
 ) -> fmpq_mpoly:
     """The sum of `terms`, whose exponents differ, over one denominator; normalised once."""
-    integers, rest = _integer_ring(size), iter(terms)
-    total = integers.from_dict(dict(islice(rest, _CHUNK)))
-    while chunk := dict(islice(rest, _CHUNK)):
-        total += integers.from_dict(chunk)
-    return fmpq_mpoly(total, ring(size)) / denominator
+    integers, rest, count = _integer_ring(size), iter(terms), 1
+    sums = [integers.from_dict(dict(islice(rest, CHUNK)))]
+    while chunk := dict(islice(rest, CHUNK)):
+        sums.append(integers.from_dict(chunk))
+        count += 1
+        for _ in range((count & -count).bit_length() - 1):  # sums of equal length, as in merge sort
+            sums.append(sums.pop() + sums.pop())
+    while len(sums) > 1:
+        sums.append(sums.pop() + sums.pop())
+    return fmpq_mpoly(sums.pop(), ring(size)) / denominator
 
 
 def common_denominator(values: Sequence[fmpq]) -> fmpz:

@@ -130,7 +130,7 @@ def _answer(
     dry_run: bool,
     **more: Any,
 ) -> None:
-    arguments = question | more | {"lam": options.rates(lam, "lam")}
+    arguments: dict[str, Any] = question | more | {"lam": options.rates(lam, "lam")}
     runtime, path = options.local_runtime(threads, max_memory, checkpoint), destination(output)
     if dry_run or scheduler is not None:  # bad input is refused before a connection is made
         planned = runtime if scheduler is None else replace(runtime, executor=Executor())

@@ -47,9 +47,16 @@ class Question(NamedTuple):
         return len(self.factors) == 1 and self.factors[0].power == 1
 
 
+Run: TypeAlias = Callable[[Share, Runtime, Report], list[fmpq_mpoly]]
+
+
 class Plan(NamedTuple):
-    """One way to answer a question. Making it is cheap; `run` does the work."""
+    """One way to answer a question. Making it is cheap; `run` does the work.
+
+    If the cost is a rough one, `closer` gives a better one, which takes longer.
+    """
 
     method: str
     cost: Cost
-    run: Callable[[Share, Runtime, Report], list[fmpq_mpoly]]
+    run: Run
+    closer: Callable[[], Cost] | None = None

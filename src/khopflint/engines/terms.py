@@ -1,96 +1,196 @@
-"""How large a symbolic answer is, judged beforehand from the exponents that can occur."""
+"""How large symbolic polynomials will be, judged beforehand.
 
-from collections import Counter
-from collections.abc import Sequence
-from itertools import accumulate
-from math import comb, prod
+These are models, and no result depends on them. Their constants are fitted to real polynomials,
+and `bench/calibrate.py` shows how well they do.
+"""
 
-from ..algebra.scalars import scalar_bits
-from .question import Question, Rate
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import accumulate, islice
+from math import exp, lcm, lgamma, log, log2
+from operator import mul
+from typing import NamedTuple
 
-Group = tuple[int, bool]
-"""How many paths end on an endpoint, and whether it is a name."""
+from flint import fmpq
 
-_COUNTED = 300_000  # the most steps spent on a count
+from ..algebra.scalars import Scalar
+from .census import Census
+from .question import Factor, Rate
+
+_GROUPS = 64  # with more named endpoints than this, nothing fits
 
 
-def count_terms(rates: Sequence[Rate], groups: Sequence[Group], connected: bool) -> int:
-    """About how many terms a joint quantity has; rather more than fewer.
+class Group(NamedTuple):
+    """The paths that end on one name, or on a run of numbers. See `Census.terms` for the counts.
 
-    `connected` is for a cumulant of first powers.
+    `scale` and `height` are log2 of the numbers' common denominator so far, and of the last one.
     """
-    n, named = sum(size for size, _ in groups), [name for _, name in groups]
-    in_rates = _rate_monomials(rates, n)
-    if not any(named) or not rates:
-        return in_rates
-    in_endpoints = spread = _endpoint_monomials(rates, groups, connected)
-    if in_rates > 1 and not all(named):
-        # The rates' exponents show the degree that the numbers took, as if the first were a name.
-        # With few lenses, much of it is taken by the later ones.
-        first, later = named.index(False), named.count(False) - 1
-        shown = [(size, name or i == first) for i, (size, name) in enumerate(groups)]
-        spread = _endpoint_monomials(rates, shown, connected)
-        spread += spread * later // (2 * len(rates) ** 2)
-    # The rates' exponents fix the endpoints' total degree, but for what numeric rates contribute.
-    degrees = (sum(map(len, rates)) - connected) * (n - 1) + 1
-    numeric = [rate for rate in rates if any(x and not isinstance(x, str) for x in rate)]
-    free = sum(len(rate) * n - 1 for rate in numeric) + 1
-    pairs = min(spread * in_rates * min(free, degrees) // degrees, in_endpoints * in_rates)
-    return max(in_endpoints, in_rates, pairs * 2 // 3)
+
+    named: bool
+    tails: Sequence[int]
+    apart: int
+    scale: float = 0
+    height: float = 0
 
 
-def coefficient_bytes(question: Question) -> int:
-    """About the size of a coefficient over the common denominator."""
-    n, rates = question.order, question.rates
-    degree = n * sum(map(len, rates))
-    bits = degree * max(degree.bit_length() - 2, 1) * 2 // 3
-    bits += degree * max(scalar_bits(factor.tau) for factor in question.factors)
-    return (bits + n * sum(scalar_bits(x) for rate in rates for x in rate)) // 8
+class Size(NamedTuple):
+    """A polynomial's terms, and the mean bits of their coefficients, with no common factor."""
+
+    terms: float
+    bits: float
+
+    def held(self, variables: int, worn: bool = False) -> float:
+        """Its bytes in FLINT, which keeps a coefficient in place if it is below 2^62.
+
+        Larger ones come from a pool, and are `worn` if they have held products: they keep the room.
+        """
+        large = 1 / (1 + exp(min((57 - self.bits) / 6, 50)))
+        number = 60 + 0.22 * self.bits if worn else 40 + self.bits / 8
+        return self.terms * (26 + variables // 9 * 8 + large * number)
 
 
-def term_bytes(question: Question) -> int:
-    """About what one term takes in FLINT, which keeps a coefficient below 2^62 in place."""
-    size = coefficient_bytes(question)
-    return 24 + 2 * len(question.variables) + (48 + size if size > 4 else 0)
+class Lens(NamedTuple):
+    """What a rate's numbers can add to a coefficient for each path."""
+
+    scale: float  # log2 of their common denominator
+    height: float  # log2 of the largest
+    share: float  # of the nodes that pick a number
+    alone: bool  # whether there is one entry, which then divides every coefficient
 
 
-def _endpoint_monomials(rates: Sequence[Rate], groups: Sequence[Group], connected: bool) -> int:
-    """The exponent vectors, counted from the last endpoint down.
+class Sizes:
+    """The sizes of joint moments and cumulants at these rates."""
 
-    A path either puts all its degree on its own endpoint, or shares a node with an earlier path
-    and may put the rest on any endpoint up to its own. `ways[b]` counts the choices so far that
-    leave a degree of at most b to hand down.
-    """
-    whole = sum(map(len, rates))
-    rest, total = whole - min(map(len, rates)), whole * sum(size for size, _ in groups)
-    if len(groups) * total**2 > 4 * _COUNTED and not connected:  # allow anything on any endpoint
-        connected, rest = True, whole
-    if len(groups) * total > _COUNTED:
-        names = sum(name for _, name in groups)
-        return comb(total + names, min(names, 100))
-    ways = [1]
-    for size, name in reversed(groups[1:]):
-        if connected or not name:
-            ways = [0] * (size * rest) + ways
-            ways = [*accumulate(reversed(ways))][::-1] if name else ways
-            continue
-        after = [0] * (len(ways) + size * rest)
-        for spare, count in enumerate(ways):
-            for own in range(spare + size * whole + 1 if count else 0):
-                left = spare + size * rest - own + (whole - rest) * min(size, own // whole)
-                after[max(left, min(spare, spare + size * whole - own))] += count
-        ways = after
-    size, name = groups[0]
-    first = whole + (size - 1) * (rest if connected else whole) - len(rates)
-    return sum(count * ((spare + first) * name + 1) for spare, count in enumerate(ways))
+    def __init__(self, rates: Sequence[Rate]) -> None:
+        self.rates, self.degrees = rates, list(map(len, rates))
+        distinct = list({id(rate): rate for rate in rates}.values())
+        known = {id(rate): _lens(rate) for rate in distinct}
+        self.lenses = [known[id(rate)] for rate in rates]
+        self._entries = {(_name(x), i) for rate in distinct for i, x in enumerate(rate) if x}
+        self.names = len({name for name, _ in self._entries} - {None})
+        self._uneven = min(self.degrees) < max(self.degrees)
+        # The census's rules are necessary, but not sufficient where nodes differ much. This is the
+        # share that it counts too many for each endpoint with one path, by the path's length.
+        self._excess = [0.0, 0.0]
+        lows, highs = accumulate(self.degrees, min), accumulate(self.degrees, max)
+        for low, high in islice(zip(lows, highs, strict=True), 1, None):
+            uneven = 0.08 * (low < high) * (1 + (high > 2))
+            self._excess.append(uneven + 0.03 * ((high > 2) + (self.names > 1)))
+
+    def groups(self, factors: Iterable[Factor], cumulant: bool) -> list[Group]:
+        """Those of a joint quantity. Each argument of a cumulant but the first has a path tied."""
+        runs: list[tuple[Scalar, int, int, float]] = []
+        scale = _Denominator()
+        for tau, power, copies in factors:
+            paths, apart = power * copies, (power - cumulant) * copies + (cumulant and not runs)
+            if not paths:
+                continue
+            if not isinstance(tau, str):
+                scale.include(tau)
+            if runs and _name(runs[-1][0]) == _name(tau):
+                _, before, free, _ = runs.pop()
+                paths, apart = paths + before, apart + free
+            runs.append((tau, paths, apart, scale.bits()))
+            if len(runs) > _GROUPS:
+                break
+        return [
+            Group(isinstance(tau, str), (paths,) * len(self.rates), apart, bits, _height(tau))
+            for tau, paths, apart, bits in runs
+        ]
+
+    def of(self, groups: Sequence[Group], probes: int) -> Size:
+        """The size of the quantity with these groups."""
+        return Size(self.terms(groups, probes), self.bits(groups))
+
+    def terms(self, groups: Sequence[Group], probes: int) -> float:
+        """How many terms it has, from that many probes for each of its variables."""
+        groups = [group for group in groups[:_GROUPS] if group.tails[0]]
+        if not groups:
+            return 1
+        named = sum(group.named for group in groups)
+        census = self._named_census if named == len(groups) else self._census
+        steps = len(self.rates) * (len(groups) + self.names)  # of one probe
+        count = census.terms(
+            groups, probes * min(named + self.names, 12) // (1 + steps // 500) or 1
+        )
+        later = (group for group in groups[1:] if group.named)
+        excess = (self._excess[sum(map(bool, group.tails))] / group.tails[0] for group in later)
+        return count / (1 + sum(excess))
+
+    @cached_property
+    def _census(self) -> Census:
+        return Census(self.rates)
+
+    @cached_property
+    def _named_census(self) -> Census:
+        """If the total degree tells how many nodes picked a number, that is as good as a name."""
+        if len(self._entries) > len(dict(self._entries)):
+            return self._census
+        return Census([tuple(x and (_name(x) or "#") for x in rate) for rate in self.rates])
+
+    def bits(self, groups: Sequence[Group]) -> float:
+        """The mean bits of its coefficients: those at rate 1, and what the numbers add."""
+        groups = [group for group in groups if group.tails[0]]
+        if not groups:
+            return 0
+        tails = list(map(sum, zip(*(group.tails for group in groups), strict=True)))
+        nodes = sum(tails)
+        bits = 0.44 * log_factorial(nodes) - 0.11 * log_factorial(tails[0])
+        bits += (nodes - tails[0]) * self._uneven
+        own = later = scale = height = 0.0  # the degree that numbers can take from either kind
+        for group in groups:
+            degree = sum(map(mul, group.tails, self.degrees))
+            bits += 0.17 * log_factorial(degree)
+            if not group.named:
+                own, scale, height = own + degree, group.scale, group.height
+            elif own:
+                later += degree - group.tails[0] * min(self.degrees)
+        hidden = (own + later / 2) / sum(map(mul, tails, self.degrees))
+        # With many endpoints, most terms have nearly the top degree.
+        full = 1 - 1 / max(sum(group.named for group in groups), 1)
+        numeric = 0.0
+        for paths, lens in zip(tails, self.lenses, strict=True):
+            used = (0.53 + 0.31 * hidden if lens.height > 0 else full) * lens.share
+            bits += max(paths - lens.alone, 0) * (0.89 * lens.scale + used * lens.height)
+            numeric += paths * lens.share / nodes
+        own -= len(self.rates) * (not groups[0].named)  # every term has the first path's nodes
+        bits += own * (0.83 * scale + (0.33 + 0.24 * numeric) * max(height, 0))
+        return max(bits + later * (0.76 * scale + (0.38 - 0.29 * full) * max(height, 0)), 1)
 
 
-def _rate_monomials(rates: Sequence[Rate], n: int) -> int:
-    """Each lens gives from 1 to n points, and each point one of the names in its rate."""
-    kinds = Counter(frozenset(x if isinstance(x, str) else "" for x in r if x) for r in rates)
-    counts = []
-    for entries, lenses in kinds.items():
-        names = len(entries - {""})
-        fewer = 0 if "" in entries else comb(lenses - 1 + names, names)
-        counts.append(comb(lenses * n + names, names) - fewer)
-    return prod(counts)
+def log_factorial(n: int) -> float:
+    """log2 n!."""
+    return lgamma(n + 1) / log(2)
+
+
+class _Denominator:
+    """A common denominator, of which only the size is kept once it is large."""
+
+    def __init__(self) -> None:
+        self._common, self._more = 1, 0
+
+    def include(self, value: fmpq) -> None:
+        if self._common.bit_length() < 1 << 16:
+            self._common = lcm(self._common, int(value.q))
+        elif self._common % value.q:
+            self._more += value.q.bit_length()
+
+    def bits(self) -> float:
+        return log2(self._common) + self._more
+
+
+def _name(value: Scalar) -> str | None:
+    return value if isinstance(value, str) else None
+
+
+def _height(value: Scalar) -> float:
+    return 0 if isinstance(value, str) else log2(abs(int(value.p))) - log2(int(value.q))
+
+
+def _lens(rate: Rate) -> Lens:
+    numbers = [x for x in rate if x and not isinstance(x, str)]
+    names, scale = sum(isinstance(x, str) for x in rate), _Denominator()
+    for x in numbers:
+        scale.include(x)
+    height = max(map(_height, numbers), default=0)
+    return Lens(scale.bits(), height, bool(numbers) / (1 + names), len(numbers) + names == 1)

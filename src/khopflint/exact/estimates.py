@@ -17,7 +17,7 @@ from .arguments import (
     read_powers,
     read_single,
 )
-from .solving import prepare
+from .solving import closely, prepare
 
 _ONE_ORDER = ("moment", "cumulant")
 _ALL_ORDERS = ("moments", "cumulants", "central_moment", "factorial_moment")
@@ -90,7 +90,8 @@ def estimate(
         model = read_single(k, tau, lam)
         factors = (Factor(model.taus[0], 1, read_order(n)),)
     lower = quantity in _ALL_ORDERS
-    plan, share = prepare(model, "cumulant" in quantity, factors, lower, method, runtime)
+    plan, _ = prepare(model, "cumulant" in quantity, factors, lower, method, runtime)
+    plan, share = closely(plan, runtime)
     cost, limit = plan.cost, memory.available() if share.limit is None else share.limit
     threads = max(share.threads, 1)
     return Estimate(

@@ -7,7 +7,7 @@ from flint import fmpq, fmpq_mpoly
 from ..algebra.rings import ring, substitute
 from ..algebra.scalars import scalar_bits
 from ..engines.question import Plan, Question
-from ..runtime.budget import Cost
+from ..runtime.budget import RESULT, Cost
 
 
 def plan_constant(question: Question) -> Plan | None:
@@ -24,7 +24,9 @@ def plan_constant(question: Question) -> Plan | None:
     else:
         return None
     home = ring(len(question.variables))
-    return Plan("formula", Cost(0, 0), lambda *_: [home.constant(x) for x in values])
+    return Plan(
+        "formula", Cost(0, RESULT * len(values)), lambda *_: [home.constant(x) for x in values]
+    )
 
 
 def plan_low_order(question: Question) -> Plan | None:

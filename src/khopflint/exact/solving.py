@@ -21,6 +21,7 @@ METHODS = ("auto", "generator", "partitions")
 # Work below which a second plan is not worth making. That takes up to 2 ms at the orders which the
 # kernels reach, and the partition engine beats them only on enormous numbers.
 _QUICK, _QUICK_IN_BATCHES = 200_000, 100_000_000
+_ROUGH = 16  # more than the factor by which a rough cost errs
 _LONG = 30 * 10**9  # work that is worth a checkpoint or a cluster
 
 
@@ -52,13 +53,19 @@ def prepare(
     if formula is not None:
         return formula, share_out(formula.cost, runtime)
     plan = plan_partitions(question) if method == "partitions" else plan_generator(question)
-    share = share_out(plan.cost, runtime)
+    plan, share = _weighed(plan, runtime)
     wants_batches = runtime.executor is not None or runtime.checkpoint is not None
     quick = plan.cost.work < (_QUICK_IN_BATCHES if plan.cost.batches else _QUICK)
     if method != "auto" or quick or (wants_batches and plan.cost.batches):
         return plan, share
-    other = plan_partitions(question)
-    return min((plan, share), (other, share_out(other.cost, runtime)), key=_preference)
+    return min((plan, share), _weighed(plan_partitions(question), runtime), key=_preference)
+
+
+def closely(plan: Plan, runtime: Runtime) -> tuple[Plan, Share]:
+    """The plan with its best cost, and its share of the machine."""
+    if plan.closer is not None:
+        plan = plan._replace(cost=plan.closer(), closer=None)
+    return plan, share_out(plan.cost, runtime)
 
 
 def carry_out(plan: Plan, share: Share, runtime: Runtime) -> list[fmpq_mpoly]:
@@ -87,6 +94,14 @@ def carry_out(plan: Plan, share: Share, runtime: Runtime) -> list[fmpq_mpoly]:
             return plan.run(share, runtime, report if plan.cost.batches else watched)
     except MemoryError as error:
         raise memory.exhausted() from error
+
+
+def _weighed(plan: Plan, runtime: Runtime) -> tuple[Plan, Share]:
+    """A rough cost will do, unless an error in it could decide whether the job fits."""
+    share = share_out(plan.cost, runtime)
+    if share.limit is not None and share.limit < _ROUGH * share.bytes < _ROUGH**2 * share.limit:
+        return closely(plan, runtime)
+    return plan, share
 
 
 def _preference(candidate: tuple[Plan, Share]) -> tuple[bool, int]:

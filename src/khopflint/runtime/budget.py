@@ -12,6 +12,9 @@ _SMALL = 3_000_000
 # What any first job adds: the pages of the libraries that it touches, and allocators' slack.
 _BASE = 3_000_000
 
+RESULT = 600
+"""The bytes of a `Polynomial` beside its terms."""
+
 
 class Cost(NamedTuple):
     """A job's needs. A unit of work is about a nanosecond on one core.

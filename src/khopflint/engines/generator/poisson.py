@@ -1,15 +1,16 @@
 """Plans for one lens and one endpoint, where the count is Poisson."""
 
-from math import comb
+from functools import partial
 
 from flint import fmpq_mpoly, fmpz_poly
 
 from ...algebra.rings import element, from_integers, ring
-from ...algebra.scalars import scalar_bits
-from ...runtime.budget import Cost, Share
+from ...runtime.budget import RESULT, Cost, Share
 from ...runtime.progress import Report, counter
 from ...runtime.settings import Runtime
+from ..effort import Effort, sampled_plan
 from ..question import Plan, Question
+from ..terms import Sizes, log_factorial
 
 
 def plan_poisson(question: Question) -> Plan:
@@ -32,25 +33,24 @@ def plan_poisson(question: Question) -> Plan:
         return moments
 
     if question.cumulant:
-        return Plan("generator", Cost(10_000, 10_000), run)
-    symbols = sum(isinstance(x, str) for x in rate)
-    if isinstance(tau, str):
-        pieces = sum(x != 0 for x in rate)
-        terms = min(comb(n + pieces, pieces), n * len(rate) * comb(n + symbols, symbols))
-    else:
-        terms = comb(n + symbols, symbols)
-    row = n * (n.bit_length() - 1) // 16 + 64  # the bytes of a Stirling number, on average
-    size = row + n * (len(rate) * (scalar_bits(tau) + 2) - 2 + sum(map(scalar_bits, rate))) // 8
-    results = n // 3 + 1 if question.lower else 1
-    steps = 1 if len(rate) == 1 else n * len(rate)
-    work = n * n * row // 6 + results * (n + 1 + terms) * (2000 + steps * size // 4) + 3000 * n
-    return Plan(
-        "generator",
-        Cost(
-            work, 4 * n * row + (results + 4) * terms * size + (terms == 1) * n * size // 2, n + 1
-        ),
-        run,
-    )
+        return Plan("generator", Cost(10_000 * (n - first + 1), RESULT * (n - first + 1)), run)
+    model = partial(_cost, question)
+    return sampled_plan("generator", question, lambda terms: n * (10_000 + 9 * terms), model, run)
+
+
+def _cost(question: Question, effort: Effort) -> Cost:
+    """That of the moments: the Touchard polynomials, and composing each with the mean."""
+    factor, sizes, variables = question.factors[0], Sizes(question.rates), len(question.variables)
+    n, pieces = factor.copies, sum(map(bool, question.rates[0]))
+    row = n * (53 + 0.075 * log_factorial(n))  # the bytes of one Touchard polynomial
+    work, held = n * (row / 4 + 20_000), 2.9 * row
+    for fewer, orders in effort.spread(n) if question.lower else [(0, 1)]:
+        size = sizes.of(sizes.groups([factor._replace(copies=n - fewer)], False), effort.probes)
+        held += orders * (1.4 * size.held(variables, pieces > 1) + 0.19 * size.bits)
+        steps = 1 if pieces == 1 < size.terms else (n - fewer) * pieces  # of Horner's rule
+        work += orders * (2700 * (n - fewer) + steps * size.terms * (34 + size.bits / 125))
+    last = sizes.of(sizes.groups([factor], False), effort.probes)
+    return Cost(int(work), int(held + 1.2 * last.held(variables, pieces > 1)), n + 1)
 
 
 def _compose(outer: fmpz_poly, inner: fmpq_mpoly) -> fmpq_mpoly:

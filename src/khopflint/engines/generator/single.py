@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from flint import fmpq_mpoly, fmpz
 
 from ...algebra.rings import Exponents, from_integers, substitute
-from ...algebra.scalars import Scalar, scalar_bits
+from ...algebra.scalars import Scalar
 from ...runtime.batches import Kernel, run_batches
 from ...runtime.budget import Cost, Share
 from ...runtime.progress import Report
@@ -139,7 +139,7 @@ def _cost(job: SingleJob, values: Sequence[Scalar]) -> Cost:
         )
     # The coefficients share the denominator degree!, and numbers are substituted into them.
     degree = job.degree(n)
-    bits += degree * sum(map(scalar_bits, values))
+    bits += degree * sum(x.height_bits() - 1 for x in values if not isinstance(x, str))
     kept = terms
     if not any(isinstance(x, str) for x in values):  # each order collapses to one number
         kept = min(terms, largest + n)

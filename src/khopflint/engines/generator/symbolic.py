@@ -5,6 +5,7 @@ follows the question's own.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations_with_replacement
 from math import comb
 
@@ -16,8 +17,9 @@ from ...algebra.scalars import Scalar
 from ...runtime.budget import Share
 from ...runtime.progress import Report, counter
 from ...runtime.settings import Runtime
+from ..effort import sampled_plan
 from ..question import Plan, Question
-from .costs import symbolic_cost
+from .symbolic_costs import count_steps, small_work, symbolic_cost
 
 Table = dict[tuple[int, ...], fmpq_mpoly]
 """Mixed moments by their tails A_d <= ... <= A_1, in that order; a missing one is 0."""
@@ -26,10 +28,9 @@ Table = dict[tuple[int, ...], fmpq_mpoly]
 def plan_symbolic(question: Question) -> Plan:
     """The generator on polynomials."""
     d, n = len(question.rates), question.order
-    cost, steps = symbolic_cost(question)
 
     def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
-        tick = counter(steps, report)
+        tick = counter(count_steps(question), report)
         start = {(0,) * d: ring(len(question.variables) + 1).constant(1)}
         results = dict(_moments(question, start, tick))
         if question.cumulant:
@@ -38,7 +39,8 @@ def plan_symbolic(question: Question) -> Plan:
             return [results[order,] for order in range(1, n + 1)]
         return [results[tuple(factor.copies for factor in question.factors)]]
 
-    return Plan("generator", cost, run)
+    small, model = partial(small_work, question), partial(symbolic_cost, question)
+    return sampled_plan("generator", question, small, model, run)
 
 
 def _moments(
@@ -62,12 +64,13 @@ def _moments(
                 for tails in combinations_with_replacement(range(order + 1), d)
             }
             stack.append((after, (*taken, count), order))
+        del inside
 
 
 def _integrate(
     question: Question, start: Table, low: Scalar, order: int, tick: Callable[[], None]
 ) -> Table:
-    """The mixed moments at x, given those at `low`."""
+    """The mixed moments at x, given those at `low`, which are used up."""
     names = question.variables
     x = len(names)
     zero = ring(x + 1).constant(0)
@@ -86,6 +89,6 @@ def _integrate(
         integral = slope.integral(x)
         if low != 0:
             integral -= at_last(integral, low, names)
-        table[tails] = integral + start.get(tails, zero)
+        table[tails] = integral + start.pop(tails, zero)
         tick()
     return table

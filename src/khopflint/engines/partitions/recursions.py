@@ -12,8 +12,9 @@ from ...algebra.scalars import Scalar
 from ...runtime.budget import Share
 from ...runtime.progress import Report
 from ...runtime.settings import Runtime
+from ..effort import sampled_plan
 from ..question import Plan, Question
-from .costs import sweep_cost
+from .costs import small_work, sweep_cost
 from .products import PowerCumulants
 from .sparse import Terms
 from .sweep import (
@@ -36,13 +37,18 @@ def plan_partitions(question: Question) -> Plan:
         recursion = _Recursion(question, report)
         return recursion.cumulants() if question.cumulant else recursion.moments()
 
-    return Plan("partitions", sweep_cost(question), run)
+    small, model = partial(small_work, question), partial(sweep_cost, question, _tied(question)[1])
+    return sampled_plan("partitions", question, small, model, run)
 
 
 def ties(taus: Sequence[Scalar]) -> tuple[list[Scalar], list[int]]:
     """The distinct endpoints of a chamber, and how often each occurs."""
     groups = [(tau, len(list(group))) for tau, group in groupby(taus)]
     return [tau for tau, _ in groups], [count for _, count in groups]
+
+
+def _tied(question: Question) -> tuple[list[Scalar], list[int]]:
+    return ties([f.tau for f in question.factors for _ in range(f.power * f.copies)])
 
 
 class _Recursion:
@@ -54,8 +60,7 @@ class _Recursion:
         self.slopes = list(accumulate(map(len, question.rates)))  # the degree per path, by level
         check_degree(self.n * self.slopes[-1])
         self.report = report
-        paths = [f.tau for f in question.factors for _ in range(f.power * f.copies)]
-        self.taus, self.copies = ties(paths)
+        self.taus, self.copies = _tied(question)
         self.wanted = [[n] for n in range(1, self.n + 1)] if question.lower else [self.copies]
 
     def moments(self) -> list[fmpq_mpoly]:
@@ -64,12 +69,13 @@ class _Recursion:
         for copies in self.wanted:
             n = sum(copies)
             denominator = factorial(n * self.slopes[-1])
-            level = Terms(n + len(self.parameters), [((), denominator)])
+            level: dict[Composition, Terms] = {}
+            level[()] = Terms(n + len(self.parameters), [((), denominator)])
             for j, rate in enumerate(self.rates, 1):
                 groups = copies if j == len(self.rates) else [1] * n
-                level = sweep({(): level}, groups, rate, self._reporter(j, n))
+                level = {(): sweep(level, groups, rate, self._reporter(j, n))}
                 denominator *= rate.denominator**n
-            results.append(self._finish(unpack(level, copies, denominator), self.taus))
+            results.append(self._finish(unpack(level.pop(()), copies, denominator), self.taus))
         return results
 
     def cumulants(self) -> list[fmpq_mpoly]:

@@ -3,6 +3,8 @@
 A term is a key, which packs a 16-bit exponent for each slot, and a coefficient of `limbs` limbs.
 `bound` is at least the sum of the absolute coefficients and of all that was added into them; it
 is raised, and the limbs with it, before each operation, so nothing overflows.
+
+Terms lie in pages. One growing array would leave holes in the heap as large as the terms.
 """
 
 cimport cython
@@ -12,12 +14,14 @@ from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from libc.stdint cimport UINT32_MAX, int64_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, realloc
+from libc.string cimport memcpy, memmove, memset
 
 from .limbs cimport add_product, divide, extend, is_zero, negate, sign_fill
 
 MAX_EXPONENT = 0xFFFF
 
 cdef enum:
+    PAGE = 256  # terms; a first page that is the only one may be shorter
     PAUSE = 0x3FFF  # look for Ctrl-C when these bits of the term's number are 0
 
 
@@ -79,10 +83,10 @@ cdef class Terms:
     """The sum of `terms`, pairs of exponents and an integer; exponent i goes to `places[i]`."""
 
     cdef readonly size_t slots
-    cdef size_t words, limbs, count, capacity
+    cdef size_t words, limbs, stride  # of a key; of a coefficient; the words of both
+    cdef size_t count, room, capacity  # how many terms there are; fit the pages; fit the buckets
     cdef object bound
-    cdef uint64_t *keys
-    cdef uint32_t *coefficients
+    cdef uint64_t **pages
     cdef uint32_t *buckets  # 2 * capacity, linearly probed: a term's number plus 1, or 0
     cdef uint64_t *key  # the key and coefficient on their way in
     cdef uint32_t *value
@@ -107,25 +111,51 @@ cdef class Terms:
             PyErr_CheckSignals()
 
     def __dealloc__(self):
-        free(self.keys)
-        free(self.coefficients)
+        cdef size_t page
+        for page in range((self.room + PAGE - 1) // PAGE):
+            free(self.pages[page])
+        free(self.pages)
         free(self.buckets)
         free(self.key)
         free(self.value)
 
+    cdef inline uint64_t *_key_of(self, size_t term) noexcept:
+        return self.pages[term // PAGE] + term % PAGE * self.stride
+
+    cdef inline uint32_t *_coefficient_of(self, size_t term) noexcept:
+        return <uint32_t *>(self._key_of(term) + self.words)
+
     cdef _allow(self, more):
         """Make room for coefficients whose absolute values add up to `more`."""
-        cdef size_t i, limbs
+        cdef size_t page, i, limbs, stride, size = min(self.room, <size_t>PAGE)
+        cdef uint64_t *old
+        cdef uint64_t *new
         self.bound += more
         limbs = self.bound.bit_length() // 32 + 1
         if limbs <= self.limbs:
             return
+        stride = self.words + (limbs + 1) // 2
         self.value = <uint32_t *>resized(self.value, 4 * limbs)
-        self.coefficients = <uint32_t *>resized(self.coefficients, 4 * limbs * self.capacity)
-        for i in range(self.count, 0, -1):
-            extend(self.value, limbs, self.coefficients + (i - 1) * self.limbs, self.limbs)
-            extend(self.coefficients + (i - 1) * limbs, limbs, self.value, limbs)
-        self.limbs = limbs
+        for page in range((self.room + PAGE - 1) // PAGE):
+            self.pages[page] = <uint64_t *>resized(self.pages[page], 8 * stride * size)
+            for i in reversed(range(min(self.count - page * PAGE, size))):
+                old, new = self.pages[page] + i * self.stride, self.pages[page] + i * stride
+                extend(self.value, limbs, <uint32_t *>(old + self.words), self.limbs)
+                memmove(new, old, 8 * self.words)
+                memcpy(new + self.words, self.value, 4 * limbs)
+        self.limbs, self.stride = limbs, stride
+
+    cdef int _add_room(self) except -1:
+        """Double the only page, or add one."""
+        cdef size_t page = self.room // PAGE, room = self.room + min(self.room or 4, <size_t>PAGE)
+        if self.room % PAGE == 0:
+            self.pages = <uint64_t **>resized(self.pages, (page + 1) * sizeof(uint64_t *))
+            self.pages[page] = NULL
+        self.pages[page] = <uint64_t *>resized(
+            self.pages[page], 8 * self.stride * (room - page * PAGE)
+        )
+        self.room = room
+        return 0
 
     cdef inline size_t _bucket(self, const uint64_t *key) noexcept:
         cdef uint64_t h = 0
@@ -143,15 +173,13 @@ cdef class Terms:
             return 0
         if capacity > UINT32_MAX // 2:
             raise MemoryError
-        self.keys = <uint64_t *>resized(self.keys, 8 * self.words * capacity)
-        self.coefficients = <uint32_t *>resized(self.coefficients, 4 * self.limbs * capacity)
         cdef uint32_t *buckets = <uint32_t *>calloc(2 * capacity, 4)
         if buckets == NULL:
             raise MemoryError
         free(self.buckets)
         self.buckets, self.capacity = buckets, capacity
         for i in range(self.count):
-            at = self._bucket(self.keys + i * self.words)
+            at = self._bucket(self._key_of(i))
             while buckets[at]:
                 at = (at + 1) & (2 * capacity - 1)
             buckets[at] = i + 1
@@ -159,37 +187,40 @@ cdef class Terms:
 
     cdef inline uint32_t *_find(self) except NULL:
         """The coefficient of `self.key`, which is entered with 0 if it is new."""
-        cdef size_t i, at, term
+        cdef size_t i, at
         cdef uint64_t difference
+        cdef uint64_t *key
         if self.count == self.capacity:
             self._grow(self.count + 1)
         at = self._bucket(self.key)
         while self.buckets[at]:
-            term, difference = self.buckets[at] - 1, 0
+            key, difference = self._key_of(self.buckets[at] - 1), 0
             for i in range(self.words):
-                difference |= self.keys[term * self.words + i] ^ self.key[i]
+                difference |= key[i] ^ self.key[i]
             if not difference:
-                return self.coefficients + term * self.limbs
+                return <uint32_t *>(key + self.words)
             at = (at + 1) & (2 * self.capacity - 1)
-        term = self.count
+        if self.count == self.room:
+            self._add_room()
+        key = self._key_of(self.count)
         self.count += 1
         self.buckets[at] = self.count
         for i in range(self.words):
-            self.keys[term * self.words + i] = self.key[i]
-        for i in range(self.limbs):
-            self.coefficients[term * self.limbs + i] = 0
-        return self.coefficients + term * self.limbs
+            key[i] = self.key[i]
+        memset(key + self.words, 0, 4 * self.limbs)
+        return <uint32_t *>(key + self.words)
 
     cdef inline int _take(self, Terms source, size_t term) except -1:
         """Copy a term of `source` to `key` and `value`, unless it has cancelled."""
-        cdef const uint32_t *coefficient = source.coefficients + term * source.limbs
+        cdef const uint64_t *key = source._key_of(term)
+        cdef const uint32_t *coefficient = source._coefficient_of(term)
         cdef size_t i
         if term & PAUSE == PAUSE:
             PyErr_CheckSignals()
         if is_zero(coefficient, source.limbs):
             return False
         for i in range(self.words):
-            self.key[i] = source.keys[term * self.words + i]
+            self.key[i] = key[i]
         extend(self.value, self.limbs, coefficient, source.limbs)
         return True
 
@@ -245,7 +276,7 @@ cdef class Terms:
         cdef uint32_t top = 0, fill
         cdef const uint32_t *x
         for term in range(self.count):
-            x = self.coefficients + term * self.limbs
+            x = self._coefficient_of(term)
             fill = sign_fill(x, self.limbs)
             for i in range(used, self.limbs):
                 if x[i] != fill and i > used:
@@ -259,11 +290,11 @@ cdef class Terms:
         cdef size_t term, i, size = len(places)
         cdef const uint32_t *coefficient
         for term in range(self.count):
-            coefficient = self.coefficients + term * self.limbs
+            coefficient = self._coefficient_of(term)
             if not is_zero(coefficient, self.limbs):
                 exponents = PyTuple_New(size)
                 for i in range(size):
-                    amount = <object>exponent(self.keys + term * self.words, places[i])
+                    amount = <object>exponent(self._key_of(term), places[i])
                     Py_INCREF(amount)
                     PyTuple_SET_ITEM(exponents, i, amount)
                 yield exponents, to_python(coefficient, self.limbs)

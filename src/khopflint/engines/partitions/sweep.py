@@ -50,7 +50,7 @@ def check_degree(degree: int) -> None:
 
 
 def sweep(
-    integrands: Mapping[Composition, Terms],
+    integrands: dict[Composition, Terms],
     copies: Sequence[int],
     rate: Intensity,
     report: Report,
@@ -60,6 +60,7 @@ def sweep(
 
     The integrand of a partition depends on the sizes of its blocks, in the order of their
     variables, each of which is in its block's first slot. The key () stands for all sizes.
+    The integrands are used up.
 
     The coefficients must be multiples of D!, where D bounds the degree of the result in the
     endpoints, or be those of an earlier sweep on such. Every division is then exact, as every
@@ -67,7 +68,7 @@ def sweep(
     """
     n, slots = sum(copies), next(iter(integrands.values())).slots
     # partial[p][rest] sums the placements of the first p variables below x, given the later sizes.
-    partial: list[dict[Composition, Terms]] = [dict(integrands)] + [{} for _ in range(n)]
+    partial: list[dict[Composition, Terms]] = [integrands] + [{} for _ in range(n)]
     starts, lower = first_slots(copies), -1
     tick = counter(sum(n - before for before in starts), report)
     for before, count in zip(starts, copies, strict=True):
@@ -78,10 +79,12 @@ def sweep(
                     if not sizes or sizes[0] == q:
                         inflows.setdefault(sizes[1:], []).append((q, source))
             for rest, sources in inflows.items():
-                merged = Terms(slots)
-                for q, source in sources:
-                    labellings = comb(p - before, q) * rate.denominator ** (q - 1)
-                    merged.add_merged(source, labellings, p - q, p, before)
+                merged = sources[0][1]  # a slab's first variable is in its slot already
+                if p > before + 1:
+                    merged = Terms(slots)
+                    for q, source in sources:
+                        labellings = comb(p - before, q) * rate.denominator ** (q - 1)
+                        merged.add_merged(source, labellings, p - q, p, before)
                 total = partial[p].setdefault(rest, Terms(slots))
                 for scalar, degree, parameter in rate.monomials:
                     name = -1 if parameter is None else n + parameter
@@ -108,15 +111,13 @@ def sweep_polynomials(
     An integrand has a variable for each block, or all n for the key (), and then the parameters.
     """
     n = sum(copies)
-    listed = {sizes: terms_of(poly) for sizes, poly in integrands.items()}
-    scale = common_denominator([x for terms in listed.values() for _, x in terms]) * factorial(
-        degree
-    )
+    denominators = [common_denominator(poly.coeffs()) for poly in integrands.values()]
+    scale = lcm(*map(int, denominators)) * factorial(degree)
     packed: dict[Composition, Terms] = {}
     for sizes, poly in integrands.items():
         places = first_slots(sizes or [1] * n)
         slots = n + poly.context().nvars() - len(places)
-        terms = [(key, int(x.p * (scale // x.q))) for key, x in listed.pop(sizes)]
+        terms = [(key, int(x.p * (scale // x.q))) for key, x in terms_of(poly)]
         if terms or not packed:
             packed[sizes] = Terms(slots, terms, [*places, *range(n, slots)])
     result = sweep(packed, copies, rate, report, largest_block)
