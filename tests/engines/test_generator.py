@@ -81,8 +81,8 @@ def test_rows_and_columns_keep_each_lens_its_own_rate(k, n):
 @pytest.mark.parametrize(("k", "powers"), [(4, [1, 21]), (4, [20, 2]), (12, [1, 4])])
 def test_rows_and_columns_are_carried_between_endpoints(k, powers):
     assert early_lenses(k - 1, sum(powers))
-    named = kf.joint_moment(k, ["s", "t"], powers=powers, lam=1, method="generator")
-    assert kf.joint_moment(k, [2, 3], powers=powers, lam=1) == named.subs(s=2, t=3)
+    named = kf.joint_moment(k, [2, "t"], powers=powers, lam=1, method="generator")
+    assert kf.joint_moment(k, [2, 3], powers=powers, lam=1) == named.subs(t=3)
 
 
 def test_long_sums_of_products_do_not_overflow():

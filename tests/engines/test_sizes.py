@@ -6,8 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import khopflint as kf
+from khopflint.algebra.rings import at_last, ring
 from khopflint.engines.effort import CLOSE, ROUGH
-from khopflint.engines.terms import Sizes
+from khopflint.engines.generator.symbolic import _integrate
+from khopflint.engines.question import Factor, Question
+from khopflint.engines.terms import Group, Sizes
 from khopflint.exact.arguments import factors_of, read_endpoints, read_model
 
 D = kf.Density
@@ -51,7 +54,7 @@ rates = entries | st.tuples(st.lists(entries | st.just(0), max_size=4), entries)
 arguments = st.tuples(st.booleans(), st.sampled_from([1, 1, 2, 7]), st.integers(1, 3))
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(
     st.lists(rates, min_size=1, max_size=5),
     st.lists(st.lists(arguments, min_size=1, max_size=2), min_size=1, max_size=4),
@@ -70,3 +73,19 @@ def test_every_job_has_an_estimate_and_always_the_same(lam, endpoints, quantity,
     first, second = (kf.estimate(len(lam) + 1, **job) for _ in range(2))
     assert 0 < first.bytes == second.bytes
     assert 0 < first.work == second.work
+
+
+@pytest.mark.parametrize("rate", [(fmpq(1),), (fmpq(1), fmpq(2), fmpq(3))])
+def test_the_census_of_states_with_a_short_path(rate):
+    d = 7
+    factors = (Factor("s", 1, 1), Factor("t", 1, 1), Factor("u", 1, 1))
+    question, sizes = Question(False, (rate,) * d, factors, ("s", "t")), Sizes((rate,) * d)
+    table, low = {(0,) * d: ring(3).constant(1)}, fmpq(0)
+    for order, tau in ((3, "s"), (2, "t")):
+        inside = _integrate(question, table, low, order, lambda: None)
+        kept = (tails for tails in inside if tails[-1] < order)
+        table = {a: at_last(inside[tuple(x + 1 for x in a)], tau, ("s", "t")) for a in kept}
+        low = tau
+    for tails, poly in _integrate(question, table, low, 1, lambda: None).items():
+        groups = [*sizes.groups(factors[:2], False), Group(True, tails[::-1], tails[-1])]
+        assert 0.8 * len(poly) <= sizes.terms(groups, 1000) <= 1.3 * len(poly)

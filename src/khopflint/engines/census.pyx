@@ -33,6 +33,7 @@ cdef struct Lens:
     Int low, high  # the least and greatest degree of a node
     Int number_low, number_high  # the same for the nodes that pick a number; 0 if none can
     Int last_name
+    bint shared  # whether a name of its own is in another lens too
     Int paths, nodes  # how many nodes it can have, and has
     Int unbound  # the most nodes that it can have whose bound a probe has not yet seen
     Int above  # the paths of the groups that a probe has passed
@@ -151,7 +152,7 @@ cdef class Census:
             for j in range(name.count):
                 name.lenses[j] = own[j]
                 lens = self.lenses + name.lenses[j]
-                lens.last_name = max(lens.last_name, i)
+                lens.last_name, lens.shared = max(lens.last_name, i), lens.shared or name.count > 1
 
     def terms(self, groups, Int probes):
         """The terms of a quantity with one group of paths for each endpoint, from the first on.
@@ -314,15 +315,17 @@ cdef class Census:
         """Take in a group's paths, and return what can now lie above the first endpoint."""
         cdef Probe *probe = &self.probe
         cdef Amount free = Amount(0, 0)
-        cdef Int j, nodes = 1
+        cdef Int j, ending, nodes = 1
         cdef Lens *lens
         for j in reversed(range(self.d)):
             lens = self.lenses + j
             lens.above += group.tails[j]
             probe.most.nodes += group.tails[j]
             probe.most.degree += group.tails[j] * lens.high
-            if nodes or lens.above > lens[1].above:
-                nodes = clamp(lens.nodes - 1, 0, lens.above)
+            # Where short paths end, a name could have put more nodes than its even share.
+            ending = lens.above - lens[1].above if j < self.d - 1 else 0
+            if nodes or ending:
+                nodes = clamp(lens.nodes - 1 + ending * lens.shared, 0, lens.above)
             free = Amount(free.nodes + nodes, free.degree + nodes * lens.high)
         probe.most.nodes -= group.tails[0]
         probe.most.degree -= group.tails[0] * self.drop
@@ -341,20 +344,21 @@ cdef class Census:
 
     cdef bint _bind(self, const Group *group, Int own) noexcept:
         """Take the nodes that must have this group's endpoint as their bound; whether there are."""
-        cdef Int length = self.d, whole
+        cdef Int length = self.d
         while not group.tails[length - 1]:
             length -= 1
         if not own or group.tails[length - 1] < group.tails[0]:
             return True
-        cdef Lens *last = self.lenses + length - 1
-        whole = length == self.d
-        last.unbound -= 1
-        self.probe.unbound -= 1
         if group.tails[0] == 1:
             self.probe.most.degree -= self._lost(own, length)
-        if length > 1 and own > group.tails[0] * last.high:
+        if length < self.d - 1:  # a probe keeps count of the last two lenses only
+            return True
+        cdef Lens *last = self.lenses + length - 1
+        last.unbound -= 1
+        self.probe.unbound -= 1
+        if 1 < length == self.d and own > group.tails[0] * last.high:
             last[-1].unbound -= 1
-            self.probe.unbound -= whole
+            self.probe.unbound -= 1
             own -= last[-1].low
             if last[-1].unbound < 0:
                 return False

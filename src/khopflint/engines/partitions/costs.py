@@ -56,7 +56,7 @@ def sweep_cost(question: Question, copies: Sequence[int], effort: Effort) -> Cos
         peak = max(peak, final.held(slots) + 0.75 * grown.held(slots, True) + 0.18 * peak)
     if question.lower:
         work *= 1 + n / 5 if d == 1 and not cumulant else 1.3
-    return Cost(int(work), int(1.06 * peak))
+    return Cost(int(work), int(peak * (1.06 if cumulant else 1)))
 
 
 class _Level:
