@@ -7,6 +7,7 @@ from flint import fmpq, fmpq_mpoly
 
 from .. import memory
 from ..engines.generator.choice import plan_generator
+from ..engines.partitions.costs import least_work
 from ..engines.partitions.recursions import plan_partitions
 from ..engines.question import Factor, Plan, Question
 from ..errors import InputError, KhopflintWarning, show
@@ -18,8 +19,8 @@ from .formulas import plan_constant, plan_low_order
 
 METHODS = ("auto", "generator", "partitions")
 
-# Work below which a second plan is not worth making. That takes up to 2 ms at the orders which the
-# kernels reach, and the partition engine beats them only on enormous numbers.
+# Work below which a second plan is not worth making. That takes a millisecond or two, and the
+# partition engine beats the kernels only on enormous numbers.
 _QUICK, _QUICK_IN_BATCHES = 200_000, 100_000_000
 _ROUGH = 16  # more than the factor by which a rough cost errs
 _LONG = 30 * 10**9  # work that is worth a checkpoint or a cluster
@@ -57,6 +58,8 @@ def prepare(
     wants_batches = runtime.executor is not None or runtime.checkpoint is not None
     quick = plan.cost.work < (_QUICK_IN_BATCHES if plan.cost.batches else _QUICK)
     if method != "auto" or quick or (wants_batches and plan.cost.batches):
+        return plan, share
+    if plan.cost.work < least_work(question) and share.exceeded() is None:
         return plan, share
     return min((plan, share), _weighed(plan_partitions(question), runtime), key=_preference)
 

@@ -15,12 +15,17 @@ from ..terms import Group, Size, Sizes, log_factorial
 _COUNTLESS = 50  # with more endpoints than this, a level has over 2^50 terms or integrands
 
 
+def least_work(question: Question) -> int:
+    """What the partitions alone take, whatever the size of the polynomials."""
+    n, deep = question.order, len(question.rates) > 1
+    return int(5300 * 2**n + 8600 * 3**n * deep if question.cumulant else 100 * 2**n * deep)
+
+
 def small_work(question: Question, terms: int) -> int:
     """The work of a small job, whose inner levels have an endpoint for every path."""
     n, d = question.order, len(question.rates)
     inner = comb(n * d, n) // n if d > 1 else 0
-    integrands = question.cumulant * (5000 * 2**n + (d - 1) * 15_000 * 3**n)
-    return int(d * n * n * (10_000 + 8 * (terms + inner)) + integrands)
+    return d * n * n * (10_000 + 8 * (terms + inner)) + d * least_work(question)
 
 
 def sweep_cost(question: Question, copies: Sequence[int], effort: Effort) -> Cost:
