@@ -4,7 +4,7 @@ VENV ?= .venv
 ARGS ?= cumulant -k 4 -n 8
 
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 COMPILED := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h' -o -name '*.c')
 
 .PHONY: run test lint dist bench compare figures sanitize clean

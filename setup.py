@@ -1,5 +1,6 @@
 """The compiled modules; everything else is in pyproject.toml."""
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -36,6 +37,8 @@ setup(
     ext_modules=cythonize(
         [extension(pyx) for pyx in sorted(SOURCE.rglob("*.pyx"))],
         build_dir="build/cython",
+        # Workers that are not forked would run this file again.
+        nthreads=(os.cpu_count() or 0) if multiprocessing.get_start_method() == "fork" else 0,
         include_path=[SOURCE.as_posix()],
         compiler_directives={"language_level": 3, "cdivision": True, "auto_pickle": False},
     ),

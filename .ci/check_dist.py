@@ -15,8 +15,10 @@ LEADING_TERM = [[17, 17], "5485202441/4922775"]  # of the cumulant at k = 4, n =
 
 
 def check(package: str, home: Path) -> None:
-    venv.create(home, with_pip=True)
-    subprocess.run([home / "bin/pip", "install", "-q", package], check=True, cwd=home)
+    venv.create(home)
+    pip = [sys.executable, "-m", "pip", "--python", home / "bin/python", "install", "-q"]
+    keeping = ["--no-compile", "--cache-dir", home / "cache"]
+    subprocess.run([*pip, *keeping, package], check=True, cwd=home)
     job = ["cumulant", "-k", "4", "-n", "100", "--all", "--format", "json"]
     table = json.loads(subprocess.check_output([home / "bin/khopflint", *job], cwd=home))["results"]
     if len(table) != 101 or table[8]["terms"][-1] != LEADING_TERM:
@@ -31,11 +33,13 @@ def check(package: str, home: Path) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        # Asked for neither in particular, `build` makes the wheel from the sdist.
-        command = [sys.executable, "-m", "build", "--outdir", f"{folder}/dist", SOURCE]
+        command = [sys.executable, "-m", "build", "--sdist", "--outdir", folder, SOURCE]
         subprocess.run(command, check=True, cwd=folder, stdout=subprocess.DEVNULL)
-        built = sorted(map(str, Path(folder, "dist").iterdir()))
-        for index, package in enumerate(built + sys.argv[1:]):
+        [sdist] = Path(folder).glob("*.tar.gz")
+        check(str(sdist), Path(folder, "sdist"))
+        # pip has built a wheel from the sdist and kept it, which spares compiling once more.
+        [wheel] = Path(folder, "sdist/cache/wheels").rglob("khopflint-*.whl")
+        for index, package in enumerate([str(wheel), *sys.argv[1:]]):
             check(package, Path(folder, f"environment{index}"))
 
 
