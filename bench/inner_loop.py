@@ -22,12 +22,17 @@ int main(void) {{
 """
 
 
-def peak_rate():
-    """Independent four-lane additions in registers, per second."""
+def peak_rate(cores=1):
+    """Independent four-lane additions in registers, per second, on that many cores together."""
+
+    def run(program):
+        for process in [subprocess.Popen([program]) for _ in range(cores)]:
+            process.wait()
+
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder, "peak")
         subprocess.run(["cc", "-O2", "-xc", "-", "-o", program], input=PEAK.encode(), check=True)
-        return ROUNDS * CHAINS / timed(subprocess.run, [program], check=True)[0]
+        return cores * ROUNDS * CHAINS / timed(run, program)[0]
 
 
 def pascal_additions(d, n):

@@ -8,6 +8,7 @@ from struct import iter_unpack
 import baselines
 from benchmarks.conversions import FORMS
 from benchmarks.exact import names
+from inner_loop import peak_rate
 from isolation import isolated
 from timing import heading, row, seconds_text, timed
 
@@ -31,6 +32,8 @@ def threads():
         one, two = (sorted(column)[2] for column in zip(*runs, strict=True))
         times = seconds_text(one), seconds_text(two), f"{one / two:.2f}"
         row(f"`cumulants({k}, {n})`", kf.estimate(k, n).batches, *times)
+    gains = sorted(peak_rate(2) / peak_rate(1) for _ in range(5))
+    row("additions in registers, as a control", "", "", "", f"{gains[2]:.2f}")
 
 
 def memory():
