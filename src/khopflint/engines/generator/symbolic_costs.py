@@ -112,7 +112,9 @@ class _Model:
     def _work(self, table: _Table, stage: int, order: int) -> float:
         """That of a stage in all its branches; one that skips factors is smaller."""
         passes = order + 1.8 * sum(self.sizes.degrees) / self.d + self.d / 4
-        limit = stage and (600 if isinstance(self.question.factors[stage - 1].tau, str) else 60)
+        limit = 60 * bool(stage)  # to put in the lower limit; FLINT sorts anew for a name
+        if stage and isinstance(self.question.factors[stage - 1].tau, str):
+            limit = 11 * self.variables**2
         terms = table.terms * (43 * passes + limit) + 0.28 * passes * table.bits
         branches = _branches(self.question, stage)
         calls = branches * table.states * (30_000 + 800 * order + 100 * self.d)
