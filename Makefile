@@ -32,7 +32,7 @@ bench: $(VENV)/.bench
 	cd bench && "$(abspath $(BIN))/asv" run --python=same --set-commit-hash $$(git rev-parse HEAD) $(ASV)
 
 compare: $(VENV)/.bench
-	$(BIN)/python bench/compare.py $(ONLY)
+	$(BIN)/python bench/compare.py "$(ONLY)"
 
 figures: $(VENV)/.bench
 	$(BIN)/python docs/figures/redraw.py
