@@ -154,8 +154,8 @@ class Sizes:
             bits += max(paths - lens.alone, 0) * (0.89 * lens.scale + used * lens.height)
             numeric += paths * lens.share / nodes
         own -= len(self.rates) * (not groups[0].named)  # every term has the first path's nodes
-        bits += own * (0.83 * scale + (0.33 + 0.24 * numeric) * max(height, 0))
-        return max(bits + later * (0.76 * scale + (0.38 - 0.29 * full) * max(height, 0)), 1)
+        bits += own * (0.95 * scale + (0.33 + 0.24 * numeric) * max(height, 0))
+        return max(bits + later * (0.95 * scale + (0.38 - 0.29 * full) * max(height, 0)), 1)
 
 
 def log_factorial(n: int) -> float:

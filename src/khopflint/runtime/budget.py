@@ -12,6 +12,9 @@ _SMALL = 3_000_000
 # What any first job adds: the pages of the libraries that it touches, and allocators' slack.
 _BASE = 3_000_000
 
+# A thread's allocator keeps its small blocks, which are up to about a quarter of this.
+_KEPT = 8_000_000
+
 RESULT = 600
 """The bytes of a `Polynomial` beside its terms."""
 
@@ -37,7 +40,8 @@ class Cost(NamedTuple):
     def peak(self, running: int) -> int:
         """The bytes needed when `running` batches run here at a time."""
         kernel = self.tables + running * self.workspace if running else 0
-        return _BASE + (self.residues + max(kernel, self.assembly)) * 9 // 8
+        kept = min(kernel, self.assembly, _KEPT) // 4
+        return _BASE + (self.residues + max(kernel, self.assembly) + kept) * 9 // 8
 
 
 class Share(NamedTuple):

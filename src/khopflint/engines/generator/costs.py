@@ -58,4 +58,4 @@ def assembly_cost(
     work = terms * (1500 + 150 * variables + primes * (60 + primes // 4) + bits // 8)
     term = 72 + 2 * variables + bits // 8
     chunk = min(largest, CHUNK) * (term + 120)
-    return work, (kept + largest) * term + chunk + 16 * primes**2
+    return work, (kept + largest) * term + chunk + 22 * primes**2

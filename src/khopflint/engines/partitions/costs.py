@@ -60,6 +60,7 @@ def sweep_cost(question: Question, copies: Sequence[int], effort: Effort) -> Cos
         grown = Size(result.terms, result.bits + 3.8 * more * pow(numbers, -0.17))
         peak = max(peak, final.held(slots) + 0.75 * grown.held(slots, True) + 0.18 * peak)
     if question.lower:
+        peak += final.held(slots) * n / (sizes.names + 2)
         work *= 1 + n / 5 if d == 1 and not cumulant else 1.3
     return Cost(int(work), int(peak * (1.06 if cumulant else 1)))
 
