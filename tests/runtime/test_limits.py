@@ -70,6 +70,7 @@ def test_threads_change_nothing_and_are_gone_afterwards(threads):
     [
         ("cumulants", "4, 64"),
         ("cumulants", "10, 11"),
+        ("moments", "3, 120"),
         ("cumulants", "3, 174"),
         ("cumulant", "6, 8, lam=list('abcde')"),
         ("moment", "4, 16, lam=kf.Density(['a', 'b'])"),

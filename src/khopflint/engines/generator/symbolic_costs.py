@@ -52,12 +52,11 @@ def small_work(question: Question, terms: int) -> int:
 
 def count_steps(question: Question) -> int:
     """The number of integrations and logarithms."""
-    left, steps, branches = question.order, 0, 1
-    for _, power, copies in question.factors:
-        steps += branches * count_states(len(question.rates), left)
+    left, steps = question.order, question.cumulant * _branches(question)
+    for stage, (_, power, copies) in enumerate(question.factors):
+        steps += _branches(question, stage) * count_states(len(question.rates), left)
         left -= power * copies
-        branches *= copies + 1 if question.cumulant or question.lower else 1
-    return steps + question.cumulant * branches
+    return steps
 
 
 def _branches(question: Question, stage: int | None = None) -> int:

@@ -18,7 +18,12 @@ _COUNTLESS = 50  # with more endpoints than this, a level has over 2^50 terms or
 def least_work(question: Question) -> int:
     """What the partitions alone take, whatever the size of the polynomials."""
     n, deep = question.order, len(question.rates) > 1
-    return int(5300 * 2**n + 8600 * 3**n * deep if question.cumulant else 100 * 2**n * deep)
+    return _composition_work(n, deep) if question.cumulant else (100 << n) * deep
+
+
+def _composition_work(n: int, deep: bool) -> int:
+    """That of listing one level's integrands of a cumulant; beyond the first, each is a sum."""
+    return int(5300 * 2**n + 8600 * 3**n * deep)
 
 
 def small_work(question: Question, terms: int) -> int:
@@ -108,8 +113,7 @@ class _Level:
             start = self.packed(terms, self.level - (not below))
             peak = max(peak, 0.84 * held + (0.55 if count > 1 else 0.3) * start)
         if self.question.cumulant:  # the integrands, one for each composition, pass through FLINT
-            work += incoming * (3400 + 5.5 * self.bits) + 5300 * 2**n
-            work += 8600 * 3**n * (self.level > 1)
+            work += incoming * (3400 + 5.5 * self.bits) + _composition_work(n, self.level > 1)
         return work, peak + self.integrands
 
     def _take_in(self) -> float:
