@@ -2,7 +2,8 @@
 
 The constants in the engines' cost models are fitted to such runs, and `method="auto"` compares
 those models. Without arguments this runs a fixed list; a word keeps the jobs with that label.
-`random FIRST COUNT` runs random jobs from that many seeds, and sums up.
+`random FIRST COUNT [WORK]` runs random jobs from that many seeds, and sums up; each is as large as
+that much work allows.
 """
 
 import sys
@@ -100,32 +101,31 @@ def listed(only=""):
             )
 
 
-def random_job(seed):
-    """The largest of a family that is to take about a second and 500 MB at most."""
+def random_job(seed, work):
+    """The largest of a family that is to take that much work and 4 GB at most."""
     quantity, arguments = family(seed)
     size, found = 2, None
     while size <= 5000:
         guess = kf.estimate(quantity=quantity, **arguments(size))
-        if guess.work > 1.5e9 or guess.bytes > 5e8:
+        if guess.work > work or guess.bytes > 4e9:
             break
         found, size = (quantity, arguments(size), guess), size + 1 + size // 8
     return found
 
 
-def random_jobs(first, count):
+def random_jobs(first, count, work=1e9):
     ratios = defaultdict(list)
     for seed in range(int(first), int(first) + int(count)):
-        if (job := random_job(seed)) is None:
+        if (job := random_job(seed, float(work))) is None:
             continue
         quantity, arguments, guess = job
         real = isolated(getattr(kf, quantity), **arguments)
         memory = guess.bytes / max(real.added, 1)
         if real.added > SMALL or memory < 1:
-            route = "With batches" if guess.batches else f"Symbolic, {guess.method}"
-            ratios[route].append((memory, guess.work / 1e9 / real.core_seconds))
+            ratios[guess.method].append((memory, guess.work / 1e9 / real.core_seconds))
             if not 1 <= memory <= 2:
-                print(f"seed {seed}: {memory:.2f} of {real.added:,}: {quantity} {arguments}")
-    heading("Jobs", "Count", "Low", "Over twice", "Least", "Median", "Most", "Work")
+                print(f"seed {seed}: {memory:.2f} of {real.added:,}: {quantity} {arguments}"[:400])
+    heading("Engine", "Count", "Low", "Over twice", "Least", "Median", "Most", "Work")
     for route, pairs in sorted(ratios.items()):
         memory, work = map(sorted, zip(*pairs, strict=True))
         misses = sum(x < 1 for x in memory), sum(x > 2 for x in memory)

@@ -8,9 +8,18 @@ import khopflint as kf
 SINGLE = ["moment", "cumulant"] * 2 + ["moments", "cumulants", "central_moment", "factorial_moment"]
 
 
+class Dice(Random):
+    """One seed in eight has long numbers."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.longest = 10**12 if seed % 8 else 10**400
+
+
 def number(random):
-    top = random.choice([3, 9, 9, 100, 10**4, 10**12])
-    return Fraction(random.randint(1, top), random.choice([1, random.randint(1, top)]))
+    top = random.choice([3, 9, 9, 100, 10**4, random.longest])
+    x = Fraction(random.randint(1, top), random.choice([1, random.randint(1, top)]))
+    return 1 / x if top > 10**12 and random.random() < 0.3 else x
 
 
 def density(random, letter):
@@ -41,7 +50,7 @@ def rates(random, d):
 
 def family(seed):
     """The name of a function, and what gives its arguments for a size."""
-    random = Random(seed)
+    random = Dice(seed)
     k = random.choice([2, 3, 3, 3, 4, 4, 4, 5, 5, 6, 8, 12])
     method = random.choice(["generator", "generator", "partitions"])
     common = {"k": k, "lam": rates(random, k - 1), "method": method}

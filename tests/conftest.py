@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from khopflint.cli.main import main
+from khopflint.engines.generator.field import instruction_set
 
 settings.register_profile(
     "quick",
@@ -24,3 +25,10 @@ def command(capsys, tmp_path, monkeypatch):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(params=["default", "portable"])
+def routines(request, monkeypatch):
+    if request.param == "portable":
+        monkeypatch.setenv("KHOPFLINT_PORTABLE", "1")
+        assert instruction_set() == "portable"

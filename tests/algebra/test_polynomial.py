@@ -10,7 +10,7 @@ from hypothesis import given
 from strategies import at, fractions, points, polynomials
 
 import khopflint as kf
-from khopflint.algebra.rings import CHUNK, from_integers
+from khopflint.algebra.assembly import CHUNK, from_integers
 
 x, y = kf.Polynomial("x"), kf.Polynomial("y")
 

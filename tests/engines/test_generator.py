@@ -1,4 +1,5 @@
 from fractions import Fraction as F
+from itertools import islice
 from math import factorial, prod
 
 import baselines
@@ -11,20 +12,12 @@ from references import series_terms
 
 import khopflint as kf
 from khopflint.engines.generator import remainders
-from khopflint.engines.generator.field import instruction_set
 from khopflint.engines.generator.joint import JointJob
 from khopflint.engines.generator.single import SingleJob
 from khopflint.engines.generator.states import early_lenses
 from khopflint.runtime.threads import new_meter
 
 LARGEST = {2: 60, 3: 44, 4: 24, 5: 14, 6: 9, 9: 5, 25: 3}
-
-
-@pytest.fixture(params=["default", "portable"])
-def routines(request, monkeypatch):
-    if request.param == "portable":
-        monkeypatch.setenv("KHOPFLINT_PORTABLE", "1")
-        assert instruction_set() == "portable"
 
 
 @pytest.mark.usefixtures("routines")
@@ -123,7 +116,7 @@ def test_the_bounds_on_coefficients_hold(k, top):
 
 
 def test_there_are_enough_primes_and_they_are_the_largest():
-    primes = sum(remainders.choose_batches(remainders.MAX_PRIMES // 4 + 1000), ())
+    primes = list(islice(remainders._primes(), remainders.MAX_PRIMES + 4000))
     assert len(set(primes)) == remainders.MAX_PRIMES + 4000
     assert list(primes[:20]) == sorted(sympy.primerange(primes[19], 2**52), reverse=True)
     assert fmpz(prod(primes)).bit_length() == 52 * len(primes)
@@ -137,8 +130,37 @@ def test_chinese_remaindering_up_to_the_bound(bits, data):
     assert list(remainders.Residues(batches, payloads).integers(0, 3, bits)) == values
 
 
-def test_rates_too_long_for_the_primes_are_still_exact():
-    rates = [10**70_000 + 1, 1]
-    assert kf.estimate(3, 3, lam=rates, method="generator").primes == 0
-    result = kf.cumulant(3, 3, lam=rates, method="generator")
-    assert result == kf.cumulant(3, 3, lam=["a", "b"]).subs(a=rates[0], b=1)
+@given(st.integers(1, 900), st.integers(1, 10**30), st.data())
+def test_numerators_of_either_sign_up_to_the_bound(bits, denominator, data):
+    values = [0, -1, 2**bits - 1, 1 - 2**bits, data.draw(st.integers(1 - 2**bits, 2**bits - 1))]
+    batches = remainders.choose_batches(5, denominator)
+    payloads = [
+        b"".join((x * pow(denominator, -1, p) % p).to_bytes(8, "little") for x in values for p in b)
+        for b in batches
+    ]
+    residues = remainders.Residues(batches, payloads)
+    assert list(residues.numerators(0, 5, bits, fmpz(denominator))) == values
+
+
+@pytest.mark.parametrize("function", [kf.joint_moment, kf.joint_cumulant])
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda x, y: {"taus": ["t"] * 3, "lam": [x, 1, y]},
+        lambda x, y: {"taus": [1, x, x], "lam": [y, "a", "a"]},
+        lambda x, y: {"taus": ["t", x], "powers": [2, 1], "lam": kf.Density([y, 1])},
+    ],
+)
+def test_names_stand_in_for_numbers_too_long_for_the_primes(function, job):
+    long, how = 10**30_000 + 1, {"k": 4, "method": "generator"}
+    assert 0 < kf.estimate(quantity=function.__name__, **how, **job(long, long)).primes < 4
+    assert (
+        function(**how, **job(long, long)).terms()
+        == function(**how, **job("x", "y")).subs(x=long, y=long).terms()
+    )
+
+
+def test_a_job_that_needs_more_primes_than_there_are_is_refused():
+    job = {"taus": [1, 2], "powers": [400, 400], "lam": kf.Density([1] * 100)}
+    with pytest.raises(kf.ResourceLimitError, match="limited to 16,384 primes"):
+        kf.joint_moment(2, **job, method="generator", runtime=kf.Runtime(max_memory=10**18))

@@ -1,16 +1,19 @@
 """The size models against real polynomials."""
 
+from itertools import product
+from math import prod
+
 import pytest
 from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import khopflint as kf
-from khopflint.algebra.rings import at_last, ring
 from khopflint.engines.effort import CLOSE, ROUGH
-from khopflint.engines.generator.symbolic import _integrate
-from khopflint.engines.question import Factor, Question
-from khopflint.engines.terms import Group, Sizes
+from khopflint.engines.generator.symbolic import plan_symbolic
+from khopflint.engines.question import Question
+from khopflint.engines.terms import Sizes
+from khopflint.engines.trial import Trials
 from khopflint.exact.arguments import factors_of, read_endpoints, read_model
 
 D = kf.Density
@@ -75,17 +78,34 @@ def test_every_job_has_an_estimate_and_always_the_same(lam, endpoints, quantity,
     assert 0 < first.work == second.work
 
 
-@pytest.mark.parametrize("rate", [(fmpq(1),), (fmpq(1), fmpq(2), fmpq(3))])
-def test_the_census_of_states_with_a_short_path(rate):
-    d = 7
-    factors = (Factor("s", 1, 1), Factor("t", 1, 1), Factor("u", 1, 1))
-    question, sizes = Question(False, (rate,) * d, factors, ("s", "t")), Sizes((rate,) * d)
-    table, low = {(0,) * d: ring(3).constant(1)}, fmpq(0)
-    for order, tau in ((3, "s"), (2, "t")):
-        inside = _integrate(question, table, low, order, lambda: None)
-        kept = (tails for tails in inside if tails[-1] < order)
-        table = {a: at_last(inside[tuple(x + 1 for x in a)], tau, ("s", "t")) for a in kept}
-        low = tau
-    for tails, poly in _integrate(question, table, low, 1, lambda: None).items():
-        groups = [*sizes.groups(factors[:2], False), Group(True, tails[::-1], tails[-1])]
-        assert 0.8 * len(poly) <= sizes.terms(groups, 1000) <= 1.3 * len(poly)
+@pytest.mark.parametrize("falling", [False, True])
+@pytest.mark.parametrize("power", [0, 1, 3])
+@pytest.mark.parametrize("tops", [(1,), (300,), (40, 40), (4,) * 6, (1,) * 12])
+def test_weighted_tuples_stand_for_the_whole(tops, power, falling):
+    def size(counts):
+        return prod(x + 1 for x in counts) ** power + sum(counts)
+
+    every = product(*(range(top + 1) for top in tops))
+    whole = sum(size(x) for x in every if not falling or list(x) == sorted(x, reverse=True))
+    sample = sum(weight * size(x) for x, weight in CLOSE.tuples(size, tops, falling))
+    assert sample == pytest.approx(whole, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("cumulant", "taus", "lam"),
+    [(True, "pqrstuvw", [D([0, "a"]), "b"]), (False, ["p", 1, "q", 2, "r"], [D(list("abc"))] * 2)],
+)
+def test_a_trial_corrects_the_census_where_it_counts_far_too_many(cumulant, taus, lam):
+    real = len((kf.joint_cumulant if cumulant else kf.joint_moment)(3, list(taus), lam=lam).terms())
+    model = read_model(3, read_endpoints(list(taus)), lam)
+    factors = factors_of(model.taus, [1] * len(taus))
+    question = Question(cumulant, model.rates, factors, model.variables)
+    work = plan_symbolic(question).cost.work // 2  # too little for the question itself
+    plain, tried = (
+        sizes.terms(sizes.groups(factors, cumulant), 1000) / real
+        for sizes in (
+            Sizes(model.rates),
+            Sizes(model.rates, excess=Trials(plan_symbolic, work).excess(question)),
+        )
+    )
+    assert 0.75 < tried < 1.35 < 1.5 < plain

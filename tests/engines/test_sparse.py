@@ -1,6 +1,8 @@
 """The compiled terms against Python's integers."""
 
 from collections import Counter
+from itertools import product
+from operator import add
 
 import pytest
 from hypothesis import given
@@ -30,7 +32,7 @@ def nonzero(counter):
 @given(polynomials, polynomials, integers.map(abs).filter(bool))
 def test_merging(start, source, weight):
     terms, expected = Terms(6, list(start.items()), SLOTS), Counter(start)
-    terms.tighten()
+    terms.settle()
     terms.add_merged(Terms(6, list(source.items()), SLOTS), weight, 2, 5, 1)
     for e, value in source.items():
         expected[e[0], sum(e[1:5]), 0, 0, 0, e[5]] += weight * value
@@ -41,13 +43,50 @@ def test_merging(start, source, weight):
 def test_integrating(source, scalar):
     terms, expected = Terms(6), Counter()
     integrand = Terms(6, [(e, 12 * value) for e, value in source.items()], SLOTS)
-    integrand.tighten()
+    integrand.settle()
     terms.add_integral(integrand, scalar, 1, 5, 4, 0)
     for e, value in source.items():
         power, amount = e[4] + 2, 12 * value * scalar // (e[4] + 2)
         expected[(*e[:4], power, e[5] + 1)] += amount
         expected[(e[0] + power, *e[1:4], 0, e[5] + 1)] -= amount
     assert content(terms) == nonzero(expected)
+
+
+@given(
+    polynomials,
+    polynomials,
+    integers.map(abs).filter(bool),
+    st.lists(st.integers(0, 5), max_size=6),
+)
+def test_moving(start, source, weight, places):
+    terms, expected = Terms(6, list(start.items()), SLOTS), Counter(start)
+    terms.settle()
+    terms.add_moved(Terms(6, list(source.items()), SLOTS), weight, places)
+    for e, value in source.items():
+        moved = list(zip(places + SLOTS[len(places) :], e, strict=True))
+        expected[tuple(sum(x for at, x in moved if at == i) for i in SLOTS)] += weight * value
+    assert content(terms) == nonzero(expected)
+
+
+@given(polynomials, polynomials, polynomials)
+def test_multiplying(start, left, right):
+    terms, a, b = (Terms(6, list(x.items()), SLOTS) for x in (start, left, right))
+    expected = Counter(start)
+    a.settle()
+    terms.add_times(a, b)
+    for (e, x), (f, y) in product(left.items(), right.items()):
+        expected[tuple(map(add, e, f))] += x * y
+    assert content(terms) == nonzero(expected)
+
+
+@pytest.mark.parametrize("kept", [0, 1, 256, 257, 700])
+def test_settled_terms_can_grow_and_widen_again(kept):
+    start = {(i % 40, i // 40, 0, 0, 0, 0): i + 1 for i in range(1100)}
+    cancelling = [(key, -x) for key, x in start.items() if x <= 1100 - kept]
+    terms = Terms(6, [*start.items(), *cancelling], SLOTS)
+    terms.settle()
+    terms.add_moved(Terms(6, list(start.items()), SLOTS), 2**100, [])
+    assert content(terms) == {key: x * (2**100 + (x > 1100 - kept)) for key, x in start.items()}
 
 
 def test_an_inexact_division_is_never_rounded():

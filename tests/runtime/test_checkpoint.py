@@ -40,6 +40,8 @@ def test_version_1_files_are_used(tmp_path):
         lambda **how: kf.cumulant(3, 5, **how),
         lambda **how: kf.cumulant(3, 3, lam=["a", "2/3"], **how),
         lambda **how: kf.joint_cumulant(3, ["1/2", 1], **how),
+        lambda **how: kf.cumulants(3, 3, lam=kf.Density(["a", "2/3"]), **how),
+        lambda **how: kf.joint_moment(3, ["1/2", "t"], powers=[2, 1], **how),
     ):
         assert job(runtime=runtime) == job(method="partitions")
 
@@ -53,6 +55,11 @@ def test_jobs_share_a_folder(tmp_path):
         (kf.moment, 3, 9, {"lam": ["a", "b"]}),
         (kf.joint_moment, 3, [1, 2], {"lam": "1/3"}),
         (kf.joint_moment, 3, [1, 2], {"lam": "1/5"}),
+        (kf.joint_moment, 3, ["s", 2], {"lam": "1/5"}),
+        (kf.joint_moment, 3, [1, "s"], {"lam": "1/5"}),
+        (kf.moment, 3, 4, {"lam": kf.Density([1, "a"])}),
+        (kf.moments, 3, 4, {"lam": kf.Density([1, "a"])}),
+        (kf.moment, 3, 4, {"lam": kf.Density(["a", 1])}),
     ]
     for executor in (None, NoWork()):
         runtime = kf.Runtime(checkpoint=tmp_path, executor=executor)

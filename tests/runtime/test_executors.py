@@ -26,6 +26,7 @@ def every_kernel(runtime=None):
         kf.cumulants(4, 30, runtime=runtime),
         kf.moment(3, 30, lam=["a", 2], runtime=runtime),
         kf.joint_cumulant(4, ["1/3", "1/2", 1], powers=[5, 4, 3], runtime=runtime),
+        kf.joint_cumulant(3, ["s", 2], powers=[7, 5], lam=kf.Density(["a", 1]), runtime=runtime),
     ]
 
 

@@ -78,7 +78,7 @@ def test_threads_change_nothing_and_are_gone_afterwards(threads):
         ("joint_cumulant", "3, taus=list('abcdefghij')"),
         ("joint_moment", "4, taus=[1, 2], powers=[30, 20], lam=1"),
         ("joint_moment", "4, taus=['a', 'b', '1/2', 'c', 'd', 1, 'e']"),
-        ("joint_cumulant", "5, taus=list('aabbb'), lam=list('pqrs'), method='generator'"),
+        ("joint_cumulant", "5, taus=list('aaabbbb'), lam=list('pqrs'), method='generator'"),
         ("moments", "2, 300, tau='1/3'"),
     ],
 )
@@ -89,7 +89,8 @@ from khopflint.memory import Path, _entries
 status = lambda entry: 1024 * _entries(Path("/proc/self/status"))[entry]
 before = status("VmRSS")
 kf.{quantity}({arguments})
-print(kf.estimate({arguments}, quantity={quantity!r}).bytes / (status("VmHWM") - before))
+added = status("VmHWM") - before
+print(kf.estimate({arguments}, quantity={quantity!r}).bytes / added)
 """)
     assert 1 <= float(ratio) <= 2
 

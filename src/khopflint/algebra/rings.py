@@ -3,12 +3,11 @@
 FLINT keeps every context for ever and takes ASCII names only, so names stay on our side.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import islice
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from .. import memory
 from .scalars import Scalar
@@ -17,35 +16,11 @@ Exponents: TypeAlias = tuple[int, ...]
 
 MAX_DEGREE = 10**9
 
-CHUNK = 1 << 12
-"""How many terms are Python objects at a time, on their way to FLINT."""
-
 
 @lru_cache(maxsize=64)
 def ring(size: int) -> fmpq_mpoly_ctx:
     """The rational polynomials in `size` variables."""
     return fmpq_mpoly_ctx.get(("x", size), "lex")
-
-
-@lru_cache(maxsize=64)
-def _integer_ring(size: int) -> fmpz_mpoly_ctx:
-    return fmpz_mpoly_ctx.get(("x", size), "lex")
-
-
-def from_integers(
-    size: int, terms: Iterable[tuple[Exponents, fmpz | int]], denominator: fmpz | int = 1
-) -> fmpq_mpoly:
-    """The sum of `terms`, whose exponents differ, over one denominator; normalised once."""
-    integers, rest, count = _integer_ring(size), iter(terms), 1
-    sums = [integers.from_dict(dict(islice(rest, CHUNK)))]
-    while chunk := dict(islice(rest, CHUNK)):
-        sums.append(integers.from_dict(chunk))
-        count += 1
-        for _ in range((count & -count).bit_length() - 1):  # sums of equal length, as in merge sort
-            sums.append(sums.pop() + sums.pop())
-    while len(sums) > 1:
-        sums.append(sums.pop() + sums.pop())
-    return fmpq_mpoly(sums.pop(), ring(size)) / denominator
 
 
 def common_denominator(values: Sequence[fmpq]) -> fmpz:
@@ -58,13 +33,6 @@ def common_denominator(values: Sequence[fmpq]) -> fmpz:
                 checked = 2 * denominator.bit_length()
                 memory.require(len(values) * checked // 2, "this polynomial")
     return denominator
-
-
-def from_rationals(size: int, terms: Mapping[Exponents, fmpq]) -> fmpq_mpoly:
-    """The polynomial with these coefficients."""
-    denominator = common_denominator(list(terms.values()))
-    scaled = ((key, value.p * (denominator // value.q)) for key, value in terms.items())
-    return from_integers(size, scaled, denominator)
 
 
 def terms_of(poly: fmpq_mpoly) -> list[tuple[Exponents, fmpq]]:

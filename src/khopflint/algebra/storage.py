@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly, fmpz
 
 from ..errors import InputError, show
+from .assembly import from_rationals
 from .domain import Domain, tidy
 from .notation import Terms
-from .rings import MAX_DEGREE, Exponents, from_rationals
+from .rings import MAX_DEGREE, Exponents
 from .scalars import Scalar, read_name
 
 VERSION = 1

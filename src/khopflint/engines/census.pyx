@@ -7,12 +7,13 @@ name or a number, and a degree that goes to some endpoint. The exponents obey th
 - Above the first endpoint, a lens has at most one node for each path that ends there or later. One
   of its nodes stays below, and if that is its only one, so do those of the lenses before it.
 - An endpoint occurs only as the bound of a node of the last lens. To have more degree than such
-  nodes give, it must bound one of the lens before too.
+  nodes give, it must bound one of the lens before too, and so on.
 - A path that shares no node with an earlier one is *apart*. It leaves all its degree on its own
   endpoint, and a cumulant allows few such paths. Any other path may hand degree down.
 
-A probe draws the exponents one by one. It is worth 0 if it breaks a rule, and otherwise 1 over its
-probability, so the mean is the count (Knuth, 1975). The draws have a fixed seed.
+The rules are necessary, and not quite sufficient. A probe draws the exponents one by one. It
+is worth 0 if it breaks a rule, and otherwise 1 over its probability, so the mean is the count
+(Knuth, 1975). The draws have a fixed seed.
 """
 
 cimport cython
@@ -36,6 +37,7 @@ cdef struct Lens:
     bint shared  # whether a name of its own is in another lens too
     Int paths, nodes  # how many nodes it can have, and has
     Int unbound  # the most nodes that it can have whose bound a probe has not yet seen
+    Int onward  # the same for this lens and all later ones together
     Int above  # the paths of the groups that a probe has passed
 
 
@@ -60,7 +62,6 @@ cdef struct Probe:
     double worth
     Int named_nodes, named_degree  # the nodes that picked a name, and their least degree
     Amount least  # of the whole diagram
-    Int unbound  # as for a lens, in the last two together
     Amount shown  # on the named endpoints that it has passed; the fewest nodes that make it
     Amount most  # what the paths that it has passed can have, given those that are apart
     Amount apart  # how many more may be apart, when the most nodes or the most degree are sought
@@ -154,14 +155,15 @@ cdef class Census:
                 lens = self.lenses + name.lenses[j]
                 lens.last_name, lens.shared = max(lens.last_name, i), lens.shared or name.count > 1
 
-    def terms(self, groups, Int probes):
+    def terms(self, groups, Int probes, Int most):
         """The terms of a quantity with one group of paths for each endpoint, from the first on.
 
         A group is: whether its endpoint is a name; for each lens, how many of its paths reach it;
-        and how many of its paths may be apart.
+        and how many of its paths may be apart. The probes are repeated, up to `most` in all, until
+        the standard error is a twentieth.
         """
-        cdef Int count = len(groups), g, j
-        cdef double found = 0, lost = 0
+        cdef Int count = len(groups), g, j, made = 0
+        cdef double found = 0, squares = 0, lost = 0
         cdef Group *own = <Group *>PyMem_Calloc(count, sizeof(Group) + self.d * sizeof(Int))
         if own == NULL:
             raise MemoryError
@@ -170,19 +172,22 @@ cdef class Census:
                 self.lenses[j].paths = 0
             for g, (named, tails, apart, *_) in enumerate(groups):
                 own[g] = Group(named, apart, <Int *>(own + count) + g * self.d)
-                for j in range(min(len(tails), self.d)):
+                for j in range(self.d):
                     own[g].tails[j] = tails[j]
                     self.lenses[j].paths += own[g].tails[j]
-            for _ in range(probes):
-                self._draw_names()
-                if self._draw_endpoints(own, count):
-                    found += self.probe.worth
-                else:
-                    lost += self.probe.worth
+            while not made or made < most and squares - found * found / made >= found * found / 400:
+                made += probes
+                for _ in range(probes):
+                    self._draw_names()
+                    if self._draw_endpoints(own, count):
+                        found += self.probe.worth
+                        squares += self.probe.worth * self.probe.worth
+                    else:
+                        lost += self.probe.worth
         finally:
             PyMem_Free(own)
         # If no probe came through, count as if one of them had.
-        return min(max((found or lost / probes) / probes, 1.0), 1e100)
+        return min(max((found or lost / made) / made, 1.0), 1e100)
 
     cdef Int _draw(self, Int low, Int high, Int total, Int peers) noexcept:
         """From low to high, about as a share of `total` beside `peers` others and a remainder."""
@@ -208,16 +213,17 @@ cdef class Census:
         cdef Lens *lens
         memset(probe, 0, sizeof(Probe))
         memset(self.named, 0, 3 * (self.top + 1) * sizeof(Int))
-        probe.worth, probe.hidden_whole, probe.unbound = 1, NEVER, -min(self.d, 2)
+        probe.worth, probe.hidden_whole = 1, NEVER
         for j in range(self.d):
-            self.lenses[j].nodes = self.lenses[j].unbound = self.lenses[j].above = 0
+            lens = self.lenses + j
+            lens.nodes = lens.unbound = lens.onward = lens.above = 0
         for i in range(self.symbols):
             name, room, forced = self.names + i, 0, 0
             for j in range(name.count):
                 lens = self.lenses + name.lenses[j]
                 room += lens.paths - lens.nodes
                 if lens.paths and not (lens.nodes or lens.number_low) and lens.last_name == i:
-                    lens.nodes, forced = 1, forced + 1
+                    lens.nodes, lens.onward, forced = 1, lens.onward + 1, forced + 1
             nodes = self._draw(forced, room, room, name.peers)
             self._spread(name, nodes - forced)
             self.named[name.high] += nodes
@@ -227,19 +233,19 @@ cdef class Census:
                 self.unplaced[j] += nodes
             for j in range(max(name.count - 2, 0), name.count):
                 self.lenses[name.lenses[j]].unbound += nodes - max(forced - 1, 0)
-            if name.lenses[name.count - 1] >= self.d - 2:
-                probe.unbound += nodes - max(forced - 2, 0)
+            self.lenses[name.lenses[name.count - 1]].onward += nodes - forced
         probe.least = Amount(probe.named_nodes, probe.named_degree)
         memcpy(self.pool, self.named, (self.top + 1) * sizeof(Int))
-        for j in range(self.d):
+        for j in reversed(range(self.d)):
             lens = self.lenses + j
             if lens.number_low and lens.paths:
                 probe.least.nodes += not lens.nodes
                 probe.least.degree += lens.number_low * (not lens.nodes)
                 self.pool[lens.number_high] += lens.paths - lens.nodes
-                probe.unbound += (lens.paths - lens.nodes) * (j >= self.d - 2)
+                lens.onward += lens.paths - lens.nodes
                 lens.nodes = lens.paths
             lens.unbound = max(lens.unbound, lens.nodes) - 1
+            lens.onward += (lens[1].onward if j < self.d - 1 else 0) - (lens.paths > 0)
 
     cdef void _spread(self, const Name *name, Int nodes) noexcept:
         """Add nodes to a name's lenses evenly, which leaves the endpoints the most freedom."""
@@ -270,6 +276,8 @@ cdef class Census:
             if groups[g].named:
                 peers -= 1
                 limit = self._limit(free, groups[g].tails[0]) - probe.shown.degree
+                if self.d == 1 or not groups[g].tails[1]:  # no draw is wasted on paths of one node
+                    limit = min(limit, groups[g].tails[0] * self.lenses[0].high)
                 own = self._draw(0, limit, max(total - probe.shown.degree, limit), peers)
                 if not (self._bind(groups + g, own) and self._show(groups + g, own)):
                     return False
@@ -344,25 +352,28 @@ cdef class Census:
 
     cdef bint _bind(self, const Group *group, Int own) noexcept:
         """Take the nodes that must have this group's endpoint as their bound; whether there are."""
-        cdef Int length = self.d
+        cdef Int length = self.d, j, high = 1
         while not group.tails[length - 1]:
             length -= 1
         if not own or group.tails[length - 1] < group.tails[0]:
             return True
         if group.tails[0] == 1:
             self.probe.most.degree -= self._lost(own, length)
-        if length < self.d - 1:  # a probe keeps count of the last two lenses only
+        for j in reversed(range(length)):
+            high = max(high, self.lenses[j].high)
+            self.lenses[j].onward -= min(length - j, (own + high - 1) // high)
+            if self.lenses[j].onward < 0:
+                return False
+        if length < self.d - 1:  # single lenses are counted only if they are the last two
             return True
         cdef Lens *last = self.lenses + length - 1
         last.unbound -= 1
-        self.probe.unbound -= 1
         if 1 < length == self.d and own > group.tails[0] * last.high:
             last[-1].unbound -= 1
-            self.probe.unbound -= 1
             own -= last[-1].low
             if last[-1].unbound < 0:
                 return False
-        return min(last.unbound, self.probe.unbound) >= 0 and own >= last.low
+        return last.unbound >= 0 and own >= last.low
 
     cdef Int _lost(self, Int own, Int length) noexcept:
         """What a path cannot hand down, as the nodes that make `own` could have had more."""

@@ -6,13 +6,13 @@ and `bench/calibrate.py` shows how well they do.
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import accumulate, islice
-from math import exp, lcm, lgamma, log, log2
+from math import exp, gcd, lcm, lgamma, log, log2
 from operator import mul
 from typing import NamedTuple
 
 from flint import fmpq
 
+from ..algebra.assembly import piece_length
 from ..algebra.scalars import Scalar
 from .census import Census
 from .question import Factor, Rate
@@ -39,14 +39,18 @@ class Size(NamedTuple):
     terms: float
     bits: float
 
-    def held(self, variables: int, worn: bool = False) -> float:
-        """Its bytes in FLINT, which keeps a coefficient in place if it is below 2^62.
-
-        Larger ones come from a pool, and are `worn` if they have held products: they keep the room.
-        """
+    def held(self, variables: int) -> float:
+        """Its bytes in FLINT, which keeps a coefficient in place if it is below 2^62."""
         large = 1 / (1 + exp(min((57 - self.bits) / 6, 50)))
-        number = 60 + 0.22 * self.bits if worn else 40 + self.bits / 8
-        return self.terms * (26 + variables // 9 * 8 + large * number)
+        return self.terms * (16 + (variables - 1) // 8 * 8 + large * (40 + self.bits / 8))
+
+    def stretched(self, factor: float) -> "Size":
+        """With that many times the bits."""
+        return Size(self.terms, factor * self.bits)
+
+    def piece(self, variables: int) -> float:
+        """The bytes of one piece of it on the way to FLINT."""
+        return min(self.terms, piece_length(int(self.bits))) * (110 + 8 * variables + self.bits / 3)
 
 
 class Lens(NamedTuple):
@@ -59,23 +63,22 @@ class Lens(NamedTuple):
 
 
 class Sizes:
-    """The sizes of joint moments and cumulants at these rates."""
+    """The sizes of joint moments and cumulants at these rates.
 
-    def __init__(self, rates: Sequence[Rate]) -> None:
+    The census counts too many terms, by a factor of about `excess` to the power of `exposure`.
+    Where its probes scatter, it makes up to `rounds` times as many.
+    """
+
+    def __init__(self, rates: Sequence[Rate], rounds: int = 1, excess: float = 1) -> None:
+        self._rounds, self.excess = rounds, excess
         self.rates, self.degrees = rates, list(map(len, rates))
         distinct = list({id(rate): rate for rate in rates}.values())
         known = {id(rate): _lens(rate) for rate in distinct}
         self.lenses = [known[id(rate)] for rate in rates]
         self._entries = {(_name(x), i) for rate in distinct for i, x in enumerate(rate) if x}
         self.names = len({name for name, _ in self._entries} - {None})
+        self._step = _common_step(distinct)
         self._uneven = min(self.degrees) < max(self.degrees)
-        # The census's rules are necessary, but not sufficient where nodes differ much. This is the
-        # share that it counts too many for each endpoint with one path, by the path's length.
-        self._excess = [0.0, 0.0]
-        lows, highs = accumulate(self.degrees, min), accumulate(self.degrees, max)
-        for low, high in islice(zip(lows, highs, strict=True), 1, None):
-            uneven = 0.08 * (low < high) * (1 + (high > 2))
-            self._excess.append(uneven + 0.03 * ((high > 2) + (self.names > 1)))
 
     def groups(self, factors: Iterable[Factor], cumulant: bool) -> list[Group]:
         """Those of a joint quantity. Each argument of a cumulant but the first has a path tied."""
@@ -110,23 +113,24 @@ class Sizes:
         named = sum(group.named for group in groups)
         census = self._named_census if named == len(groups) else self._census
         steps = len(self.rates) * (len(groups) + self.names)  # of one probe
-        count = census.terms(
-            groups, probes * min(named + self.names, 12) // (1 + steps // 500) or 1
-        )
-        later = (group for group in groups[1:] if group.named)
-        excess = (self._excess[sum(map(bool, group.tails))] / group.tails[0] for group in later)
-        return count / (1 + sum(excess))
+        probes = probes * min(named + self.names, 12) // (1 + steps // 500) or 1
+        count = census.terms(groups, probes, probes * self._rounds)
+        return count / exp(exposure(groups) * log(self.excess))
 
     @cached_property
     def _census(self) -> Census:
-        return Census(self.rates)
+        return Census(self._thinned())
 
     @cached_property
     def _named_census(self) -> Census:
         """If the total degree tells how many nodes picked a number, that is as good as a name."""
         if len(self._entries) > len(dict(self._entries)):
             return self._census
-        return Census([tuple(x and (_name(x) or "#") for x in rate) for rate in self.rates])
+        return Census([tuple(x and (_name(x) or "#") for x in rate) for rate in self._thinned()])
+
+    def _thinned(self) -> list[Rate]:
+        """The rates without the common step of their degrees, which most probes would miss."""
+        return [rate[self._step - 1 :: self._step] for rate in self.rates]
 
     def bits(self, groups: Sequence[Group]) -> float:
         """The mean bits of its coefficients: those at rate 1, and what the numbers add."""
@@ -140,7 +144,7 @@ class Sizes:
         own = later = scale = height = 0.0  # the degree that numbers can take from either kind
         for group in groups:
             degree = sum(map(mul, group.tails, self.degrees))
-            bits += 0.17 * log_factorial(degree)
+            bits += 0.17 * log_factorial(degree // self._step)
             if not group.named:
                 own, scale, height = own + degree, group.scale, group.height
             elif own:
@@ -150,12 +154,20 @@ class Sizes:
         full = 1 - 1 / max(sum(group.named for group in groups), 1)
         numeric = 0.0
         for paths, lens in zip(tails, self.lenses, strict=True):
-            used = (0.53 + 0.31 * hidden if lens.height > 0 else full) * lens.share
+            used = (0.53 + 0.31 * hidden if lens.height > 0 else min(full, 0.55)) * lens.share
             bits += max(paths - lens.alone, 0) * (0.89 * lens.scale + used * lens.height)
             numeric += paths * lens.share / nodes
         own -= len(self.rates) * (not groups[0].named)  # every term has the first path's nodes
-        bits += own * (0.95 * scale + (0.33 + 0.24 * numeric) * max(height, 0))
-        return max(bits + later * (0.95 * scale + (0.38 - 0.29 * full) * max(height, 0)), 1)
+        bits += own * (0.95 * scale + 0.4 * height + 0.2 * numeric * abs(height))
+        return max(bits + later * (0.95 * scale + (0.42 - 0.29 * full) * height), 1)
+
+
+def exposure(groups: Sequence[Group]) -> float:
+    """How much room the census has for error: that of small groups of long paths, but the first."""
+    if len(groups) < 2:
+        return 0
+    shares = (sum(map(bool, tails)) / len(tails) / tails[0] for _, tails, *_ in groups[1:])
+    return 1 + sum(shares)
 
 
 def log_factorial(n: int) -> float:
@@ -177,6 +189,15 @@ class _Denominator:
 
     def bits(self) -> float:
         return log2(self._common) + self._more
+
+
+def _common_step(rates: Sequence[Rate]) -> int:
+    """The factor that the degrees of all nodes have in common."""
+    step = 0
+    for degree in (degree for rate in rates for degree, x in enumerate(rate, 1) if x):
+        if (step := gcd(step, degree)) == 1:
+            break
+    return step
 
 
 def _name(value: Scalar) -> str | None:

@@ -8,8 +8,9 @@ from math import comb, factorial, prod
 from flint import fmpq, fmpq_mpoly
 
 from .. import memory
+from ..algebra.assembly import from_rationals
 from ..algebra.polynomial import Polynomial
-from ..algebra.rings import at_last, element, from_rationals, in_last, ring, substitute, terms_of
+from ..algebra.rings import at_last, element, in_last, ring, substitute, terms_of
 from ..algebra.scalars import (
     Number,
     Scalar,

@@ -1,7 +1,7 @@
 """The two steps of the partition engine, for use on other integrands."""
 
 from collections.abc import Iterable
-from math import comb
+from math import comb, factorial
 
 from flint import fmpq_mpoly
 
@@ -10,8 +10,9 @@ from ..algebra.polynomial import Polynomial, align, wrap
 from ..algebra.rings import height, move, substitute
 from ..algebra.scalars import Number, read_name, read_sequence
 from ..algebra.storage import Parts
+from ..engines.partitions.exchange import pack, unpack
 from ..engines.partitions.recursions import ties
-from ..engines.partitions.sweep import check_degree, intensity, sweep_polynomials
+from ..engines.partitions.sweep import check_degree, intensity, sweep
 from ..engines.question import Plan
 from ..errors import InputError
 from ..runtime.budget import Cost, Share, share_out
@@ -94,11 +95,12 @@ def _integrate(
     endpoints, copies = ties(sorted(model.taus) if numeric else model.taus)
 
     def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
-        total = integrand
-        if n:
-            steps = intensity(rate, parameters)
-            total = sweep_polynomials({(): integrand}, copies, steps, degree, report, largest_block)
-        return [substitute(total, [*endpoints, *parameters], result_names)]
+        if not n:
+            return [substitute(integrand, parameters, result_names)]
+        steps, (terms, scale) = intensity(rate, parameters, n), pack(integrand, factorial(degree))
+        terms = sweep({(): terms}, copies, steps, report, largest_block)
+        total = unpack(terms, copies, endpoints, parameters, result_names, degree)
+        return [total / (scale * steps.denominator**n)]
 
     # Each endpoint's exponent either passes to the one below or stays, and so may each point.
     spread = (2 * len(rate) + (largest_block is None)) ** (len(copies) - 1) * (n * len(rate) + 1)

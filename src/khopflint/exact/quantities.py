@@ -9,6 +9,7 @@ method: "generator", "partitions", or "auto" for the one that is expected to be 
 runtime: a `Runtime`, for threads, limits, progress, checkpoints or a cluster.
 """
 
+from collections import deque
 from collections.abc import Iterable
 from math import comb
 
@@ -113,10 +114,11 @@ def central_moment(
     tau + 3*tau**2
     """
     model, n = read_single(k, tau, lam), read_order(n)
-    raw = answers(False, model, n, True, method, runtime)
-    total = raw[0]
+    raw = deque(answers(False, model, n, True, method, runtime))  # each is let go once it is used
+    mean, total = raw[min(n, 1)], raw.popleft()
     for i in range(1, n + 1):
-        total = raw[i] * comb(n, i) - total * raw[1]
+        total = total * mean
+        total = raw.popleft() * comb(n, i) - total
     return model.result(total, "central_moment", n=n)
 
 
@@ -135,13 +137,13 @@ def factorial_moment(
     tau**4*lam**4
     """
     model, n = read_single(k, tau, lam), read_order(n)
-    raw = answers(False, model, n, True, method, runtime)
+    raw = deque(answers(False, model, n, True, method, runtime))
     falling = fmpz_poly([1])
     for i in range(n):
         falling *= fmpz_poly([-i, 1])
     total = model.element(fmpq(0))
-    for stirling, poly in zip(falling.coeffs(), raw, strict=True):
-        total += poly * stirling
+    for stirling in falling.coeffs():
+        total += raw.popleft() * stirling
     return model.result(total, "factorial_moment", n=n)
 
 

@@ -20,8 +20,8 @@ from .formulas import plan_constant, plan_low_order
 METHODS = ("auto", "generator", "partitions")
 
 # Work below which a second plan is not worth making. That takes a millisecond or two, and the
-# partition engine beats the kernels only on enormous numbers.
-_QUICK, _QUICK_IN_BATCHES = 200_000, 100_000_000
+# partition engine beats the dense kernels only on enormous numbers.
+_QUICK, _QUICK_IF_DENSE = 200_000, 100_000_000
 _ROUGH = 16  # more than the factor by which a rough cost errs
 _LONG = 30 * 10**9  # work that is worth a checkpoint or a cluster
 
@@ -54,10 +54,13 @@ def prepare(
     if formula is not None:
         return formula, share_out(formula.cost, runtime)
     plan = plan_partitions(question) if method == "partitions" else plan_generator(question)
+    # A plan that needs no sampling is a dense kernel's.
+    quick = plan.cost.work < (_QUICK if plan.closer else _QUICK_IF_DENSE)
     plan, share = _weighed(plan, runtime)
     wants_batches = runtime.executor is not None or runtime.checkpoint is not None
-    quick = plan.cost.work < (_QUICK_IN_BATCHES if plan.cost.batches else _QUICK)
-    if method != "auto" or quick or (wants_batches and plan.cost.batches):
+    if method != "auto" or quick:
+        return plan, share
+    if wants_batches and plan.cost.batches and share.exceeded() is None:
         return plan, share
     if plan.cost.work < least_work(question) and share.exceeded() is None:
         return plan, share
@@ -93,7 +96,7 @@ def carry_out(plan: Plan, share: Share, runtime: Runtime) -> list[fmpq_mpoly]:
                 look()
                 report(done)
 
-            # The kernels take their memory at the start, and are told if there is none.
+            # The kernels are told if there is no memory, which FLINT would not survive.
             return plan.run(share, runtime, report if plan.cost.batches else watched)
     except MemoryError as error:
         raise memory.exhausted() from error

@@ -27,8 +27,8 @@ class Job(Protocol):
     def identity(self) -> dict[str, Any]:
         """JSON data that determines the content of every batch."""
 
-    def batch_bytes(self) -> int:
-        """The size of one batch's result."""
+    def batch_bytes(self) -> int | None:
+        """The size of one batch's result, if it is known beforehand."""
 
     def kernel(self, meter: Meter) -> Kernel:
         """Build the tables that all batches share."""

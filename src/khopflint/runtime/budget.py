@@ -24,7 +24,8 @@ class Cost(NamedTuple):
 
     Its batches run first: `tables` bytes are shared, and each running batch holds `workspace`.
     Then both are freed, and the result takes `assembly`. `residues` are held throughout.
-    Up to `crew` threads do better on one batch together than on a batch each.
+    Up to `crew` threads do better on one batch together than on a batch each; 0 says that
+    they cannot share one.
     """
 
     work: int
@@ -75,8 +76,9 @@ def share_out(cost: Cost, runtime: Runtime) -> Share:
         threads, running = 0, 1
     else:
         threads = runtime.threads or usable_cores()
-        crew = max(size for size in range(1, cost.crew + 1) if threads % size == 0)
+        crew = max((size for size in range(1, cost.crew + 1) if threads % size == 0), default=1)
         running = min(threads // crew, cost.batches)
+        threads = threads if cost.crew else running
     if runtime.max_memory is None and cost.peak(running) <= memory.NEGLIGIBLE and threads < 3:
         return Share(threads, running, cost.peak(running), None)
     limit = runtime.max_memory or memory.available(threads)
@@ -86,4 +88,6 @@ def share_out(cost: Cost, runtime: Runtime) -> Share:
     running = min(running, max(threads, 1))
     while running > 1 and cost.peak(running) > limit:
         running -= 1
-    return Share(threads, running, cost.peak(running), limit)
+    return Share(
+        threads if cost.crew else min(threads, running), running, cost.peak(running), limit
+    )

@@ -21,8 +21,8 @@ class Checkpoint:
         self._folder = Path(folder)
         self._identity = identity
 
-    def load(self, batch: tuple[int, ...], size: int) -> bytes | None:
-        """The `size` bytes that were saved for `batch`, if they can be trusted."""
+    def load(self, batch: tuple[int, ...], size: int | None) -> bytes | None:
+        """The bytes saved for `batch`, of that size if it is known, if they can be trusted."""
         header, path = self._locate(batch)
         try:
             content = path.read_bytes()
@@ -38,7 +38,7 @@ class Checkpoint:
                 stacklevel=2,
             )
             return None
-        whole = body.startswith(header) and len(body) == len(header) + size
+        whole = body.startswith(header) and size in (None, len(body) - len(header))
         return body[len(header) :] if whole else None
 
     def prepare(self) -> None:

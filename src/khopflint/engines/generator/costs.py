@@ -5,7 +5,7 @@ Their sizes follow the arrays that they allocate. All else is fitted to `bench/c
 
 from math import comb
 
-from ...algebra.rings import CHUNK
+from ...algebra.assembly import piece_length
 from .remainders import VECTOR
 from .states import early_lenses, table_words
 
@@ -51,11 +51,16 @@ def march_work(d: int, n: int, weighted: bool) -> int:
     return d * n * (entries * (12 if weighted else 5) + additions // 3 + 100) // 4
 
 
+def basis_bytes(primes: int) -> int:
+    """Two copies of the basis for Chinese remaindering."""
+    return 15 * primes**2
+
+
 def assembly_cost(
     terms: int, kept: int, largest: int, bits: int, primes: int, variables: int
 ) -> tuple[int, int]:
-    """The work and bytes to rebuild `terms` coefficients and keep some; `largest` come at once."""
+    """The work and bytes to rebuild `terms` coefficients and keep some, `largest` in one answer."""
     work = terms * (1500 + 150 * variables + primes * (60 + primes // 4) + bits // 8)
     term = 72 + 2 * variables + bits // 8
-    chunk = min(largest, CHUNK) * (term + 120)
-    return work, (kept + largest) * term + chunk + 22 * primes**2
+    chunk = min(terms, piece_length(bits)) * (2 * term + 50)
+    return work, (kept + largest * 5 // 4) * term + chunk + basis_bytes(primes)

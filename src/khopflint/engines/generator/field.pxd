@@ -34,6 +34,9 @@ cdef extern from "lanes.h" nogil:
         void (*add_scaled)(
             kh_vec *, const kh_vec *, const kh_vec *, size_t, const kh_moduli *
         ) noexcept nogil
+        void (*scatter)(
+            kh_vec **, const kh_vec *, size_t, const kh_vec *, size_t, const kh_moduli *
+        ) noexcept nogil
         void (*multiply)(
             kh_vec *, const kh_vec *, const kh_vec *, size_t, size_t, const kh_moduli *
         ) noexcept nogil
@@ -69,6 +72,7 @@ cdef class Field:
         const size_t *shape, size_t axes, const kh_vec *factor
     ) noexcept nogil
     cdef void interpolate(self, kh_vec *values, size_t count, size_t lowest) noexcept nogil
+    cdef unsigned char *write(self, unsigned char *out, kh_vec value) noexcept nogil
     cdef bytes export(self, const kh_vec *values, size_t count)
 
 
@@ -79,3 +83,11 @@ cdef inline kh_vec small(uint64_t value) noexcept nogil:
     for i in range(KH_LANES):
         result.lane[i] = value
     return result
+
+
+cdef inline unsigned char *write_word(unsigned char *out, uint64_t word) noexcept nogil:
+    """In little-endian order; returns the place for the next."""
+    cdef int byte
+    for byte in range(8):
+        out[byte] = (word >> (8 * byte)) & 255
+    return out + 8

@@ -160,18 +160,19 @@ cdef class Field:
             self.run.add_scaled(values + i - 1, values + i, &node, count - i, &self.mod)
         self.run.multiply(values, values, self.factorial + lowest, 1, count, &self.mod)
 
+    cdef unsigned char *write(self, unsigned char *out, kh_vec value) noexcept nogil:
+        """The least non-negative residues, a word each; returns the place for the next."""
+        cdef size_t lane
+        cdef uint64_t x, p
+        for lane in range(<size_t>KH_LANES):
+            x, p = value.lane[lane], self.mod.p.lane[lane]
+            out = write_word(out, x - p if x >= p else x)
+        return out
+
     cdef bytes export(self, const kh_vec *values, size_t count):
-        """The least non-negative residues, as little-endian 64-bit words."""
         cdef bytes result = PyBytes_FromStringAndSize(NULL, count * sizeof(kh_vec))
         cdef unsigned char *out = <unsigned char *>PyBytes_AS_STRING(result)
-        cdef size_t i, lane, byte
-        cdef uint64_t x
+        cdef size_t i
         for i in range(count):
-            for lane in range(<size_t>KH_LANES):
-                x = values[i].lane[lane]
-                if x >= self.mod.p.lane[lane]:
-                    x -= self.mod.p.lane[lane]
-                for byte in range(8):
-                    out[byte] = (x >> (8 * byte)) & 255
-                out += 8
+            out = self.write(out, values[i])
         return result

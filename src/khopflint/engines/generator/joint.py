@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
-from ...algebra.rings import element, from_rationals
+from ...algebra.assembly import from_rationals
+from ...algebra.rings import element
 from ...runtime.batches import Kernel, run_batches
 from ...runtime.budget import Cost, Share
 from ...runtime.progress import Report

@@ -68,6 +68,11 @@ const kh_routines *kh_choose(void)
 #if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
 #include <sys/mman.h>
 #define HUGE_PAGE ((size_t)2 << 20)
+
+static size_t whole_pages(size_t bytes)
+{
+    return (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+}
 #endif
 
 static void *align_up(void *address, size_t boundary)
@@ -79,13 +84,17 @@ void *kh_allocate(size_t bytes, void **handle)
 {
 #ifdef HUGE_PAGE
     if (bytes >= HUGE_PAGE / 2) {
-        void *map = mmap(NULL, bytes + 2 * HUGE_PAGE, PROT_READ | PROT_WRITE,
+        size_t size = whole_pages(bytes);
+        char *map = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE,
                          MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (map == MAP_FAILED)
             return *handle = NULL;
-        *handle = map;
-        madvise(map, bytes + 2 * HUGE_PAGE, MADV_HUGEPAGE);
-        return align_up(map, HUGE_PAGE);
+        char *start = align_up(map, HUGE_PAGE);
+        if (start > map)
+            munmap(map, start - map);
+        munmap(start + size, map + HUGE_PAGE - start);
+        madvise(start, size, MADV_HUGEPAGE);
+        return *handle = start;
     }
 #endif
     *handle = calloc(bytes + sizeof(kh_cell), 1);
@@ -96,7 +105,7 @@ void kh_release(void *handle, size_t bytes)
 {
 #ifdef HUGE_PAGE
     if (handle && bytes >= HUGE_PAGE / 2) {
-        munmap(handle, bytes + 2 * HUGE_PAGE);
+        munmap(handle, whole_pages(bytes));
         return;
     }
 #endif

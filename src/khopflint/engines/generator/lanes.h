@@ -41,6 +41,9 @@ typedef struct {
     /* y[i] += factor * x[i], for ascending i */
     void (*add_scaled)(kh_vec *y, const kh_vec *x, const kh_vec *factor, size_t count,
                        const kh_moduli *mod);
+    /* *y[i] += factor * the i-th of the vectors that lie `stride` bytes apart from x on */
+    void (*scatter)(kh_vec *const *y, const kh_vec *x, size_t stride, const kh_vec *factor,
+                    size_t count, const kh_moduli *mod);
     /* y[i] = a[i] * b[i * stride], for ascending i */
     void (*multiply)(kh_vec *y, const kh_vec *a, const kh_vec *b, size_t stride, size_t count,
                      const kh_moduli *mod);

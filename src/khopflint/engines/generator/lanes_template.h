@@ -176,6 +176,18 @@ static TARGET void NAME(add_scaled)(kh_vec *y, const kh_vec *x, const kh_vec *fa
     }
 }
 
+static TARGET void NAME(scatter)(kh_vec *const *y, const kh_vec *x, size_t stride,
+                                 const kh_vec *factor, size_t count, const kh_moduli *mod)
+{
+    EACH_PART {
+        V c = GET(mod->c), f = GET(*factor);
+        for (size_t i = 0; i < count; i++) {
+            const kh_vec *source = (const kh_vec *)((const char *)x + i * stride);
+            PUT(*y[i], NAME(product)(GET(*source), f, GET(*y[i]), c));
+        }
+    }
+}
+
 static TARGET void NAME(multiply)(kh_vec *y, const kh_vec *a, const kh_vec *b, size_t stride,
                                   size_t count, const kh_moduli *mod)
 {
@@ -208,7 +220,8 @@ static TARGET void NAME(dot)(kh_vec *y, const kh_vec *a, const kh_vec *b, size_t
 }
 
 static const kh_routines NAME(routines) = {
-    LABEL, NAME(transform), NAME(settle), NAME(add_scaled), NAME(multiply), NAME(dot),
+    LABEL, NAME(transform), NAME(settle), NAME(add_scaled), NAME(scatter), NAME(multiply),
+    NAME(dot),
 };
 
 #undef V

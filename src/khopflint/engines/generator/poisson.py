@@ -4,11 +4,12 @@ from functools import partial
 
 from flint import fmpq_mpoly, fmpz_poly
 
-from ...algebra.rings import element, from_integers, ring
+from ...algebra.assembly import from_integers
+from ...algebra.rings import element, ring
 from ...runtime.budget import RESULT, Cost, Share
 from ...runtime.progress import Report, counter
 from ...runtime.settings import Runtime
-from ..effort import Effort, sampled_plan
+from ..effort import Effort, cost_of_small, sampled_plan
 from ..question import Plan, Question
 from ..terms import Sizes, log_factorial
 
@@ -35,22 +36,31 @@ def plan_poisson(question: Question) -> Plan:
     if question.cumulant:
         return Plan("generator", Cost(10_000 * (n - first + 1), RESULT * (n - first + 1)), run)
     model = partial(_cost, question)
-    return sampled_plan("generator", question, lambda terms: n * (10_000 + 9 * terms), model, run)
+    return sampled_plan("generator", question, partial(_small_cost, n), model, run, plan_poisson)
+
+
+def _small_cost(n: int, terms: int) -> Cost:
+    return cost_of_small(n * (10_000 + 9 * terms))
 
 
 def _cost(question: Question, effort: Effort) -> Cost:
     """That of the moments: the Touchard polynomials, and composing each with the mean."""
-    factor, sizes, variables = question.factors[0], Sizes(question.rates), len(question.variables)
+    factor, sizes = question.factors[0], Sizes(question.rates, effort.rounds)
     n, pieces = factor.copies, sum(map(bool, question.rates[0]))
-    row = n * (53 + 0.075 * log_factorial(n))  # the bytes of one Touchard polynomial
-    work, held = n * (row / 4 + 20_000), 2.9 * row
+    stretch = effort.stretch(question)
+    last = sizes.of(sizes.groups([factor], False), effort.probes).stretched(stretch)
+    row = n * log_factorial(n) / 4  # the bytes of the Touchard polynomials at hand
+    work, held = n * (row / 13 + 20_000), row + 150 * n * question.lower
+    # FLINT's integers keep the room of the products that they have held in Horner's rule.
+    horner = pieces > 1 and last.terms > 1
     for fewer, orders in effort.spread(n) if question.lower else [(0, 1)]:
-        size = sizes.of(sizes.groups([factor._replace(copies=n - fewer)], False), effort.probes)
-        held += orders * (1.4 * size.held(variables, pieces > 1) + 0.19 * size.bits)
-        steps = 1 if pieces == 1 < size.terms else (n - fewer) * pieces  # of Horner's rule
+        groups = sizes.groups([factor._replace(copies=n - fewer)], False)
+        size = sizes.of(groups, effort.probes).stretched(stretch) if fewer else last
+        held += orders * size.terms * (65 + 0.19 * size.bits if horner else 15 + 0.23 * size.bits)
+        steps = 1 if pieces == 1 < size.terms else (n - fewer) * pieces
         work += orders * (2700 * (n - fewer) + steps * size.terms * (34 + size.bits / 125))
-    last = sizes.of(sizes.groups([factor], False), effort.probes)
-    return Cost(int(work), int(held + 1.2 * last.held(variables, pieces > 1)), n + 1)
+    held += last.terms * (170 + 0.3 * last.bits if horner else 0.07 * last.bits)
+    return Cost(int(work), int(held), n + 1)
 
 
 def _compose(outer: fmpz_poly, inner: fmpq_mpoly) -> fmpq_mpoly:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly, fmpz
 
-from ...algebra.rings import Exponents, from_integers, substitute
+from ...algebra.assembly import substituted
+from ...algebra.rings import Exponents
 from ...algebra.scalars import Scalar
 from ...runtime.batches import Kernel, run_batches
 from ...runtime.budget import Cost, Share
@@ -88,13 +89,15 @@ def plan_single(question: Question) -> Plan:
     def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
         batches = choose_batches(cost.batches)
         residues = Residues(batches, run_batches(job, batches, cost, share, runtime, report))
-        return [substitute(poly, values, question.variables) for poly in _assemble(job, residues)]
+        return list(_assemble(job, residues, values, question.variables))
 
     return Plan("generator", cost, run)
 
 
-def _assemble(job: SingleJob, residues: Residues) -> Iterator[fmpq_mpoly]:
-    """Each order as a polynomial in the endpoint and the axes."""
+def _assemble(
+    job: SingleJob, residues: Residues, values: Sequence[Scalar], names: Sequence[str]
+) -> Iterator[fmpq_mpoly]:
+    """Each order, at these values of the endpoint and the axes."""
     start = 0
     for order in range(job.first, job.n + 1):
         ranges, degree = job.ranges(order), job.degree(order)
@@ -102,8 +105,11 @@ def _assemble(job: SingleJob, residues: Residues) -> Iterator[fmpq_mpoly]:
         cofactors = [fmpz(1)] * (degree + 1)  # degree!/m!
         for m in range(degree, 0, -1):
             cofactors[m - 1] = cofactors[m] * m
-        integers = residues.integers(start, stop, job.bits(order))
-        yield from_integers(len(ranges) + 1, _terms(ranges, integers, cofactors), cofactors[0])
+        bits = job.bits(order)
+        terms = _terms(ranges, residues.integers(start, stop, bits), cofactors)
+        yield (
+            substituted(terms, values, names, bits + _added_bits(job, order, values)) / cofactors[0]
+        )
         start = stop
 
 
@@ -114,6 +120,19 @@ def _terms(
         if value:
             m = sum(backwards)
             yield (m, *backwards[::-1]), cofactors[m] * value
+
+
+def _added_bits(job: SingleJob, order: int, values: Sequence[Scalar]) -> int:
+    """About what the numbers among `values` add to a coefficient, over the common denominator."""
+    tau, *units = values
+    ranges, bits = job.ranges(order), 0
+    for x, powers in (
+        (tau, range(len(job.weights), job.degree(order) + 1)),
+        *zip(units, ranges, strict=True),
+    ):
+        if not isinstance(x, str):
+            bits += len(powers) * (x.height_bits() - 1)
+    return bits
 
 
 def _cost(job: SingleJob, values: Sequence[Scalar]) -> Cost:
@@ -137,13 +156,17 @@ def _cost(job: SingleJob, values: Sequence[Scalar]) -> Cost:
         work = (
             5 * products + 30 * states * d * n + job.cumulant * (3 * n * largest**2 >> 2 * axes + 1)
         )
-    # The coefficients share the denominator degree!, and numbers are substituted into them.
-    degree = job.degree(n)
-    bits += degree * sum(x.height_bits() - 1 for x in values if not isinstance(x, str))
-    kept = terms
-    if not any(isinstance(x, str) for x in values):  # each order collapses to one number
-        kept = min(terms, largest + n)
-    rebuilding, assembly = costs.assembly_cost(terms, kept, largest, bits, primes, axes + 1)
+    bits += _added_bits(job, n, values)
+    # At a numeric endpoint, the axis of the numeric rates collapses.
+    collapsed = [
+        len(x)
+        for x, unit in zip(job.ranges(n), values[1:], strict=True)
+        if not isinstance(unit, str)
+    ]
+    top = largest if isinstance(values[0], str) else largest // prod(collapsed)
+    free = axes - len(collapsed) * (top < largest)
+    kept = top + top * n // (free + 2) * (job.first < n)  # the bits grow with the order too
+    rebuilding, assembly = costs.assembly_cost(terms, kept, top, bits, primes, axes + 1)
     residues = batches * terms * VECTOR
     total, crew = batches * work + rebuilding, costs.useful_crew(states)
     return Cost(total, assembly, states, primes, batches, residues, tables, workspace, crew)

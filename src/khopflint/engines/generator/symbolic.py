@@ -1,94 +1,85 @@
-"""Plans for what the compiled kernels do not take: densities, and names among several endpoints.
+"""Plans for densities, and for names among several endpoints."""
 
-The moment equations are integrated slab by slab on FLINT's polynomials, in a variable x that
-follows the question's own.
-"""
-
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import combinations_with_replacement
-from math import comb
+from itertools import accumulate
+from math import lcm
+from struct import pack, unpack_from
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq_mpoly
 
-from ...algebra.conversion import Index, logarithm
-from ...algebra.rings import at_last, in_last, move, ring
-from ...algebra.scalars import Scalar
+from ...algebra.assembly import from_integers
+from ...runtime.batches import Batch, run_batches
 from ...runtime.budget import Share
-from ...runtime.progress import Report, counter
+from ...runtime.progress import Report
 from ...runtime.settings import Runtime
 from ..effort import sampled_plan
 from ..question import Plan, Question
-from .symbolic_costs import count_steps, small_work, symbolic_cost
-
-Table = dict[tuple[int, ...], fmpq_mpoly]
-"""Mixed moments by their tails A_d <= ... <= A_1, in that order; a missing one is 0."""
+from .polynomials import exponents
+from .remainders import VECTOR, Residues, choose_batches, primes_needed
+from .symbolic_costs import small_cost, symbolic_cost
+from .symbolic_job import SymbolicJob
 
 
 def plan_symbolic(question: Question) -> Plan:
-    """The generator on polynomials."""
-    d, n = len(question.rates), question.order
+    """The compiled kernel on sparse polynomials."""
+    job = SymbolicJob.of(question)
+    primes = primes_needed(job.bits(question.order) + 1)
 
     def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
-        tick = counter(count_steps(question), report)
-        start = {(0,) * d: ring(len(question.variables) + 1).constant(1)}
-        results = dict(_moments(question, start, tick))
-        if question.cumulant:
-            results = logarithm(results, tick)
-        if question.lower:
-            return [results[order,] for order in range(1, n + 1)]
-        return [results[tuple(factor.copies for factor in question.factors)]]
+        entries = [*(x for rate in job.rates for x in rate), *(tau for tau, *_ in job.factors)]
+        batches = choose_batches(plan.cost.batches, lcm(*(x.q for x in entries)))
+        payloads = run_batches(job, batches, plan.cost, share, runtime, report)
+        return list(assemble(job, batches, payloads))
 
-    small, model = partial(small_work, question), partial(symbolic_cost, question)
-    return sampled_plan("generator", question, small, model, run)
+    small, model = (partial(cost, question, job, primes) for cost in (small_cost, symbolic_cost))
+    plan = sampled_plan("generator", question, small, model, run, plan_symbolic)
+    return plan
 
 
-def _moments(
-    question: Question, start: Table, tick: Callable[[], None]
-) -> Iterator[tuple[Index, fmpq_mpoly]]:
-    """The joint moment for each way to take copies of the remaining factors."""
-    names, d = question.variables, len(question.rates)
-    stack: list[tuple[Table, Index, int]] = [(start, (), question.order)]
-    while stack:
-        table, taken, order = stack.pop()
-        if not order:
-            yield taken, move(table[(0,) * d], [*range(len(names)), fmpq(0)], len(names))
-            continue
-        tau, power, copies = question.factors[len(taken)]
-        low = question.factors[len(taken) - 1].tau if taken else fmpq(0)
-        inside = _integrate(question, table, low, order, tick)
-        order -= power * copies
-        for count in range(0 if question.cumulant or question.lower else copies, copies + 1):
-            after = {
-                tails: at_last(inside[tuple(tail + count * power for tail in tails)], tau, names)
-                for tails in combinations_with_replacement(range(order + 1), d)
-            }
-            stack.append((after, (*taken, count), order))
-        del inside
+def assemble(
+    job: SymbolicJob, batches: Sequence[Batch], payloads: Sequence[bytes]
+) -> Iterator[fmpq_mpoly]:
+    """The answers, from what the batches exported."""
+    n, (words, width) = job.order(), job.key_size()
+    orders = range(1 if job.lower else n, n + 1)
+    payloads = _aligned(job, payloads, len(orders))
+    ends = _ends(payloads[0], len(orders))
+    residues, keys = Residues(batches, payloads), VECTOR * ends[-1]
+    for order, start, stop in zip(orders, ends, ends[1:], strict=False):
+        first, last = (keys + 8 * words * term for term in (start, stop))
+        monomials = exponents(payloads[0], first, last, words, width, job.variables)
+        bits, denominator = job.bits(order), job.denominator(order)
+        terms = zip(monomials, residues.numerators(start, stop, bits, denominator), strict=True)
+        yield from_integers(job.variables, terms, denominator, bits)
 
 
-def _integrate(
-    question: Question, start: Table, low: Scalar, order: int, tick: Callable[[], None]
-) -> Table:
-    """The mixed moments at x, given those at `low`, which are used up."""
-    names = question.variables
-    x = len(names)
-    zero = ring(x + 1).constant(0)
-    rates = [in_last(rate, names) for rate in reversed(question.rates)]
-    table: Table = {}
-    for tails in combinations_with_replacement(range(order + 1), len(rates)):
-        slope = zero
-        for j, own in enumerate(tails):
-            below = tails[j - 1] if j else 0
-            if below < own:
-                inflow = zero
-                for tail in range(below, own):
-                    source = table[(*tails[:j], tail, *tails[j + 1 :])]
-                    inflow += source * comb(own - below, own - tail)
-                slope += rates[j] * inflow
-        integral = slope.integral(x)
-        if low != 0:
-            integral -= at_last(integral, low, names)
-        table[tails] = integral + start.pop(tails, zero)
-        tick()
-    return table
+def _ends(payload: bytes, answers: int) -> list[int]:
+    """How many terms come before each answer, and how many there are."""
+    return [0, *accumulate(unpack_from(f"<{answers}Q", payload, -8 * answers))]
+
+
+def _aligned(job: SymbolicJob, payloads: Sequence[bytes], answers: int) -> Sequence[bytes]:
+    """The batches with the same keys. They differ if four primes divide a coefficient."""
+    keys = memoryview(payloads[0])[VECTOR * _ends(payloads[0], answers)[-1] :]
+    if all(len(x) == len(payloads[0]) and x.endswith(keys) for x in payloads[1:]):
+        return payloads
+    tables = [_by_key(payload, answers, job.term_bytes() - VECTOR) for payload in payloads]
+    union = sorted(set().union(*tables))
+    lengths = Counter(answer for answer, _ in union)
+    tail = b"".join(key for _, key in union) + pack(
+        f"<{answers}Q", *map(lengths.__getitem__, range(answers))
+    )
+    return [b"".join(table.get(x, bytes(VECTOR)) for x in union) + tail for table in tables]
+
+
+def _by_key(payload: bytes, answers: int, size: int) -> dict[tuple[int, bytes], bytes]:
+    """The residues, by the answer that they belong to and their key of that size."""
+    ends = _ends(payload, answers)
+    keys = payload[VECTOR * ends[-1] :]
+    return {
+        (answer, keys[size * i : size * (i + 1)]): payload[VECTOR * i : VECTOR * (i + 1)]
+        for answer in range(answers)
+        for i in range(ends[answer], ends[answer + 1])
+    }

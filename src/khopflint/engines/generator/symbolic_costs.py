@@ -1,150 +1,147 @@
-"""The time and memory of the generator on FLINT's polynomials, from a sample of those.
+"""The time and memory of the sparse kernel, from a sample of its polynomials.
 
-The constants are fitted to `bench/calibrate.py`.
+Its memory follows from their numbers of terms. All else is fitted to `bench/calibrate.py`.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
-from math import exp, log, prod
-from random import Random
+from itertools import pairwise
+from math import pow, prod
 from typing import NamedTuple
 
 from ...runtime.budget import Cost
-from ..effort import Counts, Effort
+from ..effort import Counts, Effort, cost_of_small
 from ..question import Question
-from ..terms import Group, Sizes
-from .costs import count_states
+from ..terms import Group, Size
+from .costs import MAX_STATES, basis_bytes, count_states
+from .pile import SLAB
+from .remainders import batches_needed
+from .symbolic_job import SymbolicJob
 
 _COUNTLESS = 1 << 50  # more polynomials than any memory holds
+_BUCKETS = 12  # the bytes of a hash table for each term, between two doublings
 
 
-class _Table(NamedTuple):
-    """The sums over a table's polynomials."""
+class _Tables(NamedTuple):
+    """The work of all integrations, the most terms in their tables, and the most in one state."""
 
-    states: int
+    work: float
     terms: float
-    bits: float
+    largest: float
+
+
+class _Results(NamedTuple):
+    """The terms of all moments and cumulants; those of the answers, and their bytes in FLINT."""
+
+    terms: float
+    answers: float
     held: float
 
 
-def symbolic_cost(question: Question, effort: Effort) -> Cost:
-    """The peak is in the largest stage, or else in the logarithm."""
-    states, branches = count_states(len(question.rates), question.order), _branches(question)
-    if (least := max(states, branches)) > _COUNTLESS:
+def small_cost(question: Question, job: SymbolicJob, primes: int, terms: int) -> Cost:
+    """That of a small job."""
+    batches = batches_needed(primes)
+    work = batches * (30_000 + job.steps() * (200 + 2 * terms)) + terms * (100 + primes**2)
+    states = count_states(len(job.rates), question.order)
+    return cost_of_small(work)._replace(states=states, primes=primes, batches=batches, crew=0)
+
+
+def symbolic_cost(question: Question, job: SymbolicJob, primes: int, effort: Effort) -> Cost:
+    """A batch has three piles: for the tables, for one state's inflow, and for the results."""
+    states, batches = count_states(len(job.rates), question.order), batches_needed(primes)
+    if states > MAX_STATES or job.branches() > _COUNTLESS:
+        least = max(states, job.branches())
         return Cost(20_000 * least, 500 * least, states)
-    model = _Model(question, effort)
-    work, stages = model.stages()
-    final = model.sizes.of(model.sizes.groups(question.factors, False), 4 * effort.probes)
-    largest, results = final.held(model.variables, True), model.results()
-    if question.cumulant:
-        splits = prod((f.copies + 1) * (f.copies + 2) // 2 for f in question.factors)
-        products = final.terms * min(splits, 8 * question.order)
-        work += 9000 * splits + products * (10 + final.bits / 50)
-    ending = results + 0.44 * largest * (1 + question.cumulant) + 0.37 * stages
-    return Cost(int(work), int(max(stages + 0.15 * results + 1.1 * largest, ending)), states)
+    model, size = _Model(question, job, effort), job.term_bytes()
+    whole = tuple(factor.copies for factor in question.factors)
+    moment, answer = model.size(whole, False, 4), model.size(whole, question.cumulant, 4)
+    tables, results = model.tables(), model.results(whole, moment, answer)
+    summed = question.order > 1 and any(sum(map(bool, rate)) > 1 for rate in question.rates)
+    piles = (tables.terms + 0.3 * tables.largest, 0.7 * summed * tables.largest, results.terms)
+    workspace = sum(_slabs(terms * size) for terms in piles)
+    workspace += _BUCKETS * ((1 + summed) * tables.largest + moment.terms)
+    workspace += 16 * states + 32 * job.branches() + 32 * (5 + len(whole)) * job.degree()
+    # The last sum of pieces has a copy beside it, and the allocator keeps the piles' first pages.
+    assembly = results.held + 1.25 * answer.held(job.variables) + min(workspace / 2, SLAB)
+    assembly += answer.terms * (10 + answer.bits / 24) + basis_bytes(primes)
+    assembly += 1.5 * Size(answer.terms, 52 * primes).piece(job.variables)
+    work = batches * (tables.work + model.logarithm(whole))
+    work += results.answers * (2700 + 80 * job.variables + primes * (30 + primes // 4))
+    residues = int(batches * results.answers * size)
+    workspace = int(1.1 * workspace)
+    return Cost(int(work), int(assembly), states, primes, batches, residues, 0, workspace, crew=0)
 
 
-def small_work(question: Question, terms: int) -> int:
-    """The work of a small job."""
-    return count_steps(question) * (20_000 + 18 * terms)
-
-
-def count_steps(question: Question) -> int:
-    """The number of integrations and logarithms."""
-    left, steps = question.order, question.cumulant * _branches(question)
-    for stage, (_, power, copies) in enumerate(question.factors):
-        steps += _branches(question, stage) * count_states(len(question.rates), left)
-        left -= power * copies
-    return steps
-
-
-def _branches(question: Question, stage: int | None = None) -> int:
-    """How many times a stage runs, or how many moments come out of the last."""
-    if not (question.cumulant or question.lower):
-        return 1
-    return prod(factor.copies + 1 for factor in question.factors[:stage])
+def _slabs(size: float) -> float:
+    """What a pile takes, between two slabs."""
+    return size if size < SLAB else size + SLAB / 4
 
 
 class _Model:
     """A state's polynomial is itself a joint moment, with paths of all lengths that end at x."""
 
-    def __init__(self, question: Question, effort: Effort) -> None:
-        self.question, self.effort, self.random = question, effort, Random(0)
-        self.sizes, self.variables = Sizes(question.rates), len(question.variables) + 1
-        self.d = len(question.rates)
+    def __init__(self, question: Question, job: SymbolicJob, effort: Effort) -> None:
+        self.question, self.job, self.effort = question, job, effort
+        *earlier, last = question.factors
+        factors, names = (*earlier, last._replace(tau="#x")), (*question.variables, "#x")
+        self.sizes = effort.sizes(Question(False, question.rates, factors, names))
+        self.stretch = effort.stretch(question)
 
-    def stages(self) -> tuple[float, float]:
-        """The work of all integrations, and the most that their tables hold."""
-        question, sizes, factors = self.question, self.sizes, self.question.factors
-        work = peak = waiting = 0.0
-        for stage, weight in self.effort.spread(len(factors)):
-            tau, power, copies = factors[stage]
+    def size(self, copies: Counts, cumulant: bool, care: int = 1) -> Size:
+        """That of the quantity with so many copies of each factor."""
+        part = (f._replace(copies=x) for f, x in zip(self.question.factors, copies, strict=True))
+        size = self.sizes.of(self.sizes.groups(part, cumulant), care * self.effort.probes)
+        return size.stretched(self.stretch)
+
+    def tables(self) -> _Tables:
+        """With branches, all stages' tables are there at once; without, two that follow."""
+        sizes, factors, d = self.sizes, self.question.factors, len(self.question.rates)
+        work, largest, sampled = 0.0, 0.0, []
+        finer = self.effort._replace(samples=self.effort.samples**2 // 4 + 1)
+        for stage, alike in finer.spread(len(factors)):
             left = sum(factor.power * factor.copies for factor in factors[stage:])
-            x = Group(True, (0,) * self.d, 0)
-            inside = self._table([*sizes.groups(factors[:stage], False), x], left)
-            work += weight * self._work(inside, stage, left)
-            after = 0.0
-            if rest := left - power * copies:
-                table = self._table(sizes.groups(factors[: stage + 1], False), rest)
-                after = table.held
-                if not isinstance(tau, str):  # FLINT keeps the room of the terms that it collects
-                    after += 8 * inside.terms * table.states / inside.states
-            # The branches with fewer copies wait with smaller tables.
-            others = 0.12 * copies * after * (question.cumulant or question.lower)
-            held = inside.held * (1.34 + 2 / inside.states) + 3 * inside.terms * bool(stage)
-            peak = max(peak, waiting + held + 0.9 * after + others)
-            waiting += weight * others
-        return work, peak
+            state, top = partial(self._state, sizes.groups(factors[:stage], False)), (left,) * d
+            terms = sum(weight * state(x) for x, weight in self.effort.tuples(state, top, True))
+            largest = max(largest, state(top))
+            sampled += [terms] * alike
+            passes = 8.6 * left + 29 * sum(sizes.degrees) / d + 25 * bool(stage) + 1.6 * d
+            branches = self.job.branches(stage)  # one that skips factors is smaller
+            work += alike * terms * passes * branches**0.31
+            work += alike * branches * count_states(d, left) * (100 + 30 * left + 3 * d)
+        held = sum(sampled) if self.job.branches() > 1 else max(map(sum, pairwise([0, *sampled])))
+        return _Tables(work, held, largest)
 
-    def results(self) -> float:
-        """What the moments, and perhaps the cumulants, of all branches hold."""
-        question, sizes, branches = self.question, self.sizes, _branches(self.question)
-        held = 0.0
-        for counts, alike in self._sample(branches, self._copies) if branches > 1 else ():
-            part = [f._replace(copies=x) for f, x in zip(question.factors, counts, strict=True)]
-            for cumulant in {False, question.cumulant}:
-                size = sizes.of(sizes.groups(part, cumulant), self.effort.probes)
-                held += alike * (size.held(self.variables, True) + 300 + size.bits / 4)
-        return held
+    def results(self, whole: Counts, moment: Size, answer: Size) -> _Results:
+        """The last cumulant is as long as its moment until its terms have cancelled."""
+        question, variables = self.question, self.job.variables
+        terms = moment.terms * (1 + question.cumulant)
+        answers, held = answer.terms, answer.held(variables)
+        for copies, weight in self._branches(whole):
+            size = self.size(copies, False)
+            terms += weight * size.terms
+            if question.cumulant and copies[0]:
+                size = self.size(copies, True)
+                terms += weight * size.terms
+            if question.lower:
+                answers += weight * size.terms
+                held += weight * (size.held(variables) + size.bits / 4)
+        return _Results(terms, answers, held)
 
-    def _work(self, table: _Table, stage: int, order: int) -> float:
-        """That of a stage in all its branches; one that skips factors is smaller."""
-        passes = order + 1.8 * sum(self.sizes.degrees) / self.d + self.d / 4
-        limit = 60 * bool(stage)  # to put in the lower limit; FLINT sorts anew for a name
-        if stage and isinstance(self.question.factors[stage - 1].tau, str):
-            limit = 11 * self.variables**2
-        terms = table.terms * (43 * passes + limit) + 0.28 * passes * table.bits
-        branches = _branches(self.question, stage)
-        calls = branches * table.states * (30_000 + 800 * order + 100 * self.d)
-        return terms * exp(0.36 * log(branches)) + calls
+    def logarithm(self, whole: Counts) -> float:
+        """The work of its products; the largest are those of a half with the rest."""
+        if not self.question.cumulant:
+            return 0
+        halves = [tuple((x + (i + j) % 2) // 2 for i, x in enumerate(whole)) for j in (1, 0)]
+        products = self.size(halves[0], True).terms * self.size(halves[1], False).terms
+        splits = prod((x + 1) * (x + 2) // 2 for x in whole)
+        return 60 * splits + 4 * products * pow(splits, 0.87) / pow(1 + self.sizes.names, 0.56)
 
-    def _table(self, groups: list[Group], order: int) -> _Table:
-        """All states up to that order, whose paths are added to those of the last group."""
-        *earlier, last = groups
-        count = count_states(self.d, order)
-        terms = bits = held = 0.0
-        for tails, alike in self._sample(count, partial(self._tails, order)):
-            paths = [a + b for a, b in zip(tails, last.tails, strict=True)]
-            group = last._replace(tails=paths, apart=paths[0])
-            size = self.sizes.of([*earlier, group], self.effort.probes // 2)
-            terms += alike * size.terms
-            bits += alike * size.terms * size.bits
-            held += alike * (size.held(self.variables, True) + 124 + 8 * self.d + size.bits / 8)
-        return _Table(count, terms, bits, held)
+    def _state(self, earlier: list[Group], tails: Counts) -> float:
+        return self.sizes.terms([*earlier, Group(True, tails, tails[0])], self.effort.probes // 2)
 
-    def _sample(self, count: int, draw: Callable[[], Counts]) -> Iterable[tuple[Counts, float]]:
-        """Some of `count` things, and how many each stands for."""
-        alike: dict[Counts, float] = defaultdict(float)
-        for item, share in self.effort.strata(draw):
-            alike[item] += share * count
-        return alike.items()
-
-    def _tails(self, order: int) -> Counts:
-        """Those of a random state."""
-        places = sorted(self.random.sample(range(order + self.d), self.d))
-        return tuple(x - i for i, x in enumerate(places))[::-1]
-
-    def _copies(self) -> Counts:
-        """A random branch."""
-        return tuple(self.random.randint(0, factor.copies) for factor in self.question.factors)
+    def _branches(self, whole: Counts) -> Iterable[tuple[Counts, float]]:
+        """Some of those that do not take all copies, and their weights."""
+        if self.job.branches() == 1:
+            return ()
+        sample = self.effort.tuples(lambda copies: self.size(copies, False).terms, whole, False)
+        return ((copies, weight) for copies, weight in sample if copies != whole)

@@ -1,160 +1,238 @@
 """The time and memory of the slab sweep, from a sample of its polynomials.
 
-The constants are fitted to `bench/calibrate.py`.
+Its memory follows from their numbers of terms. The constants are fitted to `bench/calibrate.py`.
 """
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import comb
+from random import Random
+from typing import NamedTuple
 
+from ...algebra.scalars import scalar_bits
 from ...runtime.budget import Cost
-from ..effort import Effort
+from ..effort import Effort, cost_of_small
 from ..question import Factor, Question
 from ..terms import Group, Size, Sizes, log_factorial
 
 _COUNTLESS = 50  # with more endpoints than this, a level has over 2^50 terms or integrands
+_BUCKETS = 12  # the bytes of a hash table for each term, between two doublings
+_OBJECT = 500  # those of a `Terms` beside its terms, with its place in a dictionary
+_SPARE = 1_200_000  # those that a fresh process has free in its heap
+
+
+class _Load(NamedTuple):
+    work: float
+    peak: float
 
 
 def least_work(question: Question) -> int:
     """What the partitions alone take, whatever the size of the polynomials."""
     n, deep = question.order, len(question.rates) > 1
-    return _composition_work(n, deep) if question.cumulant else (100 << n) * deep
+    if not question.cumulant:
+        return (100 << n) * deep
+    if deep:
+        return _composition_work(n)
+    return sum(5000 * factor.copies for factor in question.factors if factor.power > 1) << n
 
 
-def _composition_work(n: int, deep: bool) -> int:
-    """That of listing one level's integrands of a cumulant; beyond the first, each is a sum."""
-    return int(5300 * 2**n + 8600 * 3**n * deep)
+def _composition_work(n: int) -> int:
+    """That of listing one level's integrands of a cumulant, each of which is a sum."""
+    return int(10_000 * 2**n + 4000 * 3**n)
 
 
-def small_work(question: Question, terms: int) -> int:
-    """The work of a small job, whose inner levels have an endpoint for every path."""
+def small_cost(question: Question, terms: int) -> Cost:
+    """That of a small job, whose inner levels have an endpoint for every path."""
     n, d = question.order, len(question.rates)
     inner = comb(n * d, n) // n if d > 1 else 0
-    return d * n * n * (10_000 + 8 * (terms + inner)) + d * least_work(question)
+    return cost_of_small(d * n * n * (10_000 + 8 * (terms + inner)) + d * least_work(question))
 
 
 def sweep_cost(question: Question, copies: Sequence[int], effort: Effort) -> Cost:
     """For endpoints that occur `copies` times. Only the last two levels can hold the peak."""
-    n, d, cumulant = question.order, len(question.rates), question.cumulant
-    if n > _COUNTLESS and (cumulant or d > 1 or len(copies) > _COUNTLESS):
+    n, d = question.order, len(question.rates)
+    arguments = [f.power for f in question.factors for _ in range(f.copies)]
+    split = question.cumulant and len(arguments) < n  # cumulants of powers come from first powers
+    if n > _COUNTLESS and (split or d > 1 or len(copies) > _COUNTLESS):
         return Cost(20_000 << n, 100 << n)
-    arguments = [f for f in question.factors for _ in range(f.copies)]
-    splits = cumulant * (n - len(arguments))  # cumulants of powers come from those of first powers
-    copies = [1] * n if splits else copies
-    last = _Level(question, d, effort)
-    work, peak = last.sweep(copies)
-    if last.previous is not None:
-        earlier, held = last.previous.sweep([1] * n)
-        work += earlier * (n + d - 1) / (n + 1)  # the terms grow about like level ** n
-        # FLINT does not give back the numbers that a cumulant's earlier levels took.
-        peak = max(peak, held) + (3.5 if cumulant else 0.65) * min(peak, held)
-    sizes, slots = last.sizes, last.slots
-    result = final = sizes.of(last.groups(copies), 8 * effort.probes)
-    work += 2000 * final.terms
-    scaled = Size(final.terms, last.bits - 1.9 * (log_factorial(n) + 2 * n))
-    unpacking = 0.55 * last.packed(final.terms, d) + (2.25 + cumulant) * scaled.held(slots)
-    peak = max(peak, unpacking + last.integrands + 0.28 * peak)
-    if splits:
-        apart = [Factor(str(i), f.power, 1) for i, f in enumerate(arguments)]
-        result = sizes.of(sizes.groups(apart, True), 4 * effort.probes)
-        peak = max(peak, 3 * final.held(slots, True) * 1.06**splits + last.integrands)
-        work += 440 * final.terms * 2**splits
-    if numbers := len({f.tau for f in question.factors if not isinstance(f.tau, str)}):
-        # FLINT substitutes into every term before it collects them.
-        more = max(sizes.bits(sizes.groups(question.factors, cumulant)) - result.bits, 0)
-        grown = Size(result.terms, result.bits + 3.8 * more * pow(numbers, -0.17))
-        peak = max(peak, final.held(slots) + 0.75 * grown.held(slots, True) + 0.18 * peak)
+    previous = _Level(question, d - 1, [1] * n, effort, None) if d > 1 else None
+    last = _Level(question, d, [1] * n if split else copies, effort, previous)
+    work, peak = last.sweep()
+    if previous is not None:
+        if d > 2:
+            previous.previous = _Level(question, d - 2, [1] * n, effort._replace(trials=None), None)
+        earlier = previous.sweep()
+        work += earlier.work * (n + d - 1) / (n + 1)  # the terms grow about like level ** n
+        peak = max(peak, earlier.peak) + 0.05 * min(peak, earlier.peak)
+    if split:
+        merging = last.merge(arguments)
+        work, peak = work + merging.work, max(peak, merging.peak) + 0.2 * min(peak, merging.peak)
+    ending = last.unpack(arguments if split else copies)
     if question.lower:
-        peak += final.held(slots) * n / (sizes.names + 2)
-        work *= 1 + n / 5 if d == 1 and not cumulant else 1.3
-    return Cost(int(work), int(peak * (1.06 if cumulant else 1)))
+        work *= 1 + n / 5 if d == 1 else 1 + 0.85 / d
+    peak = 1.07 * max(peak, ending.peak + 0.56 * peak)  # FLINT can use only some of the freed pages
+    return Cost(int(work + ending.work), int(peak - min(peak / 4, _SPARE)))
 
 
 class _Level:
     """The sweep for one lens, from polynomials in which every path has an endpoint of its own."""
 
-    def __init__(self, question: Question, level: int, effort: Effort) -> None:
-        self.question, self.level, self.effort = question, level, effort
-        self.sizes = Sizes(question.rates[:level])
-        self.slots = question.order + self.sizes.names
-        swept = level >= len(question.rates) - 1
-        self.previous = _Level(question, level - 1, effort) if swept and level > 1 else None
-        # `sweep` finds the bits of a coefficient in `Terms`, and the bytes that stay in FLINT.
-        self.bits = self.integrands = 0.0
+    def __init__(
+        self,
+        question: Question,
+        level: int,
+        copies: Sequence[int],
+        effort: Effort,
+        previous: "_Level | None",
+    ) -> None:
+        self.question, self.level, self.copies = question, level, copies
+        self.effort, self.previous = effort, previous
+        self.sizes = effort.sizes(_named(question, level, copies))
+        # Variables that are not yet integrated bring the excess of the level before.
+        excess = max(self.sizes.excess, previous.sizes.excess if previous else 1)
+        self._midway = Sizes(self.sizes.rates, effort.rounds, excess)
+        self._own = Sizes(question.rates[level - 1 : level])
+        n = question.order
+        bits = 0.9 * log_factorial(n * sum(map(len, question.rates)))
+        bits += 0.7 * log_factorial(n) * (1 + question.cumulant) + 55
+        names = {x for rate in question.rates for x in rate if isinstance(x, str)}
+        self._plain = 8 * ((n + len(names) + 3) // 4) + bits / 8
+        self.stride, self.random = self._stride(n), Random(0)
 
-    def groups(self, copies: Sequence[int]) -> list[Group]:
-        """Those of this level's result."""
+    def _stride(self, integrated: int) -> float:
+        """The bytes of a term once so many variables are integrated."""
+        n, lenses = self.question.order, self.sizes.lenses
+        *earlier, own = (lens.scale + max(lens.height, 0) for lens in lenses)
+        shared = (n - 1) * self.question.cumulant * max(min(lens.height for lens in lenses), 0)
+        return self._plain + 0.95 * max(n * sum(earlier) + integrated * own - shared, 0) / 8
+
+    def sweep(self) -> _Load:
+        """All slabs."""
+        n, effort, copies = self.question.order, self.effort, self.copies
+        incoming, listing = self._take_in()
+        work, peak = listing.work + 3000 * n * n * len(copies), listing.peak
+        for later, slabs in effort.thinning(len(copies)):
+            below = copies[: len(copies) - 1 - later]
+            count, held, passing = n - sum(below), 0.0, 0.0
+            for above, positions in effort.thinning(count):
+                terms, parts, most = self._partial([*below, count - above], above)
+                stride = self._stride(n - above)
+                held += positions * (terms * stride + parts * _OBJECT)
+                merged = 0.78 * (count - above > 1) + 0.11 * bool(below)  # and those that cancel
+                passing = max(passing, most * (0.75 * _BUCKETS + merged * stride))
+                passes = 1.7 * (count - above) + 2 * len(self.question.rates[self.level - 1]) + 2.5
+                work += slabs * positions * passes * terms * (12 + 0.44 * stride)
+            held += self._partial(below, count)[0] * self._stride(n - count) if below else incoming
+            peak = max(peak, 1.1 * held + passing)
+        return _Load(work, peak)
+
+    def merge(self, powers: Sequence[int]) -> _Load:
+        """The cumulant of powers, split one factor at a time until all are first powers."""
+        powers, work, held = list(powers), float(least_work(self.question)), 0.0
+        while True:
+            terms = self._terms(self._arguments(powers), 2)
+            alike = 1.3 + 0.13 * len(powers) / self.level**2  # those of lower orders stay too
+            held += alike * terms * self.stride
+            if (power := max(powers)) == 1:
+                return _Load(work, held)
+            work += terms * (17 + 0.8 * self.stride) * (2 + 2 ** (len(powers) * 0.6))
+            at = powers.index(power)
+            powers[at : at + 1] = [1, power - 1]
+
+    def unpack(self, counts: Sequence[int]) -> _Load:
+        """The answers in FLINT, from terms with so many paths on each variable."""
+        question, sizes = self.question, self.sizes
+        split = question.cumulant and counts is not self.copies
+        terms = self._terms(self._arguments(counts) if split else self._groups(counts), 8)
+        answer = sizes.of(sizes.groups(question.factors, question.cumulant), 8 * self.effort.probes)
+        answer = answer.stretched(self.effort.stretch(question))
+        variables, numeric = (
+            len(question.variables),
+            any(scalar_bits(f.tau) for f in question.factors),
+        )
+        held = 1.3 * answer.held(variables) + answer.terms * (28 + answer.bits / 6)
+        held += Size(terms, answer.bits + 8 * self.stride).piece(len(counts))
+        if question.lower:
+            held += answer.held(variables) * question.order / (sizes.names + 2)
+        work = terms * (
+            1500 + 60 * (len(counts) + sizes.names) + 0.75 * (1 + numeric) * answer.bits
+        )
+        return _Load(work, terms * self.stride + held)
+
+    def _terms(self, groups: Sequence[Group], care: int) -> float:
+        return self.sizes.terms(groups, care * self.effort.probes // 2)
+
+    def _groups(self, copies: Sequence[int]) -> list[Group]:
+        """Those of this level's result, for first powers."""
         tied = self.question.cumulant
         return [
             Group(True, (count,) * self.level, i == 0 if tied else count)
             for i, count in enumerate(copies)
         ]
 
-    def packed(self, terms: float, cancelled_at: int) -> float:
-        """The bytes of that many terms in `Terms`, with those that cancelled at a level, if any."""
-        terms *= 1 + (cancelled_at and 1.16 / cancelled_at**2)
-        return terms * (8 * ((self.slots + 3) // 4) + self.bits / 8 + 19)
+    def _arguments(self, powers: Sequence[int]) -> list[Group]:
+        """Those of a cumulant of powers at this level."""
+        return [Group(True, (q,) * self.level, q - (i > 0)) for i, q in enumerate(powers)]
 
-    def sweep(self, copies: Sequence[int]) -> tuple[float, float]:
-        """Its work, and its peak."""
-        n, effort = self.question.order, self.effort
-        incoming = self._take_in()
-        peak, work = 0.0, 1e4 * n * n * len(copies)
-        for later, slabs in effort.thinning(len(copies)):
-            below = copies[: len(copies) - 1 - later]
-            count, held = n - sum(below), 0.0
-            for above, positions in effort.thinning(count):
-                terms = self._partial([*below, count - above], above)
-                size = self.packed(terms, self.level * bool(below))
-                held += positions * size
-                passes = count - above + 4 + min(above + 1, count - above) / 2
-                work += slabs * positions * passes * (13 * terms + 0.39 * size)
-            terms = self._partial(below, count) if below else incoming
-            start = self.packed(terms, self.level - (not below))
-            peak = max(peak, 0.84 * held + (0.55 if count > 1 else 0.3) * start)
-        if self.question.cumulant:  # the integrands, one for each composition, pass through FLINT
-            work += incoming * (3400 + 5.5 * self.bits) + _composition_work(n, self.level > 1)
-        return work, peak + self.integrands
+    def _take_in(self) -> tuple[float, _Load]:
+        """The bytes of all integrands, and what it takes to list them."""
+        n, previous = self.question.order, self.previous
+        if previous is None:
+            return 0, _Load(0, 0)
+        if not self.question.cumulant:
+            return previous._terms(previous._groups([1] * n), 4) * previous.stride, _Load(0, 0)
+        terms = sum(
+            alike * previous._terms(previous._arguments(powers), 4)
+            for powers, alike in self._compositions(n)
+        )
+        held = terms * previous.stride + 3.5 * _OBJECT * 2 ** (n - 1)
+        work = terms * n * (17 + 0.8 * previous.stride) + _composition_work(n)
+        return held, _Load(
+            work, held * (1 + 0.5 / self.level**2) + _OBJECT * 2 ** (n - 1)
+        )  # the lower orders are there too
 
-    def _take_in(self) -> float:
-        """The terms of all integrands."""
-        question, n, sizes = self.question, self.question.order, self.sizes
-        terms = widest = held = 0.0
-        if self.previous is not None:
-            for blocks, alike in self._blocks(n, 1):
-                groups = [block._replace(tails=block.tails[:-1]) for block in blocks]
-                size = self.previous.sizes.of(groups, 2 * self.effort.probes)
-                terms, widest = terms + alike * size.terms, max(widest, size.bits)
-                held += alike * size.held(self.slots, True)
-        # A moment keeps one denominator throughout, and a cumulant finds one for each level.
-        degree, lenses = sum(map(len, question.rates)), sizes.lenses
-        self.bits = 3.5 * log_factorial(n) + n
-        if question.cumulant:
-            self.integrands = 0.8 * held + 2**n * (850 if self.level > 1 else 140)
-            degree, lenses, self.bits = sum(sizes.degrees), lenses[-1:], self.bits + 0.68 * widest
-        self.bits += log_factorial(n * degree)
-        self.bits += n * sum(lens.scale + max(lens.height, 0) for lens in lenses)
-        return terms
+    def _partial(self, copies: Sequence[int], above: int) -> tuple[float, int, float]:
+        """The terms when the variables of these endpoints are integrated, and `above` are not.
 
-    def _partial(self, copies: Sequence[int], above: int) -> float:
-        """The terms when the variables of these endpoints are integrated, and `above` are not."""
-        groups, probes = self.groups(copies), self.effort.probes // (1 + self.question.cumulant)
-        blocks = self._blocks(above, 0)
-        return sum(alike * self.sizes.terms([*groups, *rest], probes) for rest, alike in blocks)
-
-    def _blocks(self, count: int, free: int) -> Iterator[tuple[list[Group], int]]:
-        """The ways to group so many variables that are not yet integrated, and how many are alike.
-
-        Their paths stop one lens short. In a cumulant, `free` of the blocks need no tie.
+        Also how many polynomials hold them, and the most terms in one. Those variables' paths stop
+        one lens short; in a cumulant they are grouped in every way.
         """
 
-        def block(size: int, apart: int) -> Group:
-            return Group(True, (size,) * (self.level - 1) + (0,), apart)
+        if above and self.question.cumulant and self.previous is None:
+            return 0, 0, 0
+        if not above or not self.question.cumulant:
+            terms = self._integrated(copies, [1] * above * (self.level > 1), 2)
+            return terms, 1, terms
+        sizes = [(self._integrated(copies, x, 1), alike) for x, alike in self._compositions(above)]
+        return sum(terms * alike for terms, alike in sizes), 2 ** (above - 1), max(sizes)[0]
 
-        if not count or not self.question.cumulant:
-            yield [block(1, 1)] * count * (self.level > 1), 1
-        elif self.level > 1:
-            for fewer, weight in self.effort.spread(count):
-                cuts = [count * i // (count - fewer) for i in range(count - fewer + 1)]
-                blocks = [block(b - a, b - a - 1 + free * (not a)) for a, b in pairwise(cuts)]
-                yield blocks, weight * comb(count - 1, fewer)
+    def _integrated(self, copies: Sequence[int], blocks: Sequence[int], care: int) -> float:
+        """The terms of one of those polynomials, with blocks of these sizes still to come."""
+        tied, previous = self.question.cumulant, self.previous
+        later = [Group(True, (q,) * (self.level - 1) + (0,), q - tied) for q in blocks]
+        sizes = self._midway if blocks else self.sizes
+        terms = sizes.terms([*self._groups(copies), *later], care * self.effort.probes // 2)
+        if len(copies) > 1 or previous is None or not blocks:
+            return terms
+        # In the first slab, a term is one of the integrand's, times one of a sum of rates.
+        first = Group(True, (copies[0],) * (self.level - 1), copies[0])
+        integrand = previous._terms([first, *(x._replace(tails=x.tails[:-1]) for x in later)], care)
+        rates = self._own.terms([Group(True, (copies[0],), copies[0])], self.effort.probes)
+        return min(terms, integrand * rates)
+
+    def _compositions(self, count: int) -> Iterator[tuple[list[int], float]]:
+        """Some ways to group so many variables, and how many each stands for."""
+        for parts, weight in self.effort.spread(count):
+            ways = comb(count - 1, parts)
+            draws = min(ways, self.effort.samples // 4 or 1)
+            for _ in range(draws):
+                cuts = [0, *sorted(self.random.sample(range(1, count), parts)), count]
+                yield [b - a for a, b in pairwise(cuts)], weight * ways / draws
+
+
+def _named(question: Question, level: int, copies: Sequence[int]) -> Question:
+    """What a level's sweep computes."""
+    factors = tuple(Factor(str(i), 1, count) for i, count in enumerate(copies))
+    rates = question.rates[:level]
+    names = dict.fromkeys(x for rate in rates for x in rate if isinstance(x, str))
+    return Question(question.cumulant, rates, factors, (*map(str, range(len(copies))), *names))

@@ -2,44 +2,54 @@
 
 from collections.abc import Sequence
 from itertools import product
+from math import comb
+from typing import TypeAlias
 
-from flint import fmpq_mpoly
+from .sparse import Terms
+from .sweep import Composition, first_slots
 
-from ...algebra.rings import move
-from .sweep import Composition
+_Arguments: TypeAlias = list[tuple[int, int]]
+"""Pairs (slot, q), each for the argument Z(s)^q with s in that slot."""
 
 
 class PowerCumulants:
     """κ(Z(s_1)^q_1, ..., Z(s_l)^q_l) on s_1 <= ... <= s_l, for one process Z.
 
-    `plain[l - 1]` is the case of l first powers. Like the results, it has a variable for each
-    argument and then the parameters.
+    `plain[l - 1]` is the case of l first powers. An argument has q slots, with its s in the first.
+    A cumulant of order m = q_1 + ... + q_l is scaled by (m * slope)! and by some m-th power.
     """
 
-    def __init__(self, plain: Sequence[fmpq_mpoly]) -> None:
-        self._parameters = plain[0].context().nvars() - 1
-        self._known = {(1,) * count: poly for count, poly in enumerate(plain, 1)}
+    def __init__(self, plain: Sequence[Terms], slope: int) -> None:
+        self._slots, self._slope = plain[0].slots, slope
+        self._known = {(1,) * count: terms for count, terms in enumerate(plain, 1)}
 
-    def of(self, powers: Composition) -> fmpq_mpoly:
+    def of(self, powers: Composition) -> Terms:
         """The cumulant for these powers."""
         if powers not in self._known:
             self._known[powers] = self._split_one_factor(powers)
         return self._known[powers]
 
-    def _split_one_factor(self, powers: Composition) -> fmpq_mpoly:
+    def forget(self) -> None:
+        """Let go of all cumulants; no more can be asked for."""
+        self._known.clear()
+
+    def _split_one_factor(self, powers: Composition) -> Terms:
         """κ(R, XY) = κ(R, X, Y) + Σ κ(A, X) κ(B, Y), over the splits of R into A and B."""
-        count, at = len(powers), powers.index(max(powers))
-        others = [(i, q) for i, q in enumerate(powers) if i != at]
-        x, y = (at, powers[at] - 1), (at, 1)
-        total = self._placed([*others, x, y], count)
+        others, order = list(zip(first_slots(powers), powers, strict=True)), sum(powers)
+        slot, power = others.pop(powers.index(max(powers)))
+        x, y = (slot, power - 1), (slot, 1)
+        total = self._placed([*others, x, y], 1)
         for sides in product((False, True), repeat=len(others)):
             a = [argument for argument, side in zip(others, sides, strict=True) if side]
             b = [argument for argument, side in zip(others, sides, strict=True) if not side]
-            total = total + self._placed([*a, x], count) * self._placed([*b, y], count)
+            rescaling = comb(order * self._slope, (1 + sum(q for _, q in b)) * self._slope)
+            total.add_times(self._placed([*b, y], rescaling), self._placed([*a, x], 1))
+        total.settle()
         return total
 
-    def _placed(self, arguments: list[tuple[int, int]], count: int) -> fmpq_mpoly:
-        """The cumulant of arguments (i, q), each Z(s_i)^q, in the ring of `count` arguments."""
-        places, powers = zip(*sorted(arguments), strict=True)
-        size = count + self._parameters
-        return move(self.of(powers), [*places, *range(count, size)], size)
+    def _placed(self, arguments: _Arguments, weight: int) -> Terms:
+        """That many times the cumulant of these arguments."""
+        arguments.sort()
+        source, placed = self.of(tuple(q for _, q in arguments)), Terms(self._slots)
+        placed.add_moved(source, weight, [slot for slot, q in arguments for _ in range(q)])
+        return placed

@@ -1,4 +1,4 @@
-"""Sparse integer polynomials with the two operations of the slab sweep.
+"""Sparse integer polynomials with the few operations of the partition engine.
 
 A term is a key, which packs a 16-bit exponent for each slot, and a coefficient of `limbs` limbs.
 `bound` is at least the sum of the absolute coefficients and of all that was added into them; it
@@ -85,9 +85,9 @@ cdef class Terms:
     cdef readonly size_t slots
     cdef size_t words, limbs, stride  # of a key; of a coefficient; the words of both
     cdef size_t count, room, capacity  # how many terms there are; fit the pages; fit the buckets
-    cdef object bound
+    cdef readonly object bound
     cdef uint64_t **pages
-    cdef uint32_t *buckets  # 2 * capacity, linearly probed: a term's number plus 1, or 0
+    cdef uint32_t *buckets  # 2 * capacity or none, linearly probed: a term's number plus 1, or 0
     cdef uint64_t *key  # the key and coefficient on their way in
     cdef uint32_t *value
 
@@ -190,7 +190,7 @@ cdef class Terms:
         cdef size_t i, at
         cdef uint64_t difference
         cdef uint64_t *key
-        if self.count == self.capacity:
+        if self.count >= self.capacity:
             self._grow(self.count + 1)
         at = self._bucket(self.key)
         while self.buckets[at]:
@@ -211,7 +211,7 @@ cdef class Terms:
         return <uint32_t *>(key + self.words)
 
     cdef inline int _take(self, Terms source, size_t term) except -1:
-        """Copy a term of `source` to `key` and `value`, unless it has cancelled."""
+        """Copy a term with the same slots to `key` and `value`, unless it has cancelled."""
         cdef const uint64_t *key = source._key_of(term)
         cdef const uint32_t *coefficient = source._coefficient_of(term)
         cdef size_t i
@@ -240,6 +240,45 @@ cdef class Terms:
                 raise_by(self.key, slot, total)
                 add_product(self._find(), self.value, self.limbs, factor.data, factor.size)
 
+    def add_moved(self, Terms source not None, weight, list places not None):
+        """Add `weight` > 0 times `source`, with slot i in `places[i]`, for as many as given."""
+        cdef _Limbs factor = _Limbs(weight)
+        cdef size_t term, i, size = len(places)
+        cdef uint64_t amount
+        self._allow(source.bound * weight)
+        for term in range(source.count):
+            if self._take(source, term):
+                for i in range(size):
+                    amount = exponent(source._key_of(term), i)
+                    if amount:
+                        raise_by(self.key, i, -amount)
+                        raise_by(self.key, places[i], amount)
+                add_product(self._find(), self.value, self.limbs, factor.data, factor.size)
+
+    def add_times(self, Terms left not None, Terms right not None):
+        """Add the product of two."""
+        cdef size_t one, other, i, size
+        cdef const uint64_t *key
+        self._allow(left.bound * right.bound)
+        cdef _Limbs factor = _Limbs(0, self.limbs)
+        cdef bint negative
+        for one in range(left.count):
+            PyErr_CheckSignals()
+            key, size = left._key_of(one), self.limbs
+            extend(factor.data, size, left._coefficient_of(one), left.limbs)
+            negative = sign_fill(factor.data, size)
+            if negative:
+                negate(factor.data, size)
+            while size and not factor.data[size - 1]:
+                size -= 1
+            for other in range(right.count):
+                if self._take(right, other):
+                    for i in range(self.words):
+                        self.key[i] += key[i]
+                    if negative:
+                        negate(self.value, self.limbs)
+                    add_product(self._find(), self.value, self.limbs, factor.data, size)
+
     cpdef add_integral(
         self, Terms source, scalar, size_t degree, Py_ssize_t name, size_t slot, Py_ssize_t lower
     ):
@@ -252,7 +291,7 @@ cdef class Terms:
         cdef size_t term
         cdef uint64_t power
         self._allow(source.bound * abs(scalar) * (1 if lower < 0 else 2))
-        self._grow(source.count)
+        self._grow(max(source.count, self.count))
         for term in range(source.count):
             if self._take(source, term):
                 raise_by(self.key, slot, degree + 1)
@@ -270,20 +309,30 @@ cdef class Terms:
                     negate(self.value, self.limbs)
                     add_product(self._find(), self.value, self.limbs, factor.data, factor.size)
 
-    def tighten(self):
-        """Lower `bound` to what the coefficients now need."""
-        cdef size_t term, i, used = 0
+    def settle(self):
+        """Free the hash table and the terms that have cancelled, and lower `bound` if it can be."""
+        cdef size_t term, i, kept = 0, used = 0
         cdef uint32_t top = 0, fill
         cdef const uint32_t *x
         for term in range(self.count):
             x = self._coefficient_of(term)
+            if is_zero(x, self.limbs):
+                continue
             fill = sign_fill(x, self.limbs)
             for i in range(used, self.limbs):
                 if x[i] != fill and i > used:
                     used, top = i, 0
                 if i == used:
                     top |= x[i] ^ fill
-        self.bound = min(self.bound, self.count * (int(top) + 1) << int(32 * used))
+            if kept < term:
+                memcpy(self._key_of(kept), self._key_of(term), 8 * self.stride)
+            kept += 1
+        free(self.buckets)
+        self.buckets, self.capacity, self.count = NULL, 0, kept
+        while self.room > PAGE and self.room - PAGE >= kept:
+            self.room -= PAGE
+            free(self.pages[self.room // PAGE])
+        self.bound = min(self.bound, kept * (int(top) + 1) << int(32 * used))
 
     def items(self, list places):
         """Each term, as the exponents of the slots `places` and the coefficient."""

@@ -1,18 +1,15 @@
 """The slab sweep: the sum over set partitions of integrals from 0 to a least endpoint.
 
-There are n slots for the sorted variables u_1 <= ... <= u_n, and then one for each parameter.
+The first n slots are for the sorted variables u_1 <= ... <= u_n, and the last for the parameters.
 Slots are reused: once the variables below an endpoint are integrated, the first of its slots
 holds the running upper limit x, and so, at the end of its slab, the endpoint itself.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
-from math import comb, factorial, lcm
+from math import comb, lcm
 from typing import NamedTuple, TypeAlias
 
-from flint import fmpq_mpoly
-
-from ...algebra.rings import common_denominator, from_integers, terms_of
 from ...errors import ResourceLimitError
 from ...runtime.progress import Report, counter
 from ..question import Rate
@@ -22,19 +19,19 @@ Composition: TypeAlias = tuple[int, ...]
 
 
 class Intensity(NamedTuple):
-    """A rate: the sum of `scalar * parameter * s**degree`, over a denominator."""
+    """A rate: the sum of `scalar * s**degree * name`, over a denominator; -1 is no name."""
 
-    monomials: Sequence[tuple[int, int, int | None]]
+    monomials: Sequence[tuple[int, int, int]]
     denominator: int
 
 
-def intensity(rate: Rate, parameters: Sequence[str]) -> Intensity:
-    """A rate whose names are among `parameters`."""
+def intensity(rate: Rate, parameters: Sequence[str], first: int) -> Intensity:
+    """A rate whose names are among `parameters`, which have the slots from `first` on."""
     denominator = lcm(*(int(x.q) for x in rate if not isinstance(x, str)))
     monomials = [
-        (denominator, degree, parameters.index(x))
+        (denominator, degree, first + parameters.index(x))
         if isinstance(x, str)
-        else (int((x * denominator).p), degree, None)
+        else (int((x * denominator).p), degree, -1)
         for degree, x in enumerate(rate)
         if x
     ]
@@ -78,56 +75,25 @@ def sweep(
                 for sizes, source in partial[p - q].items():
                     if not sizes or sizes[0] == q:
                         inflows.setdefault(sizes[1:], []).append((q, source))
-            for rest, sources in inflows.items():
+            while inflows:
+                rest, sources = inflows.popitem()
                 merged = sources[0][1]  # a slab's first variable is in its slot already
                 if p > before + 1:
                     merged = Terms(slots)
                     for q, source in sources:
                         labellings = comb(p - before, q) * rate.denominator ** (q - 1)
                         merged.add_merged(source, labellings, p - q, p, before)
+                    merged.settle()
                 total = partial[p].setdefault(rest, Terms(slots))
-                for scalar, degree, parameter in rate.monomials:
-                    name = -1 if parameter is None else n + parameter
+                for scalar, degree, name in rate.monomials:
                     total.add_integral(merged, scalar, degree, name, before, lower)
+                total.settle()
+                del merged
             tick()
         for p in range(before, before + count):  # these would leave a label above its endpoint
             partial[p].clear()
         lower = before
-    result = partial[n].get((), Terms(slots))
-    result.tighten()
-    return result
-
-
-def sweep_polynomials(
-    integrands: Mapping[Composition, fmpq_mpoly],
-    copies: Sequence[int],
-    rate: Intensity,
-    degree: int,
-    report: Report,
-    largest_block: int | None = None,
-) -> fmpq_mpoly:
-    """`sweep` from FLINT's polynomials to one, whose degree in the endpoints is at most `degree`.
-
-    An integrand has a variable for each block, or all n for the key (), and then the parameters.
-    """
-    n = sum(copies)
-    denominators = [common_denominator(poly.coeffs()) for poly in integrands.values()]
-    scale = lcm(*map(int, denominators)) * factorial(degree)
-    packed: dict[Composition, Terms] = {}
-    for sizes, poly in integrands.items():
-        places = first_slots(sizes or [1] * n)
-        slots = n + poly.context().nvars() - len(places)
-        terms = [(key, int(x.p * (scale // x.q))) for key, x in terms_of(poly)]
-        if terms or not packed:
-            packed[sizes] = Terms(slots, terms, [*places, *range(n, slots)])
-    result = sweep(packed, copies, rate, report, largest_block)
-    return unpack(result, copies, int(scale) * rate.denominator**n)
-
-
-def unpack(terms: Terms, copies: Sequence[int], denominator: int) -> fmpq_mpoly:
-    """The result of a sweep, with a variable for each endpoint and then the parameters."""
-    places = [*first_slots(copies), *range(sum(copies), terms.slots)]
-    return from_integers(len(places), terms.items(places), denominator)
+    return partial[n].get((), Terms(slots))
 
 
 def first_slots(sizes: Sequence[int]) -> list[int]:

@@ -1,0 +1,3 @@
+SLAB: int
+
+class Pile: ...

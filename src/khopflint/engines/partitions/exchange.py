@@ -1,0 +1,32 @@
+"""From FLINT's polynomials to the sweep's terms, and back."""
+
+from collections.abc import Sequence
+
+from flint import fmpq_mpoly
+
+from ...algebra.assembly import substituted
+from ...algebra.rings import common_denominator, terms_of
+from ...algebra.scalars import Scalar, scalar_bits
+from .sparse import Terms
+from .sweep import first_slots
+
+
+def pack(poly: fmpq_mpoly, multiple: int) -> tuple[Terms, int]:
+    """Terms that are multiples of that number, with a slot for each variable; their denominator."""
+    slots, scale = poly.context().nvars(), common_denominator(poly.coeffs()) * multiple
+    terms = [(key, int(x.p * (scale // x.q))) for key, x in terms_of(poly)]
+    return Terms(slots, terms, range(slots)), int(scale)
+
+
+def unpack(
+    terms: Terms,
+    copies: Sequence[int],
+    taus: Sequence[Scalar],
+    parameters: Sequence[str],
+    names: Sequence[str],
+    degree: int,
+) -> fmpq_mpoly:
+    """The result of a sweep at these endpoints, in `names`; `degree` bounds that in the former."""
+    places = [*first_slots(copies), *range(terms.slots - len(parameters), terms.slots)]
+    bits = terms.bound.bit_length() + degree * max(map(scalar_bits, taus))
+    return substituted(terms.items(places), (*taus, *parameters), names, bits)
