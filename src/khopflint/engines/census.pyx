@@ -8,6 +8,8 @@ name or a number, and a degree that goes to some endpoint. The exponents obey th
   of its nodes stays below, and if that is its only one, so do those of the lenses before it.
 - An endpoint occurs only as the bound of a node of the last lens. To have more degree than such
   nodes give, it must bound one of the lens before too, and so on.
+- The nodes that make an endpoint's degree must be there. That is checked for those of degree 1, and
+  for the node of a path that has only one.
 - A path that shares no node with an earlier one is *apart*. It leaves all its degree on its own
   endpoint, and a cumulant allows few such paths. Any other path may hand degree down.
 
@@ -83,9 +85,12 @@ cdef class Census:
     cdef Int drop  # the least degree that a path loses by sharing a node
     cdef Int step  # given the names' exponents, total degrees differ by multiples of this
     cdef Int *coins  # the fewest nodes that make each degree below top (top + 1)
+    cdef Int *ones  # the same, counting only the nodes of degree 1
     cdef Int *named  # by degree, the nodes that picked a name
     cdef Int *pool  # the same, with all that could pick a number
     cdef Int *unplaced  # by degree, the named nodes with at least that, less those that fit so far
+    cdef Int *lone  # by degree, the named nodes that no endpoint is yet known to need
+    cdef Int *numeric  # by degree, whether there can be more nodes of it than `named` says
     cdef uint64_t seed
     cdef Probe probe
 
@@ -94,8 +99,9 @@ cdef class Census:
         self.blocks, self.d, self.seed = [], len(rates), 1
         self.top, self.drop = max(map(len, rates)), min(map(len, rates))
         self.lenses = <Lens *>self._take(self.d * sizeof(Lens))
-        self.named = <Int *>self._take(3 * (self.top + 1) * sizeof(Int))
+        self.named = <Int *>self._take(5 * (self.top + 1) * sizeof(Int))
         self.pool, self.unplaced = self.named + self.top + 1, self.named + 2 * (self.top + 1)
+        self.lone, self.numeric = self.named + 3 * (self.top + 1), self.named + 4 * (self.top + 1)
         lenses_of, degrees_of = {}, {}  # by name; None stands for all numbers
         for j, rate in enumerate(rates):
             lens = self.lenses + <Int>j
@@ -111,6 +117,9 @@ cdef class Census:
                 degrees_of.setdefault(x, set()).add(degree)
         self._make_change(set().union(*degrees_of.values()))
         self._list_names(lenses_of, degrees_of)
+        for x, degrees in degrees_of.items():
+            for degree in degrees if x is None or len(degrees) > 1 else ():
+                self.numeric[degree] = True
         spreads = [x - min(degrees_of[name]) for name in lenses_of for x in degrees_of[name]]
         self.step = gcd(*degrees_of.get(None, ()), *spreads) or 1
 
@@ -127,12 +136,14 @@ cdef class Census:
 
     cdef _make_change(self, degrees):
         cdef Int degree, total, size = self.top * (self.top + 1)
-        self.coins = <Int *>self._take(size * sizeof(Int))
+        self.coins = <Int *>self._take(2 * size * sizeof(Int))
+        self.ones = self.coins + size
         for total in range(1, size):
-            self.coins[total] = NEVER
+            self.coins[total] = self.ones[total] = NEVER
         for degree in degrees:
             for total in range(degree, size):
                 self.coins[total] = min(self.coins[total], self.coins[total - degree] + 1)
+                self.ones[total] = min(self.ones[total], self.ones[total - degree] + (degree == 1))
 
     cdef _list_names(self, lenses_of, degrees_of):
         """Those with the fewest lenses come first, so that others do not take their room."""
@@ -236,6 +247,7 @@ cdef class Census:
             self.lenses[name.lenses[name.count - 1]].onward += nodes - forced
         probe.least = Amount(probe.named_nodes, probe.named_degree)
         memcpy(self.pool, self.named, (self.top + 1) * sizeof(Int))
+        memcpy(self.lone, self.named, (self.top + 1) * sizeof(Int))
         for j in reversed(range(self.d)):
             lens = self.lenses + j
             if lens.number_low and lens.paths:
@@ -359,6 +371,10 @@ cdef class Census:
             return True
         if group.tails[0] == 1:
             self.probe.most.degree -= self._lost(own, length)
+            if length == 1 < own:
+                self.lone[own] -= 1
+                if self.lone[own] < 0 and not self.numeric[own]:
+                    return False
         for j in reversed(range(length)):
             high = max(high, self.lenses[j].high)
             self.lenses[j].onward -= min(length - j, (own + high - 1) // high)
@@ -406,6 +422,9 @@ cdef class Census:
                 heavy = 0
         for j in range(2, self.top + 1):
             self.unplaced[j] -= own // j
+        self.lone[1] -= self.ones[own - large * self.top]
+        if self.lone[1] < 0 and not self.numeric[1]:
+            return False
         probe.shown.degree += own
         probe.shown.nodes += large + self.coins[own - large * self.top]
         return probe.shown.degree <= probe.most.degree and probe.shown.nodes <= probe.most.nodes

@@ -19,7 +19,7 @@ Counts: TypeAlias = tuple[int, ...]
 
 _SMALL, _SMALL_ORDER = 10_000_000, 200  # the work of a small job, and an order that none exceeds
 _SLIGHT, _HOPELESS = 4 * 10**6, 10**15  # bytes
-_TRIAL = 50_000_000  # the most work of one trial
+_TRIAL = 50_000_000  # the work that a trial may have; up to three times that for a long job
 
 
 class Effort(NamedTuple):
@@ -111,7 +111,9 @@ def sampled_plan(
 
 def close_effort(rough: Cost, planner: Callable[[Question], Plan]) -> Effort:
     """With trials, unless the job's memory is too small to matter."""
-    return CLOSE._replace(trials=Trials(planner, _TRIAL)) if rough.peak(1) > _SLIGHT else CLOSE
+    if rough.peak(1) < _SLIGHT:
+        return CLOSE
+    return CLOSE._replace(trials=Trials(planner, min(_TRIAL + rough.work // 8, 3 * _TRIAL)))
 
 
 def cost_of_small(work: int) -> Cost:

@@ -108,22 +108,35 @@ class _Level:
 
     def sweep(self) -> _Load:
         """All slabs."""
-        n, effort, copies = self.question.order, self.effort, self.copies
+        n, copies = self.question.order, self.copies
         incoming, listing = self._take_in()
         work, peak = listing.work + 3000 * n * n * len(copies), listing.peak
-        for later, slabs in effort.thinning(len(copies)):
-            below = copies[: len(copies) - 1 - later]
-            count, held, passing = n - sum(below), 0.0, 0.0
-            for above, positions in effort.thinning(count):
-                terms, parts, most = self._partial([*below, count - above], above)
-                stride = self._stride(n - above)
-                held += positions * (terms * stride + parts * _OBJECT)
-                merged = 0.78 * (count - above > 1) + 0.11 * bool(below)  # and those that cancel
-                passing = max(passing, most * (0.75 * _BUCKETS + merged * stride))
-                passes = 1.7 * (count - above) + 2 * len(self.question.rates[self.level - 1]) + 2.5
-                work += slabs * positions * passes * terms * (12 + 0.44 * stride)
-            held += self._partial(below, count)[0] * self._stride(n - count) if below else incoming
-            peak = max(peak, 1.1 * held + passing)
+        for later, slabs in self.effort.thinning(len(copies)):
+            slab = self._slab(copies[: len(copies) - 1 - later], incoming)
+            work, peak = work + slabs * slab.work, max(peak, slab.peak)
+        return _Load(work, peak)
+
+    def _slab(self, below: Sequence[int], incoming: float) -> _Load:
+        """That above these endpoints. In the first, the partial sums come to be one by one."""
+        n, degree = self.question.order, len(self.question.rates[self.level - 1])
+        count, work, peak, passing = n - sum(below), 0.0, 0.0, 0.0
+        held = self._partial(below, count)[0] * self._stride(n - count) if below else incoming
+        sample = self.effort.thinning if below or self.previous is None else self.effort.spread
+        for above, positions in reversed(list(sample(count))):
+            terms, parts, most = self._partial([*below, count - above], above)
+            stride = self._stride(n - above)
+            held += positions * (terms * stride + parts * _OBJECT)
+            if below:  # coefficients that widen leave holes in the heap
+                held += positions * terms * 0.4 * (stride - self._stride(0))
+            merged = 0.78 * (count - above > 1) + 0.11 * bool(below)  # and those that cancel
+            passing = max(passing * bool(below), most * (0.75 * _BUCKETS + merged * stride))
+            peak = max(peak, 1.12 * held + passing)
+            work += (
+                positions
+                * (1.7 * (count - above) + 2 * degree + 2.5)
+                * terms
+                * (12 + 0.44 * stride)
+            )
         return _Load(work, peak)
 
     def merge(self, powers: Sequence[int]) -> _Load:
@@ -201,7 +214,9 @@ class _Level:
         if above and self.question.cumulant and self.previous is None:
             return 0, 0, 0
         if not above or not self.question.cumulant:
-            terms = self._integrated(copies, [1] * above * (self.level > 1), 2)
+            terms = self._integrated(
+                copies, [1] * above * (self.level > 1), 2 if copies[1:] else 12
+            )
             return terms, 1, terms
         sizes = [(self._integrated(copies, x, 1), alike) for x, alike in self._compositions(above)]
         return sum(terms * alike for terms, alike in sizes), 2 ** (above - 1), max(sizes)[0]
