@@ -34,6 +34,12 @@ def test_a_job_that_cannot_fit_is_refused(job):
         job()
 
 
+@pytest.mark.parametrize("taus", [NAMES[:70], range(1, 71)])
+def test_more_moments_than_addresses_are_refused_whatever_the_limit(taus):
+    with pytest.raises(kf.ResourceLimitError):
+        kf.joint_cumulant(2, taus, method="generator", runtime=kf.Runtime(max_memory=10**40))
+
+
 def test_short_memory_means_fewer_batches_at_a_time():
     one, many = (kf.estimate(4, 45, runtime=kf.Runtime(threads=t)) for t in (1, 4))
     tight = kf.Runtime(threads=4, max_memory=one.bytes)

@@ -83,7 +83,7 @@ class Effort(NamedTuple):
                 place, mass = (place - (below[x - 1] if x else 0)) / row[x], mass * row[x]
                 counts.append(x)
             weights[tuple(counts)] += whole / draws / mass
-        return iter(weights.items())
+        yield from weights.items()
 
 
 ROUGH, CLOSE = Effort(3, 4, 1), Effort(16, 48, 4)

@@ -23,6 +23,7 @@ METHODS = ("auto", "generator", "partitions")
 # partition engine beats the dense kernels only on enormous numbers.
 _QUICK, _QUICK_IF_DENSE = 200_000, 100_000_000
 _ROUGH = 16  # more than the factor by which a rough cost errs
+_ANY_WORKER = 10**8  # bytes; what a worker has beyond that is not known here
 _LONG = 30 * 10**9  # work that is worth a checkpoint or a cluster
 
 
@@ -105,6 +106,8 @@ def carry_out(plan: Plan, share: Share, runtime: Runtime) -> list[fmpq_mpoly]:
 def _weighed(plan: Plan, runtime: Runtime) -> tuple[Plan, Share]:
     """A rough cost will do, unless an error in it could decide whether the job fits."""
     share = share_out(plan.cost, runtime)
+    if _ROUGH * share.remote > _ANY_WORKER:
+        return closely(plan, runtime)
     if share.limit is not None and share.limit < _ROUGH * share.bytes < _ROUGH**2 * share.limit:
         return closely(plan, runtime)
     return plan, share

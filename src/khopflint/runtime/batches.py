@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeAlias
 
 from .. import memory
 from ..errors import KhopflintError
-from .budget import Cost, Share
+from .budget import Share
 from .checkpoint import Checkpoint
 from .progress import Report, ignore
 from .settings import Runtime
@@ -35,7 +35,7 @@ class Job(Protocol):
 
 
 def run_batches(
-    job: Job, batches: Sequence[Batch], cost: Cost, share: Share, runtime: Runtime, report: Report
+    job: Job, batches: Sequence[Batch], share: Share, runtime: Runtime, report: Report
 ) -> list[bytes]:
     """The result of every batch, in order."""
     if not share.threads and runtime.executor is None and runtime.checkpoint is None:
@@ -54,7 +54,7 @@ def run_batches(
         if runtime.executor is None:
             results = _on_threads(job, todo, share, lambda count: report(count / len(todo)))
         else:
-            results = _on_executor(job, todo, cost, runtime.executor, report)
+            results = _on_executor(job, todo, share.remote, runtime.executor, report)
         with closing(results):
             for batch, payload in results:
                 if store is not None:
@@ -85,14 +85,12 @@ def _offset(report: Report, start: int, count: float) -> None:
 
 
 def _on_executor(
-    job: Job, todo: Sequence[Batch], cost: Cost, executor: Executor, report: Report
+    job: Job, todo: Sequence[Batch], needed: int, executor: Executor, report: Report
 ) -> _Results:
     pending: dict[Future[bytes], Batch] = {}
     try:
         for batch in todo:
-            pending[executor.submit(compute_batch, job, batch, cost.tables + cost.workspace)] = (
-                batch
-            )
+            pending[executor.submit(compute_batch, job, batch, needed)] = batch
         while pending:
             # Dask cancels without waking `wait`, so the futures are asked directly.
             wait(pending, POLL, FIRST_COMPLETED)

@@ -46,12 +46,16 @@ class Cost(NamedTuple):
 
 
 class Share(NamedTuple):
-    """`running` batches at a time on `threads` threads (0: the caller's), in `bytes` of `limit`."""
+    """`running` batches at a time on `threads` threads (0: the caller's), in `bytes` of `limit`.
+
+    A worker of an executor needs `remote` bytes for a batch.
+    """
 
     threads: int
     running: int
     bytes: int
     limit: int | None
+    remote: int = 0
 
     def exceeded(self) -> int | None:
         """The limit, if the job needs more than that."""
@@ -79,8 +83,9 @@ def share_out(cost: Cost, runtime: Runtime) -> Share:
         crew = max((size for size in range(1, cost.crew + 1) if threads % size == 0), default=1)
         running = min(threads // crew, cost.batches)
         threads = threads if cost.crew else running
+    remote = 0 if runtime.executor is None else cost.tables + cost.workspace
     if runtime.max_memory is None and cost.peak(running) <= memory.NEGLIGIBLE and threads < 3:
-        return Share(threads, running, cost.peak(running), None)
+        return Share(threads, running, cost.peak(running), None, remote)
     limit = runtime.max_memory or memory.available(threads)
     while runtime.max_memory is None and threads > 1 and cost.peak(1) > limit:
         threads //= 2  # under an address-space limit, idle threads take room too
@@ -88,6 +93,5 @@ def share_out(cost: Cost, runtime: Runtime) -> Share:
     running = min(running, max(threads, 1))
     while running > 1 and cost.peak(running) > limit:
         running -= 1
-    return Share(
-        threads if cost.crew else min(threads, running), running, cost.peak(running), limit
-    )
+    threads = threads if cost.crew else min(threads, running)
+    return Share(threads, running, cost.peak(running), limit, remote)

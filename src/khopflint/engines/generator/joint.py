@@ -85,7 +85,7 @@ def plan_joint(question: Question) -> Plan:
 
     def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
         batches = choose_batches(cost.batches, divisor or 1)
-        residues = Residues(batches, run_batches(job, batches, cost, share, runtime, report))
+        residues = Residues(batches, run_batches(job, batches, share, runtime, report))
         integers = residues.integers(0, job.size(), bits)
         if divisor:
             return [element(fmpq(next(integers), job.denominator()), names)]

@@ -7,7 +7,7 @@ cumulant needs the moment of every sub-multiset of its arguments; these form a t
 
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.stdint cimport uint64_t
+from libc.stdint cimport SIZE_MAX, uint64_t
 
 from ...runtime.gauge cimport Gauge
 from .field cimport Arena, Field, kh_vec, small, write_word
@@ -49,6 +49,8 @@ cdef class _Walk:
     cdef double done, step
 
     def __cinit__(self, job, primes, meter):
+        if job.branches() > SIZE_MAX:
+            raise MemoryError
         self.field, self.gauge = Field(primes, job.degree()), Gauge(meter)
         self.words, self.width = job.key_size()
         self.tables, self.inflow, self.results = [

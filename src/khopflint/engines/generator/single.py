@@ -88,7 +88,7 @@ def plan_single(question: Question) -> Plan:
 
     def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
         batches = choose_batches(cost.batches)
-        residues = Residues(batches, run_batches(job, batches, cost, share, runtime, report))
+        residues = Residues(batches, run_batches(job, batches, share, runtime, report))
         return list(_assemble(job, residues, values, question.variables))
 
     return Plan("generator", cost, run)
@@ -107,9 +107,8 @@ def _assemble(
             cofactors[m - 1] = cofactors[m] * m
         bits = job.bits(order)
         terms = _terms(ranges, residues.integers(start, stop, bits), cofactors)
-        yield (
-            substituted(terms, values, names, bits + _added_bits(job, order, values)) / cofactors[0]
-        )
+        bits += _added_bits(job, order, values)
+        yield substituted(terms, values, names, bits) / cofactors[0]
         start = stop
 
 
@@ -124,15 +123,9 @@ def _terms(
 
 def _added_bits(job: SingleJob, order: int, values: Sequence[Scalar]) -> int:
     """About what the numbers among `values` add to a coefficient, over the common denominator."""
-    tau, *units = values
-    ranges, bits = job.ranges(order), 0
-    for x, powers in (
-        (tau, range(len(job.weights), job.degree(order) + 1)),
-        *zip(units, ranges, strict=True),
-    ):
-        if not isinstance(x, str):
-            bits += len(powers) * (x.height_bits() - 1)
-    return bits
+    exponents = [range(len(job.weights), job.degree(order) + 1), *job.ranges(order)]
+    pairs = zip(values, exponents, strict=True)
+    return sum(len(powers) * (x.height_bits() - 1) for x, powers in pairs if not isinstance(x, str))
 
 
 def _cost(job: SingleJob, values: Sequence[Scalar]) -> Cost:
@@ -157,14 +150,10 @@ def _cost(job: SingleJob, values: Sequence[Scalar]) -> Cost:
             5 * products + 30 * states * d * n + job.cumulant * (3 * n * largest**2 >> 2 * axes + 1)
         )
     bits += _added_bits(job, n, values)
-    # At a numeric endpoint, the axis of the numeric rates collapses.
-    collapsed = [
-        len(x)
-        for x, unit in zip(job.ranges(n), values[1:], strict=True)
-        if not isinstance(unit, str)
-    ]
-    top = largest if isinstance(values[0], str) else largest // prod(collapsed)
-    free = axes - len(collapsed) * (top < largest)
+    top, free = largest, axes
+    for powers, unit in zip(job.ranges(n), values[1:], strict=True):
+        if not (isinstance(unit, str) or isinstance(values[0], str)):  # this axis collapses
+            top, free = largest // len(powers), axes - 1
     kept = top + top * n // (free + 2) * (job.first < n)  # the bits grow with the order too
     rebuilding, assembly = costs.assembly_cost(terms, kept, top, bits, primes, axes + 1)
     residues = batches * terms * VECTOR

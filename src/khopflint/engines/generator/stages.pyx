@@ -6,7 +6,7 @@ A cumulant needs the moment of every sub-multiset of its arguments; these form a
 """
 
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.stdint cimport SIZE_MAX, uint32_t
 from libc.string cimport memset
 
 from ...runtime.gauge cimport Gauge
@@ -64,6 +64,8 @@ cdef class Stages:
         for level in range(self.depth):
             stage = self.stages + level
             stage.stride = self.leaves
+            if self.leaves > SIZE_MAX // 4 // (stage.copies + 1):
+                raise MemoryError
             self.leaves *= stage.copies - stage.fewest + 1
 
 

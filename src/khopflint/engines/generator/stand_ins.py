@@ -1,6 +1,6 @@
 """Plans in which names stand in for long numbers, which would take too many primes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from flint import fmpq_mpoly
 
@@ -32,19 +32,11 @@ def plan_with_stand_ins(question: Question, planner: Callable[[Question], Plan])
     values = (*question.variables, *(x for _, x in names))
     named = question._replace(rates=rates, factors=factors, variables=variables)
     plan = planner(named)
-
     bits = question.order * sum(map(len, rates)) * max(map(scalar_bits, values))
 
-    def put_in(poly: fmpq_mpoly) -> fmpq_mpoly:
-        over = common_denominator(poly.coeffs())
-        terms = (
-            (tuple(map(int, poly.monomial(i))), (poly.coefficient(i) * over).p)
-            for i in range(len(poly))
-        )
-        return substituted(terms, values, question.variables, bits) / over
-
     def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
-        return list(map(put_in, plan.run(share, runtime, report)))
+        polys = plan.run(share, runtime, report)
+        return [_put_in(poly, values, question.variables, bits) for poly in polys]
 
     def closer() -> Cost:
         effort = close_effort(cost, lambda x: plan_with_stand_ins(x, planner) or planner(x))
@@ -53,6 +45,15 @@ def plan_with_stand_ins(question: Question, planner: Callable[[Question], Plan])
 
     cost = _with_substitution(question, named, plan.cost, ROUGH)
     return Plan(plan.method, cost, run, closer)
+
+
+def _put_in(
+    poly: fmpq_mpoly, values: Sequence[Scalar], names: Sequence[str], bits: int
+) -> fmpq_mpoly:
+    over = common_denominator(poly.coeffs())
+    keys = (tuple(map(int, poly.monomial(i))) for i in range(len(poly)))
+    terms = ((key, (poly.coefficient(i) * over).p) for i, key in enumerate(keys))
+    return substituted(terms, values, names, bits) / over
 
 
 def _with_substitution(question: Question, named: Question, cost: Cost, effort: Effort) -> Cost:

@@ -17,7 +17,7 @@ from ...runtime.settings import Runtime
 from ..effort import sampled_plan
 from ..question import Plan, Question
 from .polynomials import exponents
-from .remainders import VECTOR, Residues, choose_batches, primes_needed
+from .remainders import VECTOR, Residues, batches_needed, choose_batches, primes_needed
 from .symbolic_costs import small_cost, symbolic_cost
 from .symbolic_job import SymbolicJob
 
@@ -29,13 +29,12 @@ def plan_symbolic(question: Question) -> Plan:
 
     def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
         entries = [*(x for rate in job.rates for x in rate), *(tau for tau, *_ in job.factors)]
-        batches = choose_batches(plan.cost.batches, lcm(*(x.q for x in entries)))
-        payloads = run_batches(job, batches, plan.cost, share, runtime, report)
+        batches = choose_batches(batches_needed(primes), lcm(*(x.q for x in entries)))
+        payloads = run_batches(job, batches, share, runtime, report)
         return list(assemble(job, batches, payloads))
 
     small, model = (partial(cost, question, job, primes) for cost in (small_cost, symbolic_cost))
-    plan = sampled_plan("generator", question, small, model, run, plan_symbolic)
-    return plan
+    return sampled_plan("generator", question, small, model, run, plan_symbolic)
 
 
 def assemble(
@@ -67,10 +66,9 @@ def _aligned(job: SymbolicJob, payloads: Sequence[bytes], answers: int) -> Seque
         return payloads
     tables = [_by_key(payload, answers, job.term_bytes() - VECTOR) for payload in payloads]
     union = sorted(set().union(*tables))
-    lengths = Counter(answer for answer, _ in union)
-    tail = b"".join(key for _, key in union) + pack(
-        f"<{answers}Q", *map(lengths.__getitem__, range(answers))
-    )
+    counts = Counter(answer for answer, _ in union)
+    lengths = pack(f"<{answers}Q", *(counts[answer] for answer in range(answers)))
+    tail = b"".join(key for _, key in union) + lengths
     return [b"".join(table.get(x, bytes(VECTOR)) for x in union) + tail for table in tables]
 
 

@@ -51,7 +51,7 @@ def symbolic_cost(question: Question, job: SymbolicJob, primes: int, effort: Eff
     states, batches = count_states(len(job.rates), question.order), batches_needed(primes)
     if states > MAX_STATES or job.branches() > _COUNTLESS:
         least = max(states, job.branches())
-        return Cost(20_000 * least, 500 * least, states)
+        return Cost(20_000 * least, 500 * least, states, primes, batches, crew=0)
     model, size = _Model(question, job, effort), job.term_bytes()
     whole = tuple(factor.copies for factor in question.factors)
     moment, answer = model.size(whole, False, 4), model.size(whole, question.cumulant, 4)
