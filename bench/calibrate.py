@@ -122,16 +122,16 @@ def random_jobs(first, count, work=1e9):
         real = isolated(getattr(kf, quantity), **arguments)
         memory = guess.bytes / max(real.added, 1)
         if real.added > SMALL or memory < 1:
-            ratios[guess.method].append((memory, guess.work / 1e9 / real.core_seconds))
+            ratios[guess.method].append((memory, guess.work / 1e9 / real.core_seconds, real.added))
             if not 1 <= memory <= 2:
                 print(f"seed {seed}: {memory:.2f} of {real.added:,}: {quantity} {arguments}"[:400])
-    heading("Engine", "Count", "Low", "Over twice", "Least", "Median", "Most", "Work")
-    for route, pairs in sorted(ratios.items()):
-        memory, work = map(sorted, zip(*pairs, strict=True))
+    heading("Engine", "Count", "Low", "Over twice", "Least", "Median", "Most", "Work", "Up to")
+    for engine, jobs in sorted(ratios.items()):
+        memory, work, sizes = map(sorted, zip(*jobs, strict=True))
         misses = sum(x < 1 for x in memory), sum(x > 2 for x in memory)
         spread = (f"{x:.2f}" for x in (memory[0], median(memory), memory[-1]))
         middle = f"{work[len(work) // 20]:.2f} to {work[-1 - len(work) // 20]:.2f}"
-        row(route, len(pairs), *misses, *spread, middle)
+        row(engine, len(jobs), *misses, *spread, middle, f"{sizes[-1] / 1e6:,.0f} MB")
 
 
 if __name__ == "__main__":

@@ -141,10 +141,12 @@ class _Level:
 
     def merge(self, powers: Sequence[int]) -> _Load:
         """The cumulant of powers, split one factor at a time until all are first powers."""
-        powers, work, held = list(powers), float(least_work(self.question)), 0.0
+        powers, work = list(powers), float(least_work(self.question))
+        held = 4.0 * _OBJECT * self.question.order**2
         while True:
             terms = self._terms(self._arguments(powers), 2)
-            alike = 1.3 + 0.13 * len(powers) / self.level**2  # those of lower orders stay too
+            # Those of lower orders stay too, and at the first level they are hardly smaller.
+            alike = 1.3 + 0.13 * len(powers) / self.level**2 + 1.8 * (self.level == 1)
             held += alike * terms * self.stride
             if (power := max(powers)) == 1:
                 return _Load(work, held)
