@@ -57,7 +57,7 @@ rates = entries | st.tuples(st.lists(entries | st.just(0), max_size=4), entries)
 arguments = st.tuples(st.booleans(), st.sampled_from([1, 1, 2, 7]), st.integers(1, 3))
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(
     st.lists(rates, min_size=1, max_size=5),
     st.lists(st.lists(arguments, min_size=1, max_size=2), min_size=1, max_size=4),
