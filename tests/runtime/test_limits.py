@@ -1,11 +1,13 @@
 import sys
 import threading
+from dataclasses import replace
 
 import pytest
 from processes import python
 
 import khopflint as kf
 from khopflint import memory
+from khopflint.exact import solving
 from khopflint.runtime.settings import usable_cores
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -55,6 +57,20 @@ def test_a_symbolic_job_is_accepted_just_if_its_estimate_fits(method):
     assert kf.joint_moment(4, runtime=kf.Runtime(max_memory=needed), **job).degree("a") == 11
     with pytest.raises(kf.ResourceLimitError):
         kf.joint_moment(4, runtime=kf.Runtime(max_memory=needed - 1), **job)
+
+
+def test_the_other_engine_runs_if_only_it_fits():
+    job = {"k": 4, "taus": NAMES[:7], "quantity": "joint_moment"}
+    lean, fat = (kf.estimate(**job, method=method).bytes for method in ("partitions", "generator"))
+    runtime = kf.Runtime(checkpoint="never made", max_memory=lean)
+    assert kf.estimate(**job, runtime=runtime).method == "partitions"
+    assert kf.estimate(**job, runtime=replace(runtime, max_memory=fat)).method == "generator"
+
+
+def test_the_slower_engine_is_not_weighed_if_the_faster_fits(monkeypatch):
+    monkeypatch.setattr(solving, "closely", lambda *_: pytest.fail("a close cost was worked out"))
+    runtime = kf.Runtime(max_memory=4 * 10**9)  # near what the partitions would need
+    assert kf.cumulant(6, 8, lam=list("abcde"), runtime=runtime).degree("a") == 8
 
 
 def test_two_threads_share_one_large_batch():

@@ -1,6 +1,7 @@
 """From a request to its answer: the trivial cases, the choice of engine, and the run."""
 
 import warnings
+from collections.abc import Iterator
 from itertools import groupby
 
 from flint import fmpq, fmpq_mpoly
@@ -54,18 +55,16 @@ def prepare(
     formula = plan_constant(question) or (plan_low_order(question) if method == "auto" else None)
     if formula is not None:
         return formula, share_out(formula.cost, runtime)
-    plan = plan_partitions(question) if method == "partitions" else plan_generator(question)
-    # A plan that needs no sampling is a dense kernel's.
-    quick = plan.cost.work < (_QUICK if plan.closer else _QUICK_IF_DENSE)
-    plan, share = _weighed(plan, runtime)
-    wants_batches = runtime.executor is not None or runtime.checkpoint is not None
-    if method != "auto" or quick:
-        return plan, share
-    if wants_batches and plan.cost.batches and share.exceeded() is None:
-        return plan, share
-    if plan.cost.work < least_work(question) and share.exceeded() is None:
-        return plan, share
-    return min((plan, share), _weighed(plan_partitions(question), runtime), key=_preference)
+    if method != "auto":
+        planner = plan_partitions if method == "partitions" else plan_generator
+        return _weighed(planner(question), runtime)
+    refused = []
+    for plan in _by_preference(question, runtime):
+        plan, share = _weighed(plan, runtime)
+        if share.exceeded() is None:
+            return plan, share
+        refused.append((plan, share))
+    return min(refused, key=lambda pair: pair[1].bytes)
 
 
 def closely(plan: Plan, runtime: Runtime) -> tuple[Plan, Share]:
@@ -113,12 +112,16 @@ def _weighed(plan: Plan, runtime: Runtime) -> tuple[Plan, Share]:
     return plan, share
 
 
-def _preference(candidate: tuple[Plan, Share]) -> tuple[bool, int]:
-    """The faster of those that fit, or else the smaller."""
-    plan, share = candidate
-    if share.exceeded() is not None:
-        return True, share.bytes
-    return False, plan.cost.work
+def _by_preference(question: Question, runtime: Runtime) -> Iterator[Plan]:
+    """Both engines' plans, the faster first. The second is made only if it is needed."""
+    plan = plan_generator(question)
+    quick = _QUICK if plan.closer else _QUICK_IF_DENSE  # only a dense kernel's cost is not sampled
+    wants_batches = runtime.executor is not None or runtime.checkpoint is not None
+    if (wants_batches and plan.cost.batches) or plan.cost.work < max(quick, least_work(question)):
+        yield plan
+        yield plan_partitions(question)
+    else:
+        yield from sorted((plan, plan_partitions(question)), key=lambda x: x.cost.work)
 
 
 def _multiplied_out(factors: tuple[Factor, ...]) -> tuple[Factor, ...]:
