@@ -68,6 +68,7 @@ def estimate(
     """The cost of the function named `quantity` with these arguments.
 
     That is "cumulants" by default, or "joint_cumulant" if `taus` is given in place of `n`.
+    For a symbolic job it runs smaller ones as trials, which can take a second or two.
 
     >>> job = estimate(4, 100)
     >>> job.method, job.states, job.primes, estimate(30, 30).fits
