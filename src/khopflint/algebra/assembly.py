@@ -18,7 +18,7 @@ from .scalars import Scalar
 CHUNK = 1 << 12
 """The most terms in a piece."""
 
-PIECE_BITS = 1 << 22
+_PIECE_BITS = 1 << 22
 """About the most bits in a piece whose coefficients are long."""
 
 _Terms: TypeAlias = Iterable[tuple[Exponents, fmpz | int]]
@@ -47,7 +47,7 @@ def substituted(
 
 def piece_length(bits: int) -> int:
     """How many terms of that many bits make a piece."""
-    return min(PIECE_BITS // (bits + 1) + 4, CHUNK)
+    return min(_PIECE_BITS // (bits + 1) + 4, CHUNK)
 
 
 @lru_cache(maxsize=64)

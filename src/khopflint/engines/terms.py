@@ -77,7 +77,7 @@ class Sizes:
         self.lenses = [known[id(rate)] for rate in rates]
         self._entries = {(_name(x), i) for rate in distinct for i, x in enumerate(rate) if x}
         self.names = len({name for name, _ in self._entries} - {None})
-        self._step = _common_step(distinct)
+        self._step = gcd(*(i + 1 for _, i in self._entries))  # divides every node's degree
         self._uneven = min(self.degrees) < max(self.degrees)
 
     def groups(self, factors: Iterable[Factor], cumulant: bool) -> list[Group]:
@@ -189,15 +189,6 @@ class _Denominator:
 
     def bits(self) -> float:
         return log2(self._common) + self._more
-
-
-def _common_step(rates: Sequence[Rate]) -> int:
-    """The factor that the degrees of all nodes have in common."""
-    step = 0
-    for degree in (degree for rate in rates for degree, x in enumerate(rate, 1) if x):
-        if (step := gcd(step, degree)) == 1:
-            break
-    return step
 
 
 def _name(value: Scalar) -> str | None:

@@ -31,13 +31,13 @@ def plan_symbolic(question: Question) -> Plan:
         entries = [*(x for rate in job.rates for x in rate), *(tau for tau, *_ in job.factors)]
         batches = choose_batches(batches_needed(primes), lcm(*(x.q for x in entries)))
         payloads = run_batches(job, batches, share, runtime, report)
-        return list(assemble(job, batches, payloads))
+        return list(_assemble(job, batches, payloads))
 
     small, model = (partial(cost, question, job, primes) for cost in (small_cost, symbolic_cost))
     return sampled_plan("generator", question, small, model, run, plan_symbolic)
 
 
-def assemble(
+def _assemble(
     job: SymbolicJob, batches: Sequence[Batch], payloads: Sequence[bytes]
 ) -> Iterator[fmpq_mpoly]:
     """The answers, from what the batches exported."""

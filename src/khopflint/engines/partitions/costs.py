@@ -55,19 +55,18 @@ def sweep_cost(question: Question, copies: Sequence[int], effort: Effort) -> Cos
     split = question.cumulant and len(arguments) < n  # cumulants of powers come from first powers
     if n > _COUNTLESS and (split or d > 1 or len(copies) > _COUNTLESS):
         return Cost(20_000 << n, 100 << n)
-    previous = _Level(question, d - 1, [1] * n, effort, None) if d > 1 else None
+    first = _Level(question, d - 2, [1] * n, effort._replace(trials=None), None) if d > 2 else None
+    previous = _Level(question, d - 1, [1] * n, effort, first) if d > 1 else None
     last = _Level(question, d, [1] * n if split else copies, effort, previous)
     work, peak = last.sweep()
     if previous is not None:
-        if d > 2:
-            previous.previous = _Level(question, d - 2, [1] * n, effort._replace(trials=None), None)
         earlier = previous.sweep()
         work += earlier.work * (n + d - 1) / (n + 1)  # the terms grow about like level ** n
         peak = max(peak, earlier.peak) + 0.05 * min(peak, earlier.peak)
     if split:
         merging = last.merge(arguments)
         work, peak = work + merging.work, max(peak, merging.peak) + 0.2 * min(peak, merging.peak)
-    ending = last.unpack(arguments if split else copies)
+    ending = last.unpack(arguments if split else copies, split)
     if question.lower:
         work *= 1 + n / 5 if d == 1 else 1 + 0.85 / d
     peak = 1.07 * max(peak, ending.peak + 0.56 * peak)  # FLINT can use only some of the freed pages
@@ -154,17 +153,14 @@ class _Level:
             at = powers.index(power)
             powers[at : at + 1] = [1, power - 1]
 
-    def unpack(self, counts: Sequence[int]) -> _Load:
-        """The answers in FLINT, from terms with so many paths on each variable."""
+    def unpack(self, counts: Sequence[int], split: bool) -> _Load:
+        """The answers in FLINT, from terms with so many paths (powers, if `split`) on each name."""
         question, sizes = self.question, self.sizes
-        split = question.cumulant and counts is not self.copies
         terms = self._terms(self._arguments(counts) if split else self._groups(counts), 8)
         answer = sizes.of(sizes.groups(question.factors, question.cumulant), 8 * self.effort.probes)
         answer = answer.stretched(self.effort.stretch(question))
-        variables, numeric = (
-            len(question.variables),
-            any(scalar_bits(f.tau) for f in question.factors),
-        )
+        variables = len(question.variables)
+        numeric = any(scalar_bits(f.tau) for f in question.factors)
         held = 1.3 * answer.held(variables) + answer.terms * (28 + answer.bits / 6)
         held += Size(terms, answer.bits + 8 * self.stride).piece(len(counts))
         if question.lower:
@@ -202,9 +198,8 @@ class _Level:
         )
         held = terms * previous.stride + 3.5 * _OBJECT * 2 ** (n - 1)
         work = terms * n * (17 + 0.8 * previous.stride) + _composition_work(n)
-        return held, _Load(
-            work, held * (1 + 0.5 / self.level**2) + _OBJECT * 2 ** (n - 1)
-        )  # the lower orders are there too
+        with_lower_orders = held * (1 + 0.5 / self.level**2) + _OBJECT * 2 ** (n - 1)
+        return held, _Load(work, with_lower_orders)
 
     def _partial(self, copies: Sequence[int], above: int) -> tuple[float, int, float]:
         """The terms when the variables of these endpoints are integrated, and `above` are not.
