@@ -1,7 +1,7 @@
 """The size models against real polynomials."""
 
-from itertools import product
-from math import prod
+from itertools import combinations_with_replacement, product
+from math import comb, prod
 
 import pytest
 from flint import fmpq
@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import khopflint as kf
+from khopflint.algebra.rings import at_last, in_last, ring
 from khopflint.engines.effort import CLOSE, ROUGH
 from khopflint.engines.generator.symbolic import plan_symbolic
-from khopflint.engines.question import Question
-from khopflint.engines.terms import Sizes
+from khopflint.engines.question import Factor, Question
+from khopflint.engines.terms import Group, Sizes
 from khopflint.engines.trial import Trials
 from khopflint.exact.arguments import factors_of, read_endpoints, read_model
 
@@ -57,7 +58,7 @@ rates = entries | st.tuples(st.lists(entries | st.just(0), max_size=4), entries)
 arguments = st.tuples(st.booleans(), st.sampled_from([1, 1, 2, 7]), st.integers(1, 3))
 
 
-@settings(max_examples=12)
+@settings(max_examples=25)
 @given(
     st.lists(rates, min_size=1, max_size=5),
     st.lists(st.lists(arguments, min_size=1, max_size=2), min_size=1, max_size=4),
@@ -109,3 +110,31 @@ def test_a_trial_corrects_the_census_where_it_counts_far_too_many(cumulant, taus
         )
     )
     assert 0.75 < tried < 1.35 < 1.5 < plain
+
+
+def integrate(rate, d, start, low, order):
+    """The mixed moments at x by their tails, last lens first, given those at `low`."""
+    names, zero, table = ("s", "t"), ring(3).constant(0), {}
+    for tails in combinations_with_replacement(range(order + 1), d):
+        inflow = zero
+        for j, (below, own) in enumerate(zip((0, *tails), tails, strict=False)):
+            for tail in range(below, own):
+                inflow += table[(*tails[:j], tail, *tails[j + 1 :])] * comb(own - below, own - tail)
+        integral = (in_last(rate, names) * inflow).integral(2)
+        table[tails] = integral - at_last(integral, low, names) + start.get(tails, zero)
+    return table
+
+
+@pytest.mark.parametrize("rate", [(fmpq(1),), (fmpq(1), fmpq(2), fmpq(3))])
+def test_the_census_of_states_with_a_short_path(rate):
+    d = 7
+    factors, sizes = (Factor("s", 1, 1), Factor("t", 1, 1)), Sizes((rate,) * d)
+    table, low = {(0,) * d: ring(3).constant(1)}, fmpq(0)
+    for order, tau in ((3, "s"), (2, "t")):
+        inside = integrate(rate, d, table, low, order)
+        kept = (tails for tails in inside if tails[-1] < order)
+        table = {a: at_last(inside[tuple(x + 1 for x in a)], tau, ("s", "t")) for a in kept}
+        low = tau
+    for tails, poly in integrate(rate, d, table, low, 1).items():
+        groups = [*sizes.groups(factors, False), Group(True, tails[::-1], tails[-1])]
+        assert 0.8 * len(poly) <= sizes.terms(groups, 1000) <= 1.3 * len(poly)
