@@ -1,16 +1,16 @@
-"""How much memory this process can still have.
+"""How much memory a job can still have.
 
 FLINT aborts the process when an allocation fails, so sizes are checked before the work.
 """
 
-import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager
+from contextvars import ContextVar
 from math import log10
-from pathlib import Path
 from time import monotonic
 
+from . import system
 from .errors import ResourceLimitError
 
 NEGLIGIBLE = 1 << 23
@@ -18,29 +18,67 @@ NEGLIGIBLE = 1 << 23
 
 # A thread's stack and its malloc arena, as glibc reserves them.
 _THREAD_ADDRESS_SPACE = 72 << 20
-_UNKNOWN = 4 << 30
 _LOOK_EVERY = 0.02  # seconds; a look at the memory takes a fiftieth of that
 
-# (limit, usage, the entry of memory.stat that the kernel can reclaim) for cgroup v1 and v2.
-_CGROUP_V1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
-_CGROUP_V2 = ("memory.max", "memory.current", "inactive_file")
+# The limit of the innermost `capped` block, and the function that says how much of it is drawn.
+_cap: ContextVar[tuple[int, Callable[[], int]] | None] = ContextVar("cap", default=None)
+
+# The bytes granted since the system was last asked. A race between threads only delays a look.
+_unseen = 0
+
+
+@contextmanager
+def capped(limit: int | None, used: Callable[[], int] = lambda: 0) -> Iterator[None]:
+    """A block in which `limit`, less the bytes `used()`, replaces the system's figure.
+
+    None changes nothing. The cap is a context variable, so a thread that works for the block
+    must run in a copy of its context.
+
+    >>> with capped(1000, lambda: 300):
+    ...     available()
+    700
+    """
+    token = _cap.set(_cap.get() if limit is None else (limit, used))
+    try:
+        yield
+    finally:
+        _cap.reset(token)
 
 
 def available(threads: int = 0) -> int:
-    """Nine tenths of what the machine, the container and the address space have left.
+    """The room under the cap, or else nine tenths of what the system has left.
 
     `threads` is the number of threads that are yet to start.
     """
-    spaces = (room - threads * _THREAD_ADDRESS_SPACE for room in _address_space())
-    return max(0, min(_physical(), *_container(Path("/")), *spaces, sys.maxsize)) * 9 // 10
+    if (cap := _cap.get()) is not None:
+        limit, used = cap
+        return max(0, limit - used())
+    room = min(system.free_memory(), sys.maxsize)
+    if (space := system.free_address_space()) is not None:
+        room = min(room, space - threads * _THREAD_ADDRESS_SPACE)
+    return max(0, room) * 9 // 10
 
 
 def require(needed: int, what: str) -> None:
-    """Refuse an operation whose result would not fit."""
-    if needed > NEGLIGIBLE and needed > (limit := available()):
+    """Refuse an operation whose result would not fit.
+
+    The system is asked only when the requests since it was last asked pass `NEGLIGIBLE`, so it
+    must then have that much to spare for those that follow.
+    """
+    global _unseen
+    if _cap.get() is not None:
+        room, mend = available(), ", or raise Runtime(max_memory=...) or --max-memory"
+    else:
+        _unseen += needed
+        if _unseen <= NEGLIGIBLE:
+            return
+        room, mend = max(0, available() - NEGLIGIBLE), ""
+        # With no room to spare, the next request has to ask again.
+        _unseen = 0 if needed <= room else NEGLIGIBLE
+    if needed > room:
         raise ResourceLimitError(
-            f"{what} would need about {size_text(needed)} of memory, and {size_text(limit)}"
-            " is available; use smaller numbers or a lower degree"
+            f"{what} would need about {size_text(needed)} of memory, and {size_text(room)}"
+            f" is available; use smaller numbers or a lower degree{mend}"
         )
 
 
@@ -79,54 +117,3 @@ def size_text(size: int) -> str:
         if 2 * size < 1999 * 1000**power:
             return f"{size / 1000**power:.3g} {unit}"
     return f"10^{round(log10(size))} bytes"
-
-
-def _entries(path: Path) -> dict[str, int]:
-    """The `name value` lines of a kernel file."""
-    rows = (line.split() for line in path.read_text().splitlines())
-    return {row[0].rstrip(":"): int(row[1]) for row in rows if row[1:] and row[1].isdigit()}
-
-
-def _physical() -> int:
-    with suppress(OSError, KeyError):
-        return 1024 * _entries(Path("/proc/meminfo"))["MemAvailable"]
-    with suppress(AttributeError, OSError, ValueError):
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return _UNKNOWN
-
-
-def _container(root: Path) -> Iterator[int]:
-    """The room in this process's memory cgroup, and in each one above it."""
-    try:
-        lines = (root / "proc/self/cgroup").read_text().splitlines()
-    except OSError:
-        return
-    for line in lines:
-        _, controllers, group = line.split(":", 2)
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        mount = root / "sys/fs/cgroup" / ("memory" if controllers else "")
-        limit, usage, reclaimable = _CGROUP_V1 if controllers else _CGROUP_V2
-        inner = Path(group.lstrip("/"))
-        for folder in (mount / part for part in (inner, *inner.parents)):
-            try:
-                room = int((folder / limit).read_text()) - int((folder / usage).read_text())
-            except (OSError, ValueError):  # no such group here, or its limit is "max"
-                continue
-            with suppress(OSError):
-                room += _entries(folder / "memory.stat").get(reclaimable, 0)
-            yield room
-
-
-def _address_space() -> Iterator[int]:
-    """The room under `ulimit -v` and `ulimit -d`."""
-    if sys.platform == "win32":
-        return
-    import resource
-
-    for kind, entry in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
-        limit = resource.getrlimit(kind)[0]
-        if limit != resource.RLIM_INFINITY:
-            with suppress(OSError, KeyError):
-                limit -= 1024 * _entries(Path("/proc/self/status"))[entry]
-            yield limit

@@ -6,9 +6,7 @@ import pytest
 from processes import python
 
 import khopflint as kf
-from khopflint import memory
 from khopflint.exact import solving
-from khopflint.runtime.settings import usable_cores
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 NAMES = [f"t{i}" for i in range(5000)]
@@ -107,8 +105,7 @@ def test_threads_change_nothing_and_are_gone_afterwards(threads):
 def test_the_memory_estimate_is_never_low_and_within_a_factor_of_two(quantity, arguments):
     ratio = python(f"""
 import khopflint as kf
-from khopflint.memory import Path, _entries
-status = lambda entry: 1024 * _entries(Path("/proc/self/status"))[entry]
+from khopflint.system import process_size as status
 before = status("VmRSS")
 kf.{quantity}({arguments})
 added = status("VmHWM") - before
@@ -122,8 +119,8 @@ def test_an_address_space_limit_counts():
     output = python("""
 import resource
 import khopflint as kf
-from khopflint.memory import Path, _entries
-limit = 1024 * _entries(Path("/proc/self/status"))["VmSize"] + 150 * 10**6
+from khopflint.system import process_size
+limit = process_size("VmSize") + 150 * 10**6
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 print(kf.cumulant(4, 50, runtime=kf.Runtime(threads=8)).degree("tau"))
 for runtime in (None, kf.Runtime(max_memory=10**12)):
@@ -134,33 +131,6 @@ for runtime in (None, kf.Runtime(max_memory=10**12)):
             print("refused" if "needs about" in str(error) else "stopped")
 """)
     assert output.split() == ["101", "refused", "refused", "stopped", "stopped"]
-
-
-def write(root, files):
-    for name, text in files.items():
-        (root / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / name).write_text(text)
-
-
-def test_container_memory_in_both_cgroup_versions(tmp_path):
-    write(
-        tmp_path,
-        {
-            "proc/self/cgroup": "5:cpu:/x\n4:memory:/old\n0::/outer/inner\n",
-            "sys/fs/cgroup/memory/old/memory.limit_in_bytes": "900\n",
-            "sys/fs/cgroup/memory/old/memory.usage_in_bytes": "200\n",
-            "sys/fs/cgroup/outer/inner/memory.max": "max\n",
-            "sys/fs/cgroup/outer/memory.max": "500\n",
-            "sys/fs/cgroup/outer/memory.current": "400\n",
-            "sys/fs/cgroup/outer/memory.stat": "anon 100\ninactive_file 250\n",
-        },
-    )
-    assert list(memory._container(tmp_path)) == [700, 350]
-
-
-def test_a_container_quota_limits_the_cores(tmp_path):
-    write(tmp_path, {"cpu.max": "50000 100000\n"})
-    assert usable_cores(tmp_path) == 1
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,9 @@
 
 import os
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
+from .. import system
 from ..algebra.scalars import read_integer
 from ..errors import InputError, show
 
@@ -60,13 +59,6 @@ def read_runtime(runtime: object) -> Runtime:
     return runtime
 
 
-def usable_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
-    """The cores that this process may use, given its affinity and its container's quota."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        with suppress(OSError, ValueError):  # no such file, or no quota
-            quota, period = (int(x) for file in files for x in (cgroup / file).read_text().split())
-            if quota > 0:
-                cores = min(cores, -(-quota // period))
-    return min(cores, MAX_THREADS)
+def usable_cores() -> int:
+    """The threads that a job gets by default."""
+    return min(system.cores(), MAX_THREADS)

@@ -1,0 +1,130 @@
+"""What the machine, the container and `ulimit` leave to this process.
+
+`root` is the top of the file system, where Linux shows these figures under /proc and /sys.
+"""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+_ROOT = Path("/")
+_UNKNOWN = 4 << 30  # bytes of memory, on a system that will not say
+
+# For each version of cgroups: the files with limits, the file with the usage, and the entries of
+# memory.stat that count towards the usage but that the kernel reclaims on demand. Past
+# memory.high a process is not killed, but it is slowed to a crawl.
+_MEMORY_FILES = {
+    1: (
+        ("memory.limit_in_bytes",),
+        "memory.usage_in_bytes",
+        ("total_active_file", "total_inactive_file"),
+    ),
+    2: (
+        ("memory.max", "memory.high"),
+        "memory.current",
+        ("active_file", "inactive_file", "slab_reclaimable"),
+    ),
+}
+_QUOTA_FILES = {1: ("cpu.cfs_quota_us", "cpu.cfs_period_us"), 2: ("cpu.max",)}
+
+
+def free_memory(root: Path = _ROOT) -> int:
+    """The bytes left in the machine and in every cgroup that holds this process."""
+    return min([_physical(root), *_cgroup_rooms(root)])
+
+
+def free_address_space(root: Path = _ROOT) -> int | None:
+    """The bytes left under `ulimit -v` and `ulimit -d`; None if neither is set."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    rooms = []
+    for kind, entry in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
+        limit = resource.getrlimit(kind)[0]
+        if limit != resource.RLIM_INFINITY:
+            rooms.append(limit - process_size(entry, root))
+    return min(rooms, default=None)
+
+
+def process_size(entry: str, root: Path = _ROOT) -> int:
+    """The bytes of an entry of /proc/self/status, like "VmRSS"; 0 where there is none."""
+    return 1024 * _entries(root / "proc/self/status").get(entry, 0)
+
+
+def cores(root: Path = _ROOT) -> int:
+    """The cores that this process may use, given its affinity and its cgroups' quotas."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    count = len(affinity(0)) if affinity else os.cpu_count() or 1
+    for version, folder in _cgroups("cpu", root):
+        with suppress(ValueError):  # no such file, or the quota is "max"
+            quota, period = (
+                int(word) for name in _QUOTA_FILES[version] for word in _read(folder / name).split()
+            )
+            if quota > 0:
+                count = min(count, -(-quota // period))
+    return count
+
+
+def _read(path: Path) -> str:
+    """A kernel file, or nothing. The names of programs and groups in it can be any bytes."""
+    try:
+        return os.fsdecode(path.read_bytes())
+    except OSError:
+        return ""
+
+
+def _entries(path: Path) -> dict[str, int]:
+    """The `name number` lines of a kernel file."""
+    rows = re.findall(r"^(\w+):?[ \t]+([0-9]+)\b", _read(path), re.MULTILINE)
+    return {name: int(number) for name, number in rows}
+
+
+def _physical(root: Path) -> int:
+    with suppress(KeyError):
+        return 1024 * _entries(root / "proc/meminfo")["MemAvailable"]
+    if sys.platform == "win32":
+        return _windows_memory()
+    with suppress(OSError, ValueError):
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return _UNKNOWN
+
+
+def _windows_memory() -> int:
+    """The least of the free physical memory, commit charge and address space."""
+    import ctypes
+
+    # MEMORYSTATUSEX as eight words. The low half of the first is the structure's size; then come
+    # the total and the free bytes of each of those three, and a reserved word.
+    status = (ctypes.c_uint64 * 8)(64)
+    if not ctypes.windll.kernel32.GlobalMemoryStatusEx(status):  # type: ignore[attr-defined]
+        return _UNKNOWN
+    return int(min(status[2:7:2]))
+
+
+def _cgroups(controller: str, root: Path) -> Iterator[tuple[int, Path]]:
+    """The version and folder of this process's cgroup, and of each one above it.
+
+    A container may see its own group at the top of the mount, and not the folders below.
+    """
+    for controllers, group in re.findall(
+        r"^[0-9]+:([^:\n]*):/(.*)", _read(root / "proc/self/cgroup"), re.MULTILINE
+    ):
+        if not controllers or controller in controllers.split(","):
+            mount = root / "sys/fs/cgroup" / (controller if controllers else "")
+            inner = PurePosixPath(group)
+            for part in (inner, *inner.parents):
+                yield 1 if controllers else 2, mount / part
+
+
+def _cgroup_rooms(root: Path) -> Iterator[int]:
+    for version, folder in _cgroups("memory", root):
+        limit_files, usage_file, reclaimable = _MEMORY_FILES[version]
+        texts = (_read(folder / name).strip() for name in limit_files)
+        if limits := [int(text) for text in texts if text.isdecimal()]:
+            stat = _entries(folder / "memory.stat")
+            held = int(_read(folder / usage_file) or 0) - sum(stat.get(x, 0) for x in reclaimable)
+            yield min(limits) - max(held, 0)
