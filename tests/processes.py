@@ -1,8 +1,9 @@
-"""Running khopflint in other processes."""
+"""Running khopflint in other processes, and on executors."""
 
 import subprocess
 import sys
 import time
+from concurrent.futures import Executor, Future
 
 COMMAND = [sys.executable, "-m", "khopflint"]
 PATIENCE = 60  # seconds; a guard against hanging, not a measure of speed
@@ -22,3 +23,19 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.005)
+
+
+class Inline(Executor):
+    """Does each task as it is submitted, and keeps a list of them."""
+
+    def __init__(self):
+        self.tasks = []
+
+    def submit(self, function, *arguments):
+        self.tasks.append((function, *arguments))
+        future = Future()
+        try:
+            future.set_result(function(*arguments))
+        except Exception as error:
+            future.set_exception(error)
+        return future
