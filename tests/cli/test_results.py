@@ -34,7 +34,7 @@ def test_output(command, line, output):
         ("--tau -1", 2, "--tau: '-1' is negative"),
         ("--lam 0,5", 2, "--lam: '0,5' has a comma"),
         ("--lam 1e999999999", 2, "--lam: "),
-        ("--lam poly:1,", 2, "--lam: "),
+        ("--lam poly:1,,2", 2, "--lam: 'poly:1,,2' has an empty entry"),
         ("--lam 1 --lam 2", 2, "--lam: k = 4 has 3 lenses"),
         ("--tau 1 --tau 2", 2, "joint-cumulant"),
         ("-n 2.5", 2, "-n: '2.5' is not a whole number"),

@@ -11,7 +11,8 @@ from flint import fmpq_mpoly
 from .. import memory
 from ..errors import InputError, show
 from .polynomial import Polynomial, align, wrap
-from .scalars import Number, read_integer, read_scalar, read_sequence
+from .scalars import Number, read_integer, read_scalar
+from .sequences import read_sequence
 from .storage import Parts
 
 Index: TypeAlias = tuple[int, ...]

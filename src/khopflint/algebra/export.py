@@ -8,8 +8,10 @@ from flint import fmpq
 
 from ..errors import InputError, import_extra, show
 from .domain import Domain, outside
+from .names import by_variable
 from .notation import Terms
-from .scalars import by_variable, read_floats, to_fraction
+from .scalars import to_fraction
+from .sequences import read_floats
 
 _BLOCK = 1 << 16  # terms times points in one NumPy operation
 

@@ -11,8 +11,9 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from ..errors import InputError, import_extra, show
 from . import export, notation, sizes, storage
 from .domain import Domain
+from .names import by_variable
 from .rings import MAX_DEGREE, Exponents, element, move, ring, terms_of
-from .scalars import Number, by_variable, read_integer, read_number, read_scalar, to_fraction
+from .scalars import Number, read_integer, read_number, read_scalar, to_fraction
 from .storage import Parts
 
 # What `repr` and a notebook show of a large polynomial.

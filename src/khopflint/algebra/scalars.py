@@ -1,9 +1,6 @@
-"""Numbers and names: reading them from users, and handing numbers back."""
+"""Numbers, or names in their place: reading them from users, and handing numbers back."""
 
 import numbers
-import re
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, SupportsFloat, TypeAlias
@@ -11,19 +8,14 @@ from typing import Any, SupportsFloat, TypeAlias
 from flint import fmpq, fmpz
 
 from ..errors import InputError, show
-
-MAX_DIGITS = 10_000
+from .names import read_name as read_name
+from .numerals import FORMS, is_numeral, read_numeral
 
 Number: TypeAlias = SupportsFloat | fmpq | fmpz | str
 """What a user may give for a number; where a name is allowed, text may be a name."""
 
 Scalar: TypeAlias = fmpq | str
 """A number or a name that has been read."""
-
-_RATIO = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
-_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
-_NOT_FINITE = frozenset({"nan", "snan", "inf", "infinity", "oo", "zoo"})
-_FORMS = "write it like 3, 1/2, 0.5 or 5e-1"
 
 
 def read_number(value: object, argument: str, *, signed: bool = False) -> fmpq:
@@ -40,27 +32,9 @@ def read_number(value: object, argument: str, *, signed: bool = False) -> fmpq:
 
 def read_scalar(value: object, argument: str, *, signed: bool = False) -> Scalar:
     """A number, or a name that stays a variable."""
-    if getattr(value, "is_Symbol", False):
-        value = str(value)
-    if isinstance(value, str):
-        text = value.strip()
-        if text.lower() not in _NOT_FINITE and text[:1] not in tuple("0123456789+-."):
-            return read_name(text, argument)
+    if not is_numeral(value) if isinstance(value, str) else getattr(value, "is_Symbol", 0) is True:
+        return read_name(value, argument)
     return read_number(value, argument, signed=signed)
-
-
-def read_name(value: object, argument: str) -> str:
-    """An identifier, normalised as Python does, so that it works as a keyword argument."""
-    if getattr(value, "is_Symbol", False):
-        value = str(value)
-    if isinstance(value, str) and value.isidentifier():
-        name = unicodedata.normalize("NFKC", str(value))
-        if name.lower() not in _NOT_FINITE:
-            return name
-    raise InputError(
-        argument,
-        f"{show(value)} is not a name; use letters, digits and _, starting with a letter, like t1",
-    )
 
 
 def read_integer(value: object, argument: str, low: int, high: int | None = None) -> int:
@@ -80,100 +54,24 @@ def read_integer(value: object, argument: str, low: int, high: int | None = None
     return value
 
 
-def is_sequence(value: object) -> bool:
-    """Whether `value` lists several things in a definite order."""
-    return (
-        not isinstance(value, (str, bytes, bytearray, Set, Mapping))
-        and isinstance(value, Iterable)
-        and getattr(value, "ndim", 1) != 0
-    )
-
-
-def read_sequence(value: Any, argument: str, limit: int) -> list[Any]:
-    """The items of a list, tuple, array or iterator, at most `limit` of them."""
-    if not is_sequence(value):
-        raise InputError(argument, f"{show(value)} is not a sequence; give a list, like [1, 2]")
-    items = [item for _, item in zip(range(limit + 1), value, strict=False)]
-    if len(items) > limit:
-        raise InputError(argument, f"there are too many entries; give at most {limit}")
-    return items
-
-
-def by_variable(
-    values: Mapping[Any, Any], names: Sequence[str], needed: Sequence[str] = ()
-) -> dict[str, Any]:
-    """`values` under their normalised names, which must be among `names` and cover `needed`."""
-    given = {unicodedata.normalize("NFKC", str(name)): value for name, value in values.items()}
-    for name in given:
-        if name not in names:
-            known = ", ".join(names) or "none"
-            raise InputError(name, f"this is not a variable here; the variables are: {known}")
-    for name in needed:
-        if name not in given:
-            raise InputError(name, f"no value was given; add {name}=..., or use subs to keep it")
-    return given
-
-
-def read_floats(value: Any, argument: str) -> Any:
-    """A NumPy array of floats."""
-    import numpy as np
-
-    if isinstance(value, str):
-        value = to_fraction(read_number(value, argument, signed=True))
-    try:
-        if value is None or np.iscomplexobj(value):
-            raise TypeError
-        return np.asarray(value, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(
-            argument, f"{show(value)} cannot be read as floats; give a real number or an array"
-        ) from error
-
-
 def _exact(value: Any, argument: str) -> fmpq:
+    if isinstance(value, str):
+        return read_numeral(value, argument)
     if isinstance(value, (int, fmpz, fmpq)) and not isinstance(value, bool):
         return fmpq(value)
-    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
-        return fmpq(int(value.numerator), int(value.denominator))
-    if isinstance(value, (str, Decimal, numbers.Number)) and not isinstance(value, bool):
-        return _parse(str(value).strip(), argument)
+    # NumPy registers its time spans as integers.
+    if not isinstance(value, bool) and type(value).__name__ != "timedelta64":
+        if isinstance(value, numbers.Rational):
+            return fmpq(int(value.numerator), int(value.denominator))
+        if isinstance(value, (Decimal, numbers.Number)):
+            return read_numeral(str(value), argument)
+    if hasattr(type(value), "_as_number") and (constant := value._as_number()) is not None:
+        return fmpq(constant)
     if getattr(value, "shape", None) == () and hasattr(value, "__len__"):  # a 0-d array
-        return _exact(value[()], argument)
-    raise InputError(argument, f"{show(value)} is not a number; {_FORMS}")
-
-
-def _parse(text: str, argument: str) -> fmpq:
-    if ratio := _RATIO.fullmatch(text):
-        top, bottom = ratio[1].lstrip("+"), ratio[2]
-        _check_digits(max(len(top.lstrip("-")), len(bottom)), text, argument)
-        if not bottom.strip("0"):
-            raise InputError(argument, f"{show(text)} divides by zero; give another denominator")
-        return fmpq(fmpz(top), fmpz(bottom))
-    if decimal := _DECIMAL.fullmatch(text):
-        sign, whole, part, power = decimal.groups("")
-        shift = fmpz(power.lstrip("+") or "0") - len(part)
-        digits = len(whole + part)
-        _check_digits(-shift, text, argument)
-        _check_digits(digits + shift if shift > 0 else digits, text, argument)
-        return fmpz(sign.lstrip("+") + whole + part) * fmpq(10) ** int(shift)
-    if text.lstrip("+-").lower() in _NOT_FINITE:
-        raise InputError(argument, f"{show(text)} is not finite; give a finite number")
-    if "," in text:
-        raise InputError(
-            argument,
-            f"{show(text)} has a comma; write a decimal with a point, like 0.5,"
-            " and give several values one by one",
-        )
-    raise InputError(argument, f"{show(text)} is not a number; {_FORMS}")
-
-
-def _check_digits(digits: int | fmpz, text: str, argument: str) -> None:
-    if digits > MAX_DIGITS:
-        raise InputError(
-            argument,
-            f"{show(text)} has more than {MAX_DIGITS:,} digits when written out;"
-            " give a shorter number",
-        )
+        entry = value[()]
+        if type(entry) is not type(value):  # unlike a masked entry, or a quantity with a unit
+            return _exact(entry, argument)
+    raise InputError(argument, f"{show(value)} is not a number; {FORMS}")
 
 
 def scalar_bits(value: Scalar) -> int:
@@ -226,3 +124,11 @@ def decimal_text(value: fmpq, digits: int = 15) -> str:
     point = power + 1 if 0 <= power < digits else 1
     body = f"{text[:point].ljust(point, '0')}.{text[point:]}".rstrip(".")
     return sign + body + ("" if 0 <= power < digits else f"e{power:+d}")
+
+
+def __getattr__(name: str) -> Any:
+    if name not in ("is_sequence", "read_sequence", "read_floats"):
+        raise AttributeError(name)
+    from . import sequences
+
+    return getattr(sequences, name)

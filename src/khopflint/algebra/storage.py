@@ -10,9 +10,10 @@ from flint import fmpq, fmpq_mpoly, fmpz
 from ..errors import InputError, show
 from .assembly import from_rationals
 from .domain import Domain, tidy
+from .names import read_name
 from .notation import Terms
 from .rings import MAX_DEGREE, Exponents
-from .scalars import Scalar, read_name
+from .scalars import Scalar
 
 VERSION = 1
 POLYNOMIAL = "khopflint.polynomial"

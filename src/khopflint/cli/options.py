@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import click
 
+from ..algebra.numerals import in_ascii, trimmed
 from ..algebra.scalars import read_number
 from ..errors import InputError, KhopflintError, import_extra, show
 from ..exact.density import Density
@@ -18,6 +19,28 @@ from ..runtime.settings import Runtime
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 _CONNECTING = 10  # seconds
+
+
+def option(*flags: str, **settings: Any) -> Decorator:
+    """`click.option`, but with a warning where a later value overrides an earlier one."""
+    if settings.get("multiple") or settings.get("is_flag"):
+        return click.option(*flags, **settings)
+    if "default" in settings:
+        settings["default"] = [settings["default"]]
+    return click.option(*flags, multiple=True, callback=_last_value, **settings)
+
+
+def _last_value(_: click.Context, parameter: click.Parameter, values: Sequence[str]) -> str | None:
+    if len(set(values)) > 1:
+        given = " and ".join(map(show, values))
+        warning = f"{parameter.opts[-1]} takes one value, and has {given}; the last is used"
+        click.echo(f"Warning: {warning}", err=True)
+    return values[-1] if values else None
+
+
+def choice(words: Sequence[str]) -> "click.Choice[str]":
+    """One of `words`, in any case."""
+    return click.Choice(words, case_sensitive=False)
 
 
 def together(*options: Decorator) -> Decorator:
@@ -31,36 +54,56 @@ def together(*options: Decorator) -> Decorator:
     return decorate
 
 
-hops = click.option("-k", required=True, metavar="K", help="The number of hops.")
-threads = click.option("--threads", metavar="N", help="The most threads to use.  [default: all]")
+hops = option("-k", required=True, metavar="K", help="The number of hops.")
+threads = option("--threads", metavar="N", help="The most threads to use.  [default: all]")
 
 
 def output(*formats: str) -> Decorator:
     """`--format`, with the first choice as its default, and `-o`."""
     return together(
-        click.option(
-            "--format", "form", type=click.Choice(formats), default=formats[0], show_default=True
-        ),
-        click.option("-o", "--output", metavar="FILE", help="Write here, whole or not at all."),
+        option("--format", "form", type=choice(formats), default=formats[0], show_default=True),
+        option("-o", "--output", metavar="FILE", help="Write here, whole or not at all."),
     )
 
 
 running = together(
     threads,
-    click.option("--max-memory", metavar="SIZE", help="Refuse a job that needs more, like 8GB."),
-    click.option("--checkpoint", metavar="FOLDER", help="Save progress here, and resume from it."),
-    click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster."),
-    click.option("--dry-run", is_flag=True, help="Print what the job would cost, and stop."),
+    option("--max-memory", metavar="SIZE", help="Refuse a job that needs more, like 8GB."),
+    option("--checkpoint", metavar="FOLDER", help="Save progress here, and resume from it."),
+    option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster."),
+    option("--dry-run", is_flag=True, help="Print what the job would cost, and stop."),
 )
 
 
 def rates(texts: Sequence[str], argument: str) -> str | Density | list[str | Density]:
-    """One rate for all lenses, or one for each; `poly:c0,c1,...` is a density."""
+    """One rate for all lenses, or one for each; `poly:...` and `steps:...` are densities."""
     try:
-        values = [Density(x[5:].split(",")) if x.startswith("poly:") else x for x in texts]
+        values = [_rate(text) for text in texts]
     except InputError as error:
         raise InputError(argument, error.problem) from None
     return values[0] if len(values) == 1 else values
+
+
+def _rate(text: str) -> str | Density:
+    prefix, *rest = re.split("[:：]", text, maxsplit=1)
+    if not rest:
+        return text
+    kind, entries = in_ascii(prefix).lower(), [trimmed(x) for x in re.split("[,，]", rest[0])]
+    if kind not in ("poly", "steps"):
+        raise InputError("rate", f"{show(prefix)} is no kind of density; write poly: or steps:")
+    if not entries[-1]:  # a comma at the end
+        entries.pop()
+    if not all(entries):
+        raise InputError("rate", f"{show(text)} has an empty entry; write 0 there, or drop a comma")
+    if kind == "poly":
+        return Density(entries)
+    if len(entries) < 3 or len(entries) % 2 == 0:
+        raise InputError(
+            "rate",
+            f"{show(text)} does not run from an edge to an edge;"
+            " write edge, density, edge, ..., like steps:0,2,0.75,5,3",
+        )
+    return Density.steps(entries[::2], entries[1::2])
 
 
 def local_runtime(
@@ -96,7 +139,7 @@ def on_cluster(runtime: Runtime, scheduler: str | None) -> Iterator[Runtime]:
 
 
 def _bytes(text: str) -> int:
-    parts = re.fullmatch(r"([0-9][0-9.e]*)\s*(?:([kmgt])(i?))?b?", text.strip().lower())
+    parts = re.fullmatch(r"([0-9][0-9.e]*)\s*(?:([kmgt])(i?))?b?", in_ascii(text).lower())
     if parts is None:
         raise InputError("max_memory", f"{show(text)} is not a size; give one like 500MB or 8GiB")
     unit = (1024 if parts[3] else 1000) ** " kmgt".index(parts[2] or " ")

@@ -19,40 +19,40 @@ from . import options
 from .output import FORMATS, aligned, deliver, destination, lines
 
 _shared = options.together(
-    click.option(
+    options.option(
         "--lam",
         multiple=True,
         default=["lam"],
         metavar="RATE",
         help="A number, a name or poly:c0,c1,...; once, or once for each lens.  [default: lam]",
     ),
-    click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True),
+    options.option("--method", type=options.choice(METHODS), default="auto", show_default=True),
     options.output(*FORMATS),
     options.running,
 )
 _single = options.together(
     options.hops,
-    click.option("-n", required=True, metavar="N", help="The order."),
-    click.option(
+    options.option("-n", required=True, metavar="N", help="The order."),
+    options.option(
         "--tau",
         multiple=True,
         default=["tau"],
         metavar="TAU",
         help="k radii less the distance: a number or a name.  [default: tau]",
     ),
-    click.option("--all", "every", is_flag=True, help="Give every order from 0 to N."),
+    options.option("--all", "every", is_flag=True, help="Give every order from 0 to N."),
     _shared,
 )
 _joint = options.together(
     options.hops,
-    click.option(
+    options.option(
         "--tau",
         multiple=True,
         required=True,
         metavar="TAU",
         help="An endpoint; repeat it. With a name among them, list them from the smallest up.",
     ),
-    click.option("--power", multiple=True, metavar="P", help="A power for each --tau."),
+    options.option("--power", multiple=True, metavar="P", help="A power for each --tau."),
     _shared,
 )
 

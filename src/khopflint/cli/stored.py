@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from .. import memory
+from ..algebra.names import read_name
 from ..algebra.polynomial import Polynomial, from_json
-from ..algebra.scalars import read_name
 from ..errors import InputError, show
 from . import options
 from .output import FORMATS, deliver, destination, lines
@@ -17,9 +17,11 @@ _LOADED = 5  # about the bytes of memory that a byte of stored JSON takes while 
 
 @click.command("eval")
 @click.argument("file")
-@click.option("--set", "pairs", multiple=True, metavar="NAME=VALUE", help="A number or a new name.")
-@click.option("--tau", multiple=True, metavar="VALUE", help="Short for --set tau=VALUE.")
-@click.option("--lam", multiple=True, metavar="VALUE", help="Short for --set lam=VALUE.")
+@options.option(
+    "--set", "pairs", multiple=True, metavar="NAME=VALUE", help="A number or a new name."
+)
+@options.option("--tau", multiple=True, metavar="VALUE", help="Short for --set tau=VALUE.")
+@options.option("--lam", multiple=True, metavar="VALUE", help="Short for --set lam=VALUE.")
 @options.output(*FORMATS)
 def evaluate(
     file: str,

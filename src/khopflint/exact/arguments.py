@@ -7,20 +7,15 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import fmpq, fmpq_mpoly
 
 from ..algebra.domain import Domain, tidy
+from ..algebra.names import distinct
 from ..algebra.polynomial import Polynomial, wrap
 from ..algebra.rings import element
-from ..algebra.scalars import (
-    Number,
-    Scalar,
-    is_sequence,
-    read_integer,
-    read_scalar,
-    read_sequence,
-)
+from ..algebra.scalars import Number, Scalar, read_integer, read_scalar
+from ..algebra.sequences import is_sequence, read_sequence
 from ..algebra.storage import Parts
 from ..engines.question import Factor, Rate
 from ..errors import InputError
-from .density import Density, goes_negative
+from .density import Density, as_density, goes_negative
 
 MAX_HOPS = 1000
 MAX_ORDER = 5000
@@ -78,6 +73,7 @@ def read_model(k: object, taus: Sequence[Scalar], lam: object) -> Model:
         rates = (given[0],) * (k - 1)
     endpoints = [x for x in taus if isinstance(x, str)]
     names = [x for rate in given for x in rate if isinstance(x, str)]
+    variables = distinct(endpoints + names, "lam")
     if shared := set(endpoints).intersection(names):
         raise InputError(
             "lam", f"{min(shared)!r} also names an endpoint; give the rate a name of its own"
@@ -86,14 +82,21 @@ def read_model(k: object, taus: Sequence[Scalar], lam: object) -> Model:
     chains = tidy([tuple(taus)]) if len(taus) > 1 else ()
     domain = Domain(frozenset(endpoints + constants), chains)
     written = [str(rate[0]) if len(rate) == 1 else list(map(str, rate)) for rate in given]
-    return Model(k, tuple(taus), rates, tuple(dict.fromkeys(endpoints + names)), domain, written)
+    return Model(k, tuple(taus), rates, variables, domain, written)
 
 
 def read_rate(rate: object, taus: Sequence[Scalar]) -> Rate:
     """One lens's rate. A numeric density must not be negative below the numeric endpoints."""
-    if not isinstance(rate, Density):
+    density = None if isinstance(rate, (str, int)) else as_density(rate, "lam")
+    if density is None:
         return (read_scalar(rate, "lam"),)
-    values = tuple(read_scalar(x, "lam", signed=True) for x in rate.coefficients)
+    if density.edges:
+        raise InputError(
+            "lam",
+            "steps lie along the line, and a rate here is in the lens coordinate;"
+            " give them to HopCount, whose moments and cumulants are exact too",
+        )
+    values = tuple(read_scalar(x, "lam", signed=True) for x in density.coefficients)
     numbers = [x for x in values if not isinstance(x, str)]
     end = max((x for x in taus if not isinstance(x, str)), default=None)
     if len(numbers) == len(values) and goes_negative(numbers, end):
@@ -108,6 +111,7 @@ def read_endpoints(taus: object) -> list[Scalar]:
     values = [read_scalar(tau, "taus") for tau in read_sequence(taus, "taus", MAX_ORDER)]
     numbers = [x for x in values if not isinstance(x, str)]
     if len(numbers) < len(values):
+        distinct((x for x in values if isinstance(x, str)), "taus")
         if any(low > high for low, high in pairwise(numbers)):
             raise InputError(
                 "taus",

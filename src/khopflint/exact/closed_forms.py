@@ -11,14 +11,8 @@ from .. import memory
 from ..algebra.assembly import from_rationals
 from ..algebra.polynomial import Polynomial
 from ..algebra.rings import at_last, element, in_last, ring, substitute, terms_of
-from ..algebra.scalars import (
-    Number,
-    Scalar,
-    read_integer,
-    read_scalar,
-    read_sequence,
-    scalar_bits,
-)
+from ..algebra.scalars import Number, Scalar, read_integer, read_scalar, scalar_bits
+from ..algebra.sequences import read_sequence
 from ..algebra.sizes import check_product
 from ..engines.question import Rate
 from ..errors import InputError

@@ -1,39 +1,97 @@
-"""Polynomial densities."""
+"""Densities that vary: polynomials and step functions."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 
 from flint import fmpq, fmpq_poly
 
-from ..algebra.scalars import Number, read_scalar, read_sequence, to_fraction
-from ..errors import InputError
+from ..algebra.bases import power_coefficients
+from ..algebra.names import distinct
+from ..algebra.scalars import Number, read_number, read_scalar, to_fraction
+from ..algebra.sequences import is_polynomial, read_sequence
+from ..errors import InputError, show
 
 MAX_COEFFICIENTS = 100
+MAX_STEPS = 10_000
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Density:
     """The polynomial c0 + c1 s + ..., as a rate; each coefficient is a number or a name.
 
     In the exact functions s is the lens coordinate. In `HopCount` it is the position on the line.
+    A polynomial of NumPy, SymPy or FLINT may stand for the coefficients.
 
     >>> Density([1, "0.5", "c"]).coefficients
     (Fraction(1, 1), Fraction(1, 2), 'c')
+
+    `Density.steps` makes a step function, which has `edges` and `values` and no coefficients.
     """
 
     coefficients: tuple[Fraction | str, ...]
+    edges: tuple[Fraction, ...] = field(default=(), init=False)
+    values: tuple[Fraction, ...] = field(default=(), init=False)
 
     def __init__(self, coefficients: Iterable[Number]) -> None:
-        given = read_sequence(coefficients, "coefficients", MAX_COEFFICIENTS)
-        if not given:
-            raise InputError("coefficients", "there are none; give at least the constant term")
-        values = [read_scalar(x, "coefficients", signed=True) for x in given]
-        while len(values) > 1 and values[-1] == 0:
-            values.pop()
-        exact = tuple(x if isinstance(x, str) else to_fraction(x) for x in values)
-        object.__setattr__(self, "coefficients", exact)
+        object.__setattr__(self, "coefficients", _read_coefficients(coefficients, "coefficients"))
+
+    @classmethod
+    def steps(cls, edges: Iterable[Number], values: Iterable[Number]) -> "Density":
+        """The density `values[i]` between the positions `edges[i]` and `edges[i + 1]`.
+
+        It is for `HopCount`, where the edges must cover the way from 0 to the distance.
+
+        >>> Density.steps([0, 0.75, 3], [2, 5])
+        Density.steps(['0', '3/4', '3'], ['2', '5'])
+        """
+        given = read_sequence(edges, "edges", MAX_STEPS + 1)
+        places = [read_number(x, "edges", signed=True) for x in given]
+        heights = [read_number(x, "values") for x in read_sequence(values, "values", MAX_STEPS)]
+        if len(places) < 2:
+            raise InputError("edges", "a step has two; give where it starts and where it ends")
+        if len(heights) != len(places) - 1:
+            raise InputError(
+                "values",
+                f"the number of edges is {len(places)}, and of values {len(heights)};"
+                " give one value between each two edges",
+            )
+        for low, high in pairwise(places):
+            if low >= high:
+                raise InputError(
+                    "edges",
+                    f"{show(high)} follows {show(low)}; list each edge once, from the smallest up",
+                )
+        density = object.__new__(cls)
+        for name, numbers in (("coefficients", []), ("edges", places), ("values", heights)):
+            object.__setattr__(density, name, tuple(map(to_fraction, numbers)))
+        return density
+
+    def __repr__(self) -> str:
+        if self.edges:
+            return f"Density.steps({list(map(str, self.edges))}, {list(map(str, self.values))})"
+        return f"Density(coefficients={self.coefficients!r})"
+
+
+def as_density(value: object, argument: str) -> Density | None:
+    """`value` if it is a `Density`, the same function if it is a polynomial, and else None."""
+    if isinstance(value, Density):
+        return value
+    return Density(_read_coefficients(value, argument)) if is_polynomial(value) else None
+
+
+def _read_coefficients(given: object, argument: str) -> tuple[Fraction | str, ...]:
+    if is_polynomial(given):
+        given = power_coefficients(given, argument, MAX_COEFFICIENTS)
+    listed = read_sequence(given, argument, MAX_COEFFICIENTS)
+    if not listed:
+        raise InputError(argument, "there are no coefficients; give at least the constant term")
+    values = [read_scalar(x, argument, signed=True) for x in listed]
+    distinct((x for x in values if isinstance(x, str)), argument)
+    while len(values) > 1 and values[-1] == 0:
+        values.pop()
+    return tuple(x if isinstance(x, str) else to_fraction(x) for x in values)
 
 
 def goes_negative(coefficients: Sequence[fmpq], end: fmpq | None) -> bool:

@@ -1,0 +1,108 @@
+"""The names of variables.
+
+Python normalises identifiers (NFKC), so that `p(ℓ=1)` passes the keyword `l`. Names are
+normalised in the same way, or they would not work as keywords.
+"""
+
+import unicodedata
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ..errors import InputError, KhopflintWarning, show
+from .numerals import NOT_FINITE, character, trimmed
+
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+
+
+class _Respelt(str):
+    """A normalised name that remembers how it was typed, until it is stored."""
+
+    typed: str
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
+def normalised(text: str) -> str:
+    """The form in which a name is kept and looked up."""
+    return unicodedata.normalize("NFKC", text)
+
+
+def read_name(value: object, argument: str) -> str:
+    """An identifier, which may have subscript digits.
+
+    >>> read_name("λ₁", "lam")
+    'λ1'
+    """
+    if isinstance(value, _Respelt):
+        return value
+    if not isinstance(value, str) and getattr(value, "is_Symbol", False) is not True:
+        raise _not_a_name(value, argument)
+    typed = trimmed(str(value))
+    name = normalised(typed)
+    # Normalising alone would also pass x² as x2.
+    valid = typed.isidentifier() or typed.translate(_SUBSCRIPTS).isidentifier()
+    if not valid or name.lower() in NOT_FINITE:
+        stray = next((c for c in typed.translate(_SUBSCRIPTS) if not f"x{c}".isidentifier()), None)
+        raise _not_a_name(value, argument, f", as it has {character(stray)}" if stray else "")
+    if name != typed:
+        name = _Respelt(name)
+        name.typed = typed
+    return name
+
+
+def distinct(names: Iterable[str], argument: str | None = None) -> tuple[str, ...]:
+    """Each name once. Two spellings of one name are an error in `argument`, or else a warning.
+
+    Names from different results get the warning, since a stored result has lost its spellings.
+    """
+    seen: dict[str, str] = {}
+    for name in names:
+        first = seen.setdefault(name, name)
+        if first is not name and _typed(first) != _typed(name):
+            problem = (
+                f"{_spelling(first)} and {_spelling(name)} are one name, as they are to Python;"
+                " spell them alike if they are one variable, and rename one if they are two"
+            )
+            if argument is not None:
+                raise InputError(argument, problem)
+            warnings.warn(problem, KhopflintWarning, stacklevel=2)
+    return tuple(seen)
+
+
+def by_variable(
+    values: Mapping[Any, Any], names: Sequence[str], needed: Iterable[str] = ()
+) -> dict[str, Any]:
+    """`values` under their normalised names, which must be among `names` and cover `needed`."""
+    given = {}
+    for key, value in values.items():
+        name = normalised(str(key))
+        if name not in names:
+            known = ", ".join(names) or "none"
+            raise InputError(name, f"this is not a variable here; the variables are: {known}")
+        if name in given:
+            raise InputError(name, "it has two values, under two spellings; give one")
+        given[name] = value
+    for name in needed:
+        if name not in given:
+            raise InputError(name, f"no value was given; add {name}=..., or use subs to keep it")
+    return given
+
+
+def _not_a_name(value: object, argument: str, cause: str = "") -> InputError:
+    return InputError(
+        argument,
+        f"{show(value)} is not a name{cause};"
+        " use letters, digits and _, starting with a letter, like t1",
+    )
+
+
+def _typed(name: str) -> str:
+    return name.typed if isinstance(name, _Respelt) else name
+
+
+def _spelling(name: str) -> str:
+    """With code points, since the two spellings may look alike."""
+    typed = _typed(name)
+    return repr(typed) if typed.isascii() else f"{typed!r} ({typed!a})"

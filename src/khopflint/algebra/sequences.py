@@ -1,0 +1,95 @@
+"""Arguments that list several things: lists, iterators, arrays and the columns of tables.
+
+Iterating over an object does not always give what it holds. A table gives its column labels, a
+polynomial its coefficients, and a pandas Series widens float32, so that 0.1 is no longer 1/10.
+Such objects are known by their protocols, so that no library is imported to ask.
+"""
+
+from array import array
+from collections.abc import Iterable, Mapping, Set
+from itertools import islice
+from typing import Any
+
+from ..errors import InputError, show
+from .scalars import read_number, to_fraction
+
+
+def is_polynomial(value: object) -> bool:
+    """Whether `value` is a polynomial of NumPy, SymPy or FLINT."""
+    return hasattr(type(value), "coeffs") or hasattr(type(value), "basis")
+
+
+def is_sequence(value: object) -> bool:
+    """Whether `value` lists several things in a definite order."""
+    if isinstance(value, (str, int, float, bytes, bytearray)):
+        return False
+    if isinstance(value, (list, tuple)):
+        return True
+    return (
+        (isinstance(value, Iterable) or (_is_array(value) and hasattr(value, "__len__")))
+        and not isinstance(value, (Set, Mapping))
+        and not hasattr(type(value), "is_FiniteSet")  # SymPy's sets
+        and not is_polynomial(value)
+        and getattr(value, "ndim", 1) != 0
+    )
+
+
+def read_sequence(value: Any, argument: str, limit: int) -> list[Any]:
+    """The items of a list, iterator, array, or single row or column; at most `limit` of them."""
+    if not is_sequence(value):
+        kind = "a polynomial, " if is_polynomial(value) else ""
+        raise InputError(
+            argument, f"{show(value)} is {kind}not a sequence; give a list, like [1, 2]"
+        )
+    entries = as_array(value, argument)
+    items = list(islice(value if entries is None else entries, limit + 1))
+    if len(items) > limit:
+        raise InputError(argument, f"there are too many entries; give at most {limit}")
+    return items
+
+
+def as_array(value: Any, argument: str) -> Any:
+    """An array-like sequence as a flat NumPy array, each entry in its own type; else None."""
+    if not _is_array(value) or not is_sequence(value):
+        return None
+    import numpy as np
+
+    _refuse_masked(value, argument)
+    entries = np.asanyarray(value)
+    if sum(length > 1 for length in entries.shape) > 1:
+        shape = " by ".join(map(str, entries.shape))
+        raise InputError(argument, f"this is a table of {shape}; give one row or column of it")
+    if entries.ndim == 1:
+        return entries
+    if hasattr(type(value), "iloc") and len(set(value.dtypes)) > 1:  # one array would widen them
+        return np.array([x for _, column in value.items() for x in np.asarray(column)], object)
+    return np.ravel(entries)
+
+
+def read_floats(value: Any, argument: str) -> Any:
+    """A NumPy array of floats, of any shape."""
+    import numpy as np
+
+    if isinstance(value, str):
+        value = to_fraction(read_number(value, argument, signed=True))
+    _refuse_masked(value, argument)
+    try:
+        # NumPy would drop an imaginary part, and count the ticks of a date or a time span.
+        if value is None or is_polynomial(value) or np.asarray(value).dtype.kind in "cmM":
+            raise TypeError
+        return np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(
+            argument, f"{show(value)} cannot be read as floats; give a real number or an array"
+        ) from error
+
+
+def _is_array(value: object) -> bool:
+    return hasattr(type(value), "__array__") or isinstance(value, (array, memoryview))
+
+
+def _refuse_masked(value: Any, argument: str) -> None:
+    if hasattr(type(value), "filled") and value.mask.any():
+        raise InputError(
+            argument, "some entries are masked; drop them with compressed(), or use filled(...)"
+        )
