@@ -1,12 +1,17 @@
 """Running khopflint in other processes, and on executors."""
 
+import shlex
 import subprocess
 import sys
 import time
 from concurrent.futures import Executor, Future
 
+import pytest
+
 COMMAND = [sys.executable, "-m", "khopflint"]
 PATIENCE = 60  # seconds; a guard against hanging, not a measure of speed
+
+linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 
 def python(code, **options):
@@ -16,6 +21,18 @@ def python(code, **options):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def shell(script, **options):
+    """The finished run of a shell script, in which `khopflint` is the command."""
+    function = f'khopflint() {{ {shlex.join(COMMAND)} "$@"; }}'
+    return subprocess.run(
+        ["sh", "-c", f"{function}; {script}"],
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+        **options,
+    )
 
 
 def wait_until(condition):

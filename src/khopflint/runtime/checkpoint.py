@@ -21,6 +21,10 @@ class Checkpoint:
         self._folder = Path(folder)
         self._identity = identity
 
+    def holds(self, batch: tuple[int, ...]) -> bool:
+        """Whether there is a file for `batch`, sound or not."""
+        return os.path.exists(self._locate(batch)[1])
+
     def load(self, batch: tuple[int, ...], size: int | None) -> bytes | None:
         """The bytes saved for `batch`, of that size if it is known, if they can be trusted."""
         header, path = self._locate(batch)
