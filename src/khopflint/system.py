@@ -36,18 +36,23 @@ def free_memory(root: Path = _ROOT) -> int:
     return min([_physical(root), *_cgroup_rooms(root)])
 
 
-def free_address_space(root: Path = _ROOT) -> int | None:
+def free_address_space() -> int | None:
     """The bytes left under `ulimit -v` and `ulimit -d`; None if neither is set."""
+    return min(ulimit_rooms().values(), default=None)
+
+
+def ulimit_rooms() -> dict[str, int]:
+    """The bytes left under each of those that is set, by its flag."""
     if sys.platform == "win32":
-        return None
+        return {}
     import resource
 
-    rooms = []
-    for kind, entry in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
-        limit = resource.getrlimit(kind)[0]
-        if limit != resource.RLIM_INFINITY:
-            rooms.append(limit - process_size(entry, root))
-    return min(rooms, default=None)
+    kinds = (("-v", resource.RLIMIT_AS, "VmSize"), ("-d", resource.RLIMIT_DATA, "VmData"))
+    return {
+        flag: limit - process_size(entry)
+        for flag, kind, entry in kinds
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY
+    }
 
 
 def process_size(entry: str, root: Path = _ROOT) -> int:
