@@ -23,8 +23,8 @@ class Domain(NamedTuple):
         """The points that are in both domains."""
         return Domain(self.nonnegative | other.nonnegative, tidy(self.chains + other.chains))
 
-    def substitute(self, values: Mapping[str, Scalar]) -> "Domain":
-        """What is left to ask of the other names; an error if `values` lie outside."""
+    def check(self, values: Mapping[str, Scalar]) -> list[Chain]:
+        """An error if `values` lie outside; else the chains with the values put in."""
         for name, value in values.items():
             if name in self.nonnegative and not isinstance(value, str) and value < 0:
                 raise InputError(
@@ -38,8 +38,13 @@ class Domain(NamedTuple):
             for (left, low), (right, high) in pairwise(known):
                 if low > high:
                     raise outside(str(left if isinstance(left, str) else right), chain)
+        return chains
+
+    def substitute(self, values: Mapping[str, Scalar]) -> "Domain":
+        """What is left to ask of the other names; an error if `values` lie outside."""
         renamed = (values.get(name, name) for name in self.nonnegative)
-        return Domain(frozenset(x for x in renamed if isinstance(x, str)), tidy(chains))
+        nonnegative = frozenset(x for x in renamed if isinstance(x, str))
+        return Domain(nonnegative, tidy(self.check(values)))
 
 
 def outside(name: str, chain: Chain) -> InputError:
@@ -47,7 +52,7 @@ def outside(name: str, chain: Chain) -> InputError:
     return InputError(
         name,
         f"the point is outside the chamber {' <= '.join(map(str, chain))}, where alone this"
-        " polynomial holds; give values in that order, or compute with the endpoints reordered",
+        " polynomial holds; give values in that order, or use the result for the point's chamber",
     )
 
 

@@ -1,9 +1,10 @@
-"""Polynomials written for people: plain text, LaTeX and Mathematica input."""
+"""Results written in plain text and as Mathematica input, and what LaTeX shares with them."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -12,125 +13,102 @@ from .rings import Exponents
 
 Terms = Sequence[tuple[Exponents, fmpq]]
 
-_GREEK = [
-    "alpha",
-    "beta",
-    "gamma",
-    "delta",
-    "epsilon",
-    "zeta",
-    "eta",
-    "theta",
-    "iota",
-    "kappa",
-    "lambda",
-    "mu",
-    "nu",
-    "xi",
-    "pi",
-    "rho",
-    "sigma",
-    "tau",
-    "upsilon",
-    "phi",
-    "chi",
-    "psi",
-    "omega",
-    "Gamma",
-    "Delta",
-    "Theta",
-    "Lambda",
-    "Xi",
-    "Pi",
-    "Sigma",
-    "Upsilon",
-    "Phi",
-    "Psi",
-    "Omega",
-]
-_LATEX_WORDS = {word: f"\\{word}" for word in _GREEK} | {"lam": "\\lambda"}
-_LATEX_LETTERS = {
+_GREEK_WORDS = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
+    " upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+GREEK = {
     unicodedata.lookup(
         f"GREEK {'CAPITAL' if word.istitle() else 'SMALL'} LETTER {word.replace('mbd', 'md')}"
-    ): f"\\{word}"
-    for word in _GREEK
+    ): word
+    for word in _GREEK_WORDS.split()
 }
-_LATEX_WIDTH = 64  # characters as printed; that fills a line of the article class
+"""The Greek letters that look like no Latin one, and their names."""
+
+
+class Formula(NamedTuple):
+    """A polynomial as it is written, and where it holds.
+
+    `omitted` more terms are said to follow. If `strict`, the chains ascend strictly.
+    """
+
+    terms: Terms
+    names: Sequence[str]
+    chains: Sequence[Chain]
+    omitted: int = 0
+    strict: bool = False
+
+    def abbreviated(self, most_terms: int, most_bits: int) -> "Formula":
+        """Its first terms, within these limits."""
+        shown = bits = 0
+        for _, value in self.terms[:most_terms]:
+            bits += value.p.bit_length() + value.q.bit_length()
+            shown += bits <= most_bits
+        return self._replace(terms=self.terms[:shown], omitted=len(self.terms) - shown)
 
 
 @dataclass(frozen=True)
-class _Notation:
+class Notation:
+    """How powers, products, quotients and `<=` are written."""
+
     power: str
     times: str
     over: Callable[[str, str], str]
     at_most: str
 
-    def summands(self, terms: Terms, names: Sequence[str]) -> Iterator[str]:
+    def factors(self, exponents: Exponents, names: Sequence[str]) -> list[str]:
+        """The powers in a monomial."""
+        return [
+            name if e == 1 else self.power.format(name, e)
+            for name, e in zip(names, exponents, strict=True)
+            if e
+        ]
+
+    def summands(self, formula: Formula, names: Sequence[str]) -> Iterator[str]:
         """Each term with its sign: `-x`, `+ y`, `- z`."""
-        for i, (exponents, value) in enumerate(terms):
-            factors = [
-                name if e == 1 else self.power.format(name, e)
-                for name, e in zip(names, exponents, strict=True)
-                if e
-            ]
+        for i, (exponents, value) in enumerate(formula.terms):
+            factors = self.factors(exponents, names)
             top = abs(value.p)
             if top != 1 or not factors:
                 factors.insert(0, str(top))
             body = self.times.join(factors)
             sign = ("- " if i else "-") if value.p < 0 else ("+ " if i else "")
             yield sign + (body if value.q == 1 else self.over(body, str(value.q)))
-        if not terms:
+        if not formula.terms and not formula.omitted:
             yield "0"
 
-    def conditions(self, chains: Iterable[Chain], spelling: dict[str, str]) -> list[str]:
+    def conditions(self, formula: Formula, spelling: dict[str, str]) -> list[str]:
+        """Each chain of inequalities."""
+        relation = " < " if formula.strict else self.at_most
         return [
-            self.at_most.join(spelling[x] if isinstance(x, str) else str(x) for x in chain)
-            for chain in chains
+            relation.join(spelling[x] if isinstance(x, str) else str(x) for x in chain)
+            for chain in formula.chains
         ]
 
 
-_PLAIN = _Notation("{}**{}", "*", "{}/{}".format, " <= ")
-_MATHEMATICA = _Notation("{}^{}", "*", "{}/{}".format, " <= ")
-_LATEX = _Notation("{}^{{{}}}", " ", "\\frac{{{}}}{{{}}}".format, " \\le ")
+_PLAIN = Notation("{}**{}", "*", "{}/{}".format, " <= ")
+_MATHEMATICA = Notation("{}^{}", "*", "{}/{}".format, " <= ")
 
 
-def plain(terms: Terms, names: Sequence[str], chains: Iterable[Chain], omitted: int = 0) -> str:
-    """Python syntax, followed by the chamber; `omitted` terms are said to follow."""
-    text = " ".join(_PLAIN.summands(terms, names))
-    if omitted:
-        text = f"{text + ' + ' if terms else ''}... ({_omission(omitted)})"
-    conditions = _PLAIN.conditions(chains, dict(zip(names, names, strict=True)))
+def plain(formula: Formula) -> str:
+    """Python syntax, followed by the chamber."""
+    text = " ".join(_PLAIN.summands(formula, formula.names))
+    if formula.omitted:
+        text = f"{text + ' + ' if text else ''}... ({omission(formula.omitted)})"
+    conditions = _PLAIN.conditions(formula, {name: name for name in formula.names})
     return f"{text}  for {' and '.join(conditions)}" if conditions else text
 
 
-def mathematica(terms: Terms, names: Sequence[str], chains: Iterable[Chain]) -> str:
+def mathematica(formula: Formula) -> str:
     """Input form; a chamber makes it a `ConditionalExpression`."""
-    spelling = spell(names, _mathematica_name, "{}$")
-    text = " ".join(_MATHEMATICA.summands(terms, list(spelling.values())))
-    conditions = _MATHEMATICA.conditions(chains, spelling)
-    return f"ConditionalExpression[{text}, {' && '.join(conditions)}]" if conditions else text
+    text, condition = _mathematica_case(formula)
+    return f"ConditionalExpression[{text}, {condition}]" if condition else text
 
 
-def latex(terms: Terms, names: Sequence[str], chains: Iterable[Chain], omitted: int = 0) -> str:
-    """Math-mode LaTeX; what is too long for a line is broken in amsmath's `aligned`."""
-    spelling = spell(names, _latex_name, "{{{}'}}")
-    pieces = list(_LATEX.summands(terms, list(spelling.values()))) if terms or not omitted else []
-    if omitted:
-        pieces.append(f"{'+ ' if terms else ''}\\cdots \\text{{ ({_omission(omitted)})}}")
-    pieces += [f"\\quad \\text{{for }} {text}" for text in _LATEX.conditions(chains, spelling)]
-    lines: list[list[str]] = [[]]
-    used = 0
-    for piece in pieces:
-        width = _printed_width(piece)
-        if lines[-1] and used + width > _LATEX_WIDTH:
-            lines.append([])
-            used = 0
-        lines[-1].append(piece)
-        used += width
-    if len(lines) == 1:
-        return " ".join(pieces)
-    body = " \\\\\n".join(f"& {' '.join(line)}" for line in lines)
-    return f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
+def mathematica_cases(cases: Sequence[Formula]) -> str:
+    """A `Piecewise`, whose default of 0 would be a wrong answer where no case applies."""
+    rows = ", ".join("{{{}, {}}}".format(*_mathematica_case(case)) for case in cases)
+    return f"Piecewise[{{{rows}}}, Indeterminate]"
 
 
 def spell(names: Sequence[str], rule: Callable[[str], str], mark: str) -> dict[str, str]:
@@ -152,32 +130,18 @@ def ascii_name(name: str) -> str:
     >>> ascii_name("τ1"), ascii_name("é")
     ('tau1', 'u00e9')
     """
-    return "".join(c if c.isascii() else _LATEX_LETTERS.get(c, f" u{ord(c):04x}")[1:] for c in name)
+    return "".join(c if c.isascii() else GREEK.get(c, f"u{ord(c):04x}") for c in name)
 
 
-def _omission(count: int) -> str:
+def omission(count: int) -> str:
+    """The words that stand for terms left out."""
     return f"{count:,} {'term' if count == 1 else 'terms'} not shown"
 
 
-def _printed_width(piece: str) -> int:
-    rows = piece.replace("\\frac", "").split("}{")
-    return 2 + max(len(re.sub(r"[{}^_ ]", "", re.sub(r"\\[a-zA-Z]+", "x", row))) for row in rows)
-
-
-def _latex_name(name: str) -> str:
-    parts = re.fullmatch(r"([^_]*[^_0-9])(?:_([^_]+)|([0-9]+))", name)
-    if parts is None:
-        return _latex_word(name)
-    index = parts[2] or parts[3]
-    below = index if index.isascii() and index.isdigit() else _latex_word(index)
-    return f"{_latex_word(parts[1])}_{{{below}}}"
-
-
-def _latex_word(word: str) -> str:
-    text = ascii_name(word)
-    if text in _LATEX_WORDS or (len(text) == 1 and text != "_"):
-        return _LATEX_WORDS.get(text, text)
-    return "\\mathit{" + text.replace("_", "\\_") + "}"
+def _mathematica_case(formula: Formula) -> tuple[str, str]:
+    spelling = spell(formula.names, _mathematica_name, "{}$")
+    text = " ".join(_MATHEMATICA.summands(formula, list(spelling.values())))
+    return text, " && ".join(_MATHEMATICA.conditions(formula, spelling))
 
 
 def _mathematica_name(name: str) -> str:

@@ -1,27 +1,46 @@
-"""The one result type."""
+"""The type of a result that is one polynomial."""
 
-import numbers
+import operator
 from collections.abc import Callable, Iterable
 from copy import deepcopy
 from fractions import Fraction
-from typing import Any, NoReturn
+from itertools import compress
+from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from ..errors import InputError, import_extra, show
+from ..errors import InputError
 from . import export, notation, sizes, storage
 from .domain import Domain
-from .names import by_variable
-from .rings import MAX_DEGREE, Exponents, element, move, ring, terms_of
-from .scalars import Number, read_integer, read_number, read_scalar, to_fraction
+from .evaluation import constant_of, evaluate
+from .latex import Layout
+from .names import by_variable, distinct
+from .notation import Formula
+from .numeric import Numeric, is_operand, real_power
+from .rings import MAX_DEGREE, Exponents, element, ring, substitute, terms_of
+from .scalars import (
+    Number,
+    decimal_text,
+    read_integer,
+    read_number,
+    read_scalar,
+    scalar_bits,
+    to_fraction,
+)
+from .sizes import Footprint
 from .storage import Parts
 
 # What `repr` and a notebook show of a large polynomial.
-_SHOWN_TERMS = 40
-_SHOWN_BITS = 6000
+SHOWN_TERMS = 40
+SHOWN_BITS = 6000
+
+# What a term takes as Python objects and as text, beside its digits.
+_OBJECT_BITS = 1000
+
+_ZERO = fmpq(0)
 
 
-class Polynomial:
+class Polynomial(Numeric):
     """An immutable polynomial with rational coefficients and named variables.
 
     Results come from `cumulant` and its kin. `Polynomial(x)` is the number or name `x`, from
@@ -35,12 +54,15 @@ class Polynomial:
     Fraction(9, 16)
 
     Two polynomials are equal when they have the same terms, whatever their chambers, their
-    questions and the order of their variables.
+    questions and the order of their variables. One that is constant also acts as a number.
+
+    >>> f"{p.subs(t=2):.3f}", p.subs(t=2) > 2
+    ('2.250', True)
     """
 
-    __slots__ = ("_parts",)
-    __array_ufunc__ = None  # so that NumPy numbers leave mixed arithmetic to us
+    __slots__ = ("_footprint", "_parts")
     _parts: Parts
+    _footprint: Footprint  # unset until arithmetic needs it
 
     def __new__(cls, value: "Number | Polynomial" = 0) -> "Polynomial":
         if isinstance(value, Polynomial):
@@ -48,16 +70,6 @@ class Polynomial:
         scalar = read_scalar(value, "value", signed=True)
         names = (scalar,) if isinstance(scalar, str) else ()
         return wrap(Parts(element(scalar, names), names))
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("a Polynomial is immutable")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("a Polynomial is immutable")
-
-    def _sympy_(self) -> NoReturn:
-        # Or SymPy's numbers would round us to a float, and not leave mixed arithmetic to us.
-        raise import_extra("sympy", "sympy").SympifyError("a Polynomial; call its to_sympy()")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Polynomial.from_json, (self.to_json(),)
@@ -92,16 +104,18 @@ class Polynomial:
     def diff(self, name: str) -> "Polynomial":
         """The derivative with respect to `name`."""
         poly, names, domain, _ = self._parts
-        return wrap(Parts(poly.derivative(self._index(name)), names, domain))
+        index = self._index(name)
+        self._check_copy("this derivative", MAX_DEGREE.bit_length())
+        return wrap(Parts(poly.derivative(index), names, domain))
 
     def __call__(self, /, **values: Number) -> Fraction:
         """The exact value at a point of the chamber."""
-        values = by_variable(values, self.variables, self._occurring())
+        poly, names, domain, _ = self._parts
+        degrees = sizes.degrees_of(poly)
+        values = by_variable(values, names, compress(names, degrees))
         point = {name: read_number(value, name, signed=True) for name, value in values.items()}
-        self._parts.domain.substitute(point)
-        places = [point.get(name, fmpq(0)) for name in self.variables]
-        sizes.check_substitution(self._parts.poly, places)
-        return to_fraction(self._parts.poly(*places) if places else self._constant())
+        domain.check(point)
+        return to_fraction(evaluate(poly, degrees, [point.get(name, _ZERO) for name in names]))
 
     def subs(self, /, **values: Number) -> "Polynomial":
         """Replace variables by numbers or by other names, all at once."""
@@ -110,100 +124,118 @@ class Polynomial:
         given = {name: read_scalar(value, name, signed=True) for name, value in values.items()}
         domain = domain.substitute(given)
         images = [given.get(name, name) for name in names]
-        left = tuple(dict.fromkeys(image for image in images if isinstance(image, str)))
-        places = [left.index(image) if isinstance(image, str) else image for image in images]
-        sizes.check_substitution(poly, places)
+        left = distinct(image for image in images if isinstance(image, str))
+        degrees = sizes.degrees_of(poly)
+        if left:
+            # FLINT holds every substituted term before it collects them.
+            bits = sum(map(operator.mul, degrees, map(scalar_bits, images)))
+            self._check_copy("this substitution", bits)
+            poly = substitute(poly, images, left)
+        else:
+            poly = ring(0).constant(evaluate(poly, degrees, list(map(fmpq, images))))
         if question is not None and given:
             earlier = question.get("subs")
             step = {name: str(value) for name, value in given.items()}
             question = question | {"subs": [*(earlier if isinstance(earlier, list) else ()), step]}
-        return wrap(Parts(move(poly, places, len(left)), left, domain, question))
+        return wrap(Parts(poly, left, domain, question))
 
     def __add__(self, other: "Number | Polynomial") -> "Polynomial":
-        return self._combine(other, lambda a, b: a + b)
+        return _combine(self, other, _sum)
 
     def __sub__(self, other: "Number | Polynomial") -> "Polynomial":
-        return self._combine(other, lambda a, b: a - b)
+        return _combine(self, other, _difference)
 
     def __rsub__(self, other: Number) -> "Polynomial":
-        return self._combine(other, lambda a, b: b - a)
+        return _combine(self, other, lambda a, b: _difference(b, a))
 
     def __mul__(self, other: "Number | Polynomial") -> "Polynomial":
-        return self._combine(other, _product)
+        return _combine(self, other, _product)
 
     def __truediv__(self, other: "Number | Polynomial") -> "Polynomial":
-        return self._combine(other, _quotient)
+        return _combine(self, other, _quotient)
+
+    def __rtruediv__(self, other: Number) -> "Polynomial":
+        return _combine(self, other, lambda a, b: _quotient(b, a))
+
+    def __pow__(self, exponent: "Number | Polynomial") -> Any:
+        """A `Polynomial`; but a constant to a power that is not whole is a float."""
+        return _combine(self, exponent, _power, "exponent")
+
+    def __rpow__(self, base: Number) -> Any:
+        return _combine(self, base, lambda a, b: _power(b, a))
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __neg__(self) -> "Polynomial":
-        return 0 - self
+        return self * -1
 
     def __pos__(self) -> "Polynomial":
         return self
 
-    def __pow__(self, exponent: int) -> "Polynomial":
-        poly, names, domain, _ = self._parts
-        exponent = read_integer(exponent, "exponent", 0, MAX_DEGREE)
-        sizes.check_power(poly, exponent)
-        return wrap(Parts(poly**exponent, names, domain))
+    def __abs__(self) -> "Polynomial":
+        return -self if self() < 0 else self
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, Polynomial):
-            (left, right), _, _ = align([self, other])
-            return bool(left == right)
-        if not isinstance(other, (numbers.Number, fmpq, fmpz)):
-            return NotImplemented
-        if not self._parts.poly.is_constant():
+        if not isinstance(other, Polynomial):
+            return self._compare(other, operator.eq)
+        if len(self._parts.poly) != len(other._parts.poly):
             return False
-        # Python's own comparison, which a hash must follow: the float 0.1 is not 1/10 here.
-        return bool(to_fraction(self._constant()) == other or self._constant() == other)
+        names = tuple(dict.fromkeys(self.variables + other.variables))
+        return bool(self._in(names) == other._in(names))
 
     def __hash__(self) -> int:
         poly, names, _, _ = self._parts
         if poly.is_constant():
-            return hash(to_fraction(self._constant()))
+            return hash(to_fraction(constant_of(poly)))
         degrees = frozenset((x, int(e)) for x, e in zip(names, poly.degrees(), strict=True) if e)
         return hash((degrees, len(poly), to_fraction(poly(*[1] * len(names)))))
 
     def __bool__(self) -> bool:
         return bool(self._parts.poly)
 
-    def __float__(self) -> float:
-        return float(self())
-
     def __str__(self) -> str:
-        return notation.plain(self._terms(), self.variables, self._parts.domain.chains)
+        return notation.plain(self._formula())
 
     def __repr__(self) -> str:
-        return f"<Polynomial {self._abbreviated(notation.plain)}>"
+        formula, value = self._abbreviated(), self._as_number()
+        if formula.omitted and value is not None:
+            return f"<Polynomial about {decimal_text(value)}>"
+        return f"<Polynomial {notation.plain(formula)}>"
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self._abbreviated(notation.latex)}$"
+        formula, value = self._abbreviated(), self._as_number()
+        if formula.omitted and value is not None:
+            digits, _, power = decimal_text(value).partition("e")
+            return f"$\\approx {digits}" + (f" \\cdot 10^{{{int(power)}}}$" if power else "$")
+        return f"$\\displaystyle {Layout([formula]).math()}$"
 
-    def latex(self) -> str:
-        """LaTeX for math mode, with amsmath; long results are broken into lines."""
-        return notation.latex(self._terms(), self.variables, self._parts.domain.chains)
+    def latex(self, *, display: bool = False) -> str:
+        """LaTeX for math mode, with amsmath; or a whole `display`, which breaks across pages."""
+        return self._layout().display() if display else self._layout().math()
 
     def mathematica(self) -> str:
         """Mathematica input."""
-        return notation.mathematica(self._terms(), self.variables, self._parts.domain.chains)
+        return notation.mathematica(self._formula())
 
     def to_flint(self) -> fmpq_mpoly:
         """A copy as python-flint's `fmpq_mpoly`, with the names spelt in ASCII."""
         names = notation.spell(self.variables, notation.ascii_name, "{}_")
         home = fmpq_mpoly_ctx.get(tuple(names.values()), "lex")
+        self._check_copy("this copy")
         poly = self._parts.poly + 0
         return poly.project_to_context(home, {i: i for i in range(len(names))}) if names else poly
 
     def to_sympy(self, *symbols: Any) -> Any:
-        """A SymPy expression, in `symbols` where given: matched by name, or else in order."""
+        """A SymPy expression, in `symbols` where given: matched by name, or else in order.
+
+        A symbol also stands for a name that reads the same, as λ does for lam.
+        """
         return export.sympy_expression(self._terms(), self.variables, symbols)
 
     def to_numpy(self) -> Callable[..., Any]:
         """A vectorised float function, called by name; it too keeps to the chamber."""
-        return export.numpy_function(self._terms(), self.variables, self._parts.domain)
+        return export.PolynomialFunction(self, self._terms(), self.variables, self._parts.domain)
 
     def to_json(self) -> str:
         """Lossless JSON, with a format version, the question and the chamber."""
@@ -212,84 +244,133 @@ class Polynomial:
     @staticmethod
     def from_json(text: str | bytes) -> "Polynomial":
         """The polynomial that `to_json` wrote."""
-        stored = from_json(text)
-        if isinstance(stored, list):
-            raise InputError("text", "this is a table of results; read it with khopflint.from_json")
-        return stored
+        return wrap(storage.read_one(text, Parts))
+
+    def _as_number(self) -> fmpq | None:
+        poly = self._parts.poly
+        return constant_of(poly) if poly.is_constant() else None
 
     def _terms(self) -> list[tuple[Exponents, fmpq]]:
+        self._check_copy("the list of terms", _OBJECT_BITS)
         return sorted(terms_of(self._parts.poly), key=lambda term: sum(term[0]))
 
-    def _constant(self) -> fmpq:
-        return self._parts.poly.leading_coefficient() if self else fmpq(0)
+    def _formula(self) -> Formula:
+        return Formula(self._terms(), self.variables, self._parts.domain.chains)
+
+    def _abbreviated(self) -> Formula:
+        return self._formula().abbreviated(SHOWN_TERMS, SHOWN_BITS)
+
+    def _layout(self) -> Layout:
+        return Layout([self._formula()])
 
     def _index(self, name: str) -> int:
         [name] = by_variable({name: None}, self.variables)
         return self.variables.index(name)
 
-    def _occurring(self) -> list[str]:
-        degrees = self._parts.poly.degrees()
-        return [name for name, e in zip(self.variables, degrees, strict=True) if e > 0]
+    def _in(self, names: tuple[str, ...]) -> fmpq_mpoly:
+        """Its terms in the ring of `names`, which include its own."""
+        poly, own, _, _ = self._parts
+        if own == names:
+            return poly
+        if not own:
+            return ring(len(names)).constant(constant_of(poly))
+        self._check_copy("this polynomial", 8 * len(names))
+        return substitute(poly, own, names)
 
-    def _abbreviated(self, write: Callable[..., str]) -> str:
-        terms, shown, bits = self._terms(), 0, 0
-        for _, value in terms[:_SHOWN_TERMS]:
-            bits += value.p.bit_length() + value.q.bit_length()
-            shown += bits <= _SHOWN_BITS
-        return write(terms[:shown], self.variables, self._parts.domain.chains, len(terms) - shown)
+    def _size(self) -> Footprint:
+        size: Footprint | None = getattr(self, "_footprint", None)
+        if size is None or size.stale:
+            size = sizes.measured(self._parts.poly)
+            object.__setattr__(self, "_footprint", size)
+        return size
 
-    def _combine(
-        self, other: object, operation: Callable[[fmpq_mpoly, fmpq_mpoly], fmpq_mpoly]
-    ) -> "Polynomial":
-        if not isinstance(other, Polynomial):
-            if not isinstance(other, (str, fmpq)) and not hasattr(other, "__float__"):
-                return NotImplemented  # type: ignore[no-any-return]
-            other = wrap(Parts(ring(0).constant(read_number(other, "operand", signed=True)), ()))
-        (left, right), names, domain = align([self, other])
-        return wrap(Parts(operation(left, right), names, domain))
+    def _check_copy(self, what: str, more_bits: int = 0) -> None:
+        """A sample will do for a computed result; only arithmetic makes a few terms stand out."""
+        poly = self._parts.poly
+        size = self._size() if hasattr(self, "_footprint") else sizes.sampled(poly)
+        sizes.check_copy(what, poly, size, more_bits)
 
 
-def wrap(parts: Parts) -> Polynomial:
+def wrap(parts: Parts, footprint: Footprint | None = None) -> Polynomial:
     """The polynomial with these parts, which nothing may change afterwards."""
     result = object.__new__(Polynomial)
     object.__setattr__(result, "_parts", parts)
+    if footprint is not None:
+        object.__setattr__(result, "_footprint", footprint)
     return result
 
 
 def align(values: Iterable[Polynomial]) -> tuple[list[fmpq_mpoly], tuple[str, ...], Domain]:
     """The values in one ring, the names of its variables, and the domain that they share."""
-    parts = [value._parts for value in values]
-    names = tuple(dict.fromkeys(name for part in parts for name in part.variables))
+    values = list(values)
+    names = distinct(name for value in values for name in value._parts.variables)
     domain = Domain()
-    for part in parts:
-        domain = domain.meet(part.domain)
-    polys = [move(p.poly, [names.index(x) for x in p.variables], len(names)) for p in parts]
-    return polys, names, domain
+    for value in values:
+        domain = domain.meet(value._parts.domain)
+    return [value._in(names) for value in values], names, domain
 
 
-def to_json(results: Polynomial | Iterable[Polynomial]) -> str:
-    """Lossless JSON for one result, or for a list of them such as `cumulants` gives."""
-    if isinstance(results, Polynomial):
-        return results.to_json()
-    rows = list(results) if isinstance(results, Iterable) else [results]
-    for row in rows:
-        if not isinstance(row, Polynomial):
-            raise InputError("results", f"{show(row)} is not a Polynomial; give results only")
-    return storage.table_text(row.to_json() for row in rows)
+def _combine(
+    own: Polynomial,
+    other: object,
+    operation: Callable[[Polynomial, Polynomial], Polynomial],
+    argument: str = "operand",
+) -> Polynomial:
+    if not isinstance(other, Polynomial):
+        if not is_operand(other):
+            return NotImplemented  # type: ignore[no-any-return]
+        other = wrap(Parts(ring(0).constant(read_number(other, argument, signed=True)), ()))
+    return operation(own, other)
 
 
-def from_json(text: str | bytes) -> Polynomial | list[Polynomial]:
-    """The result, or the list of results, that `to_json` or the command wrote."""
-    stored = storage.read(text)
-    return [wrap(parts) for parts in stored] if isinstance(stored, list) else wrap(stored)
+def _sum(
+    a: Polynomial, b: Polynomial, operation: Callable[[Any, Any], Any] = operator.add
+) -> Polynomial:
+    (left, right), names, domain = align([a, b])
+    size = sizes.check_sum(left, a._size(), right, b._size())
+    return wrap(Parts(operation(left, right), names, domain), size)
 
 
-def _product(left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
+def _difference(a: Polynomial, b: Polynomial) -> Polynomial:
+    return _sum(a, b, operator.sub)
+
+
+def _product(a: Polynomial, b: Polynomial) -> Polynomial:
+    (left, right), names, domain = align([a, b])
+    for value, poly, factor in ((a, left, right), (b, right, left)):
+        if factor.is_constant():
+            size = sizes.check_multiple(poly, value._size(), constant_of(factor))
+            return wrap(Parts(poly * constant_of(factor), names, domain), size)
     sizes.check_product(left, right)
-    return left * right
+    return wrap(Parts(left * right, names, domain))
 
 
-def _quotient(left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
-    if not right or not right.is_constant():
+def _quotient(a: Polynomial, b: Polynomial) -> Polynomial:
+    return _product(a, _reciprocal(b))
+
+
+def _reciprocal(divisor: Polynomial) -> Polynomial:
+    value, (_, names, domain, _) = divisor._as_number(), divisor._parts
+    if not value:
         raise InputError("divisor", "a polynomial can be divided only by a number other than 0")
-    return left / right.leading_coefficient()
+    return wrap(Parts(ring(len(names)).constant(1 / value), names, domain))
+
+
+def _power(base: Polynomial, exponent: Polynomial) -> Any:
+    value, power = base._as_number(), read_number(exponent, "exponent", signed=True)
+    if value is not None and power < 0:
+        return _power(_reciprocal(base), -exponent)
+    if value is not None and power.q != 1:
+        return real_power(value, power)
+    poly, names, domain, _ = base._parts
+    whole = read_integer(power, "exponent", 0, MAX_DEGREE)
+    sizes.check_power(poly, whole)
+    return wrap(Parts(poly**whole, names, domain))
+
+
+def __getattr__(name: str) -> Any:
+    if name not in ("from_json", "to_json"):
+        raise AttributeError(name)
+    from . import tables
+
+    return getattr(tables, name)

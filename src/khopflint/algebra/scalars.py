@@ -103,6 +103,15 @@ def to_fmpq(value: Fraction) -> fmpq:
     return fmpq(value.numerator, value.denominator)
 
 
+def decimal_power(size: fmpq) -> int:
+    """The exponent of the leading decimal digit of a positive number."""
+    power = (size.p.bit_length() - size.q.bit_length()) * 301_029_995_664 // 10**12 - 1
+    top, bottom = size.p * fmpz(10) ** max(-power, 0), size.q * fmpz(10) ** max(power, 0)
+    while top >= (bottom := 10 * bottom):
+        power += 1
+    return power
+
+
 def decimal_text(value: fmpq, digits: int = 15) -> str:
     """A number of any size, rounded to `digits` significant decimal digits.
 
@@ -112,11 +121,8 @@ def decimal_text(value: fmpq, digits: int = 15) -> str:
     if not value:
         return "0"
     size = abs(value)
-    power = (size.p.bit_length() - size.q.bit_length()) * 301_029_995_664 // 10**12 - 1
-    size /= fmpq(10) ** power
-    while size >= 10:
-        size, power = size / 10, power + 1
-    text = str((size * 10 ** (digits - 1) + fmpq(1, 2)).floor())
+    power = decimal_power(size)
+    text = str((size * fmpq(10) ** (digits - 1 - power) + fmpq(1, 2)).floor())
     power += len(text) - digits
     text, sign = text.rstrip("0"), "-" if value < 0 else ""
     if -5 <= power < 0:

@@ -1,22 +1,86 @@
-"""Guards that refuse a product, power or substitution too large for memory."""
+"""Guards that refuse an operation on polynomials whose result is too large for memory.
+
+FLINT keeps a polynomial as one rational factor times integer coefficients, so a new denominator
+in one term lengthens all the others.
+"""
 
 from collections.abc import Sequence
 from math import comb, prod
+from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly, fmpz_mat
+from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mat
 
 from .. import memory
 from ..errors import ResourceLimitError
 from .rings import MAX_DEGREE, height
-from .scalars import scalar_bits
 
 # GMP aborts on an integer of 2^37 bits, whatever the memory.
 _MAX_BITS = 1 << 35
+_SAMPLE = 16  # coefficients
+
+
+class Footprint(NamedTuple):
+    """The `bits` of all of a polynomial's coefficients, as integers over `denominator`.
+
+    Measuring takes far longer than adding, so sums and multiples get a bound from their operands.
+    `measured` is the size when it was last known, and tells how loose the bound may have become.
+    """
+
+    bits: int
+    denominator: fmpz
+    measured: int
+
+    @property
+    def stale(self) -> bool:
+        """Whether it is time to measure again; so that happens once for each doubling."""
+        return self.bits + self.denominator.bit_length() > 2 * self.measured + (1 << 16)
+
+
+def measured(poly: fmpq_mpoly, step: int = 1) -> Footprint:
+    """From every `step`-th coefficient, one at a time, since there may be no room for a copy."""
+    bits, denominator = 0, fmpz(1)
+    for value in map(poly.coefficient, range(step // 2, len(poly), step)):
+        bits += value.p.bit_length() - value.q.bit_length()
+        if denominator % value.q:
+            denominator = denominator.lcm(value.q)
+    bits = bits * step + len(poly) * (denominator.bit_length() + 1)
+    return Footprint(bits, denominator, bits + denominator.bit_length())
+
+
+def sampled(poly: fmpq_mpoly) -> Footprint:
+    """From a few coefficients, for an operation that takes less time than measuring."""
+    return measured(poly, len(poly) // _SAMPLE + 1)
+
+
+def check_sum(left: fmpq_mpoly, a: Footprint, right: fmpq_mpoly, b: Footprint) -> Footprint:
+    """Refuse `left + right` if it is too large, and else bound it."""
+    denominator = a.denominator.lcm(b.denominator)
+    bits = min(len(left), len(right))  # the carries
+    for poly, size in ((left, a), (right, b)):
+        bits += size.bits + len(poly) * (denominator // size.denominator - 1).bit_length()
+    variables = left.context().nvars()
+    memory.require(_bytes(len(left) + len(right), variables, bits), "this sum")
+    return Footprint(bits, denominator, max(a.measured, b.measured))
+
+
+def check_multiple(poly: fmpq_mpoly, size: Footprint, factor: fmpq) -> Footprint:
+    """Refuse `poly * factor` if it is too large, and else bound it."""
+    bits = size.bits + len(poly) * (abs(factor.p) - 1).bit_length()
+    denominator_bits = size.denominator.bit_length() + factor.q.bit_length()
+    needed = _bytes(len(poly), poly.context().nvars(), bits + denominator_bits)
+    memory.require(needed, "this product")
+    return Footprint(bits, size.denominator * factor.q, size.measured)
+
+
+def check_copy(what: str, poly: fmpq_mpoly, size: Footprint, more: int = 0) -> None:
+    """Refuse if there is no room for the terms of `poly` again, each with `more` bits."""
+    memory.require(_bytes(len(poly), poly.context().nvars(), size.bits + len(poly) * more), what)
+    require_terms(what, 1, 0, more)
 
 
 def check_product(left: fmpq_mpoly, right: fmpq_mpoly) -> None:
     """Refuse `left * right` if it is too large."""
-    degrees = [a + b for a, b in zip(_degrees(left), _degrees(right), strict=True)]
+    degrees = [a + b for a, b in zip(degrees_of(left), degrees_of(right), strict=True)]
     totals = _total(left) + _total(right)
     _check(
         "this product",
@@ -33,23 +97,24 @@ def check_power(base: fmpq_mpoly, exponent: int) -> None:
     extra = max(len(base) - 1, 0)
     terms = comb(exponent + extra, extra) if min(exponent, extra) < 1000 else 1 << 1000
     bits = exponent * (height(base) - 2 + extra.bit_length())
-    degrees = [exponent * degree for degree in _degrees(base)]
+    degrees = [exponent * degree for degree in degrees_of(base)]
     _check("this power", [base], terms, degrees, exponent * _total(base), bits)
 
 
-def check_substitution(poly: fmpq_mpoly, places: Sequence[int | fmpq]) -> None:
-    """Refuse to give variables these values if the result is too large."""
-    bits, terms = 0, 1
-    for degree, place in zip(_degrees(poly), places, strict=True):
-        if isinstance(place, int):
-            terms *= degree + 1
-        else:
-            bits += degree * scalar_bits(place)
-    # FLINT holds every substituted term before it collects them, unless no variable is left.
-    _require("this substitution", 4 if terms == 1 else len(poly), len(places), bits)
+def require_terms(what: str, terms: int, variables: int, bits: int) -> None:
+    """Refuse to make that many terms, each with a coefficient of `bits`."""
+    memory.require(_bytes(terms, variables, terms * bits), what)
+    if bits > _MAX_BITS:
+        raise ResourceLimitError(f"{what} would pass the limit of 2^35 bits in one number")
 
 
-def _degrees(poly: fmpq_mpoly) -> list[int]:
+def _bytes(terms: int, variables: int, bits: int) -> int:
+    """With four times the room of the digits, for GMP's and FLINT's temporaries."""
+    return terms * (48 + 4 * variables) + bits // 2
+
+
+def degrees_of(poly: fmpq_mpoly) -> list[int]:
+    """The degree in each variable, which is 0 for the zero polynomial too."""
     return [max(int(degree), 0) for degree in poly.degrees()]
 
 
@@ -66,7 +131,7 @@ def _check(
     # In a result the exponents of τ and λ are tied, so far fewer terms occur than degrees allow.
     free = len(used) if terms * (bits + 400) < memory.NEGLIGIBLE else _dimension(factors)
     monomials = min(prod(degree + 1 for degree in used[:free]), comb(total + free, free))
-    _require(what, min(terms, monomials), len(used), bits)
+    require_terms(what, min(terms, monomials), len(used), bits)
 
 
 def _dimension(factors: Sequence[fmpq_mpoly]) -> int:
@@ -76,9 +141,3 @@ def _dimension(factors: Sequence[fmpq_mpoly]) -> int:
         first, *others = poly.monoms()
         rows += [[a - b for a, b in zip(key, first, strict=True)] for key in others]
     return int(fmpz_mat(rows).rank()) if rows else 0
-
-
-def _require(what: str, terms: int, variables: int, bits: int) -> None:
-    memory.require(terms * (48 + 4 * variables + bits // 2), what)
-    if bits > _MAX_BITS:
-        raise ResourceLimitError(f"{what} would pass the limit of 2^35 bits in one number")

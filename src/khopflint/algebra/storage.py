@@ -1,9 +1,10 @@
-"""The JSON forms of a polynomial and of a table; docs/formats.md describes them."""
+"""The JSON forms of results and of tables; docs/formats.md describes them."""
 
 import json
 import re
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpz
 
@@ -17,6 +18,7 @@ from .scalars import Scalar
 
 VERSION = 1
 POLYNOMIAL = "khopflint.polynomial"
+PIECEWISE = "khopflint.piecewise"
 TABLE = "khopflint.table"
 MAX_VARIABLES = 20_000
 
@@ -33,6 +35,36 @@ class Parts(NamedTuple):
     question: dict[str, Any] | None = None
 
 
+class Pieces(NamedTuple):
+    """Everything that a piecewise polynomial consists of.
+
+    `polys[i]` holds where the distance is between `knots[i]` and `knots[i + 1]`, and `beyond`,
+    unless it is None, past the last knot.
+    """
+
+    polys: tuple[fmpq_mpoly, ...]
+    knots: tuple[fmpq, ...]
+    beyond: fmpq | None
+    variables: tuple[str, ...]
+    distance: str
+    nonnegative: frozenset[str]
+    question: dict[str, Any] | None
+
+    def outside(self, what: str) -> InputError:
+        """The error for a distance that is not covered."""
+        covered = f"{self.knots[0]} {'<=' if self.polys else '<'} {self.distance}"
+        if self.beyond is None:
+            covered += f" <= {self.knots[-1]}"
+        return InputError(
+            self.distance,
+            f"{what} is outside {covered}, for which alone this result was computed;"
+            " give a distance there, or compute it with a wider `between`",
+        )
+
+
+_Stored = TypeVar("_Stored", Parts, Pieces)
+
+
 def polynomial_text(parts: Parts, terms: Terms) -> str:
     """One polynomial, on one line, in ASCII."""
     return json.dumps(
@@ -43,26 +75,55 @@ def polynomial_text(parts: Parts, terms: Terms) -> str:
             "variables": parts.variables,
             "nonnegative": [x for x in parts.variables if x in parts.domain.nonnegative],
             "chamber": [[str(link) for link in chain] for chain in parts.domain.chains],
-            "terms": [[exponents, str(value)] for exponents, value in terms],
+            "terms": _rows(terms),
+        }
+    )
+
+
+def piecewise_text(stored: Pieces, pieces: Iterable[Terms]) -> str:
+    """One piecewise polynomial, on one line, in ASCII."""
+    return json.dumps(
+        {
+            "format": PIECEWISE,
+            "version": VERSION,
+            "question": stored.question,
+            "variables": stored.variables,
+            "nonnegative": [x for x in stored.variables if x in stored.nonnegative],
+            "distance": stored.distance,
+            "knots": list(map(str, stored.knots)),
+            "pieces": list(map(_rows, pieces)),
+            "beyond": None if stored.beyond is None else str(stored.beyond),
         }
     )
 
 
 def table_text(rows: Iterable[str]) -> str:
-    """A table of polynomials that are already JSON, one on a line."""
+    """A table of results that are already JSON, one on a line."""
     body = ",\n".join(rows)
     return f'{{"format": "{TABLE}", "version": {VERSION}, "results": [\n{body}\n]}}'
 
 
-def read(text: object) -> Parts | list[Parts]:
-    """A stored polynomial or table."""
+def read(text: object) -> Parts | Pieces | list[Parts | Pieces]:
+    """A stored result or table."""
     document = _parse(text)
-    if _kind(document) == POLYNOMIAL:
-        return _polynomial(document)
-    rows = _list(document, "results")
-    if any(_kind(row) != POLYNOMIAL for row in rows):
-        raise _damaged("a table holds another table")
-    return [_polynomial(row) for row in rows]
+    if _kind(document) == TABLE:
+        return list(map(_result, _list(document, "results")))
+    return _result(document)
+
+
+def read_one(text: object, kind: type[_Stored]) -> _Stored:
+    """A stored result that must be of this kind."""
+    stored = read(text)
+    if not isinstance(stored, kind):
+        found = {list: "table of results", Parts: "Polynomial", Pieces: "PiecewisePolynomial"}
+        raise InputError(
+            "text", f"this is a {found[type(stored)]}; read it with khopflint.from_json"
+        )
+    return stored
+
+
+def _rows(terms: Terms) -> list[tuple[Exponents, str]]:
+    return [(exponents, str(value)) for exponents, value in terms]
 
 
 def _damaged(cause: str) -> InputError:
@@ -104,7 +165,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _kind(document: Any) -> str:
     kind = document.get("format") if isinstance(document, dict) else None
-    if kind not in (POLYNOMIAL, TABLE):
+    if kind not in (POLYNOMIAL, PIECEWISE, TABLE):
         raise InputError(
             "text",
             "this JSON is not a khopflint result; give a file written by to_json or --format json",
@@ -128,25 +189,52 @@ def _list(document: dict[str, Any], key: str) -> list[Any]:
     return value
 
 
-def _polynomial(document: dict[str, Any]) -> Parts:
+def _result(document: Any) -> Parts | Pieces:
+    kind = _kind(document)
+    if kind == TABLE:
+        raise _damaged("a table holds another table")
     try:
         names = tuple(read_name(name, "text") for name in _list(document, "variables"))
     except InputError:
         raise _damaged('"variables" is not a list of names') from None
     if len(set(names)) != len(names) or len(names) > MAX_VARIABLES:
         raise _damaged("a variable is listed twice, or there are too many")
-    nonnegative, chains = _list(document, "nonnegative"), _list(document, "chamber")
-    if any(name not in names for name in nonnegative):
+    if any(name not in names for name in _list(document, "nonnegative")):
         raise _damaged('"nonnegative" lists something that is not a variable')
-    domain = Domain(frozenset(nonnegative), tidy(_chain(chain, names) for chain in chains))
+    nonnegative = frozenset(document["nonnegative"])
     question = document.get("question", False)
     if question is not None and not (isinstance(question, dict) and _shallow(question)):
         raise _damaged('"question" is missing, is not an object or is nested too deeply')
-    rows = _list(document, "terms")
-    terms = dict(_term(row, len(names)) for row in rows)
+    if kind == POLYNOMIAL:
+        chains = tidy(_chain(chain, names) for chain in _list(document, "chamber"))
+        poly = _poly(_list(document, "terms"), len(names))
+        return Parts(poly, names, Domain(nonnegative, chains), question)
+    distance = document.get("distance")
+    if distance not in names:
+        raise _damaged('"distance" is not one of the variables')
+    return Pieces(*_intervals(document, len(names)), names, distance, nonnegative, question)
+
+
+def _intervals(
+    document: dict[str, Any], size: int
+) -> tuple[tuple[fmpq_mpoly, ...], tuple[fmpq, ...], fmpq | None]:
+    polys = tuple(_poly(rows, size) for rows in _list(document, "pieces"))
+    knots = tuple(map(_rational, _list(document, "knots")))
+    if len(knots) != len(polys) + 1 or knots[0] < 0 or any(a >= b for a, b in pairwise(knots)):
+        raise _damaged('"knots" do not ascend from 0 or more, with a piece between each two')
+    beyond = document.get("beyond", "")
+    if beyond is None and not polys:
+        raise _damaged("it covers no distance")
+    return polys, knots, None if beyond is None else _rational(beyond)
+
+
+def _poly(rows: Any, size: int) -> fmpq_mpoly:
+    if not isinstance(rows, list):
+        raise _damaged("a piece is not a list of terms")
+    terms = dict(_term(row, size) for row in rows)
     if len(terms) != len(rows):
         raise _damaged("two terms have the same exponents")
-    return Parts(from_rationals(len(names), terms), names, domain, question)
+    return from_rationals(size, terms)
 
 
 def _shallow(value: Any, depth: int = _QUESTION_DEPTH) -> bool:

@@ -5,8 +5,9 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from ..algebra.polynomial import Polynomial, to_json
+from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import decimal_text, to_fmpq
+from ..algebra.tables import to_json
 from ..errors import InputError, KhopflintError
 from ..runtime.files import check_writable, replacing
 

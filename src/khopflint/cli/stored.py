@@ -7,7 +7,8 @@ import click
 
 from .. import memory
 from ..algebra.names import read_name
-from ..algebra.polynomial import Polynomial, from_json
+from ..algebra.polynomial import Polynomial
+from ..algebra.tables import from_json
 from ..errors import InputError, show
 from . import options
 from .output import FORMATS, deliver, destination, lines

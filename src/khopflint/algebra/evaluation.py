@@ -1,0 +1,87 @@
+"""The exact value of a polynomial at a rational point, by the quickest of three ways.
+
+With x_i = p_i / q_i, and the exponents e_i of some terms between low_i and high_i,
+
+    Σ c_e Π x_i^e_i = Π p_i^low_i q_i^(-high_i) · Σ c_e Π p_i^(e_i - low_i) q_i^(high_i - e_i),
+
+so the sum can be taken in integers and reduced once. FLINT's substitution does that term by term,
+while its evaluation reduces at every step, which pays only for short denominators. For long
+numbers the sum is taken by binary splitting: it needs far fewer long products, and Ctrl-C is
+heard between them. bench/benchmarks/evaluation.py measures the two crossovers.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_mpoly, fmpz
+
+from . import sizes
+from .rings import Exponents, common_denominator
+from .scalars import scalar_bits
+
+# Bits of the product of the highest powers of the denominators, and of the numbers as a whole.
+_SHORT_DENOMINATORS = 128
+_LONG_NUMBERS = 1 << 14
+
+
+class _Sum(NamedTuple):
+    """The sum in integers of some neighbouring terms."""
+
+    value: fmpz
+    low: Exponents
+    high: Exponents
+
+
+def evaluate(poly: fmpq_mpoly, degrees: Sequence[int], point: Sequence[fmpq]) -> fmpq:
+    """The value of `poly`, which has these degrees, at `point`."""
+    if poly.is_constant():
+        return constant_of(poly)
+    bits = below = 0
+    for degree, x in zip(degrees, point, strict=True):
+        bits += degree * scalar_bits(x)
+        below += degree * (x.q - 1).bit_length()
+    if bits > _LONG_NUMBERS or below <= _SHORT_DENOMINATORS:
+        sizes.require_terms("this value", 4, 0, bits)
+        return by_splitting(poly, point) if bits > _LONG_NUMBERS else poly(*point)
+    sizes.check_copy("this value", poly, sizes.sampled(poly), bits)
+    return by_substitution(poly, point)
+
+
+def constant_of(poly: fmpq_mpoly) -> fmpq:
+    """The value of a constant polynomial."""
+    return poly.leading_coefficient() if poly else fmpq(0)
+
+
+def by_substitution(poly: fmpq_mpoly, point: Sequence[fmpq]) -> fmpq:
+    """The value, from FLINT's substitution."""
+    return constant_of(poly.subs(dict(enumerate(point))))
+
+
+def by_splitting(poly: fmpq_mpoly, point: Sequence[fmpq]) -> fmpq:
+    """The value of a polynomial that is not 0. Neighbours in FLINT's order are added first."""
+    sizes.check_copy("this value", poly, sizes.sampled(poly))
+    coefficients = poly.coeffs()
+    denominator = common_denominator(coefficients)
+    fractions = [(x.p, x.q) for x in point]
+
+    def rescaled(part: _Sum, low: Exponents, high: Exponents) -> fmpz:
+        factor = fmpz(1)
+        for i, (p, q) in enumerate(fractions):
+            if part.low[i] != low[i] or part.high[i] != high[i]:
+                factor *= p ** (part.low[i] - low[i]) * q ** (high[i] - part.high[i])
+        return part.value * factor
+
+    def total(start: int, stop: int) -> _Sum:
+        if stop - start == 1:
+            c, exponents = coefficients[start], tuple(map(int, poly.monomial(start)))
+            return _Sum(c.p * (denominator // c.q), exponents, exponents)
+        left, right = total(start, (start + stop) // 2), total((start + stop) // 2, stop)
+        low, high = tuple(map(min, left.low, right.low)), tuple(map(max, left.high, right.high))
+        return _Sum(rescaled(left, low, high) + rescaled(right, low, high), low, high)
+
+    top, low, high = total(0, len(coefficients))
+    bottom = denominator
+    for (p, q), least, most in zip(fractions, low, high, strict=True):
+        top *= p**least
+        bottom *= q**most
+    return fmpq(top, bottom)

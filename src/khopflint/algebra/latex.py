@@ -1,0 +1,195 @@
+"""Results in LaTeX with amsmath, broken into rows that fit the text block of the article class.
+
+TeX breaks neither a display nor a fraction, so the rows are made here. Widths are counted in
+digits, which are half an em wide in any size of Computer Modern.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import fmpq
+
+from .notation import GREEK, Formula, Notation, ascii_name, omission, spell
+
+# The text block holds 65 digits at 12 pt, of which `\kappa_{100} =` takes 7, and 21 rows of
+# fractions.
+_ROW = 58
+PAGE_ROWS = 21
+
+_SIGN = 3  # a + with the space around it and around a fraction
+_INDENT = 4  # \qquad
+_WIDTHS = dict.fromkeys("{}^_ ", 0.0) | dict.fromkeys("0123456789/'", 1.0)
+_WIDTHS |= dict.fromkeys("abcdefghijklnopqrstuvxyz", 1.2) | dict.fromkeys("<MW", 2.7)
+_WIDE = 1.8  # capitals, m and w
+
+_NOTATION = Notation("{}^{{{}}}", " ", "\\frac{{{}}}{{{}}}".format, " \\le ")
+_WORDS = {word: f"\\{word}" for word in GREEK.values()} | {"lam": "\\lambda"}
+_LETTERS = (
+    {letter: f"\\{word}" for letter, word in GREEK.items()}
+    | {x: f"\\mathrm{{{y}}}" for x, y in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)}
+    | {"ς": "\\varsigma", "ħ": "\\hbar"}
+)
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030c",
+        ["grave", "acute", "hat", "tilde", "bar", "breve", "dot", "ddot", "mathring", "check"],
+        strict=True,
+    )
+)
+
+
+class _Box(NamedTuple):
+    """What a row is not broken in. If it is `inner`, it continues a term."""
+
+    text: str
+    width: float
+    inner: bool = False
+
+
+class Layout:
+    """The rows of one formula, or of the cases of a piecewise result."""
+
+    def __init__(self, formulas: Sequence[Formula], *, cases: bool = False) -> None:
+        self._cases = cases
+        self._parts = [_boxes(formula) for formula in formulas]
+        self._rows = [_fill([*terms, *conditions]) for terms, conditions in self._parts]
+
+    @property
+    def height(self) -> int:
+        """The number of rows."""
+        return sum(map(len, self._rows))
+
+    def math(self) -> str:
+        """One box, for math mode."""
+        if not self._cases and self.height == 1:
+            return self._rows[0][0]
+        if self._cases and self._fits_two_columns():
+            rows = (
+                f"\\displaystyle {' '.join(x.text for x in terms)}"
+                f" & {condition.text.removeprefix(_QUAD)}"
+                for terms, [condition] in self._parts
+            )
+            return "\\begin{cases}\n" + _NEXT_CASE.join(rows) + "\n\\end{cases}"
+        box = f"\\begin{{aligned}}\n{self._aligned('')}\n\\end{{aligned}}"
+        return f"\\left\\{{{box}\\right." if self._cases else box
+
+    def display(self, label: str = "") -> str:
+        """A display for text mode, which breaks across pages; each case is `label = ...`."""
+        start = f"{label} = " if label else ""
+        if not self._cases and self.height == 1:
+            return f"\\[ {start}{self.math()} \\]"
+        body = self._aligned(start and f"{start}{{}}")
+        return f"{{\\allowdisplaybreaks\\begin{{align*}}\n{body}\n\\end{{align*}}}}%"
+
+    def _aligned(self, start: str) -> str:
+        return _NEXT_CASE.join(f"{start}& " + " \\\\\n& ".join(rows) for rows in self._rows)
+
+    def _fits_two_columns(self) -> bool:
+        columns = zip(*self._parts, strict=True)
+        return sum(max(sum(x.width for x in cell) for cell in column) for column in columns) <= _ROW
+
+
+_QUAD = "\\quad "
+_NEXT_CASE = " \\\\[1.5ex]\n"
+
+
+def _boxes(formula: Formula) -> tuple[list[_Box], list[_Box]]:
+    """Those of the polynomial, and those of the conditions."""
+    spelling = spell(formula.names, _name, "{{{}'}}")
+    names = list(spelling.values())
+    boxes = []
+    summands = _NOTATION.summands(formula, names)
+    for text, (exponents, value) in zip(summands, formula.terms, strict=False):
+        factors = _NOTATION.factors(exponents, names)
+        above = _digits(value.p.bit_length()) + sum(map(_width, factors))
+        width = _SIGN + max(above, _digits(value.q.bit_length()))
+        if width <= _ROW:
+            boxes.append(_Box(text, width))
+        else:
+            boxes += _broken(value, factors, first=not boxes)
+    if formula.omitted:
+        text = f"{'+ ' if boxes else ''}\\cdots \\text{{ ({omission(formula.omitted)})}}"
+        boxes.append(_Box(text, _width(text)))
+    conditions = []
+    for chain in _NOTATION.conditions(formula, spelling):
+        whole = f"{_QUAD}\\text{{for }} {chain}"
+        links = [whole] if _width(whole) <= _ROW else re.split(r" (?=\\le )", whole)
+        conditions += [_Box(link, _width(link), i > 0) for i, link in enumerate(links)]
+    return boxes or [_Box("0", 1)], conditions
+
+
+def _broken(value: fmpq, factors: list[str], first: bool) -> Iterator[_Box]:
+    """A term that is wider than a row, as `p x y / q`."""
+    yield from _digit_rows("- " if value < 0 else "" if first else "+ ", str(abs(value.p)), False)
+    for factor in factors:
+        yield _Box(f"\\, {factor}", 0.4 + _width(factor), True)
+    if value.q != 1:
+        yield from _digit_rows("\\big/ ", str(value.q), True)
+
+
+def _digit_rows(sign: str, digits: str, inner: bool) -> Iterator[_Box]:
+    """As in Mathematica and Maple, a backslash says that a number goes on in the next row."""
+    length = _ROW - _INDENT - _SIGN - 1
+    for start in range(0, len(digits), length):
+        text = ("" if start else sign) + digits[start : start + length]
+        if start + length < len(digits):
+            yield _Box(f"{text}\\backslash", _ROW, inner or start > 0)
+        else:
+            yield _Box(text, _SIGN + len(digits) - start, inner or start > 0)
+
+
+def _fill(boxes: Sequence[_Box]) -> list[str]:
+    rows: list[list[str]] = []
+    room = 0.0
+    for box in boxes:
+        if box.width > room:
+            rows.append(["\\qquad"] if box.inner else [])
+            room = _ROW - _INDENT * box.inner
+        rows[-1].append(box.text)
+        room -= box.width
+    return [" ".join(row) for row in rows]
+
+
+def _digits(bits: int) -> int:
+    """At least the decimal digits of a number with that many bits."""
+    return bits * 30103 // 100000 + 1
+
+
+@lru_cache(maxsize=4096)
+def _width(text: str) -> float:
+    """An upper estimate, which counts exponents and indices at full size."""
+    text = re.sub(r"\\(mathit|mathrm|text)\b", "", text).replace("\\le ", "<")
+    letters = re.sub(r"\\[a-z]+", "x", re.sub(r"\\([A-Z][a-z]*|quad)", "X", text))
+    return sum(_WIDTHS.get(letter, _WIDE) for letter in letters)
+
+
+def _name(name: str) -> str:
+    parts = re.fullmatch(r"([^_]*[^_0-9])(?:_([^_]+)|([0-9]+))", name)
+    if parts is None:
+        return _word(name)
+    index = parts[2] or parts[3]
+    below = index if index.isascii() and index.isdigit() else _word(index)
+    return f"{_word(parts[1])}_{{{below}}}"
+
+
+def _word(word: str) -> str:
+    """Runs of ASCII in italics, between letters that have a command: Δt is `{\\Delta t}`."""
+    if word in _WORDS:
+        return _WORDS[word]
+    runs = re.findall(r"[\x00-\x7f]+(?![\u0300-\u036f])|.[\u0300-\u036f]*", word)
+    text = " ".join(map(_run, runs))
+    return text if len(runs) == 1 else f"{{{text}}}"
+
+
+def _run(run: str) -> str:
+    letter, *marks = unicodedata.normalize("NFD", run)
+    known = letter in _LETTERS or (letter.isascii() and letter.isalnum())
+    if not known or not all(mark in _ACCENTS for mark in marks):
+        return "\\mathit{" + ascii_name(run).replace("_", "\\_") + "}"
+    text = _LETTERS.get(letter, letter)
+    for mark in marks:
+        text = f"\\{_ACCENTS[mark]}{{{text}}}"
+    return text

@@ -1,0 +1,165 @@
+"""What a constant polynomial does as a number, and how polynomials meet NumPy's arrays."""
+
+import math
+import numbers
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from flint import fmpq, fmpz
+
+from ..errors import InputError, import_extra, show
+from .rounding import formatted
+from .scalars import read_number, to_fraction
+
+# NumPy's functions that are exact on polynomials. The others get a constant's float.
+_ARITHMETIC = frozenset(
+    {"add", "subtract", "multiply", "divide", "floor_divide", "remainder", "power", "matmul"}
+)
+_UNARY = frozenset({"negative", "positive", "absolute", "square", "floor", "ceil", "trunc"})
+_COMPARISONS = frozenset({"equal", "not_equal", "less", "less_equal", "greater", "greater_equal"})
+
+
+class Immutable:
+    """A result, whose attributes only this package sets."""
+
+    __slots__ = ()
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a {type(self).__name__} is immutable")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"a {type(self).__name__} is immutable")
+
+    def __copy__(self) -> Any:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Any:
+        return self
+
+    def _sympy_(self) -> NoReturn:
+        # Or SymPy's numbers would round us to a float, and not leave mixed arithmetic to us.
+        error = import_extra("sympy", "sympy").SympifyError
+        raise error(f"a {type(self).__name__}; call its to_sympy()")
+
+
+class Numeric(Immutable):
+    """The operations that need a number, which a polynomial has if it is constant."""
+
+    __slots__ = ()
+
+    def _as_number(self) -> fmpq | None:
+        raise NotImplementedError
+
+    def __call__(self) -> Fraction:
+        raise NotImplementedError
+
+    def __float__(self) -> float:
+        return float(self())
+
+    def __int__(self) -> int:
+        return math.trunc(self())
+
+    __trunc__ = __int__
+
+    def __floor__(self) -> int:
+        return math.floor(self())
+
+    def __ceil__(self) -> int:
+        return math.ceil(self())
+
+    def __round__(self, ndigits: int | None = None) -> int | Fraction:
+        return round(self(), ndigits)
+
+    def __format__(self, spec: str) -> str:
+        if spec and (value := self._as_number()) is not None:
+            return formatted(value, spec)
+        if spec.rstrip("0123456789")[-1:] not in "<>^":
+            raise InputError(
+                "format", f"{show(spec)} is for a number; give the variables their values first"
+            )
+        return format(str(self), spec)
+
+    def __lt__(self, other: object) -> bool:
+        return self._compare(other, operator.lt)
+
+    def __le__(self, other: object) -> bool:
+        return self._compare(other, operator.le)
+
+    def __gt__(self, other: object) -> bool:
+        return self._compare(other, operator.gt)
+
+    def __ge__(self, other: object) -> bool:
+        return self._compare(other, operator.ge)
+
+    def __floordiv__(self, other: object) -> Any:
+        return self._divide(other, operator.floordiv)
+
+    def __rfloordiv__(self, other: object) -> Any:
+        return self._divide(other, lambda a, b: b // a)
+
+    def __mod__(self, other: object) -> Any:
+        return self._divide(other, operator.mod)
+
+    def __rmod__(self, other: object) -> Any:
+        return self._divide(other, lambda a, b: b % a)
+
+    def __divmod__(self, other: object) -> Any:
+        return self._divide(other, divmod)
+
+    def __rdivmod__(self, other: object) -> Any:
+        return self._divide(other, lambda a, b: divmod(b, a))
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        if ufunc.__name__ in _ARITHMETIC | _UNARY | _COMPARISONS:
+            operands = [_objects(x, ufunc.__name__ in _ARITHMETIC) for x in inputs]
+        else:
+            operands = [float(x) if isinstance(x, Numeric) else x for x in inputs]
+        return getattr(ufunc, method)(*operands, **options)
+
+    def _compare(self, other: Any, relation: Callable[[Any, Any], Any]) -> bool:
+        """Python's own comparison, which a hash must follow: the float 0.1 is not 1/10 here."""
+        value = self._as_number()
+        if isinstance(other, Numeric):
+            other = other._as_number()
+        if value is None or not isinstance(other, (numbers.Number, fmpq, fmpz)):
+            return NotImplemented  # type: ignore[no-any-return]
+        return bool(relation(value if isinstance(other, (fmpq, fmpz)) else self(), other))
+
+    def _divide(self, other: object, operation: Callable[[Fraction, Fraction], Any]) -> Any:
+        if self._as_number() is None or not is_operand(other):
+            return NotImplemented
+        return operation(self(), to_fraction(read_number(other, "operand", signed=True)))
+
+
+def is_operand(value: object) -> bool:
+    """Whether arithmetic reads `value` as one number; an array takes the operation itself."""
+    if isinstance(value, (int, str, fmpq)):
+        return True
+    return hasattr(value, "__float__") and not getattr(value, "ndim", 0)
+
+
+def real_power(base: fmpq, exponent: fmpq) -> float:
+    """As a float, also where the base itself is beyond the range of floats."""
+    if base < 0:
+        raise InputError("exponent", "the base is negative; give a whole exponent")
+    # base = mantissa · 2^shift, and the whole part of shift · exponent is applied exactly.
+    shift = base.p.bit_length() - base.q.bit_length()
+    if abs(shift) < 1000:
+        shift = 0
+    whole, part = divmod(to_fraction(shift * exponent), 1)
+    mantissa = float(to_fraction(base / fmpq(2) ** shift))
+    return math.ldexp(mantissa ** float(to_fraction(exponent)) * 2 ** float(part), whole)
+
+
+def _objects(value: Any, exact: bool) -> Any:
+    """An array of Python objects. If `exact`, floats are read first, in their own precision."""
+    import numpy as np
+
+    entries = np.asanyarray(value)
+    objects = entries.astype(object)
+    if exact and entries.dtype.kind == "f":
+        for index, entry in np.ndenumerate(entries):
+            objects[index] = to_fraction(read_number(entry, "operand", signed=True))
+    return objects

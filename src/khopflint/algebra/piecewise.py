@@ -1,0 +1,194 @@
+"""A result that is one polynomial between each two multiples of the radius."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly
+
+from ..errors import show
+from . import export, notation, storage
+from .domain import Domain
+from .latex import Layout
+from .names import by_variable
+from .notation import Formula
+from .numeric import Immutable
+from .polynomial import SHOWN_BITS, SHOWN_TERMS, Polynomial, wrap
+from .rings import ring
+from .scalars import Number, read_number, read_scalar
+from .storage import Parts, Pieces
+
+
+class PiecewisePolynomial(Immutable):
+    """An immutable function of the distance: a `Polynomial` on each of some adjacent intervals.
+
+    Results come from `piecewise_moment` and `piecewise_cumulant`. Where two intervals meet, the
+    nearer one applies. Past the last there is a constant, unless `between` left that part out.
+
+    Two are equal when they have the same name for the distance, the same intervals and equal
+    polynomials on them, whatever their questions.
+    """
+
+    __slots__ = ("_cases", "_stored")
+    _stored: Pieces
+    _cases: tuple[Polynomial, ...]  # the pieces, and then the constant beyond them if it is known
+
+    def __new__(cls) -> "PiecewisePolynomial":
+        raise TypeError("get one from piecewise_moment, piecewise_cumulant or from_json")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PiecewisePolynomial.from_json, (self.to_json(),)
+
+    @property
+    def pieces(self) -> tuple[Polynomial, ...]:
+        """The polynomials, nearest first, each with its interval as its chamber."""
+        return self._cases[: len(self._stored.polys)]
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names that it was built with, whether or not they occur."""
+        return self._stored.variables
+
+    @property
+    def question(self) -> dict[str, Any] | None:
+        """What was asked to get this result, as plain data."""
+        return deepcopy(self._stored.question)
+
+    def __call__(self, /, **values: Number) -> Fraction:
+        """The exact value at a distance that it covers."""
+        name = self._stored.distance
+        values = by_variable(values, self.variables, [name])
+        return self._case_at(read_number(values[name], name))(**values)
+
+    def subs(self, /, **values: Number) -> "PiecewisePolynomial | Polynomial":
+        """Replace variables by numbers or other names; a numeric distance leaves a `Polynomial`."""
+        stored = self._stored
+        values = by_variable(values, self.variables)
+        distance = read_scalar(values.get(stored.distance, stored.distance), stored.distance)
+        if not isinstance(distance, str):
+            return self._case_at(distance).subs(**values)
+        cases = [case.subs(**values)._parts for case in self._cases]
+        return wrap_pieces(
+            stored._replace(
+                polys=tuple(case.poly for case in cases[: len(stored.polys)]),
+                variables=cases[0].variables,
+                distance=distance,
+                nonnegative=cases[0].domain.nonnegative,
+                question=cases[0].question,
+            )
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PiecewisePolynomial):
+            return NotImplemented
+        return self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __str__(self) -> str:
+        return "\n".join(map(notation.plain, self._formulas()))
+
+    def __repr__(self) -> str:
+        return f"<PiecewisePolynomial {'; '.join(map(notation.plain, self._abbreviated()))}>"
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {Layout(self._abbreviated(), cases=True).math()}$"
+
+    def latex(self, *, display: bool = False) -> str:
+        """LaTeX for math mode, with amsmath; or a whole `display`, which breaks across pages."""
+        return self._layout().display() if display else self._layout().math()
+
+    def mathematica(self) -> str:
+        """Mathematica input: a `Piecewise`, which is `Indeterminate` at other distances."""
+        return notation.mathematica_cases(self._formulas())
+
+    def to_sympy(self, *symbols: Any) -> Any:
+        """A SymPy `Piecewise`, which is `nan` at other distances; see `Polynomial.to_sympy`."""
+        return export.sympy_cases(self._formulas(), symbols)
+
+    def to_numpy(self) -> Callable[..., Any]:
+        """A vectorised float function, called by name; it too refuses other distances."""
+        pieces = [piece._terms() for piece in self.pieces]
+        return export.PiecewiseFunction(self, self._stored, pieces)
+
+    def to_json(self) -> str:
+        """Lossless JSON, with a format version, the question and the intervals."""
+        return storage.piecewise_text(self._stored, [piece._terms() for piece in self.pieces])
+
+    @staticmethod
+    def from_json(text: str | bytes) -> "PiecewisePolynomial":
+        """The result that `to_json` wrote."""
+        return wrap_pieces(storage.read_one(text, Pieces))
+
+    def _case_at(self, distance: fmpq) -> Polynomial:
+        stored = self._stored
+        above = bisect_left(stored.knots, distance)  # the first knot that is not nearer
+        if stored.polys and distance == stored.knots[0]:
+            return self._cases[0]
+        if not 1 <= above <= len(self._cases):
+            raise stored.outside(show(distance))
+        return self._cases[above - 1]
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self._stored.distance, self._stored.knots, self._cases
+
+    def _formulas(self) -> list[Formula]:
+        count = len(self._stored.polys)
+        return [case._formula()._replace(strict=i == count) for i, case in enumerate(self._cases)]
+
+    def _abbreviated(self) -> list[Formula]:
+        """The pieces share twice the room of one polynomial."""
+        count = max(len(self._stored.polys), 2)
+        limits = max(2 * SHOWN_TERMS // count, 2), 2 * SHOWN_BITS // count
+        return [formula.abbreviated(*limits) for formula in self._formulas()]
+
+    def _layout(self) -> Layout:
+        return Layout(self._formulas(), cases=True)
+
+
+def from_pieces(
+    polys: Sequence[fmpq_mpoly],
+    knots: Sequence[fmpq],
+    variables: tuple[str, ...],
+    question: dict[str, Any] | None,
+    beyond: int | None,
+) -> PiecewisePolynomial:
+    """`polys[i]` between `knots[i]` and `knots[i + 1]`, and `beyond`, if known, past them all.
+
+    The first of the variables is the distance, and none of them may be negative.
+
+    >>> t = ring(1).gen(0)
+    >>> p = from_pieces([t, 2 - t], [fmpq(0), fmpq(1), fmpq(2)], ("t",), None, 0)
+    >>> print(p)
+    t  for 0 <= t <= 1
+    2 - t  for 1 <= t <= 2
+    0  for 2 < t
+    >>> p(t="3/2")
+    Fraction(1, 2)
+    """
+    constant = None if beyond is None else fmpq(beyond)
+    distance, nonnegative = variables[0], frozenset(variables)
+    return wrap_pieces(
+        Pieces(tuple(polys), tuple(knots), constant, variables, distance, nonnegative, question)
+    )
+
+
+def wrap_pieces(stored: Pieces) -> PiecewisePolynomial:
+    """The result with these parts, which nothing may change afterwards."""
+    polys = list(stored.polys)
+    chains: list[Any] = [(low, stored.distance, high) for low, high in pairwise(stored.knots)]
+    if stored.beyond is not None:
+        polys.append(ring(len(stored.variables)).constant(stored.beyond))
+        chains.append((stored.knots[-1], stored.distance))
+    cases = tuple(
+        wrap(Parts(poly, stored.variables, Domain(stored.nonnegative, (chain,)), stored.question))
+        for poly, chain in zip(polys, chains, strict=True)
+    )
+    result = object.__new__(PiecewisePolynomial)
+    object.__setattr__(result, "_stored", stored)
+    object.__setattr__(result, "_cases", cases)
+    return result
