@@ -8,7 +8,8 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from ..errors import InputError, import_extra, show
+from ..errors import InputError, show
+from ..loading import import_extra
 from .domain import Domain, outside
 from .names import by_variable, normalised
 from .notation import Formula, Terms, ascii_name

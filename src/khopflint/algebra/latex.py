@@ -8,6 +8,8 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import starmap
+from math import inf
 from typing import NamedTuple
 
 from flint import fmpq
@@ -17,7 +19,7 @@ from .notation import GREEK, Formula, Notation, ascii_name, omission, spell
 # The text block holds 65 digits at 12 pt, of which `\kappa_{100} =` takes 7, and 21 rows of
 # fractions.
 _ROW = 58
-PAGE_ROWS = 21
+_PAGE = 21
 
 _SIGN = 3  # a + with the space around it and around a fraction
 _INDENT = 4  # \qquad
@@ -25,6 +27,8 @@ _WIDTHS = dict.fromkeys("{}^_ ", 0.0) | dict.fromkeys("0123456789/'", 1.0)
 _WIDTHS |= dict.fromkeys("abcdefghijklnopqrstuvxyz", 1.2) | dict.fromkeys("<MW", 2.7)
 _WIDE = 1.8  # capitals, m and w
 
+_QUAD = "\\quad "
+_NEXT_CASE = " \\\\[1.5ex]\n"
 _NOTATION = Notation("{}^{{{}}}", " ", "\\frac{{{}}}{{{}}}".format, " \\le ")
 _WORDS = {word: f"\\{word}" for word in GREEK.values()} | {"lam": "\\lambda"}
 _LETTERS = (
@@ -50,54 +54,56 @@ class _Box(NamedTuple):
 
 
 class Layout:
-    """The rows of one formula, or of the cases of a piecewise result."""
+    """The rows of one formula, or of the `cases` of a piecewise result.
 
-    def __init__(self, formulas: Sequence[Formula], *, cases: bool = False) -> None:
-        self._cases = cases
-        self._parts = [_boxes(formula) for formula in formulas]
+    They make a `display` for text mode, which breaks across pages, or else a box for math mode.
+    """
+
+    def __init__(
+        self, formulas: Sequence[Formula], *, cases: bool = False, display: bool = False
+    ) -> None:
+        self._cases, self._display = cases, display
+        # A term that fills more than a page cannot be made to fit a box, and stays whole in it.
+        longest = inf if display else _ROW * _PAGE
+        self._parts = [_boxes(formula, longest) for formula in formulas]
         self._rows = [_fill([*terms, *conditions]) for terms, conditions in self._parts]
 
     @property
-    def height(self) -> int:
-        """The number of rows."""
-        return sum(map(len, self._rows))
+    def fits_a_page(self) -> bool:
+        """Whether one page holds all of it."""
+        whole = all(box.width <= _ROW for terms, _ in self._parts for box in terms)
+        return whole and sum(map(len, self._rows)) <= _PAGE
 
-    def math(self) -> str:
-        """One box, for math mode."""
-        if not self._cases and self.height == 1:
-            return self._rows[0][0]
-        if self._cases and self._fits_two_columns():
-            rows = (
-                f"\\displaystyle {' '.join(x.text for x in terms)}"
-                f" & {condition.text.removeprefix(_QUAD)}"
-                for terms, [condition] in self._parts
-            )
-            return "\\begin{cases}\n" + _NEXT_CASE.join(rows) + "\n\\end{cases}"
-        box = f"\\begin{{aligned}}\n{self._aligned('')}\n\\end{{aligned}}"
-        return f"\\left\\{{{box}\\right." if self._cases else box
-
-    def display(self, label: str = "") -> str:
-        """A display for text mode, which breaks across pages; each case is `label = ...`."""
+    def text(self, label: str = "") -> str:
+        """The LaTeX; in a display, each case is `label = ...`."""
         start = f"{label} = " if label else ""
-        if not self._cases and self.height == 1:
-            return f"\\[ {start}{self.math()} \\]"
-        body = self._aligned(start and f"{start}{{}}")
-        return f"{{\\allowdisplaybreaks\\begin{{align*}}\n{body}\n\\end{{align*}}}}%"
-
-    def _aligned(self, start: str) -> str:
-        return _NEXT_CASE.join(f"{start}& " + " \\\\\n& ".join(rows) for rows in self._rows)
+        if not self._cases and len(rows := self._rows[0]) == 1:
+            return f"\\[ {start}{rows[0]} \\]" if self._display else rows[0]
+        if self._cases and not self._display and self._fits_two_columns():
+            return _environment("cases", _NEXT_CASE.join(starmap(_in_two_columns, self._parts)))
+        head = f"{start}{{}}& " if label else "& "
+        body = _NEXT_CASE.join(head + " \\\\\n& ".join(rows) for rows in self._rows)
+        if self._display:
+            return f"\\begingroup\\allowdisplaybreaks\n{_environment('align*', body)}\n\\endgroup"
+        box = _environment("aligned", body)
+        return f"\\left\\{{{box}\\right." if self._cases else box
 
     def _fits_two_columns(self) -> bool:
         columns = zip(*self._parts, strict=True)
         return sum(max(sum(x.width for x in cell) for cell in column) for column in columns) <= _ROW
 
 
-_QUAD = "\\quad "
-_NEXT_CASE = " \\\\[1.5ex]\n"
+def _environment(name: str, body: str) -> str:
+    return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}"
 
 
-def _boxes(formula: Formula) -> tuple[list[_Box], list[_Box]]:
-    """Those of the polynomial, and those of the conditions."""
+def _in_two_columns(terms: list[_Box], conditions: list[_Box]) -> str:
+    left, right = (" ".join(box.text for box in cell) for cell in (terms, conditions))
+    return f"\\displaystyle {left} & {right.removeprefix(_QUAD)}"
+
+
+def _boxes(formula: Formula, longest: float) -> tuple[list[_Box], list[_Box]]:
+    """Those of the polynomial, and of the conditions; terms up to `longest` may be broken."""
     spelling = spell(formula.names, _name, "{{{}'}}")
     names = list(spelling.values())
     boxes = []
@@ -106,7 +112,7 @@ def _boxes(formula: Formula) -> tuple[list[_Box], list[_Box]]:
         factors = _NOTATION.factors(exponents, names)
         above = _digits(value.p.bit_length()) + sum(map(_width, factors))
         width = _SIGN + max(above, _digits(value.q.bit_length()))
-        if width <= _ROW:
+        if not _ROW < width <= longest:
             boxes.append(_Box(text, width))
         else:
             boxes += _broken(value, factors, first=not boxes)
@@ -185,7 +191,7 @@ def _word(word: str) -> str:
 
 
 def _run(run: str) -> str:
-    letter, *marks = unicodedata.normalize("NFD", run)
+    letter, *marks = list(unicodedata.normalize("NFD", run))
     known = letter in _LETTERS or (letter.isascii() and letter.isalnum())
     if not known or not all(mark in _ACCENTS for mark in marks):
         return "\\mathit{" + ascii_name(run).replace("_", "\\_") + "}"

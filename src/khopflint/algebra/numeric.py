@@ -9,7 +9,8 @@ from typing import Any, NoReturn
 
 from flint import fmpq, fmpz
 
-from ..errors import InputError, import_extra, show
+from ..errors import InputError, show
+from ..loading import import_extra
 from .rounding import formatted
 from .scalars import read_number, to_fraction
 

@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly
 
 from ..errors import show
+from ..loading import prepare_numpy
 from . import export, notation, storage
 from .domain import Domain
 from .latex import Layout
@@ -96,11 +97,11 @@ class PiecewisePolynomial(Immutable):
         return f"<PiecewisePolynomial {'; '.join(map(notation.plain, self._abbreviated()))}>"
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {Layout(self._abbreviated(), cases=True).math()}$"
+        return f"$\\displaystyle {Layout(self._abbreviated(), cases=True).text()}$"
 
     def latex(self, *, display: bool = False) -> str:
         """LaTeX for math mode, with amsmath; or a whole `display`, which breaks across pages."""
-        return self._layout().display() if display else self._layout().math()
+        return self._layout(display).text()
 
     def mathematica(self) -> str:
         """Mathematica input: a `Piecewise`, which is `Indeterminate` at other distances."""
@@ -112,6 +113,7 @@ class PiecewisePolynomial(Immutable):
 
     def to_numpy(self) -> Callable[..., Any]:
         """A vectorised float function, called by name; it too refuses other distances."""
+        prepare_numpy()
         pieces = [piece._terms() for piece in self.pieces]
         return export.PiecewiseFunction(self, self._stored, pieces)
 
@@ -146,8 +148,8 @@ class PiecewisePolynomial(Immutable):
         limits = max(2 * SHOWN_TERMS // count, 2), 2 * SHOWN_BITS // count
         return [formula.abbreviated(*limits) for formula in self._formulas()]
 
-    def _layout(self) -> Layout:
-        return Layout(self._formulas(), cases=True)
+    def _layout(self, display: bool) -> Layout:
+        return Layout(self._formulas(), cases=True, display=display)
 
 
 def from_pieces(

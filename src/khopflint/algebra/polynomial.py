@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from ..errors import InputError
+from ..loading import prepare_numpy
 from . import export, notation, sizes, storage
 from .domain import Domain
 from .evaluation import constant_of, evaluate
@@ -208,11 +209,11 @@ class Polynomial(Numeric):
         if formula.omitted and value is not None:
             digits, _, power = decimal_text(value).partition("e")
             return f"$\\approx {digits}" + (f" \\cdot 10^{{{int(power)}}}$" if power else "$")
-        return f"$\\displaystyle {Layout([formula]).math()}$"
+        return f"$\\displaystyle {Layout([formula]).text()}$"
 
     def latex(self, *, display: bool = False) -> str:
         """LaTeX for math mode, with amsmath; or a whole `display`, which breaks across pages."""
-        return self._layout().display() if display else self._layout().math()
+        return self._layout(display).text()
 
     def mathematica(self) -> str:
         """Mathematica input."""
@@ -235,6 +236,7 @@ class Polynomial(Numeric):
 
     def to_numpy(self) -> Callable[..., Any]:
         """A vectorised float function, called by name; it too keeps to the chamber."""
+        prepare_numpy()
         return export.PolynomialFunction(self, self._terms(), self.variables, self._parts.domain)
 
     def to_json(self) -> str:
@@ -260,8 +262,8 @@ class Polynomial(Numeric):
     def _abbreviated(self) -> Formula:
         return self._formula().abbreviated(SHOWN_TERMS, SHOWN_BITS)
 
-    def _layout(self) -> Layout:
-        return Layout([self._formula()])
+    def _layout(self, display: bool) -> Layout:
+        return Layout([self._formula()], display=display)
 
     def _index(self, name: str) -> int:
         [name] = by_variable({name: None}, self.variables)

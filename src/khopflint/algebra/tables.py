@@ -1,7 +1,7 @@
 """One result of either kind, or a list of them, to JSON and back."""
 
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from ..errors import InputError, show
 from . import storage
@@ -26,7 +26,7 @@ def to_json(results: Result | Iterable[Result]) -> str:
     return storage.table_text(texts)
 
 
-def from_json(text: str | bytes) -> Any:
+def from_json(text: str | bytes) -> Result | list[Result]:
     """The `Polynomial`, `PiecewisePolynomial` or list that `to_json` or the command wrote."""
     stored = storage.read(text)
     return list(map(_result, stored)) if isinstance(stored, list) else _result(stored)

@@ -2,23 +2,18 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import click
 
 from ..algebra.numerals import in_ascii, trimmed
 from ..algebra.scalars import read_number
-from ..errors import InputError, KhopflintError, import_extra, show
+from ..errors import InputError, show
 from ..exact.density import Density
 from ..runtime.settings import Runtime
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
-
-_CONNECTING = 10  # seconds
 
 
 def option(*flags: str, **settings: Any) -> Decorator:
@@ -112,30 +107,6 @@ def local_runtime(
     """A runtime that shows progress on a terminal only."""
     size = None if max_memory is None else _bytes(max_memory)
     return Runtime(threads, None, checkpoint, bool(sys.stderr and sys.stderr.isatty()), size)
-
-
-@contextmanager
-def on_cluster(runtime: Runtime, scheduler: str | None) -> Iterator[Runtime]:
-    """The runtime, with the executor of the Dask scheduler at this address if there is one."""
-    if scheduler is None:
-        yield runtime
-        return
-    if not scheduler.strip():
-        raise InputError("scheduler", "the address is empty; give one like tcp://host:8786")
-    distributed = import_extra("distributed", "cluster")
-    try:
-        client = distributed.Client(scheduler, timeout=_CONNECTING, set_as_default=False)
-    except (ValueError, TypeError) as error:
-        raise InputError("scheduler", f"{error}; give an address like tcp://host:8786") from None
-    except (OSError, RuntimeError) as error:
-        raise KhopflintError(
-            f"--scheduler: nothing answers at {scheduler} ({error}); start `dask scheduler` there"
-        ) from None
-    with client:
-        if not client.nthreads():
-            click.echo("Waiting for a worker to join the cluster.", err=True)
-        executor: Executor = client.get_executor()
-        yield replace(runtime, executor=executor)
 
 
 def _bytes(text: str) -> int:

@@ -7,18 +7,18 @@ from pathlib import Path
 
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import decimal_text, to_fmpq
-from ..algebra.tables import to_json
+from ..algebra.tables import Result, to_json
 from ..errors import InputError, KhopflintError
 from ..runtime.files import check_writable, replacing
 
-FORMATS = ("text", "latex", "mathematica", "json")
+FORMATS = ("text", "latex", "latex-display", "mathematica", "json")
 
 _SYMBOLS = {"moment": "m", "cumulant": "\\kappa"}
 
 
 def destination(output: str | None) -> Path | None:
     """The file of `-o`, checked before any work is done; None for standard output."""
-    if output is None or output in ("-", "/dev/stdout"):
+    if output is None or output == "-":
         return None
     if output.endswith(("/", os.sep)):
         raise InputError("output", f"{output!r} names a folder; give a file")
@@ -47,7 +47,7 @@ def deliver(path: Path | None, pieces: Iterable[str | bytes]) -> None:
         raise
     except OSError as error:
         raise KhopflintError(
-            f"--output: cannot write {path}: {error.strerror}; what was there is unchanged"
+            f"--output: cannot write {path}: {error.strerror}; make room, or choose another file"
         ) from None
 
 
@@ -57,11 +57,11 @@ def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
-def lines(answer: Polynomial | list[Polynomial], form: str) -> Iterator[str]:
+def lines(answer: Result | list[Result], form: str) -> Iterator[str]:
     """One result or a table, in one of the `FORMATS`."""
     if form == "json":
         yield to_json(answer)
-    elif isinstance(answer, Polynomial):
+    elif not isinstance(answer, list):
         yield _written(answer, form)
     elif form == "mathematica":
         yield "{" + ",\n ".join(result.mathematica() for result in answer) + "}"
@@ -69,16 +69,23 @@ def lines(answer: Polynomial | list[Polynomial], form: str) -> Iterator[str]:
         for index, result in enumerate(answer):
             question = result.question or {}
             order = question["n"] if type(question.get("n")) is int else index
-            symbol = _SYMBOLS.get(str(question.get("quantity")), "p")
-            text = _written(result, form)
-            yield f"{order}: {text}" if form == "text" else f"\\[ {symbol}_{{{order}}} = {text} \\]"
+            if form == "text":
+                head = f"{order}: "
+                yield head + _written(result, form).replace("\n", "\n" + " " * len(head))
+            else:
+                quantity = str(question.get("quantity")).removeprefix("piecewise_")
+                yield result._layout(True).text(f"{_SYMBOLS.get(quantity, 'p')}_{{{order}}}")
 
 
-def _written(result: Polynomial, form: str) -> str:
+def _written(result: Result, form: str) -> str:
+    if form == "mathematica":
+        return result.mathematica()
+    if form == "latex" and (box := result._layout(False)).fits_a_page:
+        return box.text()
     if form != "text":
-        return result.latex() if form == "latex" else result.mathematica()
+        return result.latex(display=True)
     text = str(result)
-    if result.degree() > 0:
+    if not isinstance(result, Polynomial) or result.degree() > 0:
         return text
     decimal = decimal_text(to_fmpq(result()))
     return text if decimal == text else f"{text}  ~ {decimal}"

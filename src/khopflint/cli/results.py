@@ -16,6 +16,7 @@ from ..exact import quantities
 from ..exact.estimates import Estimate, estimate
 from ..exact.solving import METHODS
 from . import options
+from .cluster import on_cluster
 from .output import FORMATS, aligned, deliver, destination, lines
 
 _shared = options.together(
@@ -138,7 +139,7 @@ def _answer(
         if dry_run:
             deliver(None, _cost_lines(cost, form))
             return
-    with options.on_cluster(runtime, scheduler) as connected:
+    with on_cluster(runtime, scheduler) as connected:
         answer = getattr(quantities, quantity)(**arguments, runtime=connected)
     deliver(path, lines(answer, form))
 

@@ -1,5 +1,6 @@
 """The command that evaluates or reformats a stored result."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -7,8 +8,8 @@ import click
 
 from .. import memory
 from ..algebra.names import read_name
-from ..algebra.polynomial import Polynomial
-from ..algebra.tables import from_json
+from ..algebra.piecewise import PiecewisePolynomial
+from ..algebra.tables import Result, from_json
 from ..errors import InputError, show
 from . import options
 from .output import FORMATS, deliver, destination, lines
@@ -23,12 +24,14 @@ _LOADED = 5  # about the bytes of memory that a byte of stored JSON takes while 
 )
 @options.option("--tau", multiple=True, metavar="VALUE", help="Short for --set tau=VALUE.")
 @options.option("--lam", multiple=True, metavar="VALUE", help="Short for --set lam=VALUE.")
+@options.option("--distance", multiple=True, metavar="VALUE", help="For a piecewise result.")
 @options.output(*FORMATS)
 def evaluate(
     file: str,
     pairs: tuple[str, ...],
     tau: tuple[str, ...],
     lam: tuple[str, ...],
+    distance: tuple[str, ...],
     form: str,
     output: str | None,
 ) -> None:
@@ -40,22 +43,32 @@ def evaluate(
       khopflint eval c.json --tau 1/2 --lam 400
       khopflint eval c.json --set lam=1 --format latex
     """
-    values: dict[str, str] = {}
-    for pair in (*pairs, *(f"tau={x}" for x in tau), *(f"lam={x}" for x in lam)):
-        name, equals, value = pair.partition("=")
-        if not equals or read_name(name.strip(), "pairs") in values:
-            raise InputError("pairs", f"{show(pair)} is no new NAME=VALUE; set each name once")
-        values[read_name(name.strip(), "pairs")] = value
     path, stored = destination(output), _load(file)
-    if isinstance(stored, Polynomial):
-        deliver(path, lines(stored.subs(**values), form))
-        return
-    known = {name for result in stored for name in result.variables}
-    own = [{x: v for x, v in values.items() if x in p.variables or x not in known} for p in stored]
-    deliver(path, lines([p.subs(**v) for p, v in zip(stored, own, strict=True)], form))
+    results = stored if isinstance(stored, list) else [stored]
+    short = [("tau", tau), ("lam", lam), (_distance_name(results) if distance else "", distance)]
+    values: dict[str, str] = {}
+    for pair in (*pairs, *(f"{name}={x}" for name, given in short for x in given)):
+        name, *value = re.split("[=＝]", pair, maxsplit=1)
+        if not value or read_name(name, "pairs") in values:
+            raise InputError("pairs", f"{show(pair)} is no new NAME=VALUE; set each name once")
+        values[read_name(name, "pairs")] = value[0]
+    # A name need not be in every row of a table; one that is in none gets its error from `subs`.
+    known = {name for result in results for name in result.variables}
+    answers = [
+        p.subs(**{x: v for x, v in values.items() if x in p.variables or x not in known})
+        for p in results
+    ]
+    deliver(path, lines(answers if isinstance(stored, list) else answers[0], form))
 
 
-def _load(file: str) -> Polynomial | list[Polynomial]:
+def _distance_name(results: list[Result]) -> str:
+    names = {p._stored.distance for p in results if isinstance(p, PiecewisePolynomial)}
+    if len(names) != 1:
+        raise InputError("distance", "the file has no one variable for it; use --set NAME=VALUE")
+    return names.pop()
+
+
+def _load(file: str) -> Result | list[Result]:
     try:
         if file != "-":
             memory.require(_LOADED * Path(file).stat().st_size, "reading this file")
