@@ -1,0 +1,51 @@
+"""The value of a result at a point: as a user gets it, and by each way in algebra/evaluation.py.
+
+"call" should be level with the best of the others. The points lie on both sides of the two
+crossovers there.
+"""
+
+from flint import fmpq
+
+import khopflint as kf
+
+RESULTS = {
+    "59 terms": lambda: kf.cumulant(4, 30),
+    "1000 long terms": lambda: kf.moment(2, 1000),
+    "58,257 terms": lambda: kf.cumulant(6, 9, lam=list("abcde")),
+}
+POINTS = {
+    "whole": fmpq(3),
+    "1/2": fmpq(1, 2),
+    "2/7": fmpq(2, 7),
+    "5 digits": fmpq(12347, 10**5),
+    "16 digits": fmpq(10**16 // 3, 10**16),
+}
+
+
+class Evaluation:
+    params = [list(RESULTS), list(POINTS), ["call", "evaluation", "substitution", "splitting"]]
+    param_names = ["result", "point", "way"]
+    timeout = 300
+    number = 1
+    repeat = (1, 3, 2.0)
+    rounds = 1
+
+    def setup(self, result, point, way):
+        p = RESULTS[result]()
+        values = [POINTS[point] + i for i in range(len(p.variables))]
+        if way == "call":
+            self.run = lambda: p(**dict(zip(p.variables, values, strict=True)))
+            return
+        try:
+            from khopflint.algebra.evaluation import by_splitting, by_substitution
+        except ImportError:  # a commit from before there was a choice
+            raise NotImplementedError from None
+        poly = p._parts.poly
+        self.run = {
+            "evaluation": lambda: poly(*values),
+            "substitution": lambda: by_substitution(poly, values),
+            "splitting": lambda: by_splitting(poly, values),
+        }[way]
+
+    def time_value(self, result, point, way):
+        self.run()
