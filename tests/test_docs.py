@@ -84,9 +84,8 @@ def test_the_cluster_commands(command):
 def test_every_script_and_public_name_is_in_the_manual():
     shown = "".join(block for page in PAGES for block in blocks(page, "console"))
     assert all(f"examples/{script.name}" in shown for script in ROOT.glob("examples/*.py"))
-    reference = "".join(
-        (ROOT / "docs" / x).read_text("utf-8") for x in ("library.md", "command.md")
-    )
+    pages = (page for page in PAGES if page.stem in ("library", "distribution", "command"))
+    reference = "".join(page.read_text("utf-8") for page in pages)
     members = [x for kind in (kf.Polynomial, kf.HopCount) for x in vars(kind) if x[0] != "_"]
     flags = [p.opts[-1] for c in khopflint.commands.values() for p in c.params if "-" in p.opts[0]]
     assert [name for name in kf.__all__ + members + flags if name not in reference] == []

@@ -59,7 +59,7 @@ def available(threads: int = 0) -> int:
     return max(0, room) * 9 // 10
 
 
-def require(needed: int, what: str) -> None:
+def require(needed: int, what: str, mend: str = "use smaller numbers or a lower degree") -> None:
     """Refuse an operation whose result would not fit.
 
     The system is asked only when the requests since it was last asked pass `NEGLIGIBLE`, so it
@@ -67,18 +67,18 @@ def require(needed: int, what: str) -> None:
     """
     global _unseen
     if _cap.get() is not None:
-        room, mend = available(), ", or raise Runtime(max_memory=...) or --max-memory"
+        room, other_mend = available(), ", or raise Runtime(max_memory=...) or --max-memory"
     else:
         _unseen += needed
         if _unseen <= NEGLIGIBLE:
             return
-        room, mend = max(0, available() - NEGLIGIBLE), ""
+        room, other_mend = max(0, available() - NEGLIGIBLE), ""
         # With no room to spare, the next request has to ask again.
         _unseen = 0 if needed <= room else NEGLIGIBLE
     if needed > room:
         raise ResourceLimitError(
             f"{what} would need about {size_text(needed)} of memory, and {size_text(room)}"
-            f" is available; use smaller numbers or a lower degree{mend}"
+            f" is available; {mend}{other_mend}"
         )
 
 
