@@ -20,7 +20,7 @@ from .rings import Exponents, common_denominator
 from .scalars import scalar_bits
 
 # Bits of the product of the highest powers of the denominators, and of the numbers as a whole.
-_SHORT_DENOMINATORS = 128
+_SHORT_DENOMINATORS = 32
 _LONG_NUMBERS = 1 << 14
 
 
@@ -38,8 +38,8 @@ def evaluate(poly: fmpq_mpoly, degrees: Sequence[int], point: Sequence[fmpq]) ->
         return constant_of(poly)
     bits = below = 0
     for degree, x in zip(degrees, point, strict=True):
-        bits += degree * scalar_bits(x)
         below += degree * (x.q - 1).bit_length()
+        bits += degree * scalar_bits(x)
     if bits > _LONG_NUMBERS or below <= _SHORT_DENOMINATORS:
         sizes.require_terms("this value", 4, 0, bits)
         return by_splitting(poly, point) if bits > _LONG_NUMBERS else poly(*point)

@@ -29,15 +29,23 @@ def normalised(text: str) -> str:
     return unicodedata.normalize("NFKC", text)
 
 
+def is_symbol(value: object) -> bool:
+    """Whether `value` is a symbol of SymPy."""
+    return getattr(value, "is_Symbol", False) is True
+
+
 def read_name(value: object, argument: str) -> str:
     """An identifier, which may have subscript digits.
 
     >>> read_name("λ₁", "lam")
     'λ1'
     """
-    if isinstance(value, _Respelt):
+    if type(value) is str and value.isascii() and value.isidentifier():
+        if value.lower() not in NOT_FINITE:
+            return value
+    elif isinstance(value, _Respelt):
         return value
-    if not isinstance(value, str) and getattr(value, "is_Symbol", False) is not True:
+    if not isinstance(value, str) and not is_symbol(value):
         raise _not_a_name(value, argument)
     typed = trimmed(str(value))
     name = normalised(typed)

@@ -163,6 +163,8 @@ class Polynomial(Numeric):
         return _combine(self, exponent, _power, "exponent")
 
     def __rpow__(self, base: Number) -> Any:
+        if isinstance(base, float):  # which may be a Fraction that has rounded itself
+            return base ** float(self)
         return _combine(self, base, lambda a, b: _power(b, a))
 
     __radd__ = __add__

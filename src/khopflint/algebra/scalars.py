@@ -8,6 +8,7 @@ from typing import Any, SupportsFloat, TypeAlias
 from flint import fmpq, fmpz
 
 from ..errors import InputError, show
+from .names import is_symbol
 from .names import read_name as read_name
 from .numerals import FORMS, is_numeral, read_numeral
 
@@ -32,7 +33,8 @@ def read_number(value: object, argument: str, *, signed: bool = False) -> fmpq:
 
 def read_scalar(value: object, argument: str, *, signed: bool = False) -> Scalar:
     """A number, or a name that stays a variable."""
-    if not is_numeral(value) if isinstance(value, str) else getattr(value, "is_Symbol", 0) is True:
+    named = not is_numeral(value) if isinstance(value, str) else is_symbol(value)
+    if named:
         return read_name(value, argument)
     return read_number(value, argument, signed=signed)
 
@@ -59,11 +61,13 @@ def _exact(value: Any, argument: str) -> fmpq:
         return read_numeral(value, argument)
     if isinstance(value, (int, fmpz, fmpq)) and not isinstance(value, bool):
         return fmpq(value)
+    if type(value) is Fraction:
+        return to_fmpq(value)
     # NumPy registers its time spans as integers.
     if not isinstance(value, bool) and type(value).__name__ != "timedelta64":
         if isinstance(value, numbers.Rational):
             return fmpq(int(value.numerator), int(value.denominator))
-        if isinstance(value, (Decimal, numbers.Number)):
+        if isinstance(value, (float, Decimal, numbers.Number)):
             return read_numeral(str(value), argument)
     if hasattr(type(value), "_as_number") and (constant := value._as_number()) is not None:
         return fmpq(constant)

@@ -10,6 +10,8 @@ from collections.abc import Iterable, Mapping, Set
 from itertools import islice
 from typing import Any
 
+from flint import fmpq
+
 from ..errors import InputError, show
 from .scalars import read_number, to_fraction
 
@@ -21,7 +23,7 @@ def is_polynomial(value: object) -> bool:
 
 def is_sequence(value: object) -> bool:
     """Whether `value` lists several things in a definite order."""
-    if isinstance(value, (str, int, float, bytes, bytearray)):
+    if isinstance(value, (str, int, float, fmpq, bytes, bytearray)):
         return False
     if isinstance(value, (list, tuple)):
         return True

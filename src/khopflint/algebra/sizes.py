@@ -16,7 +16,7 @@ from .rings import MAX_DEGREE, height
 
 # GMP aborts on an integer of 2^37 bits, whatever the memory.
 _MAX_BITS = 1 << 35
-_SAMPLE = 16  # coefficients
+_SAMPLE = 5  # coefficients
 
 
 class Footprint(NamedTuple):
@@ -74,22 +74,19 @@ def check_multiple(poly: fmpq_mpoly, size: Footprint, factor: fmpq) -> Footprint
 
 def check_copy(what: str, poly: fmpq_mpoly, size: Footprint, more: int = 0) -> None:
     """Refuse if there is no room for the terms of `poly` again, each with `more` bits."""
-    memory.require(_bytes(len(poly), poly.context().nvars(), size.bits + len(poly) * more), what)
-    require_terms(what, 1, 0, more)
+    terms = len(poly)
+    require_terms(what, terms, poly.context().nvars(), size.bits // max(terms, 1) + more)
 
 
-def check_product(left: fmpq_mpoly, right: fmpq_mpoly) -> None:
-    """Refuse `left * right` if it is too large."""
-    degrees = [a + b for a, b in zip(degrees_of(left), degrees_of(right), strict=True)]
-    totals = _total(left) + _total(right)
-    _check(
-        "this product",
-        [left, right],
-        len(left) * len(right),
-        degrees,
-        totals,
-        height(left) + height(right),
+def check_product(*factors: fmpq_mpoly) -> None:
+    """Refuse the product if it is too large."""
+    degrees = list(map(sum, zip(*map(degrees_of, factors), strict=True)))
+    terms, total, bits = (
+        prod(map(len, factors)),
+        sum(map(_total, factors)),
+        sum(map(height, factors)),
     )
+    _check("this product", factors, terms, degrees, total, bits)
 
 
 def check_power(base: fmpq_mpoly, exponent: int) -> None:
@@ -115,7 +112,7 @@ def _bytes(terms: int, variables: int, bits: int) -> int:
 
 def degrees_of(poly: fmpq_mpoly) -> list[int]:
     """The degree in each variable, which is 0 for the zero polynomial too."""
-    return [max(int(degree), 0) for degree in poly.degrees()]
+    return list(map(int, poly.degrees())) if poly else [0] * poly.context().nvars()
 
 
 def _total(poly: fmpq_mpoly) -> int:

@@ -222,7 +222,9 @@ def _intervals(
     knots = tuple(map(_rational, _list(document, "knots")))
     if len(knots) != len(polys) + 1 or knots[0] < 0 or any(a >= b for a, b in pairwise(knots)):
         raise _damaged('"knots" do not ascend from 0 or more, with a piece between each two')
-    beyond = document.get("beyond", "")
+    if "beyond" not in document:
+        raise _damaged('"beyond" is missing')
+    beyond = document["beyond"]
     if beyond is None and not polys:
         raise _damaged("it covers no distance")
     return polys, knots, None if beyond is None else _rational(beyond)

@@ -112,7 +112,7 @@ def joint_cumulant(tau: tuple[str, ...], power: tuple[str, ...], **given: Any) -
 
 
 def _answer_single(quantity: str, n: str, tau: tuple[str, ...], every: bool, **given: Any) -> None:
-    if len(tau) > 1:
+    if len(set(tau)) > 1:
         raise InputError("tau", f"give it once, or use joint-{quantity} for several endpoints")
     _answer(quantity + "s" * every, {"n": n, "tau": tau[0]}, **given)
 

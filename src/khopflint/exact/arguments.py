@@ -87,8 +87,7 @@ def read_model(k: object, taus: Sequence[Scalar], lam: object) -> Model:
 
 def read_rate(rate: object, taus: Sequence[Scalar]) -> Rate:
     """One lens's rate. A numeric density must not be negative below the numeric endpoints."""
-    density = None if isinstance(rate, (str, int)) else as_density(rate, "lam")
-    if density is None:
+    if isinstance(rate, (str, int, float)) or (density := as_density(rate, "lam")) is None:
         return (read_scalar(rate, "lam"),)
     if density.edges:
         raise InputError(

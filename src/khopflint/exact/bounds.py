@@ -1,14 +1,16 @@
 """Upper bounds on moments and cumulants."""
 
 from collections import Counter
+from math import prod
 
 from flint import fmpq, fmpz
 
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import Number, read_number
-from ..algebra.sizes import check_power, check_product
+from ..algebra.sizes import check_power, check_product, require_terms
 from ..errors import InputError
 from .arguments import Rates, read_order, read_single
+from .closed_forms import own_names
 from .solving import answers
 
 
@@ -19,14 +21,19 @@ def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> 
     tau**2 + 2*tau**3 + tau**4
     """
     model, n = read_single(k, tau, lam), read_order(n)
-    bound = model.element(fmpq(1))
-    for rate, count in Counter(model.rates).items():
+    counts = Counter(model.rates)
+    if n and model.taus[0] != 0:
+        # E[N^n] has the degrees 1 to n in its rate, which a name of its own keeps apart.
+        # Its coefficients are Stirling numbers, which have more than n/4 bits on average.
+        least = prod(counts[rate] * (n - 1) + 1 for rate in own_names(model.rates))
+        require_terms("this bound", least, len(model.variables), len(model.rates) * (n // 4))
+    powers = []
+    for rate, count in counts.items():
         [poisson] = answers(False, model._replace(rates=(rate,)), n, False, "generator", None)
         check_power(poisson, count)
-        power = poisson**count
-        check_product(bound, power)
-        bound *= power
-    return model.result(bound, "moment_bound", n=n)
+        powers.append(poisson**count)
+    check_product(*powers)
+    return model.result(prod(powers, start=model.element(fmpq(1))), "moment_bound", n=n)
 
 
 def cumulant_bound(k: int, n: int, *, tau: Number, lam: Rates) -> Polynomial:

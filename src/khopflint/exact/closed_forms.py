@@ -13,7 +13,7 @@ from ..algebra.polynomial import Polynomial
 from ..algebra.rings import at_last, element, in_last, ring, substitute, terms_of
 from ..algebra.scalars import Number, Scalar, read_integer, read_scalar, scalar_bits
 from ..algebra.sequences import read_sequence
-from ..algebra.sizes import check_product
+from ..algebra.sizes import check_product, require_terms
 from ..engines.question import Rate
 from ..errors import InputError
 from .arguments import MAX_HOPS, Model, Rates, read_model, read_single
@@ -99,16 +99,33 @@ def chaos_kernel(
     kernel = model.element(fmpq(1))
     if numbers != sorted(numbers):  # no path passes these nodes, whatever the names stand for
         kernel, model = 0 * kernel, model._replace(domain=model.domain._replace(chains=()))
-    for (a, low), (b, high) in pairwise(zip([0, *chosen, d + 1], [fmpq(0), *marks], strict=True)):
-        between = _chains(model.rates[a : b - 1], low, high, model.variables)
-        check_product(kernel, between)
-        kernel *= between
+    gaps = pairwise(zip([0, *chosen, d + 1], [fmpq(0), *marks], strict=True))
+    between = [
+        _chains(model.rates[a : b - 1], low, high, model.variables) for (a, low), (b, high) in gaps
+    ]
+    check_product(kernel, *between)
+    kernel = prod(between, start=kernel)
     return model.result(kernel, "chaos_kernel", lenses=chosen, taus=list(map(str, marks)))
+
+
+def own_names(rates: Sequence[Rate]) -> dict[Rate, int]:
+    """The rates with names that no other rate has, and how many; none if some rate is 0.
+
+    In a product over the lenses, these give a lower bound on the number of terms.
+    """
+    if (0,) in rates:
+        return {}
+    names = {rate: {x for x in rate if isinstance(x, str)} for rate in rates}
+    uses = Counter(name for own in names.values() for name in own)
+    counts = {rate: sum(uses[name] == 1 for name in own) for rate, own in names.items()}
+    return {rate: count for rate, count in counts.items() if count}
 
 
 def _chains(rates: Sequence[Rate], low: Scalar, high: Scalar, names: Sequence[str]) -> fmpq_mpoly:
     """The mean number of ascending chains in (low, high) with a point of each rate in turn."""
     x = len(names)
+    if low != high and any(len(rate) > 1 for rate in rates):
+        require_terms("this mean", prod(own_names(rates).values()), x, 0)
     total = ring(x + 1).constant(1)
     for rate in rates:
         density = in_last(rate, names)
