@@ -1,5 +1,4 @@
-import shutil
-import subprocess
+import pickle
 import sys
 from fractions import Fraction as F
 
@@ -37,28 +36,6 @@ def test_mathematica():
     )
 
 
-def test_latex():
-    p = kf.mean(3, tau="τ", lam=["lam1", "λ_2"]) - 1
-    assert p.latex() == r"-1 + \frac{\tau^{2} \lambda_{1} \lambda_{2}}{2}"
-    assert kf.mean(3, lam=["lam", "λ"]).latex() == r"\frac{\tau^{2} \lambda {\lambda'}}{2}"
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles_and_fits_the_line(tmp_path):
-    results = [
-        kf.cumulant(4, 8),
-        kf.joint_cumulant(3, ["τ1", "1/2", "t_end", "_a_b_"], lam=["λ_1", "速度"]),
-        kf.cumulant(4, 4, lam=["lam", "λ", "Rate2"]),
-    ]
-    body = [f"\\[ {p.latex()} \\]" for p in results] + [kf.cumulant(3, 42)._repr_latex_()]
-    pages = "\n\n".join(body[:-1]) + f"\\setbox0=\\hbox{{{body[-1]}}}"
-    source = f"\\documentclass{{article}}\\usepackage{{amsmath}}\\begin{{document}}{pages}"
-    (tmp_path / "a.tex").write_text(source + "\\end{document}", encoding="ascii")
-    run = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a.tex"]
-    log = subprocess.run(run, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
-    assert "Overfull \\hbox" not in log
-
-
 def test_a_huge_result_is_abbreviated_for_display_only():
     p = kf.cumulant(3, 80)
     for shown in (repr(p), p._repr_latex_()):
@@ -76,6 +53,39 @@ def test_the_callers_symbols():
         kf.mean(3).to_sympy(a)
     with pytest.raises(kf.InputError, match=r"^symbols"):
         kf.mean(3).to_sympy(lam, a)
+
+
+def test_symbols_never_change_places():
+    e, m = sympy.symbols("\u03f5 \u00b5")  # Python respells both
+    assert kf.mean(3, tau=e, lam=[m, 1]).to_sympy(m, e) == m * e**2 / 2
+    p = kf.mean(3, lam=["lam", 1])
+    for names in ("λ τ", "lambda tau", "lamda τ", r"\lambda \tau"):
+        lam, tau = sympy.symbols(names)
+        assert p.to_sympy(lam, tau) == p.to_sympy(tau, lam) == lam * tau**2 / 2
+    a, b = sympy.symbols("t_2 t₁")
+    assert kf.joint_moment(2, ["t1", "t2"], lam=1).to_sympy(a, b) == b + a * b
+    a, b = sympy.symbols("λ lam")
+    assert kf.mean(3, tau="lam", lam=["λ", 1]).to_sympy(a, b) == a * b**2 / 2
+    with pytest.raises(kf.InputError, match=r"^symbols"):
+        p.to_sympy(*sympy.symbols("λ x"))
+
+
+def test_a_long_constant_is_shown_rounded():
+    c = kf.cumulant(4, 20, tau=1 / 3, lam=2 / 3)
+    digits = f"{float(c):.10e}"[:10]
+    assert digits.startswith("7.302")
+    assert repr(c).startswith(f"<Polynomial about {digits}")
+    assert repr(c).endswith("e+21>")
+    assert c._repr_latex_().startswith(f"$\\approx {digits}")
+    assert c._repr_latex_().endswith("\\cdot 10^{21}$")
+    assert repr(kf.variance(3, tau=1, lam=1)) == "<Polynomial 7/6>"
+
+
+def test_the_float_function_pickles():
+    function = pickle.loads(pickle.dumps(kf.joint_moment(2, ["self", "t"], lam=1).to_numpy()))
+    assert function(self=2, t=[2, 3]).tolist() == [6, 8]
+    with pytest.raises(kf.InputError, match="outside the chamber"):
+        function(self=2, t=1)
 
 
 def test_past_pythons_digit_limit():

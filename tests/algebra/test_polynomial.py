@@ -1,16 +1,19 @@
 import copy
 import pickle
 from fractions import Fraction as F
+from math import prod
 
 import numpy as np
 import pytest
 import sympy
 from flint import fmpq
-from hypothesis import given
+from hypothesis import given, settings
 from strategies import at, fractions, points, polynomials
 
 import khopflint as kf
 from khopflint.algebra.assembly import CHUNK, from_integers
+from khopflint.algebra.evaluation import by_splitting, by_substitution
+from khopflint.algebra.scalars import to_fmpq, to_fraction
 
 x, y = kf.Polynomial("x"), kf.Polynomial("y")
 
@@ -65,6 +68,22 @@ def test_names_are_looked_up_as_they_were_given():
     assert p.to_numpy()(**{micro: "1/2"}) == 1 / 8
 
 
+@settings(max_examples=25)
+@given(polynomials.filter(bool), points)
+def test_every_way_to_evaluate_gives_the_sum_of_the_terms(p, point):
+    values = [point[name] for name in p.variables]
+    expected = sum(c * prod(map(pow, values, key)) for key, c in p.terms().items())
+    assert at(p, point) == expected
+    for way in (by_splitting, by_substitution):
+        assert to_fraction(way(p._parts.poly, list(map(to_fmpq, values)))) == expected
+
+
+def test_a_value_at_long_numbers():
+    p, tau, lam = kf.cumulant(4, 4), F(7 * 10**400 // 9, 10**400), 10**400 // 3
+    expected = sum(c * tau**i * lam**j for (i, j), c in p.terms().items())
+    assert p(tau=tau, lam=lam) == p.subs(tau=tau, lam=lam) == p.subs(tau=tau)(lam=lam) == expected
+
+
 def test_renaming_is_simultaneous():
     assert (x + y**2).subs(x="y", y="x") == y + x**2
     assert (x + y**2).subs(y="x").variables == ("x",)
@@ -87,7 +106,7 @@ def test_names_in_a_call():
 def test_the_chamber_survives_every_operation():
     p = kf.joint_moment(3, ["s", "t"], lam=1)
     stored = kf.Polynomial.from_json(p.to_json())
-    for q in (p, 2 * p + 1, p**2, -p, p.diff("t"), stored, copy.deepcopy(p)):
+    for q in (p, 2 * p + 1, p**2, -p, p.diff("t"), stored, copy.deepcopy(p), p / 2):
         with pytest.raises(kf.InputError, match="outside the chamber s <= t"):
             q(s=2, t=1)
     with pytest.raises(kf.InputError, match="outside the chamber 2 <= t"):
@@ -107,24 +126,6 @@ def test_it_is_immutable():
     with pytest.raises(AttributeError):
         p.variables = ()
     assert p.to_json() == before
-
-
-@pytest.mark.parametrize(
-    "operation",
-    [
-        lambda: (x + y + 1) ** 10**6,
-        lambda: (x**10**9) * x,
-        lambda: (x**10**9)(x="1e9999"),
-        lambda: (x**10**9 * y).subs(x="1e9999"),
-    ],
-)
-def test_what_would_exhaust_memory_is_refused(operation):
-    with pytest.raises(kf.ResourceLimitError):
-        operation()
-
-
-def test_powers_of_results_are_not_refused_needlessly():
-    assert (kf.cumulant(3, 60) ** 40).degree("tau") == 40 * 61
 
 
 @pytest.mark.parametrize("count", [0, CHUNK, 2 * CHUNK + 1, 7 * CHUNK - 1])

@@ -39,9 +39,44 @@ def test_numbers_up_to_the_digit_limit():
     assert read_number("9" * 10_000, "x") + 1 == 10 * read_number("1e9999", "x")
 
 
-def test_names_work_as_keywords():
-    assert kf.mean(2, tau="τ", lam="ϕ")(τ=2, ϕ=3) == 6
-    assert kf.mean(2, tau=sympy.Symbol("self"), lam="lambda")(self=2, **{"lambda": 3}) == 6
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        *[("−1", -1), ("–1", -1), ("½", F(1, 2)), ("1½", F(3, 2)), ("-2 ¾", F(-11, 4))],
+        *[("１２．５", F(25, 2)), ("１／３", F(1, 3)), ("1⁄3", F(1, 3)), ("5e−1", F(1, 2))],
+        *[("٣", 3), ("\ufeff3\u200b", 3), ("\u00a03\u3000", 3)],
+    ],
+)
+def test_pasted_numbers(text, value):
+    assert kf.Polynomial(text).terms() == {(): value}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("−1", "is negative"),
+        ("10²", "superscript two"),
+        ("x²", "superscript two"),
+        ("①", "circled digit one"),
+        ("1×10", "multiplication sign"),
+        ("0，5", "has a comma"),
+        ("1 000", "has a space"),
+        ("1 1/2", "has a space"),
+        ("∞", "not finite"),
+        ("'1'", 'has "\'"'),
+        ("a-b", "has '-'"),
+        ("a\u200bb", "zero width space"),
+    ],
+)
+def test_bad_text_gets_its_cause(text, cause):
+    with pytest.raises(kf.InputError, match=f"^tau: .*{cause}"):
+        kf.mean(2, tau=text)
+
+
+def test_a_constant_result_is_a_number():
+    assert kf.mean(2, tau=kf.mean(3, tau=1, lam=1), lam=4) == 2
+    with pytest.raises(kf.InputError, match="not a number"):
+        kf.mean(2, tau=kf.mean(3))
 
 
 @given(st.fractions(), st.integers(-6000, 6000) | st.integers(-20, 20))

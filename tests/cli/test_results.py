@@ -3,10 +3,13 @@ import os
 import subprocess
 from pathlib import Path
 
+import click
 import pytest
 from processes import COMMAND
 
 import khopflint as kf
+from khopflint.cli.main import khopflint
+from khopflint.cli.options import rates
 
 
 @pytest.mark.parametrize(
@@ -35,6 +38,12 @@ def test_output(command, line, output):
         ("--lam 0,5", 2, "--lam: '0,5' has a comma"),
         ("--lam 1e999999999", 2, "--lam: "),
         ("--lam poly:1,,2", 2, "--lam: 'poly:1,,2' has an empty entry"),
+        ("--lam poly:", 2, "--lam: there are no coefficients"),
+        ("--lam pol:1,2", 2, "--lam: 'pol' is no kind of density"),
+        ("--lam steps:0,2,1,5", 2, "--lam: 'steps:0,2,1,5' does not run from an edge to an edge"),
+        ("--lam steps:1,2,0", 2, "--lam: 0 follows 1"),
+        ("--lam steps:0,2,1", 2, "--lam: steps lie along the line"),
+        ("--tau −1", 2, "--tau: '−1' is negative"),
         ("--lam 1 --lam 2", 2, "--lam: k = 4 has 3 lenses"),
         ("--tau 1 --tau 2", 2, "joint-cumulant"),
         ("-n 2.5", 2, "-n: '2.5' is not a whole number"),
@@ -122,3 +131,48 @@ def test_a_closed_pipe_ends_quietly(job):
     done = subprocess.run([*COMMAND, *job.split()], stdout=write, stderr=subprocess.PIPE)
     os.close(write)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        ("--format LaTeX --method Partitions", "--format latex"),
+        ("--lam POLY:1,2", "--lam poly:1,2"),
+        ("--lam poly:1,2,", "--lam poly:1,2"),
+        ("--lam ｐｏｌｙ：１，−½ --tau ½", "--lam poly:1,-1/2 --tau 1/2"),
+        ("--lam λ₁ --threads ２ --max-memory １GB", "--lam λ1"),
+        ("-n 2 --format text --format TEXT --tau 1 --tau 1", "--tau 1"),
+    ],
+)
+def test_text_as_it_is_typed(command, typed, plain):
+    status, output, message = command(f"moment -k 3 -n 2 {typed}")
+    assert (status, output, message) == (0, command(f"moment -k 3 -n 2 {plain}")[1], "")
+
+
+def test_an_overridden_option_is_announced(command):
+    assert command("moment -k 3 -n 5 -n 1 --lam 1") == (
+        0,
+        "tau**2/2\n",
+        "Warning: -n takes one value, and has '5' and '1'; the last is used\n",
+    )
+
+
+@pytest.mark.parametrize("name", khopflint.commands)
+def test_no_command_drops_a_value_or_minds_case(name):
+    for parameter in khopflint.commands[name].params:
+        if isinstance(parameter, click.Option):
+            assert parameter.multiple or parameter.is_flag, parameter
+        if isinstance(parameter.type, click.Choice):
+            assert not parameter.type.case_sensitive, parameter
+
+
+def test_steps_are_read_as_edge_density_edge():
+    steps = kf.Density.steps([0, 0.75, 1.6, 3], [2, 5, 1])
+    assert rates(["Steps:0,2,0.75,5,1.6,1,3,"], "density") == steps
+
+
+def test_latex_is_bare_math_while_it_fits_a_page(command):
+    job = "cumulant -k 4 -n {} --format {}"
+    assert command(job.format(8, "latex"))[1] == kf.cumulant(4, 8).latex() + "\n"
+    for n, form in [(8, "latex-display"), (20, "latex")]:
+        assert command(job.format(n, form))[1] == kf.cumulant(4, n).latex(display=True) + "\n"

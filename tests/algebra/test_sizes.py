@@ -1,0 +1,95 @@
+import sys
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from processes import python
+from strategies import fractions, polynomials
+
+import khopflint as kf
+from khopflint import memory
+from khopflint.algebra.rings import common_denominator
+
+x, y = kf.Polynomial("x"), kf.Polynomial("y")
+NAMES = [f"l{i}" for i in range(41)]
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        lambda: (x + y + 1) ** 10**6,
+        lambda: (x**10**9) * x,
+        lambda: (x**10**9)(x="1e9999"),
+        lambda: (x**10**9 * y).subs(x="1e9999"),
+        lambda: kf.moment_bound(12, 8, lam=NAMES[:11]),
+        lambda: kf.moment_bound(12, 5000, lam=NAMES[:11]),
+        lambda: kf.moment_bound(1000, 5000),
+        lambda: kf.moment_bound(20, 8, lam=[kf.Density(NAMES[i : i + 2]) for i in range(19)]),
+        lambda: kf.mean(42, lam=[kf.Density([name, f"{name}b"]) for name in NAMES]),
+        lambda: kf.chaos_kernel(200, range(2, 200, 3)),
+    ],
+)
+def test_what_would_exhaust_memory_is_refused(operation):
+    with memory.capped(10**10), pytest.raises(kf.ResourceLimitError):
+        operation()
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        *(lambda p: p + 1, lambda p: 1 - p, lambda p: -p, lambda p: 2 * p, lambda p: p / 3),
+        *(lambda p: p * x, lambda p: p**2, lambda p: p.diff("x"), lambda p: p.subs(x="y")),
+        *(lambda p: p(x="1/3"), lambda p: p(x="1/" + "3" * 99), str, kf.to_json),
+        *(kf.Polynomial.terms, kf.Polynomial.to_flint, kf.Polynomial.to_numpy),
+        lambda p: kf.moments_from_cumulants([0, p, 1]),
+    ],
+)
+def test_every_operation_that_copies_is_checked(operation):
+    p = (x + 1) ** 1000  # 90 kB of digits
+    with memory.capped(90_000), pytest.raises(kf.ResourceLimitError):
+        operation(p)
+
+
+def test_one_denominator_lengthens_every_term():
+    p, tiny = (x + 1) ** 1000, kf.Polynomial("1e-9999")
+    with memory.capped(3_000_000):
+        assert (p + 1 / tiny).degree() == 1000
+        with pytest.raises(kf.ResourceLimitError):
+            p + tiny
+
+
+def test_nothing_is_refused_needlessly():
+    assert (kf.cumulant(3, 60) ** 40).degree("tau") == 40 * 61
+    p = q = (x + 1) ** 100
+    with memory.capped(1_000_000):
+        for _ in range(200):
+            q = ((q + q) - q) * 3 / 3
+    assert q == p
+
+
+@settings(max_examples=20)
+@given(st.lists(st.tuples(polynomials, fractions), max_size=4))
+def test_the_carried_size_is_a_bound(steps):
+    p = x
+    for q, factor in steps:
+        p = (p - q) * factor
+    values = p._parts.poly.coeffs()
+    denominator = common_denominator(values)
+    assert p._size().denominator % denominator == 0
+    assert p._size().bits >= sum((abs(c * denominator).p - 1).bit_length() for c in values)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+@pytest.mark.parametrize("degree", [10_000, 2000])
+def test_many_results_add_up_to_an_error_and_no_abort(degree):
+    output = python(f"""
+import resource
+import khopflint as kf
+resource.setrlimit(resource.RLIMIT_AS, (250_000_000, 250_000_000))
+p = (kf.Polynomial("x") + 1) ** {degree}
+try:
+    [p + i for i in range(10_000)]
+except kf.ResourceLimitError as error:
+    print(error)
+""")
+    assert output.startswith("this sum would need")
