@@ -16,9 +16,11 @@ def test_describe(command):
 
 
 def test_describe_out_of_reach_labels_its_answers(command):
-    status, output, message = command("describe -k 4 --distance 3 --density 400 --at-least 1.2e7")
+    status, output, message = command(
+        "describe -k 3 --distance 2 --density 400 --at-least 9e4 --size 2000"
+    )
     assert (status, message) == (0, "")
-    assert all(words in output for words in ("(proven)", "(Edgeworth)", "Note: the true law"))
+    assert all(words in output for words in ("(simulated; ", "(Edgeworth)", "Note: the true law"))
 
 
 def test_describe_gives_no_tail_that_is_below_the_laws_accuracy(command):

@@ -1,12 +1,19 @@
+import copy
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction as F
-from math import inf, isnan
+from math import comb, inf, isnan
+from pathlib import Path
 
-import mpmath
+import numpy as np
+import pandas as pd
 import pytest
-import sympy
+from scipy import stats
 
 import khopflint as kf
+from khopflint.stats.hopcount import parts_of
+
+STEPS = kf.Density.steps([0, 0.75, 1.6, 3], [2, 5, 1])
 
 
 def test_the_users_own_units():
@@ -18,9 +25,15 @@ def test_the_users_own_units():
     assert (h.std(), h.skewness(), h.kurtosis()) == pytest.approx(expected, rel=1e-14)
 
 
-@pytest.mark.parametrize("density", [2, [1, "1/3"], kf.Density([1, -1, 1])])
-def test_repr_and_pickle_rebuild_it(density):
-    h = kf.HopCount(3, 2.5, 1.1, density)
+@pytest.mark.parametrize(
+    "relays",
+    [
+        *({"density": x} for x in (2, [1, "1/3"], kf.Density([1, -1, 1]), STEPS)),
+        {"nodes": 7, "length": 3.5},
+    ],
+)
+def test_repr_and_pickle_rebuild_it(relays):
+    h = kf.HopCount(3, 2.5, 1.1, **relays)
     for again in (
         eval(repr(h), {"HopCount": kf.HopCount, "Density": kf.Density}),
         pickle.loads(pickle.dumps(h)),
@@ -42,6 +55,9 @@ def test_shape_at_an_enormous_density():
         ((4, 1, 1, 0), 0),
         ((1, 1, 1, 9), 1),
         ((1, 2, 1, 9), 0),
+        ((4, 0, 1, 9), 0),
+        ((5, 2.5, 1, kf.Density.steps([0, 1, 2, 3], [4, 0, 4])), 0),
+        ((3, 2.5, 1, kf.Density.steps([0, 0.5, 1, 3], [4, 0, 4])), 0),
     ],
 )
 def test_a_certain_count(setting, count):
@@ -53,19 +69,6 @@ def test_a_certain_count(setting, count):
     assert isnan(h.skewness())
     with pytest.raises(kf.InputError, match="always"):
         h.edgeworth()
-
-
-@pytest.mark.parametrize(
-    "ask",
-    [
-        *(kf.HopCount.var, kf.HopCount.skewness, kf.HopCount.connection_probability),
-        *(kf.HopCount.edgeworth, kf.HopCount.normal_distance),
-        *(lambda h: h.cdf(1), lambda h: h.cdf_bounds(1), lambda h: h.moments(2)),
-    ],
-)
-def test_where_lenses_overlap_the_error_says_what_works(ask):
-    with pytest.raises(kf.InputError, match=r"mean, rvs and count_paths.*k = 3 is covered"):
-        ask(kf.HopCount(5, 2.5, 1, 3))
 
 
 @pytest.mark.parametrize(
@@ -85,34 +88,112 @@ def test_bad_input(setting, name):
         kf.HopCount(*setting)
 
 
-def both_tails(h, outage):
-    assert h.outage_probability() == pytest.approx(float(outage), rel=1e-11, abs=0)
-    assert h.connection_probability() == pytest.approx(float(1 - outage), rel=1e-11, abs=0)
+@pytest.mark.parametrize(
+    ("relays", "words"),
+    [
+        ({"density": kf.Density.steps([0.1, 3], [1])}, "density: .*must cover the way"),
+        ({"density": kf.Density.steps([0, 2.4], [1])}, "density: .*add a step"),
+        ({"density": [STEPS, 1, 1]}, "density: .*give it alone"),
+        ({"density": 1, "nodes": 5}, "nodes: .*one or the other"),
+        ({"nodes": -1}, "nodes: "),
+        ({"nodes": 2.5}, "nodes: "),
+        ({"nodes": 5, "length": 2}, "length: .*give 2.5 or more"),
+        ({"length": 3}, "length: .*leave it out"),
+    ],
+)
+def test_bad_relays_get_their_mend(relays, words):
+    with pytest.raises(kf.InputError, match=f"^{words}"):
+        kf.HopCount(4, 2.5, **relays)
 
 
-@pytest.mark.parametrize("scale", ["1e-30", "0.3", "40", "500"])
-@mpmath.workdps(400)
-def test_connection_at_constant_rates_in_both_tails(scale):
-    x = mpmath.mpf(scale)
-    both_tails(kf.HopCount(4, 3, 1, scale), mpmath.exp(-x) * (1 + x + x**2 / 2))
-    for rates in ([1, 2, 5], [10**9, 1, 1 + F(1, 10**20)]):
-        exact = [x * r.numerator / r.denominator for r in map(F, rates)]
-        outage = sum(
-            mpmath.exp(-a) * mpmath.fprod(b / (b - a) for b in exact if b != a) for a in exact
+def test_checked_values_where_lenses_overlap():
+    cumulants = [0, F(207, 16), F(62577, 160), F(1000303623, 35840), F(72846722421, 20480)]
+    assert kf.HopCount(4, 250, 100, 0.03).cumulants(4) == cumulants
+    assert kf.HopCount(4, 2.5, 1, STEPS).moments(2)[1:] == [
+        F(47891, 4800),
+        F(223968378487, 576000000),
+    ]
+    fixed = kf.HopCount(4, 2.5, nodes=12, length=4)
+    assert (fixed.mean(), fixed.moment(2)) == (F(1265, 128), F(3519571, 16384))
+    assert (fixed.density, fixed.nodes, fixed.length) == (None, 12, 4)
+
+
+def test_steps_that_change_nothing_on_the_way_are_a_constant():
+    h, same = (
+        kf.HopCount(4, 2.5, 1, kf.Density.steps([-2, -1, 1, 2.5, 9], [8, 3, 3, 1])),
+        F(207, 16),
+    )
+    assert h.mean() == same
+    assert h.connection_probability() == kf.HopCount(4, 2.5, 1, 3).connection_probability()
+    between_lenses = kf.Density.steps([0, 0.5, 1.2, 3], [9, 2, 3])
+    assert kf.HopCount(3, 2.5, 1, between_lenses).pmf(4) == kf.HopCount(3, 2.5, 1, [2, 3]).pmf(4)
+
+
+def test_all_nodes_within_one_radius_make_a_certain_count():
+    assert kf.HopCount(4, 0.8, nodes=9).stats() == (comb(9, 3), 0)
+    assert kf.HopCount(4, 2.5, nodes=2).support() == (0, 0)
+
+
+def test_a_float_that_misses_a_multiple_of_the_radius_means_it():
+    assert kf.HopCount(4, 0.3 * 3, 0.3, 5).pmf(2) == kf.HopCount(4, "0.9", "0.3", 5).pmf(2)
+    assert kf.HopCount(1, 0.1 * 3, 0.3).mean() == 1
+    assert kf.HopCount(3, 1, 1 / 3, 9).support() == (0, 0)
+    assert kf.HopCount(4, np.float32(0.3) * 3, np.float32(0.3)).distance == F(9, 10)
+    for near_miss in ("0.8999999999999999", 0.8999999999):
+        assert kf.HopCount(4, near_miss, "0.3").distance == F(str(near_miss))
+    summed = kf.Density.steps(np.cumsum([0] + [0.1] * 10), [2] * 10)  # up to 0.9999999999999999
+    assert kf.HopCount(2, 1, 1, summed).mean() == 2
+    assert kf.HopCount(2, 0.1 * 3, 1, nodes=3, length=0.3).mean() == 3
+
+
+def test_objects_of_numpy_and_pandas_are_read_for_what_they_mean():
+    for density in (np.polynomial.Polynomial([1, 3]), np.poly1d([3, 1])):
+        assert kf.HopCount(3, 2.5, 1, density).mean() == F(337, 128)
+    for rates in (pd.DataFrame([[2, 3, 4]]), pd.Series([2, 3, 4], index=[7, 8, 9])):
+        assert kf.HopCount(4, 3.5, 1, rates).mean() == F(1, 2)
+    narrow = pd.Series([0.1, 0.2], dtype="float32")
+    assert kf.HopCount(3, 2, 1, narrow).density == (F(1, 10), F(1, 5))
+    assert (
+        kf.count_paths(narrow, 3, 0.3, 0.1) == kf.count_paths(narrow.to_frame(), 3, 0.3, 0.1) == 1
+    )
+    h = kf.HopCount(3, 2, 1, 9)
+    assert h.rvs(pd.DataFrame([[2, 3]])).shape == (2, 3)
+    assert (h.joint_rvs(pd.DataFrame([[2.5, 2]]), 9, 1) == h.joint_rvs([2.5, 2], 9, 1)).all()
+    for points in (np.polynomial.Polynomial([1, 3]), pd.DataFrame(np.eye(2))):
+        with pytest.raises(kf.InputError, match=r"^points: "):
+            kf.count_paths(points, 3, 2, 1)
+
+
+def test_a_copy_keeps_its_runtime_and_a_pickle_all_but_the_executor():
+    with ThreadPoolExecutor(1) as executor:
+        runtime = kf.Runtime(1, executor, "folder", True, 10**9)
+        h = kf.HopCount(3, 2.5, runtime=runtime)
+        assert parts_of(copy.copy(h))[1] is parts_of(copy.deepcopy(h))[1] is runtime
+        assert parts_of(pickle.loads(pickle.dumps(h)))[1] == kf.Runtime(
+            1, None, "folder", True, 10**9
         )
-        both_tails(kf.HopCount(4, 3, 1, [r * F(scale) for r in rates]), outage)
 
 
-@pytest.mark.parametrize("slope", [F(1, 10**20), 6, 300])
-@mpmath.workdps(80)
-def test_connection_at_a_varying_density(slope):
-    c, end = mpmath.mpf(sympy.Rational(slope).evalf(80)), mpmath.mpf("0.6")
+def test_the_pickles_of_version_0_1_load():
+    stored = pickle.loads(Path(__file__).with_name("hopcounts-0.1.pickle").read_bytes())
+    assert [h.mean() for h in stored] == [F(9, 2), F(3, 4), F(10449, 1250)]
+    assert stored[2].density == kf.Density([0, 6])
 
-    def mass(j, s):  # of lens j, whose rate is c (j - s), up to s
-        return c * (j * s - s**2 / 2)
 
-    def stuck(s):  # the first node of lens 1 is at s, and lens 2 is empty after it
-        return c * (1 - s) * mpmath.exp(-mass(1, s) - mass(2, end) + mass(2, s))
+def test_scipys_methods_mean_what_they_mean_there():
+    h, poisson = kf.HopCount(2, 0.5, 1, 14), stats.poisson(7)
+    assert (h.median(), h.support(), h.stats()) == (poisson.median(), poisson.support(), (7, 7))
+    np.testing.assert_array_equal(h.interval([0, 0.9, 1]), poisson.interval([0, 0.9, 1]))
+    for letters in ("mvsk", "km", "s"):
+        assert h.stats(letters) == pytest.approx(poisson.stats(letters))
+    assert [h.moment(n) for n in range(5)] == pytest.approx([poisson.moment(n) for n in range(5)])
+    for ask, name in ((h.stats, "moments"), (h.moment, "order"), (h.interval, "confidence")):
+        with pytest.raises(kf.InputError, match=f"^{name}: "):
+            ask("-1")
 
-    outage = mpmath.exp(-mass(1, end)) + mpmath.quad(stuck, mpmath.linspace(0, end, 8))
-    both_tails(kf.HopCount(3, "2.4", 1, kf.Density([0, slope])), outage)
+
+@pytest.mark.parametrize(("distance", "most"), [(2.1, 3 * 2), (1.1, comb(5, 2))])
+def test_a_fixed_number_of_nodes_has_a_greatest_count(distance, most):
+    h = kf.HopCount(3, distance, nodes=5)
+    assert h.support() == (0, most) == (h.ppf(0) + 1, h.ppf(1))
+    assert h.rvs(2000, 1).max() == most

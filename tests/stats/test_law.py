@@ -1,3 +1,4 @@
+import tracemalloc
 from fractions import Fraction as F
 from math import inf, nan
 
@@ -69,10 +70,35 @@ def test_quantiles_invert_the_distribution_function():
         h.ppf(1.5)
 
 
-@pytest.mark.parametrize("setting", [(4, 3, 1, 400), (20, 19, 1, 9), (3, 2, 1, kf.Density([1, 1]))])
-def test_out_of_reach_it_names_the_next_tools(setting):
-    with pytest.raises(kf.KhopflintError, match=r"edgeworth.*cdf_bounds"):
+@pytest.mark.parametrize(
+    "setting", [(20, 19, 1, 9), (3, 2, 1, kf.Density([1, 1])), (5, 4.4, 1, 5), (4, 2.5, 1, 3)]
+)
+def test_out_of_reach_it_names_the_next_tools_and_no_series_that_would_fail(setting):
+    with pytest.raises(kf.KhopflintError, match=r"use tail.*rvs") as refusal:
         kf.HopCount(*setting).pmf(3)
+    assert "edgeworth" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("k", [4, 6, 9])
+def test_the_series_is_sound_where_it_is_named(k):
+    h = kf.HopCount(k, k - 1, 1, 4 * k * k)
+    with pytest.raises(kf.ResourceLimitError, match="edgeworth"):
+        h.median()
+    series = h.edgeworth()
+    assert series.cdf(series.ppf([0.25, 0.5, 0.75])) == pytest.approx([0.25, 0.5, 0.75], abs=0.005)
+
+
+@pytest.mark.parametrize("setting", [(4, 3, 1, 3), (2, 1, 1, 10**8)])
+def test_the_law_stays_within_max_memory(setting):
+    limit = 8 * 10**6
+    h = kf.HopCount(*setting, runtime=kf.Runtime(max_memory=limit))
+    tracemalloc.start()
+    try:
+        with pytest.raises(kf.ResourceLimitError, match=r"the true law.*max_memory"):
+            h.pmf(1)
+        assert tracemalloc.get_traced_memory()[1] < limit
+    finally:
+        tracemalloc.stop()
 
 
 def test_the_distances_fall_with_slope_minus_one_half_to_the_exact_constants():

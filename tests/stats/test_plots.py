@@ -16,7 +16,7 @@ def test_the_graph_shows_the_lenses_and_its_count(ax):
     assert kf.plot_graph(kf.HopCount(3, 25, 10, 1), random_state=1, ax=ax) is ax
     arcs, idle, busy, _ = (line.get_xdata() for line in ax.lines)
     count = kf.count_paths(np.concatenate([idle, busy]), 3, 25, 10)
-    assert ax.get_title() == f"{count} paths of 3 hops"
+    assert ax.get_title() == f"{count} paths of 3 hops\nk = 3; distance 25; radius 10; density 1"
     assert count == kf.count_paths(busy, 3, 25, 10) > 1
     assert np.isnan(arcs).sum() == count + len(busy)  # each relay has one hop to or from an end
     assert len(ax.patches) == 2

@@ -1,32 +1,27 @@
-"""What `describe` and `simulate` report, as JSON data and as text."""
+"""What the reports of `describe` and `simulate` share, and their text, CSV and JSON."""
 
-import warnings
-from collections.abc import Callable, Iterator
+import csv
+import io
+import json
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from math import isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from ..algebra.scalars import decimal_text, to_fmpq
-from ..errors import ApproximationWarning, InputError, ResourceLimitError
 from ..exact.density import Density
-from ..stats.hopcount import HopCount
-from ..stats.law import ACCURACY
-from ..stats.sample_statistics import measure
+from ..stats.floats import TINY
+from ..stats.least_hops import UNDERFLOW
+from ..stats.line import Line
+from .figures import number
 from .output import aligned
 
-_LEVELS = (0.05, 0.5, 0.95)
-_SHORT = 30  # characters of a fraction that is still worth showing
-_SUMMARY = (
-    "mean",
-    "variance",
-    "std",
-    "skewness",
-    "kurtosis",
-    "connection_probability",
-    "outage_probability",
-)
+UNDEFINED = "an estimate is left out if the counts are all equal, or too large"
+
 _LABELS = {
     "std": "standard deviation",
     "kurtosis": "excess kurtosis",
@@ -35,146 +30,111 @@ _LABELS = {
 }
 
 
-class _Findings:
-    """Values that may be unavailable, with the reason for each kind of gap once."""
+class Report(NamedTuple):
+    """The answer for one distance, in the form that each format needs.
 
-    def __init__(self) -> None:
-        self.notes: list[str] = []
-        self._causes: set[object] = set()
+    data: what JSON has beside the setting and the notes.
+    rows: the text for this distance alone.
+    cells, columns: its row in a table of text and of CSV, by heading.
+    """
 
-    def of(self, function: Callable[[], Any]) -> Any:
-        try:
-            return _plain(function())
-        except (InputError, ResourceLimitError) as error:
-            cause = error.argument if isinstance(error, InputError) else str(error)
-            if cause not in self._causes:
-                self._causes.add(cause)
-                self.notes.append(error.problem if isinstance(error, InputError) else str(error))
-            return None
-
-
-def description(h: HopCount, least: int | None) -> dict[str, Any]:
-    """The report of `describe`."""
-    found = _Findings()
-    values = {x: found.of(getattr(h, "var" if x == "variance" else x)) for x in _SUMMARY}
-    report = _heading("description", h) | values
-    report["quantiles"] = found.of(lambda: {str(q): _plain(h.ppf(q)) for q in _LEVELS})
-    if least is not None:
-        tail = report["at_least"] = {
-            "count": least,
-            "exact": found.of(lambda: _exact_tail(h, least)),
-        }
-        if tail["exact"] is None:
-            tail["bounds"] = found.of(lambda: list(h.sf_bounds(least - 1)))
-            tail["edgeworth"] = found.of(lambda: _if_trusted(h, least))
-    return report | {"notes": found.notes}
+    kind: str
+    line: Line
+    data: dict[str, Any]
+    rows: Sequence[Sequence[str]]
+    cells: dict[str, str]
+    columns: dict[str, str]
+    notes: list[str]
+    caption: str = ""
 
 
-def described(report: dict[str, Any]) -> Iterator[str]:
-    """That report, for people."""
-    yield _title(report)
-    names = ("tau", *_SUMMARY)
-    rows = [(_LABELS.get(x, x), _shown(report[x])) for x in names if report[x] is not None]
-    if report["quantiles"]:
-        counts = ", ".join(f"{x:.15g}" for x in report["quantiles"].values())
-        rows.append((f"quantiles {', '.join(f'{q:.0%}' for q in _LEVELS)}", counts))
-    tail = report.get("at_least", {})
-    label = f"P(at least {tail.get('count')})"
-    if tail.get("exact") is not None:
-        rows.append((label, _shown(tail["exact"])))
-    if tail.get("bounds"):
-        rows.append((label, "between {!r} and {!r} (proven)".format(*tail["bounds"])))
-    if tail.get("edgeworth") is not None:
-        rows.append((label, f"about {tail['edgeworth']:.4g} (Edgeworth)"))
-    yield from aligned(rows)
-    yield from (f"Note: {note}." for note in report["notes"])
+def label(name: str, least: int | None) -> str:
+    """What people call the figure with this key; `least` is the count of `--at-least`."""
+    if name.startswith("quantile_"):
+        return f"quantile {float(name.removeprefix('quantile_')):.0%}"
+    return f"P(at least {least})" if name == "at_least" else _LABELS.get(name, name)
 
 
-def simulation(h: HopCount, size: int, seed: Any) -> dict[str, Any]:
-    """The report of `simulate`."""
-    samples, found = h.rvs(size, seed), _Findings()
-    rows = {
-        "mean": (measure(samples, "cumulant", 1), h.mean),
-        "variance": (measure(samples, "cumulant", 2), h.var),
-        "skewness": (measure(samples, "standardised", 3), h.skewness),
-        "kurtosis": (measure(samples, "standardised", 4), h.kurtosis),
-        "connection_probability": (measure(samples > 0, "moment", 1), h.connection_probability),
-    }
-    estimates = {
-        name: {"estimate": _plain(value), "standard_error": _plain(error), "exact": found.of(exact)}
-        for name, ((value, error), exact) in rows.items()
-    }
-    if any(row["estimate"] is None for row in estimates.values()):
-        found.notes.append("an estimate is left out if the counts are all equal, or too large")
-    run = {"size": size, "seed": seed, "estimates": estimates, "notes": found.notes}
-    return _heading("simulation", h) | run
+def written(reports: Sequence[Report], form: str, table: bool) -> Iterator[str]:
+    """The lines of one report, or of a table with a row for each."""
+    first = reports[0]
+    if form == "json":
+        rows = [_as_data(report) for report in reports]
+        heading = {"format": f"khopflint.{first.kind}_table", "version": 1}
+        yield _json(heading | {"rows": rows} if table else rows[0])
+    elif form == "csv":
+        yield _csv([{"distance": _distance(x.line), **x.columns} for x in reports])
+    else:
+        yield (
+            _title(min((x.line for x in reports), key=lambda x: x.distance), table) + first.caption
+        )
+        cells = [(_distance(x.line), *x.cells.values()) for x in reports]
+        yield from aligned([("distance", *first.cells), *cells] if table else first.rows)
+        if table and any("~" in cell for row in cells for cell in row):
+            yield (
+                "Note: ~ is simulated, with a 99% margin or interval; with ?, a few graphs"
+                " dominate, so it may be far more."
+            )
+        elif not table:
+            yield from (f"Note: {note}." for note in first.notes)
 
 
-def simulated(report: dict[str, Any]) -> Iterator[str]:
-    """That report, for people."""
-    yield f"{_title(report)}; {report['size']:,} graphs"
-    rows = [("", "estimate", "standard error", "exact")]
-    for name, row in report["estimates"].items():
-        error = _shown(row["standard_error"], 2)
-        rows.append((_LABELS.get(name, name), _shown(row["estimate"]), error, _shown(row["exact"])))
-    yield from aligned(rows)
-    yield from (f"Note: {note}." for note in report["notes"])
+def _as_data(report: Report) -> dict[str, Any]:
+    line, density = report.line, report.line.density
+    setting = {"k": line.k, "distance": line.distance, "radius": line.radius, "density": density}
+    if isinstance(density, Density):
+        steps = {"edges": density.edges, "values": density.values}
+        setting["density"] = steps if density.edges else {"polynomial": density.coefficients}
+    if line.nodes:
+        setting |= {"nodes": line.nodes.count, "length": line.nodes.length}
+    heading = {"format": f"khopflint.{report.kind}", "version": 1}
+    return heading | setting | {"tau": line.tau, **report.data, "notes": report.notes}
 
 
-def _exact_tail(h: HopCount, least: int) -> Any:
-    """P(σ >= least), or None if the law's absolute error would show in its digits."""
-    if least <= 1:
-        return h.connection_probability() if least else 1.0
-    tail = h.sf(least - 1)
-    return tail if tail > 10**4 * ACCURACY or not h.var() else None
-
-
-def _if_trusted(h: HopCount, least: int) -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", ApproximationWarning)
-        try:
-            return h.edgeworth().sf(least - 1)
-        except ApproximationWarning:
-            return None
-
-
-def _heading(kind: str, h: HopCount) -> dict[str, Any]:
-    density = (
-        {"polynomial": h.density.coefficients} if isinstance(h.density, Density) else h.density
-    )
-    setting = {
-        "k": h.k,
-        "distance": h.distance,
-        "radius": h.radius,
-        "density": density,
-        "tau": h.tau,
-    }
-    return {"format": f"khopflint.{kind}", "version": 1, **_plain(setting)}
-
-
-def _title(report: dict[str, Any]) -> str:
-    density = report["density"]
-    if isinstance(density, dict):
-        density = "poly:" + ",".join(density["polynomial"])
-    return (
-        f"{report['k']}-hop routes at distance {report['distance']}, radius {report['radius']},"
-        f" density {', '.join(density) if isinstance(density, list) else density}"
-    )
+def _json(data: dict[str, Any]) -> str:
+    """JSON's numbers have no least size, but `json` writes only floats, so tiny ones are put in."""
+    return re.sub(r'"\\u0000([0-9.e-]+)"', r"\1", json.dumps(_plain(data), indent=1))
 
 
 def _plain(value: Any) -> Any:
-    """JSON data: fractions as text, and null for a float that is not finite."""
-    if isinstance(value, Fraction):
-        return str(to_fmpq(value))
-    if isinstance(value, float):
+    """JSON data: fractions as text, and null for a number that is not finite or not known."""
+    if isinstance(value, (Fraction, fmpq)):
+        return str(to_fmpq(value) if isinstance(value, Fraction) else value)
+    if isinstance(value, Decimal) and 0 < value < TINY:
+        return None if value == UNDERFLOW else f"\0{number(value, 15)}"
+    if isinstance(value, (float, Decimal)):
         return float(value) if isfinite(value) else None
     if isinstance(value, dict):
         return {key: _plain(x) for key, x in value.items()}
     return [_plain(x) for x in value] if isinstance(value, (list, tuple)) else value
 
 
-def _shown(value: str | float | None, digits: int = 6) -> str:
-    if not isinstance(value, str):
-        return "-" if value is None else f"{value:.{digits}g}"
-    decimal = decimal_text(fmpq(value), digits)
-    return decimal if decimal == value or len(value) > _SHORT else f"{decimal}  (exactly {value})"
+def _csv(rows: list[dict[str, str]]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().removesuffix("\n")
+
+
+def _distance(line: Line) -> str:
+    return decimal_text(line.distance)
+
+
+def _title(line: Line, table: bool) -> str:
+    density = line.density
+    if line.nodes:
+        between = table and line.nodes.length == line.distance
+        where = "between the ends" if between else f"on a length of {line.nodes.length}"
+        relays = f"{line.nodes.count} nodes {where}"
+    elif not isinstance(density, Density):
+        relays = "density " + ", ".join(
+            _plain(density if isinstance(density, tuple) else [density])
+        )
+    elif density.edges:
+        pairs = (x for pair in zip(density.edges, density.values, strict=False) for x in pair)
+        relays = "density steps:" + ",".join(_plain([*pairs, density.edges[-1]]))
+    else:
+        relays = "density poly:" + ",".join(_plain(density.coefficients))
+    place = "" if table else f" at distance {line.distance}"
+    return f"{line.k}-hop routes{place}, radius {line.radius}, {relays}"

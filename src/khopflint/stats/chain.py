@@ -10,12 +10,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import memory
 from ..runtime.progress import Report
 from .floats import Floats
 from .rows import add_rows, sum_rows, trim_rows
 
 DROPPED = 1e-13
 """The most probability that a law leaves out."""
+
+MEND = "lower the density"
+
+_ROW_BYTES = 128  # for each step away from a Poisson law's mode, in six arrays at once
+_MOVE_WORDS = 14  # beside two copies of its state: the indices of one move, and their sorting
 
 
 def poisson_row(mean: float, excess: float = 0.0) -> tuple[int, Floats]:
@@ -25,6 +31,7 @@ def poisson_row(mean: float, excess: float = 0.0) -> tuple[int, Floats]:
     x log(mean) - log(x!).
     """
     mode, reach = int(mean), int(40 * mean**0.5) + 200
+    memory.require(_ROW_BYTES * reach, "the true law", MEND)
     above, below = np.arange(mode + 1, mode + reach), np.arange(mode, max(mode - reach, 0), -1)
     tilt = 1 + np.longdouble(excess) / (mean or 1)
     down = np.cumprod(below / np.longdouble(mean or 1) / tilt)
@@ -41,9 +48,16 @@ class _Rows(NamedTuple):
     lengths: NDArray[np.int64]
     values: Floats
 
+    def size(self) -> int:
+        """In bytes."""
+        return sum(array.nbytes for array in self)
 
-def chain_law(masses: Sequence[float], report: Report) -> tuple[Floats, float]:
-    """P(σ = 0), P(σ = 1), ..., and the probability that was dropped, at most `DROPPED`."""
+
+def chain_law(masses: Sequence[float], limit: int | None, report: Report) -> tuple[Floats, float]:
+    """P(σ = 0), P(σ = 1), ..., and the probability that was dropped, at most `DROPPED`.
+
+    The rows grow from step to step, and are kept within `limit` bytes.
+    """
     picks = np.array(masses) / sum(masses)
     first, weights = poisson_row(sum(masses))
     weights = np.concatenate([np.zeros(first), weights])
@@ -53,7 +67,8 @@ def chain_law(masses: Sequence[float], report: Report) -> tuple[Floats, float]:
     zero = np.zeros(1, np.int64)
     rows = _Rows(np.eye(1, len(masses), dtype=np.int64), zero, zero, zero + 1, np.ones(1))
     for step in range(1, steps):
-        states, starts, offsets, lengths, values = _advance(rows, picks)
+        with memory.capped(limit, rows.size):
+            states, starts, offsets, lengths, values = _advance(rows, picks)
         # What is dropped now is missed only if the chain gets this far. Each step may use an
         # equal part of what is left to drop.
         allowance = (DROPPED - dropped) / (steps - step + 1) / at_least[step]
@@ -73,6 +88,8 @@ def chain_law(masses: Sequence[float], report: Report) -> tuple[Floats, float]:
 def _advance(rows: _Rows, picks: Floats) -> _Rows:
     """One step. A lens with no path before it changes nothing, so all those count as one move."""
     d = len(picks)
+    moves = 8 * (int(np.count_nonzero(rows.states)) + len(rows.states)) * (2 * d + _MOVE_WORDS)
+    memory.require(moves, "the true law", MEND)
     origin, lens = rows.states.nonzero()
     idle = (rows.states == 0) @ picks
     (waiting,) = idle.nonzero()
@@ -86,7 +103,9 @@ def _advance(rows: _Rows, picks: Floats) -> _Rows:
     np.minimum.at(low, row, starts)
     np.maximum.at(high, row, starts + lengths)
     offsets = np.cumsum(high - low) - (high - low)
-    values = np.zeros((high - low).sum())
+    entries = int((high - low).sum())
+    memory.require(moves + 8 * entries, "the true law", MEND)
+    values = np.zeros(entries)
     targets = (offsets - low)[row] + starts
     add_rows(values, targets, factors, rows.values, rows.offsets[sources], lengths)
     return _Rows(moved[example, :d], low, offsets, high - low, values)

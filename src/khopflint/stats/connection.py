@@ -1,97 +1,65 @@
-"""The probability that any route exists, and that none does.
+"""The probability that a route exists, and that none does: which formula applies."""
 
-A route exists just if the greedy walk finds one: take the first node of lens 1, then the first
-of lens 2 after it, and so on. That walk is a pure birth process, and both probabilities are sums
-of its positive terms, so neither is found by subtracting the other from 1.
-"""
+from contextlib import suppress
+from decimal import Decimal
+from typing import NamedTuple
 
-from math import ceil, log2
+from scipy.special import gammainc, gammaincc
 
-import numpy as np
-from flint import fmpq_poly
-from scipy.special import comb, gammainc, gammaincc
-
-from ..errors import ResourceLimitError
-from .floats import Floats, nearest
+from ..errors import InputError, ResourceLimitError
+from .birth import walk_through_lenses
+from .floats import TINY, nearest
+from .least_hops import UNDERFLOW, at_density, at_nodes, complement, route_terms
 from .line import Line
 
-_LARGE = 1e150  # a lens with this many nodes is passed at once, to the accuracy of a float
-_TERMS = 200  # of a Taylor series at 1 or less; the next is below the smallest float
-_STEPS = 30_000
+
+class Connection(NamedTuple):
+    """Two probabilities that add up to 1. Each has a small relative error, or is `UNDERFLOW`."""
+
+    route: Decimal
+    outage: Decimal
 
 
-def connection_and_outage(line: Line) -> tuple[float, float]:
-    """P(σ > 0) and P(σ = 0), each with a small relative error."""
-    if line.certain is not None:
-        return float(line.certain), 1.0 - line.certain
-    masses = line.lens_masses()
+def connection(line: Line, at_most: bool = False) -> Connection:
+    """Of a route of exactly k hops, or of k or fewer. A refusal gives its reason, and no mend."""
+    if at_most and line.distance <= line.radius:
+        return Connection(Decimal(1), Decimal(0))
+    # Too few nodes for k hops may be enough for fewer. With a density, a hop can always be split.
+    if line.certain is not None and not (at_most and line.nodes and line.tau > 0):
+        return Connection(Decimal(line.certain > 0), Decimal(line.certain == 0))
+    floats = _from_floats(line)
+    if floats is None:
+        return _from_closed_form(line, at_most)
+    if min(floats) < TINY:
+        with suppress(InputError, ResourceLimitError):
+            return _from_closed_form(line, at_most)
+    return Connection(*(Decimal.from_float(x) if x >= TINY else UNDERFLOW for x in floats))
+
+
+def _from_floats(line: Line) -> tuple[float, float] | None:
+    """Where no route has fewer than k hops, or any k - 1 nodes of one window make a route."""
+    masses = line.lens_masses
+    if line.nodes:
+        return None
     if masses is not None and len(set(masses)) == 1:
-        mass = nearest(masses[0])
-        return float(gammainc(len(masses), mass)), float(gammaincc(len(masses), mass))
-    if masses is not None:
-        reached = _constant_rates(np.minimum([*map(nearest, masses), 0.0], _LARGE))
+        mass = masses[0]
+    elif line.k == 2 or line.distance <= line.radius:
+        mass = line.mass(line.distance - line.radius, line.radius)
     else:
-        reached = _varying_rates(line)
-    total = reached.sum()
-    return float(reached[-1] / total), float(reached[:-1].sum() / total)
+        return walk_through_lenses(line) if line.disjoint else None
+    return float(gammainc(line.k - 1, nearest(mass))), float(gammaincc(line.k - 1, nearest(mass)))
 
 
-def _constant_rates(rates: Floats) -> Floats:
-    """The first row of the exponential of the walk's generator, by scaling and squaring."""
-    squarings = ceil(log2(max(rates.max(), 1)))
-    rates = np.ldexp(rates, -squarings)
-    # Adding the largest rate to the diagonal leaves no negative entry, and so no cancellation.
-    stay, term = rates.max() - rates, np.eye(len(rates))
-    matrix = term.copy()
-    for i in range(1, min(len(rates) + 25, _TERMS)):
-        moved = term[:, :-1] * rates[:-1]
-        term *= stay
-        term[:, 1:] += moved
-        term /= i
-        matrix += term
-    matrix *= np.exp(-rates.max())
-    for _ in range(squarings):
-        matrix, rates = matrix @ matrix, 2 * rates
-        np.fill_diagonal(matrix, np.exp(-rates))  # or its rounding error would double each time
-    return np.asarray(matrix[0])
-
-
-def _varying_rates(line: Line) -> Floats:
-    """The walk's forward equations, by Taylor series on steps that hold at most one node."""
-    size = len(line.polynomial)
-    rates = np.zeros((size, line.k))  # by degree in s/τ, and state
-    for j, rate in enumerate(line.lens_rates()):
-        scaled = (rate(fmpq_poly([0, line.tau])) * line.tau).coeffs()
-        rates[: len(scaled), j] = [nearest(x) for x in scaled]
-    degrees = np.arange(size)
-    binomials, drops = comb(degrees, degrees[:, None]), np.maximum(degrees - degrees[:, None], 0)
-    reached, position = np.eye(1, line.k)[0], 0.0
-    for _ in range(_STEPS if np.abs(rates).max() < _LARGE else 0):
-        reached[reached < np.finfo(float).tiny] = 0
-        if position >= 1 or not reached[:-1].any():
-            return np.asarray(reached)
-        local = (binomials * position**drops) @ rates
-        local[:, : np.flatnonzero(reached)[0]] = 0  # the walk has surely left those states
-        step = min(1 - position, 1 / (8 * size + line.k))
-        while (step ** (degrees + 1) @ np.abs(local)).max() > 1:
-            step /= 2
-        reached = _taylor_step(reached, local * step ** (degrees[:, None] + 1))
-        position += step
-    raise ResourceLimitError(
-        "the density varies too much between the lenses to integrate the probability of a route;"
-        " estimate it with rvs"
-    )
-
-
-def _taylor_step(start: Floats, rates: Floats) -> Floats:
-    recent, total = np.zeros_like(rates), start.copy()  # the latest terms, the newest first
-    recent[0] = start
-    for i in range(1, _TERMS * len(rates)):
-        leaving = (rates * recent).sum(axis=0) / i
-        recent[1:] = recent[:-1]
-        recent[0] = -leaving
-        recent[0, 1:] += leaving[:-1]
-        total += recent[0]
-        if (np.abs(recent) <= 1e-18 * np.abs(total)).all():
-            break
-    return total
+def _from_closed_form(line: Line, at_most: bool) -> Connection:
+    density, nodes = line.uniform, line.nodes
+    if density is None:
+        raise InputError(
+            "density",
+            "the probability of a route has no formula where the density varies and the distance"
+            " is below k - 1 radii",
+        )
+    route = route_terms(line.k, line.distance / line.radius, at_most)
+    both = route, complement(route)
+    if nodes:
+        return Connection(*(at_nodes(x, nodes.count, nodes.length / line.radius) for x in both))
+    return Connection(*(at_density(x, density * line.radius) for x in both))

@@ -8,16 +8,22 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike
 
-from ..algebra.scalars import read_floats
-from ..errors import ApproximationWarning
+from ..algebra.conversion import moments_from_cumulants
+from ..algebra.scalars import to_fmpq
+from ..algebra.sequences import read_floats
+from ..errors import ApproximationWarning, InputError, ResourceLimitError
+from .connection import connection
 from .expansions import Series
-from .floats import Floats, read_probabilities, root
+from .floats import Floats, nearest, read_probabilities, root
+from .line import Line
+from .stieltjes import MomentBounds
 
 GAUGED = 5
 """The fewest cumulants from which the series' error is judged."""
 
 # The last terms may be this large, against the smaller tail and outright.
 _RELATIVE, _ABSOLUTE = 0.1, 0.005
+_ATOM_ORDER = 16  # of the moments that bound the chance of no route, where it has no formula
 _BLOCK = 1 << 20  # terms times points in one evaluation
 
 
@@ -65,9 +71,8 @@ class Edgeworth:
         value = terms[self._used].sum(axis=0)
         rough = np.where(x < 1, self._atom, self._atom / self._deviation)
         sound = np.maximum(np.abs(terms[self._last]).max(axis=0), rough) <= _RELATIVE * value
-        return np.where(x < 0, 0, np.maximum(value, 0)), (sound & (value > 0)) | (x < 0) | np.isinf(
-            x
-        )
+        sound = (sound & (value > 0)) | (x < 0) | np.isinf(x)
+        return np.where(x < 0, 0, np.maximum(value, 0)), sound
 
     def _tail(self, x: Floats, upper: bool) -> tuple[Any, Any]:
         terms = self._lattice.tail_terms(np.floor(x), upper)
@@ -100,17 +105,43 @@ class Edgeworth:
             warnings.warn(
                 f"the series of order {self._order} is not to be trusted at {name} ="
                 f" {doubtful[0]:g}{more}: the count is too far from normal there, as at a low"
-                " density or far in a tail; use cdf_bounds, the true law or rvs",
+                " density or far in a tail; use HopCount.tail, cdf_bounds or rvs",
                 ApproximationWarning,
                 stacklevel=3,
             )
         return values.reshape(points.shape)[()]
 
 
+def series_of(line: Line, cumulants: Sequence[fmpq], order: int) -> Edgeworth:
+    """The series of a count that is not certain, from at least `GAUGED` of its cumulants."""
+    return Edgeworth(cumulants, order, _atom(line, cumulants))
+
+
+def _atom(line: Line, cumulants: Sequence[fmpq]) -> float:
+    """At least the probability of the atoms that no smooth series follows."""
+    if line.k == 2:  # the atom at 0 is one of a regular lattice, which the series corrects for
+        return 0.0
+    if line.distance <= line.radius:  # the count is C(N, k - 1), whose values lie far apart
+        return 1.0
+    try:
+        return float(connection(line).outage)
+    except (InputError, ResourceLimitError):
+        moments = moments_from_cumulants(cumulants[: _ATOM_ORDER + 1])
+        return nearest(MomentBounds(list(map(to_fmpq, moments))).cdf(0)[1])
+
+
 def _allowed(lower_tail: Any, upper_tail: Any) -> Any:
     return np.minimum(_RELATIVE * np.minimum(lower_tail, upper_tail), _ABSOLUTE)
 
 
-def unchecked_density(series: Edgeworth, x: Floats) -> Any:
-    """The density's series as it is, for a picture that is to show where it fails."""
-    return series._smooth.density_terms(x)[series._used].sum(axis=0)
+def judged_density(series: Edgeworth, x: Floats) -> tuple[Any, Any]:
+    """The density's series, and where it is to be trusted, with no warning."""
+    with np.errstate(all="ignore"):
+        return series._density(x)
+
+
+def trusted_tail(series: Edgeworth, x: float) -> float | None:
+    """About P(σ > x), if the series is to be trusted there."""
+    with np.errstate(all="ignore"):
+        [value], [sound] = series._tail(np.array([x]), True)
+    return float(value) if sound else None

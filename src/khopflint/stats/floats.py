@@ -7,10 +7,13 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from ..algebra.scalars import read_floats
+from ..algebra.sequences import read_floats
 from ..errors import InputError
 
 Floats: TypeAlias = NDArray[np.float64]
+
+TINY = 1e-300
+"""Below this, a float may have lost digits."""
 
 
 def nearest(value: fmpq) -> float:

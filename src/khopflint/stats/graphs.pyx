@@ -5,7 +5,7 @@ Nothing here knows of lenses: nodes fall everywhere, and every forward hop in ra
 """
 
 cimport cython
-from libc.math cimport exp
+from libc.math cimport exp, expm1
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from ..runtime.gauge cimport Gauge
@@ -18,28 +18,25 @@ cdef enum:
 
 @cython.final
 cdef class Graphs:
-    """A stream of graphs on [0, length].
-
-    Nodes are proposed at the constant `rate`. If `shape` is not empty, one at x is kept with the
-    probability shape[floor(x)] if `stepped`, or else Σ shape[i] (x/length)^i.
-    """
+    """A stream of graphs with these `relays.Relays`; about `mean` nodes are proposed for each."""
 
     cdef Gauge gauge
     cdef object generator, buffer
-    cdef double rate, length
+    cdef double length, nodes, extent
     cdef bint stepped
-    cdef const double[::1] shape
+    cdef const double[::1] edges, rates, shape
     cdef double[::1] draws, x
     cdef Py_ssize_t[::1] first
     cdef uint64_t[:, ::1] sums
     cdef Py_ssize_t used, size, k
 
-    def __cinit__(self, Py_ssize_t k, double length, double rate, shape, bint stepped, meter):
-        self.k, self.length, self.rate, self.shape, self.stepped = k, length, rate, shape, stepped
+    def __cinit__(self, Py_ssize_t k, relays, double mean, meter):
+        self.edges, self.rates, self.shape, self.stepped, self.nodes, self.extent = relays
+        self.k, self.length = k, self.edges[self.edges.shape[0] - 1]
         self.gauge = Gauge(meter)
         self.draws = self.buffer = np.empty(DRAWS)
         self.x = np.empty(0)
-        self._reserve(int(rate * length + 4 * (rate * length) ** 0.5) + 16)
+        self._reserve(int(mean + 4 * mean**0.5) + 16)
 
     def seed(self, generator):
         """Draw from this NumPy generator from now on."""
@@ -56,7 +53,11 @@ cdef class Graphs:
         """
         with nogil:
             while row < counts.shape[0] and not self.gauge.stopped():
-                self._draw()
+                self.size = 0
+                if self.rates.shape[0]:
+                    self._draw_poisson()
+                else:
+                    self._draw_fixed()
                 if not self._count(ends, &counts[row, 0]):
                     break
                 row += 1
@@ -118,18 +119,40 @@ cdef class Graphs:
             total = total * (x / self.length) + self.shape[i]
         return total
 
-    cdef int _draw(self) except -1 nogil:
-        cdef double gap = 1 / self.rate, x = self._exponential() * gap
-        cdef Py_ssize_t size = 0
-        while x < self.length and not self.gauge.stopped():
-            if not self.shape.shape[0] or exp(-self._exponential()) < self._chance(x):
-                if size == self.x.shape[0]:
-                    with gil:
-                        self._reserve(size + size // 4 + 1)
-                self.x[size] = x
-                size += 1
-            x += self._exponential() * gap
-        self.size = size
+    cdef inline int _add(self, double x) except -1 nogil:
+        if self.size == self.x.shape[0]:
+            with gil:
+                self._reserve(self.size + self.size // 4 + 1)
+        self.x[self.size] = x
+        self.size += 1
+        return 0
+
+    cdef int _draw_poisson(self) except -1 nogil:
+        """The mass between two nodes is exponential; `left` carries the rest over an edge."""
+        cdef double x, gap, start = 0, left = self._exponential()
+        cdef Py_ssize_t i
+        for i in range(self.rates.shape[0]):
+            gap = 1 / self.rates[i]
+            x = start + left * gap
+            while x < self.edges[i]:
+                if self.gauge.stopped():
+                    return 0
+                if not self.shape.shape[0] or exp(-self._exponential()) < self._chance(x):
+                    self._add(x)
+                x += self._exponential() * gap
+            start = self.edges[i]
+            left = (x - start) * self.rates[i]
+        return 0
+
+    cdef int _draw_fixed(self) except -1 nogil:
+        """Uniform nodes in order, from Rényi's representation of exponential order statistics."""
+        cdef double x, total = 0
+        while self.size < self.nodes and not self.gauge.stopped():
+            total += self._exponential() / (self.nodes - self.size)
+            x = -self.extent * expm1(-total)
+            if not x < self.length:
+                break
+            self._add(x)
         return 0
 
     cdef bint _count(self, const double[::1] ends, int64_t *counts) noexcept nogil:

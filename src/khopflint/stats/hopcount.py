@@ -1,8 +1,12 @@
 """The distribution of the count, in the user's own units."""
 
+import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from math import inf, nan
 from typing import Any
 
@@ -10,45 +14,42 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike
 
-from ..algebra.scalars import (
-    Number,
-    read_floats,
-    read_integer,
-    read_number,
-    read_sequence,
-    to_fmpq,
-    to_fraction,
-)
-from ..errors import ApproximationWarning, InputError, ResourceLimitError
-from ..exact import closed_forms, quantities
+from ..algebra.scalars import Number, read_integer, to_fmpq, to_fraction
+from ..algebra.sequences import read_floats, read_sequence
+from ..errors import ApproximationWarning, InputError, ResourceLimitError, show
 from ..exact.arguments import MAX_ORDER, read_order
 from ..exact.density import Density
 from ..runtime.settings import Runtime, read_runtime
 from . import normal
-from .connection import connection_and_outage
-from .edgeworth import GAUGED, Edgeworth
-from .floats import nearest, read_probabilities, root, rounded
+from .arguments import DEFAULT_DENSITY, moved, read_distance, read_flag, read_line
+from .connection import Connection, connection
+from .edgeworth import GAUGED, Edgeworth, series_of
+from .floats import Floats, nearest, read_probabilities, root
 from .law import ACCURACY, Law, Table, true_law
-from .line import read_line
+from .line import Line
+from .moments import exact_values
 from .normal import NormalDistance, NormalLimit
 from .simulation import Seed, read_shape, sample_counts
-from .stieltjes import MomentBounds
+from .stieltjes import bounds_at
+from .summary import Summary, standardised
+from .tail import Tail, tails
 
 
 class HopCount:
     """The number σ of k-hop routes between two nodes `distance` apart, with a range of `radius`.
 
-    `density` is the number of relays per unit of length: one number, one for each of the k - 1
-    lenses, or a `Density` in the position along the line. As with a frozen SciPy distribution,
-    functions of x or q take arrays and give arrays.
+    `density` is the number of relays per unit of length: one number, one for each of the first
+    k - 1 radii, or a `Density` in the position along the line. In its place, `nodes` relays may be
+    uniform on a `length` that holds both ends. As with a frozen SciPy distribution, functions of
+    x or q take arrays and give arrays.
 
-    >>> h = HopCount(k=4, distance=350, radius=100, density="0.06")
+    >>> h = HopCount(k=4, distance=250, radius=100, density="0.03")
     >>> h.mean(), h.var()
-    (Fraction(9, 2), Fraction(1143, 20))
-    >>> print(f"{h.sf(19):.6f}")  # at least 20 routes
-    0.04...
-
-    Below a distance of (k - 1) radius there are only `mean`, at a constant density, and samples.
+    (Fraction(207, 16), Fraction(62577, 160))
+    >>> print(f"{h.connection_probability():.4f}")
+    0.7297
+    >>> h.tail(20, random_state=1)  # at least 20 routes
+    Tail(value=0.2..., low=0.2..., high=0.2..., method='simulation')
     """
 
     __slots__ = ("_law", "_line", "_runtime")
@@ -58,25 +59,41 @@ class HopCount:
         k: int,
         distance: Number,
         radius: Number = 1,
-        density: Number | Density | Iterable[Number] = 1,
+        density: Number | Density | Iterable[Number] = DEFAULT_DENSITY,
         *,
+        nodes: int | None = None,
+        length: Number | None = None,
         runtime: Runtime | None = None,
     ) -> None:
-        self._line = read_line(k, distance, radius, density)
+        self._line = read_line(k, distance, radius, density, nodes, length)
         self._runtime = read_runtime(runtime)
         self._law: Law | None = None
 
+    def __copy__(self) -> "HopCount":
+        return self  # it is immutable
+
+    def __deepcopy__(self, memo: object) -> "HopCount":
+        return self
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return HopCount, (self.k, self.distance, self.radius, self.density)
+        """All but the executor, which belongs to this process."""
+        folder = self._runtime.checkpoint
+        runtime = replace(self._runtime, executor=None, checkpoint=folder and os.fspath(folder))
+        build = partial(HopCount, nodes=self.nodes, length=self.length, runtime=runtime)
+        return build, (self.k, self.distance, self.radius, self.density)
 
     def __repr__(self) -> str:
-        line = self._line
-        values = str([str(x) for x in line.stretches or line.polynomial])
-        density = values[1:-1] if len(line.polynomial) == 1 else values
-        return (
-            f"HopCount(k={line.k}, distance='{line.distance}', radius='{line.radius}',"
-            f" density={f'Density({values})' if len(line.polynomial) > 1 else density})"
-        )
+        line, density = self._line, self.density
+        if line.nodes:
+            relays = f"nodes={line.nodes.count}, length='{line.nodes.length}'"
+        elif isinstance(density, Density):
+            terms = list(map(str, line.spans[0].density.coeffs()))
+            relays = f"density={density!r}" if density.edges else f"density=Density({terms})"
+        elif isinstance(density, tuple):
+            relays = f"density={[str(to_fmpq(x)) for x in density]}"
+        else:
+            relays = f"density='{line.uniform}'"
+        return f"HopCount(k={line.k}, distance='{line.distance}', radius='{line.radius}', {relays})"
 
     @property
     def k(self) -> int:
@@ -94,73 +111,102 @@ class HopCount:
         return to_fraction(self._line.radius)
 
     @property
-    def density(self) -> Fraction | tuple[Fraction, ...] | Density:
-        """The density of relays."""
-        line = self._line
-        if line.stretches:
-            return tuple(map(to_fraction, line.stretches))
-        return Density(line.polynomial) if line.polynomial[1:] else to_fraction(line.polynomial[0])
+    def density(self) -> Fraction | tuple[Fraction, ...] | Density | None:
+        """The density of relays; None for a fixed number of nodes."""
+        return self._line.density
+
+    @property
+    def nodes(self) -> int | None:
+        """The fixed number of nodes; None for a density."""
+        return self._line.nodes.count if self._line.nodes else None
+
+    @property
+    def length(self) -> Fraction | None:
+        """The length on which those nodes lie; None for a density."""
+        return to_fraction(self._line.nodes.length) if self._line.nodes else None
 
     @property
     def tau(self) -> Fraction:
-        """k radius - distance, which is the length of a lens."""
+        """k radius - distance, which from k - 1 radii on is the length of a lens."""
         return to_fraction(self._line.tau)
 
     def mean(self) -> Fraction:
         """E σ."""
-        line = self._line
-        if line.certain is not None:
-            return Fraction(line.certain)
-        if len(line.polynomial) == 1:
-            return to_fraction(line.mean_at_any_distance())
-        return closed_forms.mean(**self._question("the mean at a varying density"))()
+        return to_fraction(self._cumulants(1)[1])
 
     def var(self) -> Fraction:
         """Var σ."""
-        if self._line.certain is not None:
-            return Fraction(0)
-        return closed_forms.variance(**self._question("the variance"))()
+        return to_fraction(self._cumulants(2)[2])
+
+    def moment(self, order: int) -> Fraction:
+        """E σ^order."""
+        return to_fraction(self._moments(read_integer(order, "order", 0, MAX_ORDER))[-1])
 
     def moments(self, n: int) -> list[Fraction]:
         """The moments of orders 0 to n."""
-        if self._line.certain is not None:
-            return [Fraction(self._line.certain**i) for i in range(read_order(n) + 1)]
-        question = self._question("a moment")
-        return [p() for p in quantities.moments(n=n, runtime=self._runtime, **question)]
+        return list(map(to_fraction, self._moments(read_order(n))))
 
     def cumulants(self, n: int) -> list[Fraction]:
         """The cumulants of orders 0 to n."""
-        if self._line.certain is not None:
-            return [Fraction(self._line.certain * (i == 1)) for i in range(read_order(n) + 1)]
-        question = self._question("a cumulant")
-        return [p() for p in quantities.cumulants(n=n, runtime=self._runtime, **question)]
+        return list(map(to_fraction, self._cumulants(read_order(n))))
 
     def std(self) -> float:
         """The standard deviation."""
-        return root(to_fmpq(self.var()))
+        return root(self._cumulants(2)[2])
 
     def skewness(self) -> float:
         """The third standardised cumulant; NaN if the count is certain."""
-        _, _, second, third = map(to_fmpq, self.cumulants(3))
-        return root(third**2 / second**3) if second else nan
+        return standardised(self._cumulants(3), 3)
 
     def kurtosis(self) -> float:
         """The excess kurtosis; NaN if the count is certain."""
-        _, _, second, _, fourth = map(to_fmpq, self.cumulants(4))
-        return nearest(fourth / second**2) if second else nan
+        return standardised(self._cumulants(4), 4)
 
-    def connection_probability(self) -> float:
-        """P(σ > 0), with a small relative error however small it is."""
-        return self._connection()[0]
+    def stats(self, moments: str = "mv") -> Any:
+        """Some of the mean, variance, skewness and excess kurtosis, as SciPy gives them.
 
-    def outage_probability(self) -> float:
-        """P(σ = 0), with a small relative error however small it is."""
-        return self._connection()[1]
+        They are named by the letters of "mvsk", and come in that order; a single one comes alone.
+        """
+        if not isinstance(moments, str) or set(moments) - set("mvsk"):
+            raise InputError("moments", f"{show(moments)} is unknown; give letters of 'mvsk'")
+        orders = [n for n, letter in enumerate("mvsk", 1) if letter in moments]
+        known = self._cumulants(max(orders, default=0))
+        values = tuple(to_fraction(known[n]) if n < 3 else standardised(known, n) for n in orders)
+        return values[0] if len(values) == 1 else values
+
+    def support(self) -> tuple[int, int | float]:
+        """The least count and the greatest, which a density leaves infinite.
+
+        For a fixed number of nodes between 2 and k - 1 radii, the second is an upper bound.
+        """
+        return self._line.support
+
+    def connection_probability(self, at_most: bool = False) -> float:
+        """P(σ > 0), with a small relative error down to the range of a float.
+
+        With `at_most`, the probability of some route of k hops or fewer.
+        """
+        return float(self._connection(at_most).route)
+
+    def outage_probability(self, at_most: bool = False) -> float:
+        """1 less that, with a small relative error of its own."""
+        return float(self._connection(at_most).outage)
+
+    def tail(self, x: ArrayLike, *, size: int | None = None, random_state: Seed = None) -> Tail:
+        """P(σ >= x) with its error, by the best method in reach; see `Tail`.
+
+        A simulation draws `size` graphs: by default 100,000, or as many as take about a second.
+        """
+        summary = Summary(self._line, self._runtime, size, random_state, law=self._law_or_refusal)
+        return tails(summary, x)
 
     def pmf(self, x: ArrayLike) -> Any:
-        """P(σ = x), from the true law, within 1e-12. Out of its reach, this is refused."""
+        """P(σ = x), from the true law, within 1e-12.
+
+        Out of its reach this is refused, except below 1, where the probability of a route will do.
+        """
         points = read_floats(x, "x")
-        return np.where(np.isnan(points), nan, self._true_law().pmf(points))[()]
+        return np.where(np.isnan(points), nan, self._law_at(points).pmf(points))[()]
 
     def cdf(self, x: ArrayLike) -> Any:
         """P(σ <= x); see `pmf`."""
@@ -178,6 +224,15 @@ class HopCount:
         """The least x with `sf(x) <= q`."""
         return self._quantile(q, True)
 
+    def median(self) -> Any:
+        """`ppf(0.5)`."""
+        return self._quantile(0.5, False)
+
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+        """The quantiles that leave equal tails outside, and at least `confidence` inside."""
+        level = read_probabilities(confidence, "confidence")
+        return self._quantile((1 - level) / 2, False), self._quantile((1 + level) / 2, False)
+
     def dropped_mass(self) -> float:
         """The probability that `pmf` leaves out in all; it is below 1e-13."""
         return self._true_law().dropped
@@ -186,9 +241,7 @@ class HopCount:
         """The approximation from that many cumulants; order 2 is the normal law."""
         order = read_integer(order, "order", 2, MAX_ORDER)
         self._require_chance("the Edgeworth series")
-        cumulants = [to_fmpq(x) for x in self.cumulants(max(order, GAUGED))]
-        # At k = 2 the atom at 0 is one of a regular lattice, which the series corrects for.
-        return Edgeworth(cumulants, order, self.outage_probability() if self.k > 2 else 0.0)
+        return series_of(self._line, self._cumulants(max(order, GAUGED)), order)
 
     def cdf_bounds(self, x: ArrayLike, order: int = 16) -> tuple[Any, Any]:
         """Proven (low, high) for P(σ <= x), from the moments up to `order`; rounded outward."""
@@ -201,7 +254,8 @@ class HopCount:
     def rvs(self, size: int | Iterable[int] | None = None, random_state: Seed = None) -> Any:
         """The counts in `size` random graphs; a seed gives the same for any number of threads.
 
-        They are 64-bit integers, or Python's if one is too large for that.
+        They are 64-bit integers, or Python's if one is too large for that. `np.random.seed` has no
+        effect: give the seed, or a generator, as `random_state`.
         """
         ends, shape = [self._line.distance], read_shape(size)
         counts = sample_counts(self._line, ends, shape, random_state, self._runtime)
@@ -215,8 +269,8 @@ class HopCount:
     ) -> Any:
         """The counts from 0 to each of `distances` in the same graphs, along the last axis."""
         given = read_sequence(distances, "distances", MAX_ORDER)
-        ends = [read_number(x, "distances") for x in given]
-        line = read_line(self.k, max(ends, default=0), self.radius, self.density)
+        ends = [read_distance(x, self.radius, "distances") for x in given]
+        line = moved(self._line, max(ends, default=fmpq(0)))
         return sample_counts(line, ends, read_shape(size), random_state, self._runtime)
 
     def normal_distance(self, size: int = 200_000, random_state: Seed = None) -> NormalDistance:
@@ -226,11 +280,11 @@ class HopCount:
         """
         size = read_integer(size, "size", 2)
         self._require_chance("the normalised count")
-        scale = nearest(to_fmpq(self.mean())), self.std()
+        scale = nearest(self._cumulants(1)[1]), self.std()
         if not (scale[0] < inf and 0 < scale[1] < inf):
             raise ResourceLimitError("this count's mean or deviation is past the range of a float")
         try:
-            law = self._true_law()
+            law = self._law_or_refusal()
         except (InputError, ResourceLimitError):
             return normal.from_samples(self.rvs(size, random_state), *scale)
         if not isinstance(law, Table):
@@ -242,43 +296,69 @@ class HopCount:
         self._require_chance("the normal limit")
         return normal.limit_constants(self._line, self._runtime)
 
-    def _question(self, what: str) -> dict[str, Any]:
-        line = self._line
-        line.require_covered(what)
-        rates = [Density(rate.coeffs()) for rate in line.lens_rates()]
-        return {"k": line.k, "tau": line.tau, "lam": rates}
+    def _moments(self, n: int) -> list[fmpq]:
+        return exact_values(False, self._line, n, self._runtime)
+
+    def _cumulants(self, n: int) -> list[fmpq]:
+        return exact_values(True, self._line, n, self._runtime)
 
     def _require_chance(self, what: str) -> None:
-        if self._line.certain is not None:
+        line = self._line
+        if line.certain is not None:
+            relays = "nodes" if line.nodes else "density"
             raise InputError(
-                "k" if self.k == 1 else "distance" if self.tau <= 0 else "density",
-                f"the count is always {self._line.certain} here, so {what} does not exist;"
-                " use k >= 2, a distance below k * radius and a positive density",
+                "k" if self.k == 1 else relays if line.tau > 0 and line.distance else "distance",
+                f"the count is always {line.certain} here, so {what} does not exist;"
+                " use k >= 2, a distance between 0 and k * radius, and relays all the way",
             )
-        self._line.require_covered(what)
 
-    def _connection(self) -> tuple[float, float]:
-        if self._line.certain is None:
-            self._line.require_covered("the probability of a route")
-        return connection_and_outage(self._line)
+    def _connection(self, at_most: object) -> Connection:
+        at_most = read_flag(at_most, "at_most")
+        with _mended("tail(1) for an estimate" + " with exactly k hops" * at_most):
+            return connection(self._line, at_most)
 
-    def _true_law(self) -> Law:
+    def _law_or_refusal(self) -> Law:
         if self._law is None:
             self._law = true_law(self._line, self._runtime)
         return self._law
 
+    def _true_law(self) -> Law:
+        masses = self._line.lens_masses
+        # The series is sound in the bulk once every lens holds many nodes.
+        dense = masses is not None and all(mass >= 4 * self.k**2 for mass in masses)
+        with _mended(
+            "tail for a probability with its error, rvs for samples,"
+            f"{' edgeworth for an approximation,' * dense} or cdf_bounds for proven bounds"
+        ):
+            return self._law_or_refusal()
+
+    def _law_at(self, points: Floats) -> Law:
+        return self._law_or_atom(lambda _: not ((points >= 1) & (points < inf)).any())
+
+    def _law_or_atom(self, enough: Callable[[Law], bool]) -> Law:
+        """The true law, or out of its reach that of min(σ, 1), if that is enough."""
+        try:
+            return self._true_law()
+        except (InputError, ResourceLimitError):
+            with suppress(InputError, ResourceLimitError):
+                route, outage = map(float, connection(self._line))
+                if enough(atom := Table(0, np.array([outage, route]))):
+                    return atom
+            raise
+
     def _tail(self, x: ArrayLike, upper: bool) -> Any:
         points = read_floats(x, "x")
-        return np.where(np.isnan(points), nan, self._true_law().tail(points, upper))[()]
+        return np.where(np.isnan(points), nan, self._law_at(points).tail(points, upper))[()]
 
     def _quantile(self, q: ArrayLike, upper: bool) -> Any:
-        levels, certain = read_probabilities(q), self._line.certain
+        levels, (first, last) = read_probabilities(q), self._line.support
         cases = [np.isnan(levels), levels == upper, levels == (not upper)]
-        ends = [nan, -1, inf] if certain is None else [nan, certain - 1, certain]
-        law = self._true_law()
+        ends = [nan, nearest(fmpq(first - 1)), last if last == inf else nearest(fmpq(int(last)))]
+        inner = levels[(levels > 0) & (levels < 1)]
+        law = self._law_or_atom(lambda atom: not atom.quantile(inner, upper).any())
         counts = np.select(cases, ends, law.quantile(levels, upper))
-        tails = np.minimum(levels, 1 - levels)
-        if law.dropped and ((tails > 0) & (tails < ACCURACY) & (counts > 0)).any():
+        outside = np.minimum(levels, 1 - levels)
+        if law.dropped and ((outside > 0) & (outside < ACCURACY) & (counts > 0)).any():
             warnings.warn(
                 f"the law is known within {ACCURACY:g}, so a quantile further out than that is not"
                 " to be trusted; use cdf_bounds or sf_bounds",
@@ -288,21 +368,24 @@ class HopCount:
         return counts[()]
 
     def _bounds(self, x: ArrayLike, order: int, upper: bool) -> tuple[Any, Any]:
-        points, certain = np.floor(read_floats(x, "x")), self._line.certain
-        moments = [to_fmpq(m) for m in self.moments(read_integer(order, "order", 0, MAX_ORDER))]
-        known = MomentBounds(moments) if certain is None else None
+        points = read_floats(x, "x")
+        moments = self._moments(read_integer(order, "order", 0, MAX_ORDER))
+        return bounds_at(points, upper, moments, self._line.support, self._runtime)
 
-        def at(point: float) -> tuple[float, float]:
-            if np.isnan(point):
-                return nan, nan
-            if known is not None and 0 <= point < inf:
-                low, high = known.cdf(int(point))
-            else:
-                low = high = fmpq(int(point >= (certain or 0)))
-            if upper:
-                low, high = 1 - high, 1 - low
-            return rounded(low, -inf), rounded(high, inf)
 
-        distinct, index = np.unique(points.ravel(), return_inverse=True)
-        pairs = np.array([at(point) for point in distinct]).reshape(-1, 2)[index]
-        return pairs[:, 0].reshape(points.shape)[()], pairs[:, 1].reshape(points.shape)[()]
+def parts_of(h: object) -> tuple[Line, Runtime]:
+    """What the argument `h` of a plot is made of."""
+    if not isinstance(h, HopCount):
+        raise InputError("h", f"{show(h)} is not a HopCount; give HopCount(k, distance, ...)")
+    return h._line, h._runtime
+
+
+@contextmanager
+def _mended(tools: str) -> Iterator[None]:
+    """Add what does work to a refusal."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.argument, f"{error.problem}; use {tools}") from None
+    except ResourceLimitError as error:
+        raise ResourceLimitError(f"{error}; use {tools}") from None

@@ -4,13 +4,13 @@ from typing import Any, Protocol
 
 import numpy as np
 from flint import fmpq
-from scipy.special import gammainc
 
+from .. import memory
 from ..errors import InputError, ResourceLimitError
-from ..runtime.budget import Cost, share_out
 from ..runtime.progress import reporting
 from ..runtime.settings import Runtime
-from .chain import DROPPED, chain_law, poisson_row
+from .chain import DROPPED, MEND, chain_law, poisson_row
+from .connection import connection
 from .expansions import Series
 from .floats import Floats, exactly, nearest
 from .line import Line
@@ -18,18 +18,12 @@ from .line import Line
 ACCURACY = 1e-12
 """The absolute error of any probability, with rounding and what was dropped."""
 
-REACH = {
-    3: (fmpq(250), 200e6),
-    4: (fmpq(8), 900e6),
-    5: (fmpq(1), 1400e6),
-    6: (fmpq(7, 20), 1400e6),
-    7: (fmpq(1, 5), 600e6),
-}
-"""By k: the largest mean number of nodes in a lens, and the bytes measured there (seconds each)."""
+REACH = {3: fmpq(250), 4: fmpq(8), 5: fmpq(1), 6: fmpq(7, 20), 7: fmpq(1, 5)}
+"""By k: the largest mean number of nodes in a lens. bench/road.py times these."""
 
-_REACH_BEYOND = fmpq(3, 20), 600e6
+_REACH_BEYOND = fmpq(3, 20)
 _TABULATED = 10**8  # the largest Poisson mean that gets a table
-_NEXT = "use edgeworth for an approximation, or cdf_bounds for proven bounds"
+_ENTRY_BYTES = 80  # of a table, while its sums are made
 
 
 class Law(Protocol):
@@ -49,6 +43,7 @@ class Table:
     """The probabilities of `start`, `start + 1`, ...; all others are part of `dropped`."""
 
     def __init__(self, start: int, probabilities: Floats, dropped: float = 0.0) -> None:
+        memory.require(_ENTRY_BYTES * len(probabilities), "the true law", MEND)
         self.start, self.probabilities, self.dropped = start, probabilities, dropped
         extended = probabilities.astype(np.longdouble)
         # Entry i of each is for x = start + i - 1.
@@ -96,31 +91,56 @@ class HugePoisson:
         return x + (sign * (self.tail(x, upper) - q) < 0)
 
 
-def true_law(line: Line, runtime: Runtime) -> Law:
-    """The law, or at once an error that says why it is out of reach."""
+def true_law(line: Line, runtime: Runtime, quick: bool = False) -> Law:
+    """The law, in several seconds at most, or in about one if `quick`.
+
+    Out of that reach the refusal comes at once. It gives its reason, and no mend.
+    """
     if line.certain is not None:
         return Table(line.certain, np.ones(1))
-    line.require_covered("the law")
-    masses = line.lens_masses()
-    if line.k == 2:
-        mean = line.lens_rates()[0].integral()(line.tau)
-        if mean > _TABULATED:
-            return HugePoisson(mean)
-        return Table(*poisson_row(nearest(mean), nearest(mean - exactly(nearest(mean)))))
-    if masses is None:
-        raise InputError("density", f"the true law needs constant rates; {_NEXT}")
-    fullest, (reach, size) = max(masses), REACH.get(line.k, _REACH_BEYOND)
-    if line.k not in REACH or fullest > reach:
-        # With every rate at the largest, a route is at least as likely.
-        connection = float(gammainc(line.k - 1, nearest(fullest)))
-        if connection < DROPPED:
-            return Table(0, np.array([1 - connection]), connection)
-    if fullest > reach:
+    with memory.capped(runtime.max_memory):
+        if line.k == 2 and not line.nodes:
+            return _poisson(line.mass(line.distance - line.radius, line.radius))
+        try:
+            masses = _masses_in_reach(line, quick)
+        except (InputError, ResourceLimitError):
+            if (law := _nearly_zero(line)) is None:
+                raise
+            return law
+        if line.k not in REACH and (law := _nearly_zero(line)):
+            return law
+        with reporting(runtime.progress, "the law") as report:
+            return Table(0, *chain_law(masses, runtime.max_memory, report))
+
+
+def _poisson(mean: fmpq) -> Law:
+    if mean > _TABULATED:
+        return HugePoisson(mean)
+    return Table(*poisson_row(nearest(mean), nearest(mean - exactly(nearest(mean)))))
+
+
+def _masses_in_reach(line: Line, quick: bool) -> list[float]:
+    if line.nodes:
+        raise InputError("nodes", "the true law needs a density, and not a fixed number of nodes")
+    if not line.disjoint:
+        raise InputError("distance", "the true law needs a distance of k - 1 radii or more")
+    if (masses := line.lens_masses) is None:
+        raise InputError("density", "the true law needs a constant rate in each lens")
+    fullest, reach = max(masses), REACH.get(line.k, _REACH_BEYOND)
+    if fullest > reach / (1 + quick):
+        verdict = "in reach" if fullest > reach else "quick"
+        limit = reach if fullest > reach else reach / 2
         raise ResourceLimitError(
-            f"the true law at k = {line.k} is in reach up to density * tau = {nearest(reach):g},"
-            f" and here that is {nearest(fullest):.4g}; {_NEXT}"
+            f"the true law at k = {line.k} is {verdict} up to density * tau = {nearest(limit):g},"
+            f" and here that is {nearest(fullest):.4g}"
         )
-    # The memory falls at least as fast as the square of the density.
-    share_out(Cost(0, int(size * nearest(fullest / reach) ** 2)), runtime).require()
-    with reporting(runtime.progress, "the law") as report:
-        return Table(0, *chain_law([max(nearest(mass), 1e-300) for mass in masses], report))
+    return [max(nearest(mass), 1e-300) for mass in masses]
+
+
+def _nearly_zero(line: Line) -> Table | None:
+    """The law, if a route is so rare that all else may be dropped."""
+    try:
+        route = float(connection(line).route)
+    except (InputError, ResourceLimitError):
+        return None
+    return Table(0, np.array([1 - route]), route) if route < DROPPED else None

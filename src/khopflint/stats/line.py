@@ -1,31 +1,58 @@
 """The model in the user's terms, and its translation into lenses."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
-from math import comb, factorial
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+from math import comb, inf, prod
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
-from ..algebra.scalars import is_sequence, read_integer, read_number, read_sequence
-from ..errors import InputError
-from ..exact.arguments import MAX_HOPS
-from ..exact.density import Density, goes_negative
+from ..exact.any_distance import Nodes, Profile, Way
+from ..exact.density import Density
 
-_PIECES = 64  # of an interval, for an upper bound on a polynomial
+
+class Span(NamedTuple):
+    """A part of the line on which the density is one polynomial in the position."""
+
+    start: fmpq
+    end: fmpq
+    density: fmpq_poly
+
+
+class Phase(NamedTuple):
+    """An interval of the lens coordinate s, in which each lens's rate is one polynomial in s."""
+
+    width: fmpq
+    rates: list[fmpq_poly]
 
 
 @dataclass(frozen=True)
 class Line:
-    """Two nodes `distance` apart, and a density of relays between them.
+    """Two nodes `distance` apart, and the relays between them.
 
-    The density is a polynomial in the position, or else constant on each of the stretches
-    ((j - 1) radius, j radius]; the j-th holds lens j, and the last goes on to the end.
+    `density` is what the user gave for `relays`, or None for a fixed number of nodes. A density is
+    one polynomial, or else constant on each span.
     """
 
     k: int
     distance: fmpq
     radius: fmpq
-    polynomial: tuple[fmpq, ...] = ()
-    stretches: tuple[fmpq, ...] = ()
+    relays: Profile | Nodes
+    density: Fraction | tuple[Fraction, ...] | Density | None
+
+    @property
+    def way(self) -> Way:
+        """The same, as the exact functions take it."""
+        return Way(self.k, self.distance, self.radius, self.relays)
+
+    @property
+    def nodes(self) -> Nodes | None:
+        """The fixed number of nodes and their length, if there is no density."""
+        return self.relays if isinstance(self.relays, Nodes) else None
 
     @property
     def tau(self) -> fmpq:
@@ -33,92 +60,105 @@ class Line:
         return self.k * self.radius - self.distance
 
     @property
-    def covered(self) -> bool:
-        """Whether the lenses are disjoint, which is where the paper's formulas hold."""
+    def disjoint(self) -> bool:
+        """Whether the lenses are disjoint, which is from k - 1 radii on."""
         return self.tau <= self.radius
 
+    @cached_property
+    def spans(self) -> list[Span]:
+        """The way from 0 to the distance; for a fixed number of nodes, their mean density."""
+        if isinstance(self.relays, Nodes):
+            profile: Profile = (
+                (fmpq(0), fmpq_poly([self.relays.count / (self.relays.length or fmpq(1))])),
+            )
+        else:
+            profile = tuple(step for step in self.relays if step[0] < self.distance or not step[0])
+        ends = [start for start, _ in profile[1:]] + [self.distance]
+        return [Span(start, end, poly) for (start, poly), end in zip(profile, ends, strict=True)]
+
     @property
+    def uniform(self) -> fmpq | None:
+        """The mean density, if it is the same all the way."""
+        first = self.spans[0].density
+        same = first.degree() < 1 and all(span.density == first for span in self.spans)
+        return first[0] if same else None
+
+    @cached_property
     def certain(self) -> int | None:
         """The count, if it does not depend on chance."""
         if self.k == 1:
             return int(self.tau >= 0)
-        empty = not any(self.polynomial + self.stretches) or (
-            self.covered and not all(self.stretches)
-        )
-        return 0 if self.tau <= 0 or empty else None
+        if self.nodes and self.nodes.count < self.k - 1:
+            return 0
+        if self.nodes and 0 < self.distance == self.nodes.length <= self.radius:
+            return comb(self.nodes.count, self.k - 1)
+        # Each hop gets as far as the density lets it, and only a hop shorter than r can occur.
+        starts = [span.start for span in self.spans if span.density]
+        ends = [span.end for span in self.spans if span.density]
+        farthest = fmpq(0)
+        for _ in range(self.k - 1):
+            reach = farthest + self.radius
+            if within := bisect_left(starts, reach):
+                farthest = min(ends[within - 1], reach)
+        return None if farthest > 0 and farthest + self.radius > self.distance else 0
 
-    def lens_rates(self) -> list[fmpq_poly]:
-        """Each lens's rate in its own coordinate s, which runs backwards: x = j radius - s."""
-        if self.stretches:
-            return [fmpq_poly([rate]) for rate in self.stretches]
-        density = fmpq_poly(list(self.polynomial))
-        return [density(fmpq_poly([j * self.radius, -1])) for j in range(1, self.k)]
+    @property
+    def support(self) -> tuple[int, int | float]:
+        """The least count, and a number that the count does not exceed."""
+        if self.certain is not None:
+            return self.certain, self.certain
+        if not self.nodes:
+            return 0, inf
+        count, d = self.nodes.count, self.k - 1
+        return 0, prod((count + j) // d for j in range(d)) if self.disjoint else comb(count, d)
 
-    def lens_masses(self) -> list[fmpq] | None:
-        """The mean number of nodes in each lens, if the rates are constant."""
-        if len(self.polynomial) > 1:
-            return None
-        return [rate * self.tau for rate in self.stretches or self.polynomial * (self.k - 1)]
+    def mass(self, low: fmpq, high: fmpq) -> fmpq:
+        """The mean number of nodes between two positions, and between the two ends."""
+        total = fmpq(0)
+        for start, end, density in self.spans_within(low, high):
+            integral = density.integral()
+            total += integral(end) - integral(start)
+        return total
 
-    def mean_at_any_distance(self) -> fmpq:
-        """At constant density: by inclusion and exclusion over the hops that are too long."""
-        d = self.k - 1
-        slacks = (self.distance - j * self.radius for j in range(self.k + 1))
-        volume = sum((-1) ** j * comb(self.k, j) * x**d for j, x in enumerate(slacks) if x > 0)
-        return self.polynomial[0] ** d * fmpq(volume) / factorial(d)
-
-    def density_bound(self) -> fmpq:
-        """A number that the density does not exceed between the two nodes."""
-        if len(self.polynomial) <= 1:
-            return max(self.polynomial + self.stretches)
-        density, step = fmpq_poly(list(self.polynomial)), self.distance / _PIECES
-        local = (density(fmpq_poly([i * step, step])).coeffs() for i in range(_PIECES))
-        return max(sum((x for x in coefficients if x > 0), fmpq(0)) for coefficients in local)
-
-    def require_covered(self, what: str) -> None:
-        """Refuse `what` where the lenses overlap."""
-        if self.covered:
-            return
-        fewest = max(int((self.distance / self.radius).ceil()), 1)
-        mean = "mean, " if len(self.polynomial) == 1 else "mean at a constant density, "
-        raise InputError(
-            "distance",
-            f"{what} has no formula below (k - 1) * radius = {(self.k - 1) * self.radius}, where"
-            f" lenses overlap; what is available there is the {mean}rvs and count_paths."
-            f" At this distance, k = {fewest} is covered in full",
-        )
-
-
-def read_geometry(k: object, distance: object, radius: object) -> tuple[int, fmpq, fmpq]:
-    """The number of hops, the distance and the radius."""
-    reach = read_number(radius, "radius")
-    if not reach:
-        raise InputError("radius", "it is 0; give a positive range")
-    return read_integer(k, "k", 1, MAX_HOPS), read_number(distance, "distance"), reach
-
-
-def read_line(k: object, distance: object, radius: object, density: object) -> Line:
-    """The arguments of `HopCount`."""
-    k, length, reach = read_geometry(k, distance, radius)
-    if isinstance(density, Density):
-        values = tuple(read_number(x, "density", signed=True) for x in density.coefficients)
-        if goes_negative(values, length):
-            raise InputError(
-                "density", f"it is negative somewhere between 0 and {length}; give one that is not"
+    @cached_property
+    def phases(self) -> list[Phase]:
+        """Disjoint lenses in their coordinate s, which runs backwards: x = j radius - s."""
+        starts = [span.start for span in self.spans]
+        places = {self.tau, fmpq(0)}
+        lenses = [j * self.radius for j in range(1, self.k)]
+        for top in lenses:
+            places.update(top - span.start for span in self.spans_within(top - self.tau, top))
+        return [
+            Phase(
+                high - low,
+                [
+                    self.spans[bisect_right(starts, top - high) - 1].density(fmpq_poly([top, -1]))
+                    for top in lenses
+                ],
             )
-        return Line(k, length, reach, values)
-    if not is_sequence(density):
-        return Line(k, length, reach, (read_number(density, "density"),))
-    given = read_sequence(density, "density", MAX_HOPS)
-    if any(isinstance(x, Density) for x in given):
-        raise InputError("density", "a polynomial holds along the whole line; give it alone")
-    values = tuple(read_number(x, "density") for x in given)
-    if len(values) != k - 1:
-        raise InputError(
-            "density",
-            f"k = {k} needs {k - 1} for its lenses, and the number given is {len(values)};"
-            " give a single density, or one for each lens",
-        )
-    if len(set(values)) > 1:
-        return Line(k, length, reach, (), values)
-    return Line(k, length, reach, values[:1] or (fmpq(0),))
+            for low, high in pairwise(sorted(places))
+        ]
+
+    @cached_property
+    def lens_rates(self) -> list[fmpq_poly] | None:
+        """Each lens's rate, if the lenses are disjoint and Poisson, and no step lies in one."""
+        if self.nodes or not 0 < self.tau <= self.radius:
+            return None
+        first, *others = (phase.rates for phase in self.phases)
+        return first if all(rates == first for rates in others) else None
+
+    @property
+    def lens_masses(self) -> list[fmpq] | None:
+        """The mean number of nodes in each lens, if those rates are constant."""
+        rates = self.lens_rates
+        if rates is None or any(rate.degree() > 0 for rate in rates):
+            return None
+        return [rate[0] * self.tau for rate in rates]
+
+    def spans_within(self, low: fmpq, high: fmpq) -> Iterator[Span]:
+        """The spans, cut to that interval."""
+        first = max(bisect_right(self.spans, low, key=lambda span: span.start) - 1, 0)
+        for start, end, density in self.spans[first:]:
+            if start >= high:
+                return
+            yield Span(max(start, low), min(end, high), density)

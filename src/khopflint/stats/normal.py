@@ -82,9 +82,13 @@ def _distances(z: Floats, cdf: Floats) -> tuple[float, float]:
 
 def limit_constants(line: Line, runtime: Runtime) -> NormalLimit:
     """From the first Edgeworth term, skewness (1 - z²) φ(z) / 6, with exact leading terms."""
-    masses = line.lens_masses()
+    masses = line.lens_masses
     if masses is None:
-        raise InputError("density", "the constants need constant rates; use normal_distance")
+        raise InputError(
+            "nodes" if line.nodes else "density" if line.disjoint else "distance",
+            "the constants need a distance of k - 1 radii or more, and a constant density in each"
+            " lens; use normal_distance",
+        )
     if line.k == 2:
         # The atoms are then as heavy as that term, and add a sawtooth from -φ/2 to φ/2 to it.
         def gap(z: float) -> float:

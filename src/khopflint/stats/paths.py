@@ -9,10 +9,11 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike, NDArray
 
-from ..algebra.scalars import Number, is_sequence, read_number
+from ..algebra.scalars import Number, read_number
+from ..algebra.sequences import as_array, is_sequence
 from ..errors import InputError, show
+from .arguments import read_geometry
 from .floats import nearest
-from .line import read_geometry
 
 
 def count_paths(
@@ -61,12 +62,14 @@ def _exact(value: Any) -> fmpq:
 
 def _read_points(points: Any) -> NDArray[Any]:
     """Floats if every point is a plain float or a small integer, and exact numbers otherwise."""
-    if not is_sequence(points) or getattr(points, "ndim", 1) != 1:
+    if not is_sequence(points):
         raise InputError(
             "points", f"{show(points)} is not a flat list; give positions, like [1, 2]"
         )
-    if isinstance(points, np.ma.MaskedArray):
+    if isinstance(points, np.ma.MaskedArray) and points.ndim == 1:
         points = points.compressed()
+    if (entries := as_array(points, "points")) is not None:
+        points = entries
     if not (isinstance(points, np.ndarray) and points.dtype.kind in "fiu"):
         points = list(points)
         if not all(isinstance(x, float) or (type(x) is int and abs(x) < 2**53) for x in points):

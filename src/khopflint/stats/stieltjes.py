@@ -9,25 +9,62 @@ Floats only choose the nodes, near the Gauss–Radau nodes at which the bound is
 them costs sharpness, never truth.
 """
 
-from collections.abc import Sequence
-from math import prod
+from collections.abc import Callable, Sequence
+from math import inf, isnan, nan, prod
+from operator import mul
+from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz
 from scipy.linalg import eigvalsh_tridiagonal
 
-from .floats import exactly, nearest, root
+from ..runtime.progress import Report, counter, ignore, reporting
+from ..runtime.settings import Runtime
+from .floats import Floats, exactly, nearest, root, rounded
 
 _GRID = 30  # nodes are rounded to 2^-30 standard deviations, to keep the fractions short
 
 
-class MomentBounds:
-    """What the moments of orders 0 to n say of a count that takes infinitely many values."""
+def bounds_at(
+    points: Floats,
+    upper: bool,
+    moments: Sequence[fmpq],
+    support: tuple[int, int | float],
+    runtime: Runtime,
+) -> tuple[Any, Any]:
+    """(low, high) for P(σ <= x), or for P(σ > x) if `upper`, at each point; rounded outward."""
+    distinct, index = np.unique(np.floor(points.ravel()), return_inverse=True)
+    first, last = support
+    pairs = np.array(
+        [[nan if isnan(x) else (x >= last) != upper] * 2 for x in distinct.tolist()], float
+    )
+    inner = {i: int(x) for i, x in enumerate(distinct.tolist()) if first <= x < last}
+    if inner:
+        with reporting(runtime.progress, "the bounds") as report:
+            known = MomentBounds(moments, len(inner), report)
+            for i, x in inner.items():
+                low, high = known.cdf(x)
+                if upper:
+                    low, high = 1 - high, 1 - low
+                pairs[i] = rounded(low, -inf), rounded(high, inf)
+    low_ends, high_ends = pairs.reshape(-1, 2)[index].T
+    return low_ends.reshape(points.shape)[()], high_ends.reshape(points.shape)[()]
 
-    def __init__(self, moments: Sequence[fmpq]) -> None:
-        self._moments = moments
-        self._free = _recurrence(moments)
-        self._at_zero = _recurrence(moments[1:])
+
+class MomentBounds:
+    """What the moments of orders 0 to n say of a count that is not certain.
+
+    At a high order this takes long. It goes in small steps, each of which is reported and can be
+    interrupted; `points` is the number of calls of `cdf` that the report is to expect.
+    """
+
+    def __init__(self, moments: Sequence[fmpq], points: int = 1, report: Report = ignore) -> None:
+        self._size = len(moments)
+        self._tick = counter(self._size * (1 + points), report)
+        common = fmpq_poly(list(moments))  # over one denominator
+        self._numerators, self._denominator = common.numer().coeffs(), common.denom()
+        self._free = _recurrence(moments, self._tick)
+        self._at_zero = _recurrence(moments[1:], self._tick)
 
     def cdf(self, x: int) -> tuple[fmpq, fmpq]:
         """Bounds on P(σ <= x), which is also P(σ < x + 1), for x >= 0."""
@@ -36,35 +73,50 @@ class MomentBounds:
     def _means(self, point: fmpq, closed: bool) -> list[fmpq]:
         """Means of polynomials: above the step of t <= point if `closed`, else below t < point."""
         means = [fmpq(int(closed))]
-        for at_zero in (False, True) if point and len(self._moments) > 1 else (False,):
+        for at_zero in (False, True) if point and self._size > 1 else (False,):
             nodes = _radau_nodes(*(self._at_zero if at_zero else self._free), point)
-            squares = {x: fmpq_poly([-x, 1]) ** 2 for x in nodes if x > 0 or not at_zero}
-            ones = prod(
-                (f for x, f in squares.items() if x < point), start=fmpq_poly([0] * at_zero + [1])
-            )
-            zeros = prod((f for x, f in squares.items() if x > point), start=fmpq_poly([1]))
-            if closed:
-                ones *= fmpq_poly([-point, 1])
-            else:
-                zeros *= fmpq_poly([-point, 1])
-            if ones.degree() > 0 and zeros.degree() > 0:
-                _, inverse, _ = zeros.xgcd(ones)
-                pairs = zip((inverse * zeros).coeffs(), self._moments, strict=False)
-                means.append(sum((c * moment for c, moment in pairs), fmpq(0)))
+            # The multiplicity of a node is 2 where the polynomial is flat.
+            orders = {x: 2 for x in nodes if x > 0 or not at_zero} | {point: 1}
+            orders |= {fmpq(0): 1} if at_zero else {}
+            ones = [x for x in orders if x < point or (closed and x == point)]
+            zeros = [x for x in orders if x not in ones]
+            if len(ones) <= len(zeros):
+                means.append(self._interpolant_mean(orders, ones))
+            else:  # 1 less the polynomial has fewer terms
+                means.append(1 - self._interpolant_mean(orders, zeros))
         return means
 
+    def _interpolant_mean(self, orders: dict[fmpq, int], ones: list[fmpq]) -> fmpq:
+        """The mean of Hermite's polynomial that is 1 at the nodes `ones`, and 0 at the others."""
+        whole = prod((fmpq_poly([-x, 1]) ** m for x, m in orders.items()), start=fmpq_poly([1]))
+        total = fmpq(0)
+        for x in ones:
+            basis = whole // fmpq_poly([-x, 1]) ** orders[x]
+            value = basis(x)
+            if orders[x] == 2:
+                slope = basis.derivative()(x) / value
+                basis *= fmpq_poly([1 + slope * x, -slope])
+            mean = sum(map(mul, basis.numer().coeffs(), self._numerators), fmpz(0))
+            total += fmpq(mean, basis.denom()) / value
+            self._tick()
+        return total / self._denominator
 
-def _recurrence(moments: Sequence[fmpq]) -> tuple[list[fmpq], list[fmpq]]:
-    """a_i and b_(i+1) in P_(i+1) = (t - a_i) P_i - b_i P_(i-1), by Chebyshev's algorithm."""
+
+def _recurrence(moments: Sequence[fmpq], tick: Callable[[], None]) -> tuple[list[fmpq], list[fmpq]]:
+    """a_i and b_(i+1) in P_(i+1) = (t - a_i) P_i - b_i P_(i-1), by Chebyshev's algorithm.
+
+    It ends with b = 0 if the count takes only so many values, as with a fixed number of nodes.
+    """
     a, b = [], []
     # row[l] is the mean of t^(i + l) P_i.
     before, row = [fmpq(1)] + [fmpq(0)] * len(moments), list(moments)
-    while len(row) >= 3:
+    while len(row) >= 3 and row[0]:
         a.append(row[1] / row[0] - before[1] / before[0])
         weight = row[0] / before[0]
         after = [row[i] - a[-1] * row[i - 1] - weight * before[i] for i in range(2, len(row))]
         b.append(after[0] / row[0])
         before, row = row, after
+        tick()
     return a, b
 
 
@@ -83,4 +135,4 @@ def _radau_nodes(a: Sequence[fmpq], b: Sequence[fmpq], point: fmpq) -> list[fmpq
     roots = eigvalsh_tridiagonal(scaled[:-1], beside)
     others = np.delete(roots, np.abs(roots - scaled[-1]).argmin())
     grid = unit / 2**_GRID
-    return [((a[0] + exactly(float(x)) * unit) / grid).floor() * grid for x in others]
+    return [((a[0] + exactly(float(x)) * unit) / grid).round() * grid for x in others]

@@ -1,0 +1,134 @@
+"""The report of `describe`: each figure exact where that is quick, and simulated otherwise."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from ..algebra.conversion import cumulants_from_moments
+from ..algebra.scalars import to_fmpq, to_fraction
+from ..errors import ResourceLimitError
+from ..stats.edgeworth import series_of, trusted_tail
+from ..stats.floats import TINY
+from ..stats.intervals import CONFIDENCE, Figure
+from ..stats.least_hops import UNDERFLOW
+from ..stats.line import Line
+from ..stats.summary import Summary
+from .figures import in_a_cell, in_words, known_digits, with_fraction
+from .reports import UNDEFINED, Report, label
+
+_LEVELS = (0.05, 0.5, 0.95)
+_SERIES_ORDER = 8
+
+
+def description(summary: Summary, least: int | None, seed: str | None, insist: bool) -> Report:
+    """The report for one distance; `insist` says that nothing may be simulated."""
+    main = {
+        "mean": summary.cumulant(1),
+        "variance": summary.cumulant(2),
+        "std": summary.deviation(),
+        "skewness": summary.cumulant(3),
+        "kurtosis": summary.cumulant(4),
+        "connection_probability": summary.route(True),
+        "outage_probability": summary.route(False),
+    }
+    quantiles = {q: summary.quantile(q) for q in _LEVELS}
+    figures = main | {f"quantile_{q}": figure for q, figure in quantiles.items()}
+
+    data: dict[str, Any] = {name: _exact_value(figure) for name, figure in main.items()}
+    counts = {q: _exact_value(figure) for q, figure in quantiles.items()}
+    data["quantiles"] = None if None in counts.values() else {q: float(counts[q]) for q in counts}
+    if least is not None:
+        tail = figures["at_least"] = summary.tail(least)
+        data["at_least"] = _tail_data(summary, least, tail)
+    data["simulated"] = None
+    if summary.drawn:
+        run = {"size": summary.drawn, "seed": seed, "confidence": CONFIDENCE}
+        data["simulated"] = run | _estimates(main) | {"quantiles": _estimates(quantiles)}
+
+    cells = {
+        name if name in ("std", "kurtosis") else label(name, least): in_a_cell(figure)
+        for name, figure in figures.items()
+        if name != "variance"
+    }
+    rows, notes = list(_rows(summary.line, figures, data, least)), _notes(summary, figures, insist)
+    return Report("description", summary.line, data, rows, cells, _columns(figures), notes)
+
+
+def _rows(
+    line: Line, figures: dict[str, Figure | None], data: dict[str, Any], least: int | None
+) -> Iterator[tuple[str, ...]]:
+    if line.disjoint:
+        yield "tau", with_fraction(to_fraction(line.tau))
+    for name, figure in figures.items():
+        if figure and not (name.startswith("quantile") and data["quantiles"]):
+            yield label(name, least), in_words(figure)
+        elif name == f"quantile_{_LEVELS[0]}" and figure:  # exact ones share a line
+            levels = ", ".join(f"{q:.0%}" for q in _LEVELS)
+            yield f"quantiles {levels}", ", ".join(f"{x:.15g}" for x in data["quantiles"].values())
+    if (approximation := data.get("at_least", {}).get("edgeworth")) is not None:
+        yield label("at_least", least), f"about {approximation:.3g}  (Edgeworth)"
+
+
+def _exact_value(figure: Figure | None) -> Any:
+    return figure.value if figure and figure.method == "exact" else None
+
+
+def _estimates(figures: dict[Any, Figure | None]) -> dict[Any, Any]:
+    """The simulated ones among these; counts are JSON's integers."""
+    return {
+        name: {
+            key: int(x) if isinstance(x, Fraction) else x
+            for key, x in zip(("estimate", "low", "high"), figure, strict=False)
+        }
+        for name, figure in figures.items()
+        if figure and figure.method == "simulation"
+    }
+
+
+def _tail_data(summary: Summary, least: int, tail: Figure) -> dict[str, Any]:
+    resolved = summary.exact_tail(least) is not None
+    data: dict[str, Any] = {"count": least, "exact": tail.value if resolved else None}
+    if not resolved:
+        data |= {"bounds": summary.bounds(least)[1:3], "edgeworth": _from_series(summary, least)}
+    method = "law" if tail.method == "exact" else tail.method
+    return data | {"value": tail.value, "low": tail.low, "high": tail.high, "method": method}
+
+
+def _from_series(summary: Summary, least: int) -> float | None:
+    """The Edgeworth value, where its cumulants are at hand and it is to be trusted."""
+    moments = summary.moments[: _SERIES_ORDER + 1]
+    if len(moments) > _SERIES_ORDER:
+        cumulants = list(map(to_fmpq, cumulants_from_moments(moments)))
+        with suppress(ResourceLimitError):
+            return trusted_tail(series_of(summary.line, cumulants, _SERIES_ORDER), least - 1)
+    return None
+
+
+def _columns(figures: dict[str, Figure | None]) -> dict[str, str]:
+    """The values, and after them all the method and the interval of each."""
+    values: dict[str, str] = {}
+    errors: dict[str, str] = {}
+    for name, figure in figures.items():
+        values[name], low, high = known_digits(figure) if figure else ("", "", "")
+        method = figure.method if figure else ""
+        ends = ("", "") if method == "exact" else (low, high)
+        errors |= {f"{name}_method": method, f"{name}_low": ends[0], f"{name}_high": ends[1]}
+    return values | errors
+
+
+def _notes(summary: Summary, figures: dict[str, Figure | None], insist: bool) -> list[str]:
+    """Why some figures are not exact, and which options change that."""
+    notes = list(summary.obstacles.values())
+    if any(figure and figure.value == UNDERFLOW for figure in figures.values()):
+        notes.append(f"a probability is positive, and below {TINY:g}")
+    if summary.drawn:
+        notes.append(
+            f"the simulation has {summary.drawn:,} graphs, and its intervals are of"
+            f" {CONFIDENCE:.0%}; see --size, --seed and --exact"
+        )
+        if None in figures.values() and summary.line.certain is None:
+            notes.append(UNDEFINED)
+    elif summary.obstacles:
+        notes.append(f"{'leave out --exact' if insist else 'give --size'} to simulate the rest")
+    return notes

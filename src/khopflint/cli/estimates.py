@@ -1,0 +1,105 @@
+"""The report of `simulate`: estimates from random graphs, beside the exact values."""
+
+from math import floor, inf, isfinite, log10
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..stats.intervals import Figure, Value, proportion, sample_cumulant
+from ..stats.sample_statistics import Measured, measure
+from ..stats.summary import Summary
+from .figures import DIGITS, in_a_cell, known_digits, number, with_fraction
+from .reports import UNDEFINED, Report, label
+
+_CUMULANTS = ("mean", "variance", "skewness", "kurtosis")
+
+
+class _Estimate(NamedTuple):
+    """`figure` has the 99% interval. That of an `event` is exact, and is always reported."""
+
+    measured: Measured
+    figure: Figure | None
+    exact: Value | None
+    event: bool = False
+
+    def data(self) -> dict[str, Any]:
+        value, error = self.measured
+        row = {"estimate": value, "standard_error": error, "exact": self.exact}
+        if self.event and self.figure:
+            row |= {"low": self.figure.low, "high": self.figure.high}
+        return row
+
+    def columns(self, name: str) -> dict[str, str]:
+        value, error = _with_error(*self.measured)
+        exact = "" if self.exact is None else number(self.exact)
+        row = {name: value, f"{name}_standard_error": error, f"{name}_exact": exact}
+        if self.event and self.figure:
+            _, row[f"{name}_low"], row[f"{name}_high"] = known_digits(self.figure)
+        return row
+
+    def row(self) -> tuple[str, str, str]:
+        value, error = _with_error(*self.measured)
+        if self.event and self.figure and not self.measured.error:  # in every graph, or in none
+            _, low, high = known_digits(self.figure)
+            value, error = f"at least {low}" if self.measured.value else f"at most {high}", "(99%)"
+        return value or "-", error or "-", "-" if self.exact is None else with_fraction(self.exact)
+
+    def cell(self) -> str:
+        return in_a_cell(self.figure) if self.figure else self.row()[0]
+
+
+def simulation(summary: Summary, least: int | None, seed: str | None) -> Report:
+    """The report for one distance, from a summary with a given size."""
+    samples = summary.samples
+    assert samples is not None
+    estimates = {
+        name: _Estimate(
+            measure(samples, "cumulant" if n < 3 else "standardised", n),
+            sample_cumulant(samples, n),
+            _value(summary.cumulant(n)),
+        )
+        for n, name in enumerate(_CUMULANTS, 1)
+    }
+    estimates["connection_probability"] = _event(samples >= 1, summary.exact_tail(1))
+    if least is not None:
+        estimates["at_least"] = _event(samples >= least, summary.exact_tail(least))
+    rows = {name: estimate.data() for name, estimate in estimates.items()}
+    if least is not None:
+        rows["at_least"]["count"] = least
+
+    notes = list(summary.obstacles.values())
+    if not all(isfinite(x.measured.value) for x in estimates.values()):
+        notes.append(UNDEFINED)
+    if dominated := [name for name, x in estimates.items() if x.figure and x.figure.high == inf]:
+        notes.append(f"a few graphs dominate, so these may be far more: {', '.join(dominated)}")
+    labelled = {label(name, least): estimate for name, estimate in estimates.items()}
+    return Report(
+        "simulation",
+        summary.line,
+        {"size": len(samples), "seed": seed, "estimates": rows},
+        [("", "estimate", "standard error", "exact")]
+        + [(heading, *estimate.row()) for heading, estimate in labelled.items()],
+        {heading: estimate.cell() for heading, estimate in labelled.items()},
+        {key: x for name, row in estimates.items() for key, x in row.columns(name).items()},
+        notes,
+        f"; {len(samples):,} graphs",
+    )
+
+
+def _value(figure: Figure | None) -> Value | None:
+    """The value of a figure that is not simulated."""
+    return None if figure is None or figure.method == "simulation" else figure.value
+
+
+def _event(happened: NDArray[np.bool_], exact: Figure | None) -> _Estimate:
+    figure = proportion(int(happened.sum()), len(happened))
+    return _Estimate(measure(happened, "moment", 1), figure, _value(exact), event=True)
+
+
+def _with_error(value: float, error: float) -> tuple[str, str]:
+    """Both to the place of the error's second digit; empty if they are not finite."""
+    if not (isfinite(value) and isfinite(error)):
+        return "", ""
+    digits = 2 + floor(log10(abs(value))) - floor(log10(error)) if value and error else DIGITS
+    return f"{value:.{min(max(digits, 1), DIGITS)}g}", f"{error:.2g}"

@@ -1,0 +1,144 @@
+"""The door: the arguments of `HopCount` and its plots become an exact, validated `Line`."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_poly
+
+from ..algebra.scalars import decimal_text, read_integer, read_number, to_fmpq, to_fraction
+from ..algebra.sequences import is_sequence, read_sequence
+from ..errors import InputError, show
+from ..exact.any_distance import Nodes, Profile
+from ..exact.arguments import MAX_HOPS
+from ..exact.density import Density, as_density, goes_negative
+from .floats import exactly
+from .line import Line
+
+MAX_NODES = 10**15
+MAX_DISTANCES = 10_000
+
+_ROUNDINGS = 4  # a float may miss what was meant by this many times its epsilon
+_DOUBLE = _ROUNDINGS * exactly(float(np.finfo(float).eps))
+
+
+class _Default(int):
+    """A number that can be told from an equal one that the caller gave."""
+
+
+DEFAULT_DENSITY = _Default(1)
+
+
+def read_geometry(k: object, distance: object, radius: object) -> tuple[int, fmpq, fmpq]:
+    """The number of hops, the distance and the radius."""
+    reach = read_number(radius, "radius")
+    if not reach:
+        raise InputError("radius", "it is 0; give a positive range")
+    return read_integer(k, "k", 1, MAX_HOPS), read_number(distance, "distance"), reach
+
+
+def read_distance(distance: object, radius: object, argument: str = "distance") -> fmpq:
+    """A distance; with floats, the multiple of the radius that it misses by rounding, if any."""
+    value, reach = read_number(distance, argument), read_number(radius, "radius")
+    multiple = (value / reach + fmpq(1, 2)).floor() * reach
+    return multiple if abs(value - multiple) <= _slack(distance, radius) * multiple else value
+
+
+def read_line(
+    k: object,
+    distance: object,
+    radius: object,
+    density: object = DEFAULT_DENSITY,
+    nodes: object = None,
+    length: object = None,
+) -> Line:
+    """The arguments of `HopCount`."""
+    k, _, reach = read_geometry(k, distance, radius)
+    end = read_distance(distance, radius)
+    if nodes is not None:
+        if density is not DEFAULT_DENSITY and density is not None:
+            raise InputError("nodes", "they take the place of a density; give one or the other")
+        count = read_integer(nodes, "nodes", 0, MAX_NODES)
+        return Line(k, end, reach, Nodes(count, _read_length(length, distance, end)), None)
+    if length is not None:
+        raise InputError("length", "it holds a fixed number of nodes; give those, or leave it out")
+    function = as_density(density, "density")
+    if function is not None and function.edges:
+        return Line(k, end, reach, _read_steps(function, end), function)
+    if function is not None:
+        terms = [read_number(x, "density", signed=True) for x in function.coefficients]
+        if goes_negative(terms, end):
+            raise InputError(
+                "density", f"it is negative somewhere between 0 and {end}; give one that is not"
+            )
+        given = function if terms[1:] else to_fraction(terms[0])
+        return Line(k, end, reach, ((fmpq(0), fmpq_poly(terms)),), given)
+    values = (
+        _read_stretches(density, k) if is_sequence(density) else [read_number(density, "density")]
+    )
+    profile = tuple((j * reach, fmpq_poly([value])) for j, value in enumerate(values))
+    exact = tuple(map(to_fraction, values))
+    return Line(k, end, reach, profile, exact if exact[1:] else exact[0])
+
+
+def read_flag(value: object, argument: str) -> bool:
+    """True or False."""
+    if not isinstance(value, (bool, np.bool_)):
+        raise InputError(argument, f"{show(value)} is not a flag; give True or False")
+    return bool(value)
+
+
+def moved(line: Line, distance: fmpq | Fraction) -> Line:
+    """The same relays, with the second node at another distance."""
+    return read_line(line.k, distance, line.radius, line.density, *(line.nodes or ()))
+
+
+def _slack(*numbers: Any) -> fmpq:
+    """The relative error that arithmetic on these numbers may have left; 0 if none is a float."""
+    kinds = [np.asarray(x).dtype for x in numbers if isinstance(x, (float, np.generic, np.ndarray))]
+    # Arithmetic on half floats is too coarse to tell a rounding from an intention.
+    epsilons = [float(np.finfo(x).eps) for x in kinds if x.kind == "f" and x.itemsize > 2]
+    return _ROUNDINGS * exactly(max(epsilons, default=0.0))
+
+
+def _read_length(length: object, distance: object, end: fmpq) -> fmpq:
+    value = end if length is None else read_number(length, "length")
+    if abs(value - end) <= _slack(length, distance) * end:
+        return end
+    if value < end:
+        raise InputError(
+            "length",
+            f"{decimal_text(value)} is shorter than the distance, and must hold both ends;"
+            f" give {decimal_text(end)} or more",
+        )
+    return value
+
+
+def _read_steps(density: Density, end: fmpq) -> Profile:
+    first, *inner, last = map(to_fmpq, density.edges)
+    # Edges are often sums of floats, and then miss the end by rounding.
+    if first > 0 or last < end * (1 - _DOUBLE * len(density.values)):
+        raise InputError(
+            "density",
+            f"its steps run from {decimal_text(first)} to {decimal_text(last)}, and must cover the"
+            f" way from 0 to {decimal_text(end)}; add a step, of density 0 if no node is there",
+        )
+    # Of the steps that start at 0 or before, the last one is on the way.
+    starts = (max(edge, fmpq(0)) for edge in (first, *inner))
+    levels = dict(zip(starts, density.values, strict=True))
+    return tuple((start, fmpq_poly([to_fmpq(value)])) for start, value in levels.items())
+
+
+def _read_stretches(density: object, k: int) -> list[fmpq]:
+    """A density for each lens, or a single one if they are all equal."""
+    given = read_sequence(density, "density", MAX_HOPS)
+    if any(as_density(x, "density") for x in given):
+        raise InputError("density", "a function holds along the whole line; give it alone")
+    values = [read_number(x, "density") for x in given]
+    if len(values) != k - 1:
+        raise InputError(
+            "density",
+            f"k = {k} needs {k - 1} for its lenses, and the number given is {len(values)};"
+            " give a single density, or one for each lens",
+        )
+    return values if len(set(values)) > 1 else values[:1] or [fmpq(0)]

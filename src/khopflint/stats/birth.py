@@ -1,0 +1,93 @@
+"""The probability of a route through disjoint lenses, at any density.
+
+A route exists just if the greedy walk finds one: take the first node of lens 1, then the first
+of lens 2 after it, and so on. That walk is a pure birth process. The chances that it arrives and
+that it does not are both sums of positive terms, so neither is found by subtracting from 1.
+"""
+
+from math import ceil, log2
+
+import numpy as np
+from flint import fmpq_poly
+from scipy.special import comb
+
+from ..errors import ResourceLimitError
+from .floats import Floats, nearest
+from .line import Line
+
+_LARGE = 1e150  # a lens with this many nodes is passed at once, to the accuracy of a float
+_TERMS = 200  # of a Taylor series at 1 or less; the next is below the smallest float
+_STEPS = 30_000
+
+
+def walk_through_lenses(line: Line) -> tuple[float, float]:
+    """P(σ > 0) and P(σ = 0), each with a small relative error."""
+    if line.spans[0].density.degree() > 0:
+        reached = _varying_rates(line)
+    else:
+        reached = np.eye(1, line.k)[0]
+        for width, rates in line.phases:
+            masses = [nearest(rate[0] * width) for rate in rates]
+            reached = reached @ _constant_rates(np.minimum([*masses, 0.0], _LARGE))
+    total = reached.sum()
+    return float(reached[-1] / total), float(reached[:-1].sum() / total)
+
+
+def _constant_rates(rates: Floats) -> Floats:
+    """The exponential of the walk's generator, by scaling and squaring."""
+    squarings = ceil(log2(max(rates.max(), 1)))
+    rates = np.ldexp(rates, -squarings)
+    # Adding the largest rate to the diagonal leaves no negative entry, and so no cancellation.
+    stay, term = rates.max() - rates, np.eye(len(rates))
+    matrix = term.copy()
+    for i in range(1, min(len(rates) + 25, _TERMS)):
+        moved = term[:, :-1] * rates[:-1]
+        term *= stay
+        term[:, 1:] += moved
+        term /= i
+        matrix += term
+    matrix *= np.exp(-rates.max())
+    for _ in range(squarings):
+        matrix, rates = matrix @ matrix, 2 * rates
+        np.fill_diagonal(matrix, np.exp(-rates))  # or its rounding error would double each time
+    return matrix
+
+
+def _varying_rates(line: Line) -> Floats:
+    """The walk's forward equations, by Taylor series on steps that hold at most one node."""
+    size = len(line.spans[0].density)
+    rates = np.zeros((size, line.k))  # by degree in s/τ, and state
+    for j, rate in enumerate(line.phases[0].rates):
+        scaled = (rate(fmpq_poly([0, line.tau])) * line.tau).coeffs()
+        rates[: len(scaled), j] = [nearest(x) for x in scaled]
+    degrees = np.arange(size)
+    binomials, drops = comb(degrees, degrees[:, None]), np.maximum(degrees - degrees[:, None], 0)
+    reached, position = np.eye(1, line.k)[0], 0.0
+    for _ in range(_STEPS if np.abs(rates).max() < _LARGE else 0):
+        reached[reached < np.finfo(float).tiny] = 0
+        if position >= 1 or not reached[:-1].any():
+            return np.asarray(reached)
+        local = (binomials * position**drops) @ rates
+        local[:, : np.flatnonzero(reached)[0]] = 0  # the walk has surely left those states
+        step = min(1 - position, 1 / (8 * size + line.k))
+        while (step ** (degrees + 1) @ np.abs(local)).max() > 1:
+            step /= 2
+        reached = _taylor_step(reached, local * step ** (degrees[:, None] + 1))
+        position += step
+    raise ResourceLimitError(
+        "the density varies too much between the lenses to integrate the probability of a route"
+    )
+
+
+def _taylor_step(start: Floats, rates: Floats) -> Floats:
+    recent, total = np.zeros_like(rates), start.copy()  # the latest terms, the newest first
+    recent[0] = start
+    for i in range(1, _TERMS * len(rates)):
+        leaving = (rates * recent).sum(axis=0) / i
+        recent[1:] = recent[:-1]
+        recent[0] = -leaving
+        recent[0, 1:] += leaving[:-1]
+        total += recent[0]
+        if (np.abs(recent) <= 1e-18 * np.abs(total)).all():
+            break
+    return total

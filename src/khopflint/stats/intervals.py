@@ -1,0 +1,78 @@
+"""Figures with their errors, and the 99% intervals that a sample gives."""
+
+from decimal import Decimal
+from fractions import Fraction
+from math import inf, isfinite
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import bdtr, betaincinv, ndtri
+
+from .sample_statistics import as_floats, measure
+
+CONFIDENCE = 0.99
+
+Value: TypeAlias = Fraction | Decimal | float
+Method: TypeAlias = Literal["exact", "law", "bounds", "simulation"]
+
+_RISK = (1 - CONFIDENCE) / 2  # on each side
+# A sample's cumulant errs low, and its standard error with it. So the margin above is doubled, and
+# from this share of one graph in the sum of powers there is none. bench/road.py measures both.
+_SKEW, _DOMINANT = 2, 0.03
+
+
+class Figure(NamedTuple):
+    """A value, and an interval that holds the truth: surely, or for a simulation with 99%."""
+
+    value: Value
+    low: Value
+    high: Value
+    method: Method
+
+
+def exact(value: Value) -> Figure:
+    """A figure that is at most rounded."""
+    return Figure(value, value, value, "exact")
+
+
+def proportion(hits: int, size: int) -> Figure:
+    """A probability, with the interval of Clopper and Pearson. With no hit it is the upper limit.
+
+    >>> print("{:.4f} {:.4f} {:.4f}".format(*proportion(10, 100)))
+    0.1000 0.0382 0.2020
+    """
+    low = float(betaincinv(hits, size - hits + 1, _RISK)) if hits else 0.0
+    high = float(betaincinv(hits + 1, size - hits, 1 - _RISK)) if hits < size else 1.0
+    return Figure(hits / size if hits else high, low, high, "simulation")
+
+
+def sample_quantile(ordered: NDArray[Any], q: float) -> Figure:
+    """The q-quantile, between two order statistics that hold it for any distribution."""
+    size = len(ordered)
+    # The i-th from 0 is above the quantile only if at most i samples are not.
+    at_most = bdtr(np.arange(size), size, q)
+    low, high = np.searchsorted(at_most, [_RISK, 1 - _RISK])
+    return Figure(
+        Fraction(int(ordered[max(int(np.ceil(q * size)) - 1, 0)])),
+        Fraction(int(ordered[low - 1]) if low else 0),
+        Fraction(int(ordered[high])) if high < size else inf,
+        "simulation",
+    )
+
+
+def sample_cumulant(samples: NDArray[Any], n: int) -> Figure | None:
+    """The mean, variance, skewness or excess kurtosis (n = 1 to 4); None if the sample has none.
+
+    The interval is approximate, and comes from the jackknife. Where one graph dominates the sum of
+    n-th powers, the graphs that were not drawn may matter more, and it has no upper end.
+    """
+    value, error = measure(samples, "cumulant" if n < 3 else "standardised", n)
+    if not (isfinite(value) and 0 < error < inf):
+        return None
+    x = as_floats(samples)
+    deviations = np.abs(x - x.mean())
+    dominated = ((deviations / deviations.max()) ** n).sum() < 1 / _DOMINANT
+    margin = float(ndtri(1 - _RISK)) * error
+    low = max(value - margin, (0.0, 0.0, -inf, -2.0)[n - 1])
+    return Figure(value, low, inf if dominated else value + _SKEW * margin, "simulation")

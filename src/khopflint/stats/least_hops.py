@@ -1,0 +1,128 @@
+"""The probability of a route at any distance and a constant density, in closed form.
+
+Lengths are in radii, d = k - 1 and τ = k - t. Let π_m(x) = x^m/m! and e_m = π_0 + ... + π_m. For
+i = 0, ..., d put a = ⌊i/2⌋, j = ⌈i/2⌉, X = λ(τ - j) and Y = λ(j - t). The fewest hops H have
+
+    P(H <= k) = Σ_(i: j <= τ) (-1)^i ( [j < t] π_a(Y) e^(-λj)
+                                       + (e_a(Y) π_(d-a)(X) - π_a(Y) e_(d-a)(X)) e^(-λτ) ).
+
+A route of exactly k hops exists just if H <= k and d nodes lie between the ends, so
+
+    P(σ > 0) = P(H <= k) - Σ_(i: a < d, j < t) (-1)^i π_a(Y) e_(d-1-a)(-Y) e^(-λt).
+
+docs/distribution-method.md derives both. The terms cancel heavily, so the polynomials are exact,
+and the exponentials get as many digits as the sum turns out to need. They are `Decimal`s in a
+context of their own, since the precision of python-flint's balls is global to the process.
+"""
+
+from collections import defaultdict
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from math import factorial
+from typing import TypeAlias
+
+from flint import fmpq, fmpq_poly, fmpz
+
+from ..errors import ResourceLimitError
+
+Terms: TypeAlias = dict[fmpq, fmpq_poly]
+"""The function Σ terms[c](λ) e^(-λc) of the density λ."""
+
+UNDERFLOW = Decimal("1e-999999")
+"""Stands for a positive probability below 1e-300 whose digits are not known."""
+
+_DIGITS = 20  # of a result
+_MOST_DIGITS = 5120  # an exponential takes about a second there
+_MOST_BITS = 20_000_000  # of all exact terms together, and
+_MOST_WORK = 200_000_000  # k^3 times the bits of the distance, for the same reason
+
+
+def route_terms(k: int, t: fmpq, at_most: bool) -> Terms:
+    """P(σ > 0), or P(H <= k) if `at_most`, at a distance of 0 < t < k radii."""
+    if k**3 * t.height_bits() > _MOST_WORK:
+        raise _too_long()
+    d, tau = k - 1, k - t
+    series = fmpq_poly([fmpq(1, factorial(m)) for m in range(k)])
+
+    def e(m: int, slope: fmpq) -> fmpq_poly:
+        return series.truncate(m + 1)(fmpq_poly([0, slope]))
+
+    def pi(m: int, slope: fmpq) -> fmpq_poly:
+        return fmpq_poly([slope**m * series[m]]).left_shift(m)
+
+    terms: Terms = defaultdict(fmpq_poly)
+    for i in range(2 * d):
+        sign, a, j = (-1) ** i, i // 2, (i + 1) // 2
+        x, y = tau - j, j - t
+        if i <= d and j <= tau:
+            terms[fmpq(j)] += sign * (j < t) * pi(a, y)
+            terms[tau] += sign * (e(a, y) * pi(d - a, x) - pi(a, y) * e(d - a, x))
+        if j < t and not at_most:
+            terms[t] -= sign * pi(a, y) * e(d - 1 - a, -y)
+    return terms
+
+
+def complement(terms: Terms) -> Terms:
+    """1 less that function."""
+    return {c: int(c == 0) - poly for c, poly in terms.items()}
+
+
+def at_density(terms: Terms, density: fmpq) -> Decimal:
+    """The probability at that many nodes per radius, with a relative error below 1e-20."""
+    _require_short(max(map(len, terms.values())) * density.height_bits())
+    parts = [(c * density, value) for c, poly in terms.items() if (value := poly(density))]
+    if not parts:  # otherwise the sum is not 0, by the Lindemann–Weierstrass theorem
+        return Decimal(0)
+    digits = 2 * _DIGITS
+    while digits <= _MOST_DIGITS:
+        with localcontext(_context(digits)):
+            values = [_decimal(value, digits) * _decay(x, digits) for x, value in parts]
+            total = sum(values, Decimal(0))
+            # A term is off by a few units in its last place, and each of up to 1000 sums by one.
+            error = sum(map(abs, values), Decimal(0)).scaleb(5 - digits)
+            if total > error.scaleb(_DIGITS):
+                return max(total, UNDERFLOW)
+            if error < UNDERFLOW or (2 * digits > _MOST_DIGITS and error.adjusted() < -400):
+                return UNDERFLOW
+        digits *= 2
+    raise _too_long()
+
+
+def at_nodes(terms: Terms, nodes: int, length: fmpq) -> Decimal:
+    """The probability for that many uniform nodes on a length in radii, rounded from its fraction.
+
+    It is N!/L^N times the coefficient of λ^N in e^(λL) times the probability at density λ.
+    """
+    total = fmpq(0)
+    for c, poly in terms.items():
+        rest, top = 1 - c / length, min(poly.degree(), nodes)
+        _require_short(len(terms) * nodes * rest.height_bits())
+        part, falling = fmpq(0), fmpq(1)
+        for m in range(top + 1):
+            part, falling = part * rest + poly[m] * falling, falling * (nodes - m) / length
+        total += part * rest ** (nodes - top) if part else 0
+    return max(_decimal(total, 2 * _DIGITS), UNDERFLOW) if total else Decimal(0)
+
+
+def _context(digits: int) -> Context:
+    return Context(digits, "ROUND_HALF_EVEN", MIN_EMIN, MAX_EMAX, traps=[])
+
+
+def _decimal(value: fmpq, digits: int) -> Decimal:
+    """`value` to more than that many digits, with no slow conversion of its long integers."""
+    power = (value.p.bit_length() - value.q.bit_length()) * 30103 // 100_000 - digits - 3
+    top, bottom = value.p * fmpz(10) ** max(-power, 0), value.q * fmpz(10) ** max(power, 0)
+    return Decimal(f"{top // bottom}e{power}")
+
+
+def _decay(x: fmpq, digits: int) -> Decimal:
+    """e^(-x). The exponent gets 20 more digits, since past 10^19 the result underflows."""
+    return _context(digits).exp(_decimal(-x, digits + 20))
+
+
+def _require_short(bits: int) -> None:
+    if bits > _MOST_BITS:
+        raise _too_long()
+
+
+def _too_long() -> ResourceLimitError:
+    return ResourceLimitError("the formula for a route needs too many digits here")

@@ -1,0 +1,194 @@
+"""The probability of a route, and the first cumulants, against the distance."""
+
+import warnings
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from math import nan
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from ...algebra.scalars import Number, read_integer, read_number, to_fmpq
+from ...algebra.sequences import is_sequence, read_sequence
+from ...errors import InputError, KhopflintWarning, ResourceLimitError, show
+from ...exact.arguments import MAX_HOPS, MAX_ORDER
+from ...exact.density import Density
+from ...runtime.progress import counter, reporting
+from ...runtime.settings import Runtime, read_runtime
+from ..arguments import DEFAULT_DENSITY, MAX_DISTANCES, read_distance, read_flag, read_line
+from ..connection import connection
+from ..floats import nearest, root
+from ..intervals import proportion
+from ..line import Line
+from ..moments import exact_values, order_in_reach
+from ..sample_statistics import measure
+from ..simulation import Seed, read_generator, sample_counts
+from .axes import LARGEST, read_axes, set_title
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+QUANTITIES = ("connection", "mean", "cumulant")
+
+_POINTS, _MARKS = 120, 15  # of an exact curve, and simulated on it
+_SECONDS = 20  # of work for an exact curve
+
+
+def plot_against_distance(
+    k: int | Iterable[int],
+    quantity: str = "connection",
+    *,
+    radius: Number = 1,
+    density: Number | Density | Iterable[Number] = DEFAULT_DENSITY,
+    nodes: int | None = None,
+    length: Number | None = None,
+    distances: Iterable[Number] | None = None,
+    n: int = 2,
+    at_most: bool = False,
+    size: int = 10_000,
+    random_state: Seed = None,
+    runtime: Runtime | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The "connection" probability, the "mean" or the n-th "cumulant", for one k or several.
+
+    The curves are exact, and end where that is out of reach. The mean has a band of one standard
+    deviation. `distances` are by default from 0 to k radii, or as far as the relays are given.
+    `at_most` is for a route of k hops or fewer, and has no simulated points.
+
+    Those points come from `size` graphs each; size 0 omits them. Their bars are a 99% interval of
+    the probability, one standard deviation of the count, or two standard errors of the cumulant.
+    """
+    if not isinstance(quantity, str) or quantity not in QUANTITIES:
+        raise InputError(
+            "quantity", f"{show(quantity)} is unknown; give one of {', '.join(QUANTITIES)}"
+        )
+    if (at_most := read_flag(at_most, "at_most")) and quantity != "connection":
+        raise InputError("at_most", "it is for the quantity 'connection'; leave it out")
+    listed = read_sequence(k, "k", MAX_HOPS) if is_sequence(k) else [k]
+    if not (hops := [read_integer(x, "k", 1, MAX_HOPS) for x in listed]):
+        raise InputError("k", "the list is empty; give one number of hops or several")
+    n = read_integer(n, "n", 1, MAX_ORDER) if quantity == "cumulant" else 2
+    size, runtime = read_integer(size, "size", 0) * (not at_most), read_runtime(runtime)
+    start = read_line(hops[0], 0, radius, density, nodes, length)
+    relays = start.density, nodes, length
+    given = None if distances is None else _read_distances(distances, radius)
+    curves = [
+        [read_line(x, t, start.radius, *relays) for t in given or _grid(x, start, length)]
+        for x in hops
+    ]
+    ax, generator, quiet = (
+        read_axes(ax),
+        read_generator(random_state),
+        replace(runtime, progress=False),
+    )
+    with reporting(runtime.progress, "the curves") as report:
+        tick = counter(sum(len(lines) + len(_marks(lines, size)) for lines in curves), report)
+        for lines in curves:
+            exact, simulated = [], []
+            for line in lines:
+                exact.append(_exact(line, quantity, n, at_most, _SECONDS / len(lines), quiet))
+                tick()
+            for line in _marks(lines, size):
+                samples = sample_counts(line, [line.distance], (size,), generator, quiet)[:, 0]
+                simulated.append((nearest(line.distance), *_simulated(samples, quantity, n)))
+                tick()
+            _draw(ax, lines, np.array(exact), np.array(simulated).reshape(-1, 4))
+    _label(ax, quantity, n, at_most, several=len(hops) > 1, size=size)
+    # A length that was left out follows the distance, as it does in the last line.
+    set_title(ax, curves[0][-1] if length is None else start, distance=False, hops=hops)
+    return ax
+
+
+def _read_distances(distances: object, radius: object) -> list[fmpq]:
+    given = read_sequence(distances, "distances", MAX_DISTANCES)
+    if not given:
+        raise InputError("distances", "the list is empty; give some, or None")
+    return sorted({read_distance(x, radius, "distances") for x in given})
+
+
+def _grid(k: int, start: Line, length: object) -> list[fmpq]:
+    """Even steps that meet each multiple of the radius, as far as there are routes and relays."""
+    ends = [k * start.radius] + ([] if length is None else [read_number(length, "length")])
+    if isinstance(start.density, Density) and start.density.edges:
+        ends.append(to_fmpq(start.density.edges[-1]))
+    end = min(ends)
+    step = start.radius / (_POINTS * start.radius / (end or start.radius)).ceil()
+    return [min(i * step, end) for i in range(int((end / step).ceil()) + 1)]
+
+
+def _marks(lines: list[Line], size: int) -> list[Line]:
+    stride = -(-len(lines) // _MARKS)
+    return lines[stride // 2 :: stride] if size else []
+
+
+def _exact(
+    line: Line, quantity: str, n: int, at_most: bool, seconds: float, runtime: Runtime
+) -> tuple[float, float]:
+    """The value and the half-width of its band; NaN for what is out of reach, or has no band."""
+    with suppress(InputError, ResourceLimitError):
+        if quantity == "connection":
+            return float(connection(line, at_most).route), nan
+        order = order_in_reach(line, n, seconds)
+        if quantity == "mean" and order:
+            values = exact_values(True, line, order, runtime)
+            return nearest(values[1]), root(values[2]) if order == 2 else nan
+        if order == n:
+            return nearest(exact_values(True, line, n, runtime)[n]), nan
+    return nan, nan
+
+
+def _simulated(samples: NDArray[Any], quantity: str, n: int) -> tuple[float, float, float]:
+    """The value, and the lengths of its bar below and above."""
+    if quantity == "connection":
+        hits = int(np.count_nonzero(samples))
+        value, (_, low, high, _) = hits / len(samples), proportion(hits, len(samples))
+        return value, value - float(low), float(high) - value
+    value, error = measure(samples, "cumulant", n)
+    if quantity == "cumulant":
+        return value, 2 * error, 2 * error
+    mean, deviation = measure(samples, "cumulant", 1).value, max(value, 0) ** 0.5
+    return mean, min(deviation, mean), deviation
+
+
+def _draw(ax: "Axes", lines: list[Line], exact: NDArray[Any], simulated: NDArray[Any]) -> None:
+    x, (y, spread) = np.array([nearest(line.distance) for line in lines]), exact.T
+    if any((np.abs(values) > LARGEST).any() for values in (x, exact, simulated)):
+        raise ResourceLimitError("this curve is past the range of a float; change n or the units")
+    (curve,) = ax.plot(x, y, label=f"k = {lines[0].k}")
+    if not np.isnan(spread).all():
+        low, high = np.maximum(y - spread, 0), y + spread
+        ax.fill_between(x, low, high, color=curve.get_color(), alpha=0.15, linewidth=0)
+    if len(simulated):
+        style: dict[str, Any] = {"markersize": 3.5, "elinewidth": 0.8, "color": curve.get_color()}
+        style["fmt"] = "o:" if np.isnan(y).any() else "o"  # dots bridge the gaps of the curve
+        ax.errorbar(simulated[:, 0], simulated[:, 1], simulated[:, 2:].T, **style)
+    elif np.isnan(y).any():
+        warnings.warn(
+            f"part of the exact curve for k = {lines[0].k} is out of reach, and is left out;"
+            " simulated points for exactly k hops cover every distance",
+            KhopflintWarning,
+            stacklevel=3,
+        )
+
+
+def _label(ax: "Axes", quantity: str, n: int, at_most: bool, several: bool, size: int) -> None:
+    names = {
+        "connection": "P(a route of k hops or fewer)" if at_most else "P(a route of k hops)",
+        "mean": "routes: mean ± deviation",
+        "cumulant": f"cumulant {n}",
+    }
+    ax.set(xlabel="distance", ylabel=names[quantity])
+    if quantity == "connection":
+        ax.set_ylim(-0.03, 1.03)
+    elif several:  # each hop multiplies the count
+        ax.set_yscale("symlog", linthresh=1)
+    if quantity == "mean":
+        ax.set_ylim(bottom=0)
+    if size:
+        ax.plot([], [], "o", color="0.4", markersize=3.5, label=f"{size:,} graphs")
+    ax.grid(alpha=0.3)
+    ax.legend(frameon=False, fontsize="small")

@@ -1,0 +1,79 @@
+"""Moments and cumulants on the last radius before k, against τ."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...algebra.scalars import Number, read_integer
+from ...errors import InputError, ResourceLimitError, show
+from ...exact import quantities
+from ...exact.arguments import MAX_HOPS
+from ...runtime.settings import Runtime
+from ..arguments import read_line
+from ..floats import nearest
+from ..hopcount import HopCount
+from ..sample_statistics import measure
+from ..simulation import Seed, read_generator
+from .axes import LARGEST, read_axes, set_title
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+QUANTITIES = ("moment", "cumulant", "skewness", "kurtosis")
+
+
+def plot_against_tau(
+    k: int,
+    quantity: str = "cumulant",
+    n: int = 3,
+    *,
+    radius: Number = 1,
+    density: Number | Iterable[Number] = 1,
+    size: int = 100_000,
+    random_state: Seed = None,
+    runtime: Runtime | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The exact n-th "moment" or "cumulant", the "skewness" or the excess "kurtosis" against τ.
+
+    Eight points, each from `size` graphs, have bars of two standard errors; size 0 omits them.
+    """
+    if quantity not in QUANTITIES:
+        raise InputError(
+            "quantity", f"{show(quantity)} is unknown; give one of {', '.join(QUANTITIES)}"
+        )
+    shape = quantity in QUANTITIES[2:]
+    n = QUANTITIES.index(quantity) + 1 if shape else read_integer(n, "n", 1)
+    k, size = read_integer(k, "k", 2, MAX_HOPS), read_integer(size, "size", 0)
+    line, generator = read_line(k, 0, radius, density), read_generator(random_state)
+    rates: Any = line.density
+    if not (all(rates) if isinstance(rates, tuple) else isinstance(rates, Fraction) and rates):
+        raise InputError("density", "this plot needs positive constant rates; give such numbers")
+    function = quantities.moments if quantity == "moment" else quantities.cumulants
+    exact = function(k, n, lam=rates, runtime=runtime)
+    ax = read_axes(ax)
+    # Towards τ = 0, skewness and kurtosis have no bound.
+    tau = np.linspace(0.3 if shape else 0, 1, 200) * min(nearest(line.radius), LARGEST)
+    with np.errstate(all="ignore"):
+        curve = exact[n].to_numpy()(tau=tau)
+        if shape:
+            curve = curve / exact[2].to_numpy()(tau=tau) ** (n / 2)
+    if not (np.abs(curve) < LARGEST).all():
+        raise ResourceLimitError("this curve is past the range of a float; change n or the density")
+    (drawn,) = ax.plot(tau, curve, label=f"exact, $k = {k}$")
+    if size:
+        marks = [line.radius * i / 10 for i in range(3, 11)]
+        counts = (
+            HopCount(k, k * line.radius - t, line.radius, rates, runtime=runtime) for t in marks
+        )
+        kind = "standardised" if shape else quantity
+        values, errors = np.transpose([measure(h.rvs(size, generator), kind, n) for h in counts])
+        style: dict[str, Any] = {"fmt": "o", "markersize": 4, "color": drawn.get_color()}
+        ax.errorbar([*map(nearest, marks)], values, 2 * errors, label="simulated", **style)
+    label = {"kurtosis": "excess kurtosis", "skewness": "skewness"}.get(quantity, f"{quantity} {n}")
+    ax.set(xlabel=r"$\tau$", ylabel=label)
+    set_title(ax, line, distance=False)
+    ax.legend(frameon=False, loc="upper right" if shape else "upper left")
+    return ax

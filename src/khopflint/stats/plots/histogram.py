@@ -1,0 +1,74 @@
+"""A histogram of samples, beside the series that approximate it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...algebra.scalars import read_integer
+from ...errors import ResourceLimitError
+from ...exact.arguments import MAX_ORDER
+from ..edgeworth import GAUGED, judged_density
+from ..expansions import normal_density
+from ..floats import Floats
+from ..hopcount import HopCount, parts_of
+from ..moments import order_in_reach
+from ..sample_statistics import as_floats
+from ..simulation import Seed
+from .axes import LARGEST, read_axes, set_title
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BINS = 60
+_SECONDS = 10  # for the cumulants of the series
+_TRUSTED = 0.9  # the share of the samples at which the series must be sound
+
+
+def plot_histogram(
+    h: HopCount,
+    *,
+    order: int = 4,
+    size: int = 100_000,
+    random_state: Seed = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """A histogram of `size` samples, beside the normal density and Edgeworth's of that order.
+
+    A series whose cumulants are out of reach, or that is not to be trusted where most samples
+    lie, is left out, and the legend says so.
+    """
+    line, _ = parts_of(h)
+    order, size = read_integer(order, "order", 2, MAX_ORDER), read_integer(size, "size", 1)
+    ax, samples = read_axes(ax), as_floats(h.rvs(size, random_state))
+    if not samples.max() < LARGEST**0.5:
+        raise ResourceLimitError("these counts are past the range of a float; lower the density")
+    known = order_in_reach(line, max(order, GAUGED), _SECONDS) * (line.certain is None)
+    mean, deviation = (float(h.mean()), h.std()) if known > 1 else (samples.mean(), samples.std())
+    low, high = np.floor(max(mean - 4 * deviation, 0)), mean + 6 * deviation + 1
+    width = np.ceil((high - low) / _BINS)  # whole counts, so that each bin holds equally many
+    edges = low - 0.5 + width * np.arange((high - low) // width + 2)
+    heights = np.histogram(samples, edges)[0] / (size * width)
+    ax.stairs(heights, edges, fill=True, color="0.8", label=f"{size:,} graphs")
+    x = np.linspace(max(edges[0], 0), edges[-1], 400)
+    if known > 1 and deviation > 0.5:  # a narrower density would pass for a probability above 1
+        ax.plot(
+            x, normal_density((x - mean) / deviation) / deviation, "--", label="normal, to compare"
+        )
+    if known >= max(order, GAUGED):
+        _draw_series(ax, h, order, x, samples)
+    elif line.certain is None:
+        ax.plot([], [], " ", label=f"Edgeworth ({order}): out of reach")
+    ax.set(xlabel=f"number of {h.k}-hop paths", ylabel="probability")
+    set_title(ax, line)
+    ax.ticklabel_format(scilimits=(-3, 4))
+    ax.legend(frameon=False, loc="upper right", fontsize="small", handlelength=1.4)
+    return ax
+
+
+def _draw_series(ax: "Axes", h: HopCount, order: int, x: Floats, samples: Floats) -> None:
+    series, label = h.edgeworth(order), f"Edgeworth ({order})"
+    _, sound = judged_density(series, np.quantile(samples, np.linspace(0.005, 0.995, 100)))
+    if sound.mean() >= _TRUSTED:
+        ax.plot(x, judged_density(series, x)[0], color="C1", label=label)
+    else:
+        ax.plot([], [], " ", label=f"{label}: not to be trusted")

@@ -1,0 +1,57 @@
+"""The distances from the normal law, against the density."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...algebra.scalars import Number, read_integer, read_number, to_fraction
+from ...algebra.sequences import read_sequence
+from ...errors import InputError
+from ...exact.arguments import MAX_HOPS
+from ...runtime.settings import Runtime
+from ..floats import nearest
+from ..hopcount import HopCount
+from ..simulation import Seed, read_generator
+from .axes import read_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_normal_limit(
+    k: int,
+    densities: Iterable[Number] = (2, 5, 10, 20, 50, 100, 200, 400),
+    *,
+    tau: Number = 1,
+    size: int = 100_000,
+    random_state: Seed = None,
+    runtime: Runtime | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Both distances from the normal law against λτ, log-log, with their limits of slope -1/2.
+
+    Filled points come from the true law, and open ones, with their margins, from samples.
+    """
+    k, length = read_integer(k, "k", 2, MAX_HOPS), read_number(tau, "tau")
+    rates = sorted(read_number(x, "densities") for x in read_sequence(densities, "densities", 1000))
+    if not (length and rates and rates[0]):
+        raise InputError("densities" if length else "tau", "give positive numbers")
+    ax, generator = read_axes(ax), read_generator(random_state)
+    # The law depends on λτ alone, so the lenses may as well fill their radius.
+    counts = [HopCount(k, k - 1, 1, to_fraction(x * length), runtime=runtime) for x in rates]
+    rows = np.array([h.normal_distance(size, generator) for h in counts])
+    mass, sampled = np.array([nearest(x * length) for x in rates]), rows[:, 4] > 0
+    for i, name in enumerate(("Kolmogorov", "Wasserstein")):
+        constant, colour = counts[0].normal_limit()[i], f"C{i}"
+        label = rf"{name}: ${constant:.4f}\,(\lambda\tau)^{{-1/2}}$"
+        ax.loglog(mass, constant / np.sqrt(mass), color=colour, linewidth=1, label=label)
+        ax.plot(mass[~sampled], rows[~sampled, i], "o", color=colour)
+        points = mass[sampled], rows[sampled, i], rows[sampled, i + 2]
+        ax.errorbar(*points, fmt="o", color=colour, markerfacecolor="white")
+    title = f"k = {k}" + f"; open points from {read_integer(size, 'size', 2):,} graphs" * bool(
+        sampled.any()
+    )
+    ax.set(xlabel=r"$\lambda\tau$", ylabel="distance from the normal law", title=title)
+    ax.legend(frameon=False)
+    return ax

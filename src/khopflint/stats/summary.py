@@ -1,0 +1,229 @@
+"""Each figure of a line by the best method in reach, with its error."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property, partial
+from math import inf, isfinite, nan, sqrt
+from typing import Any, TypeVar
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from ..algebra.scalars import read_integer, to_fraction
+from ..errors import InputError, ResourceLimitError
+from ..runtime.settings import Runtime
+from .connection import Connection, connection
+from .floats import TINY, nearest, root, rounded
+from .intervals import Figure, exact, proportion, sample_cumulant, sample_quantile
+from .law import ACCURACY, Law, true_law
+from .line import Line
+from .moments import exact_values, order_in_reach
+from .simulation import Seed, graph_work, read_generator, sample_counts
+from .stieltjes import MomentBounds
+
+Result = TypeVar("Result")
+
+_BOUND_ORDER = 16
+_ROUTE_ERROR = 1e-10  # above the relative error of the probability of a route
+# By default a sample takes a second of work; if the smallest takes half a minute there is none.
+_SIZES, _SAMPLE_WORK, _MOST_WORK = (200, 100_000), 10**9, 30 * 10**9
+
+
+class Summary:
+    """Figures that are exact if that takes about `seconds`, and come from one sample otherwise.
+
+    With `seconds` infinite nothing is simulated. A figure that no method gives is None.
+    `law` may stand in for the search for the true law, as where that is kept.
+    `obstacles` says, for each exact source that was wanted and not had, what stood in the way.
+    """
+
+    def __init__(
+        self,
+        line: Line,
+        runtime: Runtime,
+        size: object = None,
+        random_state: Seed = None,
+        seconds: float = 1.0,
+        law: Callable[[], Law] | None = None,
+    ) -> None:
+        self._find_law = law or partial(true_law, line, runtime, quick=seconds < inf)
+        self.line, self._runtime, self._seconds = line, runtime, seconds
+        self._size = None if size is None else read_integer(size, "size", 1, 2**60)
+        self._generator = read_generator(random_state)
+        self.obstacles: dict[str, str] = {}
+
+    @cached_property
+    def law(self) -> Law | None:
+        """The true law."""
+        return self._attempt("law", self._find_law)
+
+    @cached_property
+    def connection(self) -> Connection | None:
+        """The exact probabilities of a route and of none."""
+        return self._attempt("connection", lambda: connection(self.line))
+
+    @cached_property
+    def cumulants(self) -> list[fmpq]:
+        """The exact cumulants from order 0, up to 4 or as far as they are in reach."""
+        values = self._in_reach(True, 4)
+        if len(values) <= 4:
+            self.obstacles["cumulants"] = f"the exact cumulants of order {len(values)} and up " + (
+                "take longer here" if self._seconds < inf else "are out of reach here"
+            )
+        return values
+
+    @cached_property
+    def moments(self) -> list[fmpq]:
+        """The exact moments from order 0, as far as they are in reach and the bounds use them."""
+        return self._in_reach(False, _BOUND_ORDER)
+
+    @cached_property
+    def samples(self) -> NDArray[Any] | None:
+        """The counts in random graphs."""
+        if self._seconds == inf:
+            return None
+        if self._size is not None:
+            return self._draw(self._size)
+        work, (least, most) = graph_work(self.line), _SIZES
+        if least * work > _MOST_WORK:
+            self.obstacles["samples"] = "graphs this large are simulated only with a given size"
+            return None
+        size = int(float(f"{min(max(_SAMPLE_WORK * self._seconds / work, least), most):.0e}"))
+        return self._attempt("samples", lambda: self._draw(size))
+
+    @property
+    def drawn(self) -> int:
+        """The number of graphs that have been simulated."""
+        samples = vars(self).get("samples")
+        return 0 if samples is None else len(samples)
+
+    def cumulant(self, n: int) -> Figure | None:
+        """The mean, variance, skewness or excess kurtosis (n = 1 to 4)."""
+        if n < min(len(self.cumulants), 3):
+            return exact(to_fraction(self.cumulants[n]))
+        if n < len(self.cumulants):
+            return _if_finite(standardised(self.cumulants, n))
+        return None if self.samples is None else sample_cumulant(self.samples, n)
+
+    def deviation(self) -> Figure | None:
+        """The standard deviation."""
+        if len(self.cumulants) > 2:
+            return _if_finite(root(self.cumulants[2]))
+        if (variance := self.cumulant(2)) is None:
+            return None
+        value, low, high = map(sqrt, variance[:3])
+        return Figure(value, low, high, variance.method)
+
+    def route(self, exists: bool = True) -> Figure | None:
+        """The probability that a route exists, or that none does."""
+        if self.connection is not None:
+            return exact(self.connection.route if exists else self.connection.outage)
+        if self.samples is None:
+            return None
+        return proportion(int(np.count_nonzero((self.samples > 0) == exists)), len(self.samples))
+
+    def quantile(self, q: float) -> Figure | None:
+        """The least count x with P(σ <= x) >= q, for 0 < q < 1."""
+        if self.line.certain is not None:
+            return exact(Fraction(self.line.certain))
+        if self.law is not None:
+            return exact(float(self.law.quantile(np.array(q), False)))
+        if self.connection is not None and float(self.connection.outage) >= q:
+            return exact(0.0)
+        return None if self.samples is None else sample_quantile(np.sort(self.samples), q)
+
+    def tail(self, least: int) -> Figure:
+        """P(σ >= least): by the law, else by bounds that a sample would not narrow, else by both.
+
+        Where no positive lower limit is known, the value is the upper limit.
+        """
+        if (known := self.exact_tail(least)) is not None:
+            return known
+        if self.law is not None:
+            return _narrowed(_from_law(self.law, least), self.bounds(least))
+        bounds = self.bounds(least)
+        size = self._size or _SIZES[1]
+        expected = proportion(round(bounds.value * size), size)
+        if _width(bounds) <= _width(expected) or self.samples is None:
+            return bounds
+        hits = int(np.count_nonzero(self.samples >= least))
+        return _narrowed(proportion(hits, len(self.samples)), bounds)
+
+    def exact_tail(self, least: int) -> Figure | None:
+        """P(σ >= least), if it is known to four digits or more without moments or samples."""
+        first, last = self.line.support
+        if not first < least <= last:
+            return exact(float(least <= first))
+        if least == 1 and self.connection is not None:
+            route = self.connection.route
+            return Figure(route, *_around(float(route)), "exact")
+        found = None if self.law is None else _from_law(self.law, least)
+        return found if found and found.value > 10**4 * ACCURACY else None
+
+    def bounds(self, least: int) -> Figure:
+        """Proven bounds on P(σ >= least), for a count that may or may not be that high."""
+        below = self._moment_bounds.cdf(least - 1)
+        low, high = rounded(1 - below[1], -inf), rounded(1 - below[0], inf)
+        if self.connection is not None:
+            high = min(high, _around(float(self.connection.route))[1])
+        return Figure((low + high) / 2 if low else high, low, high, "bounds")
+
+    @cached_property
+    def _moment_bounds(self) -> MomentBounds:
+        return MomentBounds(self.moments)
+
+    def _in_reach(self, cumulant: bool, n: int) -> list[fmpq]:
+        # What is past a day's work, or past the memory, is refused in any case.
+        order = order_in_reach(self.line, n, min(self._seconds / 2, 86_400))
+        while order:
+            try:
+                return exact_values(cumulant, self.line, order, self._runtime)
+            except ResourceLimitError:
+                order //= 2
+        return [fmpq(not cumulant)]
+
+    def _draw(self, size: int) -> NDArray[Any]:
+        ends = [self.line.distance]
+        return sample_counts(self.line, ends, (size,), self._generator, self._runtime)[:, 0]
+
+    def _attempt(self, source: str, compute: Callable[[], Result]) -> Result | None:
+        try:
+            return compute()
+        except (InputError, ResourceLimitError) as error:
+            self.obstacles[source] = error.problem if isinstance(error, InputError) else str(error)
+            return None
+
+
+def standardised(cumulants: list[fmpq], n: int) -> float:
+    """The n-th cumulant over the n-th power of the deviation; NaN if the count is certain."""
+    return root(cumulants[n] ** 2 / cumulants[2] ** n, cumulants[n]) if cumulants[2] else nan
+
+
+def _if_finite(value: float) -> Figure | None:
+    return exact(value) if isfinite(value) else None
+
+
+def _from_law(law: Law, least: int) -> Figure:
+    value = float(law.tail(np.array(nearest(fmpq(least - 1))), True))
+    return Figure(value, max(value - ACCURACY, 0), min(value + ACCURACY, 1), "law")
+
+
+def _around(route: float) -> tuple[float, float]:
+    """An interval that holds the probability of a route, whatever its rounding."""
+    if route < TINY:
+        return 0.0, TINY
+    return route * (1 - _ROUTE_ERROR), min(route * (1 + _ROUTE_ERROR), 1.0)
+
+
+def _width(figure: Figure) -> float:
+    return float(figure.high) - float(figure.low)
+
+
+def _narrowed(figure: Figure, bounds: Figure) -> Figure:
+    """`figure` within the bounds; the bounds alone if they say no less, or contradict it."""
+    low, high = max(figure.low, bounds.low), min(figure.high, bounds.high)
+    if low > high or (low, high) == (bounds.low, bounds.high):
+        return bounds
+    value = min(max(figure.value, low), high) if figure.low else high
+    return Figure(value, low, high, figure.method)
