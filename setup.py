@@ -9,7 +9,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 SOURCE = Path("src")
-LANES = SOURCE / "khopflint/engines/generator"
+MULTIMODULAR = SOURCE / "khopflint/multimodular"
 
 # KHOPFLINT_SANITIZE=1 builds for the address and undefined-behaviour sanitizers.
 if os.environ.get("KHOPFLINT_SANITIZE") == "1":
@@ -21,12 +21,12 @@ else:
 
 
 def extension(pyx: Path) -> Extension:
-    """One module. The vector routines are linked into `field` alone, which lends them out."""
-    sources = [pyx, LANES / "lanes.c"] if pyx == LANES / "field.pyx" else [pyx]
+    """One module. The SIMD routines are linked into `field` alone, which lends them out."""
+    sources = [pyx, MULTIMODULAR / "simd.c"] if pyx == MULTIMODULAR / "field.pyx" else [pyx]
     return Extension(
         ".".join(pyx.relative_to(SOURCE).with_suffix("").parts),
         [path.as_posix() for path in sources],
-        include_dirs=[LANES.as_posix()],
+        include_dirs=[MULTIMODULAR.as_posix(), pyx.parent.as_posix()],
         depends=[path.as_posix() for path in pyx.parent.glob("*.h")],
         extra_compile_args=COMPILE,
         extra_link_args=LINK,

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from khopflint.cli.main import main
-from khopflint.engines.generator.field import instruction_set
+from khopflint.multimodular.field import instruction_set, instruction_sets
 
 settings.register_profile(
     "quick",
@@ -27,8 +27,8 @@ def command(capsys, tmp_path, monkeypatch):
     return run
 
 
-@pytest.fixture(params=["default", "portable"])
+@pytest.fixture(params=instruction_sets())
 def routines(request, monkeypatch):
-    if request.param == "portable":
-        monkeypatch.setenv("KHOPFLINT_PORTABLE", "1")
-        assert instruction_set() == "portable"
+    """Each instruction set that this processor runs."""
+    monkeypatch.setenv("KHOPFLINT_SIMD", request.param)
+    assert instruction_set() == request.param

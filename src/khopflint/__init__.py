@@ -4,7 +4,9 @@ import importlib as _importlib
 import typing as _typing
 
 from .algebra.conversion import cumulants_from_moments, moments_from_cumulants
-from .algebra.polynomial import Polynomial, from_json, to_json
+from .algebra.piecewise import PiecewisePolynomial
+from .algebra.polynomial import Polynomial
+from .algebra.tables import from_json, to_json
 from .errors import (
     ApproximationWarning,
     InputError,
@@ -30,7 +32,7 @@ from .exact.quantities import (
 )
 from .runtime.settings import Runtime
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ApproximationWarning",
@@ -43,6 +45,7 @@ __all__ = [
     "MissingExtraError",
     "NormalDistance",
     "NormalLimit",
+    "PiecewisePolynomial",
     "Polynomial",
     "ResourceLimitError",
     "Runtime",

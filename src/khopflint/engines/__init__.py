@@ -1,1 +1,1 @@
-"""The two algorithms. Each turns a validated question into a plan; they share no arithmetic."""
+"""The algorithms. Each turns a validated question into a plan, and `select` picks among them."""

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpq_mpoly
 
 from ..algebra.scalars import Scalar
-from ..runtime.budget import Cost, Share
-from ..runtime.progress import Report
-from ..runtime.settings import Runtime
+from ..multimodular.driver import Driver
+from ..runtime.cost import Cost
+from ..runtime.job import Execution
 
 Rate: TypeAlias = tuple[Scalar, ...]
 """The coefficients of a polynomial in the lens coordinate, the last of them not 0."""
@@ -46,17 +46,29 @@ class Question(NamedTuple):
         """Whether this is a plain moment or cumulant of one count."""
         return len(self.factors) == 1 and self.factors[0].power == 1
 
+    @property
+    def constant(self) -> bool:
+        """Whether no rate varies along its lens."""
+        return max(map(len, self.rates)) == 1
 
-Run: TypeAlias = Callable[[Share, Runtime, Report], list[fmpq_mpoly]]
+    @property
+    def one_rate(self) -> bool:
+        """Whether all lenses have the same rate."""
+        return self.rates.count(self.rates[0]) == len(self.rates)
+
+    @property
+    def numeric_endpoints(self) -> bool:
+        """Whether no endpoint is a name."""
+        return not any(isinstance(factor.tau, str) for factor in self.factors)
 
 
 class Plan(NamedTuple):
     """One way to answer a question. Making it is cheap; `run` does the work.
 
-    If the cost is a rough one, `closer` gives a better one, which takes longer.
+    `driver` is that of its batches of primes, if it has any.
     """
 
     method: str
     cost: Cost
-    run: Run
-    closer: Callable[[], Cost] | None = None
+    run: Callable[[Execution], list[fmpq_mpoly]]
+    driver: Driver | None = None

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from .. import memory
 from ..algebra.scalars import Number
-from ..engines.question import Factor
+from ..engines.question import Factor, Plan
 from ..errors import InputError, show
+from ..runtime.cost import Share
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import (
     Rates,
@@ -17,7 +18,7 @@ from .arguments import (
     read_powers,
     read_single,
 )
-from .solving import closely, prepare
+from .solving import prepare
 
 _ONE_ORDER = ("moment", "cumulant")
 _ALL_ORDERS = ("moments", "cumulants", "central_moment", "factorial_moment")
@@ -33,9 +34,13 @@ class Estimate:
     primes: how many primes the result needs; 0 if it is not computed from residues.
     batches: the number of independent tasks, each of four primes.
     threads: how many threads would compute in this process.
-    bytes: the peak memory that the job would add to this process.
-    work: all its operations, in units of about a nanosecond on one core.
+    bytes: the peak memory that the job would add to this process; `basis` says how it is known.
+    work: all its operations, in units of about a nanosecond on one core; a loose upper bound
+        unless `basis` is "arrays".
     limit: the memory that the job may have.
+    basis: "arrays" if the sizes of the job's arrays give `bytes`. Where the number of terms is not
+        known beforehand it is an "upper bound", or the "lower bound" for which the job is refused.
+    refusal: why the job would be refused whatever the memory, or None.
     """
 
     method: str
@@ -46,11 +51,13 @@ class Estimate:
     bytes: int
     work: int
     limit: int
+    basis: str = "arrays"
+    refusal: str | None = None
 
     @property
     def fits(self) -> bool:
-        """Whether the job would be accepted."""
-        return self.bytes <= self.limit
+        """Whether the job would be accepted. If `bytes` pass `limit`, it may yet be stopped."""
+        return self.refusal is None and (self.basis == "upper bound" or self.bytes <= self.limit)
 
 
 def estimate(
@@ -68,11 +75,10 @@ def estimate(
     """The cost of the function named `quantity` with these arguments.
 
     That is "cumulants" by default, or "joint_cumulant" if `taus` is given in place of `n`.
-    For a symbolic job it runs smaller ones as trials, which can take a second or two.
 
     >>> job = estimate(4, 100)
     >>> job.method, job.states, job.primes, estimate(30, 30).fits
-    ('generator', 176851, 38, False)
+    ('generator', 176851, 28, False)
     """
     runtime = read_runtime(runtime)
     if (n is None) == (taus is None) or (taus is None and powers is not None):
@@ -91,10 +97,14 @@ def estimate(
         model = read_single(k, tau, lam)
         factors = (Factor(model.taus[0], 1, read_order(n)),)
     lower = quantity in _ALL_ORDERS
-    plan, _ = prepare(model, "cumulant" in quantity, factors, lower, method, runtime)
-    plan, share = closely(plan, runtime)
+    return described(*prepare(model, "cumulant" in quantity, factors, lower, method, runtime))
+
+
+def described(plan: Plan, share: Share) -> Estimate:
+    """What users are told of a plan."""
     cost, limit = plan.cost, memory.available() if share.limit is None else share.limit
-    threads = max(share.threads, 1)
-    return Estimate(
-        plan.method, cost.states, cost.primes, cost.batches, threads, share.bytes, cost.work, limit
-    )
+    size, basis = share.bytes, "arrays" if cost.at_least is None else "lower bound"
+    if cost.at_least is not None and size <= limit:
+        size, basis = max(cost.peak(share.running), size), "upper bound"
+    counts = cost.states, cost.primes, cost.batches, max(share.threads, 1)
+    return Estimate(plan.method, *counts, size, cost.work, limit, basis, cost.refusal)

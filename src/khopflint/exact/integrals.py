@@ -1,22 +1,25 @@
 """The two steps of the partition engine, for use on other integrands."""
 
 from collections.abc import Iterable
-from math import comb, factorial
+from math import factorial
 
 from flint import fmpq_mpoly
 
 from ..algebra.domain import Domain
+from ..algebra.names import distinct, read_name
 from ..algebra.polynomial import Polynomial, align, wrap
-from ..algebra.rings import height, move, substitute
-from ..algebra.scalars import Number, read_name, read_sequence
+from ..algebra.rings import move, substitute
+from ..algebra.scalars import Number
+from ..algebra.sequences import read_sequence
 from ..algebra.storage import Parts
+from ..engines.partitions.costs import too_high
 from ..engines.partitions.exchange import pack, unpack
 from ..engines.partitions.recursions import ties
-from ..engines.partitions.sweep import check_degree, intensity, sweep
+from ..engines.partitions.sweep import intensity, sweep
 from ..engines.question import Plan
 from ..errors import InputError
-from ..runtime.budget import Cost, Share, share_out
-from ..runtime.progress import Report
+from ..runtime.cost import Cost, share_out
+from ..runtime.job import Execution
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import MAX_ORDER, read_endpoints, read_model
 from .density import Density
@@ -75,6 +78,7 @@ def _integrate(
     except InputError as error:
         raise InputError("f", error.problem) from None
     bound = [read_name(x, "variables") for x in read_sequence(variables, "variables", MAX_ORDER)]
+    distinct(bound, "variables")
     model = read_model(2, read_endpoints(taus), [lam])
     (rate,), n = model.rates, len(bound)
     if len(set(bound)) != n or n != len(model.taus):
@@ -90,24 +94,19 @@ def _integrate(
     every = [*bound, *parameters]
     integrand = move(poly, [every.index(x) for x in names], len(every))
     degree = max(int(integrand.total_degree()), 0) + n * len(rate)
-    check_degree(degree)
     numeric = not any(isinstance(x, str) for x in model.taus)
     endpoints, copies = ties(sorted(model.taus) if numeric else model.taus)
 
-    def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
+    def run(how: Execution) -> list[fmpq_mpoly]:
         if not n:
             return [substitute(integrand, parameters, result_names)]
         steps, (terms, scale) = intensity(rate, parameters, n), pack(integrand, factorial(degree))
-        terms = sweep({(): terms}, copies, steps, report, largest_block)
-        total = unpack(terms, copies, endpoints, parameters, result_names, degree)
-        return [total / (scale * steps.denominator**n)]
+        terms = sweep({(): terms}, copies, steps, how.report, largest_block)
+        scale *= steps.denominator**n
+        return [unpack(terms, copies, endpoints, parameters, result_names, degree, scale)]
 
-    # Each endpoint's exponent either passes to the one below or stays, and so may each point.
-    spread = (2 * len(rate) + (largest_block is None)) ** (len(copies) - 1) * (n * len(rate) + 1)
-    named = sum(isinstance(x, str) for x in rate)
-    terms = min(len(poly) * spread * comb(n + named, n), comb(degree + n + len(every), len(every)))
-    size = 100 + 4 * len(every) + (degree * degree.bit_length() + height(poly)) // 4
-    plan = Plan("partitions", Cost(terms * n * n * 20, (terms + len(poly)) * size), run)
+    # Nothing is certain of the result's size, since terms may cancel: the budget alone guards it.
+    plan = Plan("partitions", Cost(0, 0, refusal=too_high(degree)), run)
     [result] = carry_out(plan, share_out(plan.cost, runtime), runtime)
     return wrap(Parts(result, result_names, domain))
 

@@ -1,62 +1,78 @@
 """Compiled work on threads, watched by a caller who stays awake for Ctrl-C."""
 
-from array import array
+from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import TypeAlias, TypeVar
+from contextlib import suppress
+from contextvars import copy_context
+from queue import Empty, SimpleQueue
+from threading import Thread
+from typing import Any, TypeVar
 
-from ..errors import ResourceLimitError
+from .cancellation import Monitor
 from .progress import Report
 
 Result = TypeVar("Result")
 
-Meter: TypeAlias = "array[int]"
-"""Shared with code that runs without the GIL: it reads [STOP] and writes [DONE], out of WHOLE."""
-
-STOP, DONE, WHOLE = 0, 1, 1 << 20
 POLL = 0.05  # seconds
 
 
-def new_meter() -> Meter:
-    """A meter at zero."""
-    return array("q", [0, 0])
+def started(target: Callable[..., object], *arguments: object) -> Thread | None:
+    """A running thread that shares the caller's memory budget; None if the system refuses one.
 
-
-def no_thread() -> ResourceLimitError:
-    """The error for a thread that the system would not start."""
-    return ResourceLimitError(
-        "the system would not start another thread; ask for fewer with Runtime(threads=...)"
-        " or --threads"
+    `concurrent.futures` would refuse all work once the main thread has ended.
+    """
+    thread = Thread(
+        target=copy_context().run, args=(target, *arguments), name="khopflint", daemon=True
     )
+    try:
+        thread.start()
+    except RuntimeError:
+        return None
+    return thread
 
 
 def run_threads(
-    tasks: Sequence[Callable[[Meter], Result]], threads: int, report: Report
+    tasks: Sequence[Callable[[Monitor], Result]], threads: int, report: Report
 ) -> Generator[tuple[int, Result], None, None]:
     """Each task's index and result as it ends; `report` gets the number of tasks done so far.
 
-    With `threads` 0 the tasks run on the caller's thread. When the iterator is closed or fails,
-    running tasks are told to stop, and are waited for.
+    With `threads` 0, or if no thread can be started, the tasks run on the caller's thread. When
+    the iterator is closed or fails, running tasks are cancelled, and are waited for.
     """
-    if not threads:
-        for index, task in enumerate(tasks):
-            yield index, task(new_meter())
-        return
-    meters = [new_meter() for _ in tasks]
-    pending: dict[Future[Result], int] = {}
-    pool = ThreadPoolExecutor(threads, "khopflint")
+    monitors = [Monitor() for _ in tasks]
+    waiting = deque(range(len(tasks)))
+    ended: SimpleQueue[tuple[int, Any, BaseException | None]] = SimpleQueue()
+
+    def work() -> None:
+        with suppress(IndexError):
+            while True:
+                index = waiting.popleft()
+                try:
+                    ended.put((index, tasks[index](monitors[index]), None))
+                except BaseException as error:
+                    ended.put((index, None, error))
+                    return
+
+    workers: list[Thread] = []
     try:
-        for index, task in enumerate(tasks):
-            try:
-                pending[pool.submit(task, meters[index])] = index
-            except RuntimeError as error:
-                raise no_thread() from error
-        while pending:
-            for future in wait(pending, POLL, FIRST_COMPLETED).done:
-                yield pending.pop(future), future.result()
-            partly = sum(meters[index][DONE] for index in pending.values()) / WHOLE
-            report(len(tasks) - len(pending) + partly)
+        while len(workers) < min(threads, len(tasks)) and (worker := started(work)):
+            workers.append(worker)
+        for finished in range(len(tasks)):
+            if not workers:
+                yield finished, tasks[finished](monitors[finished])
+                continue
+            while True:
+                report(sum(monitor.done for monitor in monitors))
+                with suppress(Empty):
+                    index, result, error = ended.get(timeout=POLL)
+                    break
+            if error is not None:
+                raise error
+            monitors[index].done = 1
+            yield index, result
     finally:
-        for meter in meters:
-            meter[STOP] = 1
-        pool.shutdown(cancel_futures=True)
+        waiting.clear()
+        for monitor in monitors:
+            monitor.cancel()
+        for worker in workers:
+            worker.join()

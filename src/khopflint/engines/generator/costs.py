@@ -1,13 +1,11 @@
-"""The time and memory of the compiled kernels.
-
-Their sizes follow the arrays that they allocate. All else is fitted to `bench/calibrate.py`.
-"""
+"""The sizes of the dense kernels' arrays, and the work of their steps."""
 
 from math import comb
 
-from ...algebra.assembly import piece_length
-from .remainders import VECTOR
-from .states import early_lenses, table_words
+from ...multimodular.primes import VECTOR
+from ...multimodular.speeds import ADDITION, PRODUCT, VISIT
+from ...runtime.budget import footprint
+from .tiles import early_lenses, table_words
 
 MAX_STATES = 2**32 - 1
 
@@ -17,50 +15,41 @@ def count_states(d: int, n: int) -> int:
     return comb(n + d, d)
 
 
+def too_many_states(states: int) -> str | None:
+    """The refusal for a job with that many."""
+    if states <= MAX_STATES:
+        return None
+    return "the generator is limited to fewer than 2^32 states; ask for a lower k or n"
+
+
 def table_bytes(d: int, n: int) -> int:
-    """The size of `States`."""
+    """The size of a `Tiling`: the lines, places and counting sort of each half."""
     h = early_lenses(d, n)
     halves = [(d - h, 0), (h, 0)] if h else [(d, n)]
     return sum(
-        pages(4 * table_words(size, lowest, n)) + pages(12 * count_states(size, n)) + 160 * d * n
+        footprint(4 * table_words(size, lowest, n))
+        + footprint(12 * count_states(size, n))
+        + 160 * size * n
         for size, lowest in halves
     )
 
 
-def useful_crew(states: int) -> int:
+def useful_team(states: int) -> int:
     """The threads that do better on one batch together: its cells would crowd a shared cache."""
     return min(max(states >> 16, 1), 4)
 
 
 def cell_bytes(d: int, n: int) -> int:
-    """One batch's cells."""
-    return pages(2 * VECTOR * count_states(d, n))
+    """One batch's cells, each of two vectors."""
+    return footprint(2 * VECTOR * count_states(d, n))
 
 
-def pages(size: int) -> int:
-    """What a block takes, given that large ones are made of huge pages."""
-    return size if size < 1 << 20 else (size >> 21) + 1 << 21
+def step_work(d: int, n: int, weighted: bool) -> int:
+    """One batch through all dn steps, during which half of the states are alive on average.
 
-
-def march_work(d: int, n: int, weighted: bool) -> int:
-    """One batch through all dn steps, during which half of the states are alive on average."""
+    A state is on a line for each lens j with a_j + a_(j-1) > 0, and takes a_j additions there.
+    """
     states = count_states(d, n)
-    lines = d * (states * d // (n + d)) * n // max(n + d - 1, 1)
-    entries = d * (states * n // (n + d)) + lines
+    visits = d * (states - count_states(max(d - 2, 0), n)) + states
     additions = d * states * n // (d + 1)
-    return d * n * (entries * (12 if weighted else 5) + additions // 3 + 100) // 4
-
-
-def basis_bytes(primes: int) -> int:
-    """Two copies of the basis for Chinese remaindering."""
-    return 15 * primes**2
-
-
-def assembly_cost(
-    terms: int, kept: int, largest: int, bits: int, primes: int, variables: int
-) -> tuple[int, int]:
-    """The work and bytes to rebuild `terms` coefficients and keep some, `largest` in one answer."""
-    work = terms * (1500 + 150 * variables + primes * (60 + primes // 4) + bits // 8)
-    term = 72 + 2 * variables + bits // 8
-    chunk = min(terms, piece_length(bits)) * (2 * term + 50)
-    return work, (kept + largest * 5 // 4) * term + chunk + basis_bytes(primes)
+    return d * n * (visits * (VISIT + weighted * PRODUCT) + additions * ADDITION) // 2000

@@ -1,80 +1,69 @@
-"""Plans for one lens and one endpoint, where the count is Poisson."""
+"""One lens, where the count is Poisson with mean x = ∫_0^τ λ(s) ds.
 
-from functools import partial
+Every cumulant is x, and a joint one is x at the least endpoint. The moments are Touchard's
+polynomials: T_0 = 1 and T_(n+1) = x (T_n + T_n').
+"""
 
-from flint import fmpq_mpoly, fmpz_poly
+from flint import fmpq_mpoly, fmpz, fmpz_poly
 
-from ...algebra.assembly import from_integers
-from ...algebra.rings import element, ring
-from ...runtime.budget import RESULT, Cost, Share
-from ...runtime.progress import Report, counter
-from ...runtime.settings import Runtime
-from ..effort import Effort, cost_of_small, sampled_plan
+from ... import memory
+from ...algebra.scalars import scalar_bits
+from ...multimodular.speeds import LIMB, RESULT_TERM
+from ...runtime.cost import Cost
+from ...runtime.job import Execution
+from ...runtime.progress import counter, ignore
+from ..assembly import term_bytes
 from ..question import Plan, Question
-from ..terms import Sizes, log_factorial
+from ..sizes import RESULT
+from .time_change import compose, elapsed, with_composition
 
 
-def plan_poisson(question: Question) -> Plan:
-    """Every cumulant is the mean x; the moments follow T_(n+1) = x (T_n + T_n')."""
-    (tau, _, n), (rate,), names = question.factors[0], question.rates, question.variables
+def accepts(question: Question) -> bool:
+    """One lens; and one count, or a cumulant of first powers."""
+    plain = question.cumulant and all(factor.power == 1 for factor in question.factors)
+    return len(question.rates) == 1 and (question.single or plain)
+
+
+def plan(question: Question) -> Plan:
+    """It needs no primes."""
+    tau, (rate,), names = question.factors[0].tau, question.rates, question.variables
+    n = question.order
     first = 1 if question.lower else n
 
-    def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
-        mean = ring(len(names)).constant(0)
-        for i, coefficient in enumerate(rate, 1):
-            mean += element(coefficient, names) * element(tau, names) ** i / i
+    def run(how: Execution) -> list[fmpq_mpoly]:
+        mean = elapsed(rate, tau, names)
         if question.cumulant:
             return [mean] * (n - first + 1)
-        touchard, moments, tick = fmpz_poly([1]), [], counter(n**3 // 3, report)
+        touchard, moments, tick = fmpz_poly([1]), [], counter(n**3 // 3, how.report)
+        memory.require(3 * _touchard_bytes(n), "Touchard's polynomials")
         for order in range(1, n + 1):
             touchard = (touchard + touchard.derivative()).left_shift(1)
             if order >= first:
-                moments.append(_compose(touchard, mean))
+                report = ignore if question.lower else how.report
+                moments.append(compose(touchard.coeffs(), fmpz(1), mean, names, report))
             tick(order**2)
         return moments
 
+    return Plan("generator", _cost(question, n - first + 1), run)
+
+
+def _touchard_bytes(n: int) -> int:
+    """Those of T_n, whose coefficient of x^m is at most m^(n-m) C(n, m): n log2(n) / 2 bits on average."""
+    return n * term_bytes(1, n * n.bit_length() // 2)
+
+
+def _cost(question: Question, orders: int) -> Cost:
     if question.cumulant:
-        return Plan("generator", Cost(10_000 * (n - first + 1), RESULT * (n - first + 1)), run)
-    model = partial(_cost, question)
-    return sampled_plan("generator", question, partial(_small_cost, n), model, run, plan_poisson)
-
-
-def _small_cost(n: int, terms: int) -> Cost:
-    return cost_of_small(n * (10_000 + 9 * terms))
-
-
-def _cost(question: Question, effort: Effort) -> Cost:
-    """That of the moments: the Touchard polynomials, and composing each with the mean."""
-    factor, sizes = question.factors[0], Sizes(question.rates, effort.rounds)
-    n, pieces = factor.copies, sum(map(bool, question.rates[0]))
-    stretch = effort.stretch(question)
-    last = sizes.of(sizes.groups([factor], False), effort.probes).stretched(stretch)
-    row = n * log_factorial(n) / 4  # the bytes of the Touchard polynomials at hand
-    work, held = n * (row / 13 + 20_000), row + 150 * n * question.lower
-    # FLINT's integers keep the room of the products that they have held in Horner's rule.
-    horner = pieces > 1 and last.terms > 1
-    for fewer, orders in effort.spread(n) if question.lower else [(0, 1)]:
-        groups = sizes.groups([factor._replace(copies=n - fewer)], False)
-        size = sizes.of(groups, effort.probes).stretched(stretch) if fewer else last
-        held += orders * size.terms * (65 + 0.19 * size.bits if horner else 15 + 0.23 * size.bits)
-        steps = 1 if pieces == 1 < size.terms else (n - fewer) * pieces
-        work += orders * (2700 * (n - fewer) + steps * size.terms * (34 + size.bits / 125))
-    held += last.terms * (170 + 0.3 * last.bits if horner else 0.07 * last.bits)
-    return Cost(int(work), int(held), n + 1)
-
-
-def _compose(outer: fmpz_poly, inner: fmpq_mpoly) -> fmpq_mpoly:
-    home, coefficients = inner.context(), outer.coeffs()
-    if inner.is_constant():
-        return home.constant(outer(inner.leading_coefficient() if inner else 0))
-    if len(inner) == 1:
-        key, unit, n = [int(e) for e in inner.monomial(0)], inner.coefficient(0), outer.degree()
-        terms = (
-            (tuple(m * e for e in key), x * unit.p**m * unit.q ** (n - m))
-            for m, x in enumerate(coefficients)
-        )
-        return from_integers(home.nvars(), terms, unit.q**n)
-    total = home.constant(0)
-    for x in reversed(coefficients):
-        total = total * inner + x
-    return total
+        return Cost(orders * RESULT_TERM // 1000, orders * RESULT)
+    n, (rate,), tau = question.order, question.rates, question.factors[0].tau
+    cost = Cost(n * _touchard_bytes(n) * LIMB // 8000, 3 * _touchard_bytes(n))
+    if sum(map(bool, rate)) > 1 and question.variables:
+        return with_composition(cost, question)
+    # The mean is one term, whose number is in the coefficient of x^m to the power m.
+    bits = sum(map(scalar_bits, rate)) + len(rate) * scalar_bits(tau)
+    terms = n if question.variables else 1
+    top = terms * term_bytes(2, n * (n.bit_length() // 2 + bits) // (1 + (terms > 1)))
+    return cost._replace(
+        work=cost.work + orders * n * RESULT_TERM // 1000,
+        assembly=cost.assembly + top + (orders - 1) * (top // (2 + (terms > 1)) + RESULT),
+    )

@@ -35,8 +35,3 @@ def over_one_unit(values: Sequence[fmpq]) -> tuple[list[int], fmpq]:
     """Coprime integers, and the unit that turns them into `values`."""
     unit = fmpq(gcd(*(int(x.p) for x in values)) or 1, lcm(*(int(x.q) for x in values)))
     return [int((x / unit).p) for x in values], unit
-
-
-def growth(value: int) -> int:
-    """The bits that a factor of this size can add: value <= 2 ** growth(value)."""
-    return (value - 1).bit_length()

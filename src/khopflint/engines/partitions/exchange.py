@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from flint import fmpq_mpoly
 
-from ...algebra.assembly import substituted
 from ...algebra.rings import common_denominator, terms_of
-from ...algebra.scalars import Scalar, scalar_bits
-from .sparse import Terms
+from ...algebra.scalars import Scalar
+from ..assembly import Assembly
 from .sweep import first_slots
+from .terms import Terms
 
 
 def pack(poly: fmpq_mpoly, multiple: int) -> tuple[Terms, int]:
@@ -25,8 +25,10 @@ def unpack(
     parameters: Sequence[str],
     names: Sequence[str],
     degree: int,
+    denominator: int,
 ) -> fmpq_mpoly:
-    """The result of a sweep at these endpoints, in `names`; `degree` bounds that in the former."""
+    """The result of a sweep at these endpoints, in `names`; `degree` bounds its exponents."""
     places = [*first_slots(copies), *range(terms.slots - len(parameters), terms.slots)]
-    bits = terms.bound.bit_length() + degree * max(map(scalar_bits, taus))
-    return substituted(terms.items(places), (*taus, *parameters), names, bits)
+    total = Assembly((*taus, *parameters), names, degree)
+    terms.add_to(total, places)
+    return total.finish(denominator)

@@ -1,12 +1,15 @@
-"""Joint cumulants of powers, from joint cumulants of first powers."""
+"""Joint cumulants of powers, from joint cumulants of first powers. For arguments R,
+
+κ(R, XY) = κ(R, X, Y) + Σ κ(A, X) κ(B, Y),    summed over the splits of R into A and B.
+"""
 
 from collections.abc import Sequence
 from itertools import product
 from math import comb
 from typing import TypeAlias
 
-from .sparse import Terms
 from .sweep import Composition, first_slots
+from .terms import Terms
 
 _Arguments: TypeAlias = list[tuple[int, int]]
 """Pairs (slot, q), each for the argument Z(s)^q with s in that slot."""
@@ -34,7 +37,7 @@ class PowerCumulants:
         self._known.clear()
 
     def _split_one_factor(self, powers: Composition) -> Terms:
-        """κ(R, XY) = κ(R, X, Y) + Σ κ(A, X) κ(B, Y), over the splits of R into A and B."""
+        """The formula above, with XY the highest power and Y one of its factors."""
         others, order = list(zip(first_slots(powers), powers, strict=True)), sum(powers)
         slot, power = others.pop(powers.index(max(powers)))
         x, y = (slot, power - 1), (slot, 1)

@@ -1,34 +1,35 @@
-"""The paper's two recursions from one lens to the next, for moments and for cumulants."""
+"""The paper's two recursions from one lens to the next. With a sum over the set partitions π of
+the arguments, and a variable s_B from 0 to the least τ_i of each block B,
+
+    E Π_i Z_j(τ_i)  = Σ_π ∫ E Π_B Z_(j-1)(s_B)^|B|        Π_B λ_j(s_B) ds_B,
+    κ(Z_j(τ_i) : i) = Σ_π ∫ κ(Z_(j-1)(s_B)^|B| : B in π)  Π_B λ_j(s_B) ds_B.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from itertools import groupby
 from math import factorial, prod
 
 from flint import fmpq_mpoly
 
 from ...algebra.scalars import Scalar
-from ...runtime.budget import Share
+from ...runtime.job import Execution
 from ...runtime.progress import Report
-from ...runtime.settings import Runtime
-from ..effort import sampled_plan
 from ..question import Plan, Question
-from .costs import small_cost, sweep_cost
+from .costs import sweep_cost
 from .exchange import unpack
 from .products import PowerCumulants
-from .sparse import Terms
-from .sweep import Composition, check_degree, compositions, intensity, sweep
+from .sweep import Composition, compositions, intensity, sweep
+from .terms import Terms
 
 
-def plan_partitions(question: Question) -> Plan:
+def plan(question: Question) -> Plan:
     """The endpoints stay symbolic throughout, and numbers are substituted at the end."""
 
-    def run(share: Share, runtime: Runtime, report: Report) -> list[fmpq_mpoly]:
-        recursion = _Recursion(question, report)
+    def run(how: Execution) -> list[fmpq_mpoly]:
+        recursion = _Recursion(question, how.report)
         return list(recursion.cumulants() if question.cumulant else recursion.moments())
 
-    small, model = partial(small_cost, question), partial(sweep_cost, question, _tied(question)[1])
-    return sampled_plan("partitions", question, small, model, run, plan_partitions)
+    return Plan("partitions", sweep_cost(question), run)
 
 
 def ties(taus: Sequence[Scalar]) -> tuple[list[Scalar], list[int]]:
@@ -51,7 +52,6 @@ class _Recursion:
         self.slots = self.n + len(self.parameters)
         self.rates = [intensity(rate, self.parameters, self.n) for rate in question.rates]
         self.slope = sum(map(len, question.rates))  # the most degree of a path
-        check_degree(self.n * self.slope)
         self.taus, self.copies = _tied(question)
         self.wanted = [[n] for n in range(1, self.n + 1)] if question.lower else [self.copies]
 
@@ -100,7 +100,7 @@ class _Recursion:
     def _finish(self, terms: Terms, copies: Sequence[int], taus: Sequence[Scalar]) -> fmpq_mpoly:
         n, names = sum(copies), self.question.variables
         scale: int = factorial(n * self.slope) * prod(rate.denominator for rate in self.rates) ** n
-        return unpack(terms, copies, taus, self.parameters, names, n * self.slope) / scale
+        return unpack(terms, copies, taus, self.parameters, names, n * self.slope, scale)
 
     def _reporter(self, j: int, n: int) -> Callable[[float], None]:
         """Progress at level j and order n, given that the terms grow about like j ** n."""

@@ -1,5 +1,12 @@
 """The slab sweep: the sum over set partitions of integrals from 0 to a least endpoint.
 
+Sort the variables, and call (τ_(c-1), τ_c] slab c. G[p][c](x) sums all placements of the first p
+variables below x, for x in slab c. G[0] is the integrand, G[p][0] = 0 for p > 0, and
+
+    G[p][c](x) = G[p][c-1](τ_(c-1)) + Σ_q C(p - c + 1, q) ∫_(τ_(c-1))^x λ(s) G[p-q][c](s) ds,
+
+where the last q of the p variables, a block, are set to s. The sum is G[n][n](τ_n).
+
 The first n slots are for the sorted variables u_1 <= ... <= u_n, and the last for the parameters.
 Slots are reused: once the variables below an endpoint are integrated, the first of its slots
 holds the running upper limit x, and so, at the end of its slab, the endpoint itself.
@@ -10,10 +17,9 @@ from itertools import accumulate
 from math import comb, lcm
 from typing import NamedTuple, TypeAlias
 
-from ...errors import ResourceLimitError
 from ...runtime.progress import Report, counter
 from ..question import Rate
-from .sparse import MAX_EXPONENT, Terms
+from .terms import Terms
 
 Composition: TypeAlias = tuple[int, ...]
 
@@ -36,14 +42,6 @@ def intensity(rate: Rate, parameters: Sequence[str], first: int) -> Intensity:
         if x
     ]
     return Intensity(monomials, denominator)
-
-
-def check_degree(degree: int) -> None:
-    """Refuse a sweep whose exponents would not fit their slots."""
-    if degree > MAX_EXPONENT:
-        raise ResourceLimitError(
-            f"the partition engine is limited to degree {MAX_EXPONENT:,}, and this needs {degree:,}"
-        )
 
 
 def sweep(

@@ -1,0 +1,128 @@
+"""An engine's integer terms become its answer in FLINT, within the memory budget.
+
+FLINT holds every term of a substitution before it collects them. So numbers are put in piece by
+piece, and pieces of like length are added first, as in merge sort.
+"""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport SIZE_MAX, uint64_t
+from libc.string cimport memset
+
+from ..multimodular.crt cimport Integers, integers_of
+from ..multimodular.limbs cimport is_zero, significant
+from ..runtime.budget cimport Arena
+from .bulk cimport TermWriter
+
+from flint import fmpq, fmpq_mpoly
+
+from ..algebra.rings import ring, substitute
+from ..algebra.scalars import scalar_bits
+
+cdef enum:
+    PIECE = 1 << 20  # bytes
+    BIG_INTEGER = 40  # the bytes of GMP's and malloc's headers, for a number past FLINT's 62 bits
+
+
+def term_bytes(variables, bits):
+    """What a term takes in FLINT if an exponent fits a byte."""
+    return 16 + (variables - 1) // 8 * 8 * (variables > 0) + (BIG_INTEGER + bits // 8) * (bits > 62)
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Assembly:
+    """A sum of terms in which variable i is `values[i]`: a number, or one of `names`.
+
+    No exponent is above `degree`. The answer is in `ring(len(names))`, and stays drawn from the
+    budget.
+    """
+
+    def __cinit__(self, values, names, degree):
+        numbers = [x for x in values if not isinstance(x, str)]
+        cdef size_t i, later = len(names)
+        self.names, self.size = tuple(names), len(values)
+        self.values = (*names, *numbers) or (fmpq(1),)  # FLINT wants at least one variable
+        self.writer, self.sums = TermWriter(len(self.values)), []
+        self.arena = Arena.__new__(Arena)
+        self.budget = self.arena.budget
+        self.places = <size_t *>self.arena.take(self.size + self.writer.size, 8)
+        self.exponents = <uint64_t *>self.places + self.size
+        for i, x in enumerate(values):
+            self.places[i] = self.names.index(x) if isinstance(x, str) else later
+            later += not isinstance(x, str)
+        self.added = 8 * (self.writer.size * max(degree.bit_length() + 1, 8) // 64 + 2)
+        if numbers:
+            self.added += BIG_INTEGER + degree * sum(map(scalar_bits, numbers)) // 8
+        self.limit = PIECE if numbers or not self.writer.context else SIZE_MAX
+
+    def __dealloc__(self):
+        if self.drawn:
+            self.budget.refund(self.drawn)
+
+    cdef int push(self, const uint64_t *exponents, const uint64_t *limbs, size_t count) except -1:
+        """Add a term whose coefficient has `count` limbs in two's complement."""
+        cdef size_t i
+        if is_zero(limbs, count):
+            return 0
+        count = significant(limbs, count)
+        memset(self.exponents, 0, 8 * self.writer.size)
+        for i in range(self.size):
+            self.exponents[self.places[i]] += exponents[i]
+        self.terms += 1
+        self.bytes += self.added
+        if count > 1 or (limbs[0] + (1ULL << 62)) >> 63:
+            self.bytes += BIG_INTEGER + 8 * count
+        if self.bytes > self.allowed:
+            PyErr_CheckSignals()
+            self.allowed = self.bytes + min(self.bytes, <size_t>PIECE // 4) + 1024
+            self._hold(self.allowed)
+        self.writer.push(self.exponents, limbs, count)
+        return self._end_piece() if self.bytes > self.limit else 0
+
+    def extend(self, terms):
+        """Add pairs of exponents and an integer, from Python."""
+        cdef Integers key, value
+        for exponents, integer in terms:
+            key, value = integers_of([0, *map(int, exponents)]), integers_of([int(integer)])
+            if key.count != self.size + 1:
+                raise ValueError("a term has the wrong number of exponents")
+            self.push(key.at(1), value.at(0), value.width)
+
+    def finish(self, denominator=1):
+        """The sum over that denominator."""
+        if self.terms or not self.sums:
+            self._end_piece()
+        while len(self.sums) > 1:
+            self._merge()
+        self._hold(len(self.sums[0]) * self.longest)  # dividing makes a copy
+        answer = self.sums[0] / denominator
+        self._hold(0)
+        self.drawn, self.sums = 0, []
+        return answer
+
+    cdef int _hold(self, size_t more) except -1:
+        """Let the bytes drawn be those of the sums, and that many more."""
+        for poly in self.sums:
+            more += len(poly) * self.longest
+        if more > self.drawn:
+            self.budget.draw(more - self.drawn)
+        else:
+            self.budget.refund(self.drawn - more)
+        self.drawn = more
+        return 0
+
+    cdef int _end_piece(self) except -1:
+        self._hold(2 * self.bytes)  # each step below makes a copy
+        poly = fmpq_mpoly(self.writer.take(), ring(self.writer.size))
+        self.sums.append(substitute(poly, self.values, self.names))
+        self.longest = max(self.longest, self.bytes // (self.terms or 1))
+        self.terms = self.bytes = self.allowed = 0
+        while len(self.sums) > 1 and len(self.sums[-2]) < 2 * len(self.sums[-1]):
+            self._merge()
+        return 0
+
+    cdef int _merge(self) except -1:
+        self._hold((len(self.sums[-2]) + len(self.sums[-1])) * self.longest)
+        self.sums.append(self.sums.pop() + self.sums.pop())
+        return 0

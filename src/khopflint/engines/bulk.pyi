@@ -1,0 +1,3 @@
+direct: bool
+
+class TermWriter: ...

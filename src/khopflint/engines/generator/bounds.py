@@ -1,0 +1,54 @@
+"""Proven bounds on v_m, the m!-scaled coefficients of a moment or cumulant at rate 1.
+
+v_m counts some of the maps from the N = dn points of n paths onto m ordered nodes, and permuting
+the points within each path gives (d!)^n different maps for each that counts. The maps onto m nodes
+have the exponential generating function (e^r - 1)^m. So for every r > 0
+
+    v_m <= N! (e^r - 1)^m / (r^N d!^n).
+
+We take r = a/13 and e^(1/13) < 27/25, which keeps it rational. docs/method.md has the proofs.
+"""
+
+from math import comb, factorial
+
+from flint import fmpz
+
+_EXACT = 20_000  # with more points than this, there are too many states to run
+_SHIFT = 12  # e^r - 1 is rounded up to this many binary places
+
+FIRST_RADIUS = 9
+"""The largest a for which e^r - 1 <= 1."""
+
+
+def coefficient_bits(d: int, n: int) -> int:
+    """A b such that the sum of all v_m is less than 2^b: it is at most N! (13/9)^N / d!^n."""
+    points = d * n
+    if points > _EXACT:  # N! (13/9)^N <= N^N spares a long product
+        return points * points.bit_length()
+    return int.bit_length(factorial(points) * 13**points // (9**points * factorial(d) ** n))
+
+
+def degree_bits(d: int, n: int, degree: int) -> int:
+    """A b such that each v_m up to this degree is less than 2^b: it is at most C(m, d)^n."""
+    choices = comb(degree, d)
+    return int.bit_length(choices**n) if d * n <= _EXACT else n * choices.bit_length()
+
+
+def quotient_bits(d: int, n: int, slope: int, radius: int) -> int:
+    """A b such that v_m / j! < 2^b whenever j <= n and m <= slope j + 1, from r = radius/13."""
+    points = d * n
+    if points > _EXACT:
+        return coefficient_bits(d, n)
+    node = fmpz(max(((27**radius - 25**radius) << _SHIFT) // 25**radius + 1, 1 << _SHIFT))
+    j = min(int(node**slope >> _SHIFT * slope), n)  # where (e^r - 1)^(slope j) / j! is largest
+    top = fmpz.fac_ui(fmpz(points)) * fmpz(13) ** points * node ** (slope * j + 1)
+    bottom = fmpz(radius) ** points * fmpz.fac_ui(fmpz(d)) ** n * fmpz.fac_ui(fmpz(j))
+    return int(top.bit_length() - bottom.bit_length()) + 1 - _SHIFT * (slope * j + 1)
+
+
+def best_radius(d: int, n: int, slope: int) -> int:
+    """That for `quotient_bits`. Any is right, so the search may stop where it stops gaining."""
+    radius, bits = FIRST_RADIUS, quotient_bits(d, n, slope, FIRST_RADIUS)
+    while (later := quotient_bits(d, n, slope, radius + radius // 8)) < bits:
+        radius, bits = radius + radius // 8, later
+    return radius

@@ -1,0 +1,1 @@
+"""Several numeric endpoints and proportional rates."""

@@ -1,0 +1,1 @@
+"""One endpoint and constant rates: three kernels that fill the same batches."""

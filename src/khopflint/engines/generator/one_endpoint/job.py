@@ -1,0 +1,70 @@
+"""What a batch holds for one endpoint and constant rates, and which kernel fills it."""
+
+from functools import partial
+from math import prod
+from typing import Any, NamedTuple
+
+from ....multimodular.primes import VECTOR
+from ....runtime.cancellation import Monitor
+from ....runtime.job import Batch, Kernel
+from ..tiles import Tiling
+from .multivariate import multivariate
+from .three_hops import three_hops
+from .univariate import univariate
+
+
+class OneEndpointJob(NamedTuple):
+    """The moments or cumulants of orders `first` to n.
+
+    The rate of lens j is `weights[j]` times the variable of axis `axis_of[j]`. For each order in
+    turn, a batch holds a box of coefficients, each times m! for its total degree m.
+    """
+
+    cumulant: bool
+    first: int
+    n: int
+    weights: tuple[int, ...]
+    axis_of: tuple[int, ...]
+
+    def identity(self) -> dict[str, Any]:
+        return self._asdict() | {"kernel": "single", "weights": list(map(hex, self.weights))}
+
+    def batch_bytes(self) -> int:
+        return VECTOR * sum(map(self.size, range(self.first, self.n + 1)))
+
+    def kernel(self, monitor: Monitor) -> Kernel:
+        return self._three_hops if len(self.weights) == 2 else self.general_kernel(monitor)
+
+    def general_kernel(self, monitor: Monitor) -> Kernel:
+        """That for any number of lenses."""
+        if any(self.axis_of):
+            orders = self.cumulant, self.first, self.n
+            return partial(multivariate, *orders, self.axis_of, self.weights)
+        states = Tiling(len(self.weights), self.n, monitor)
+        return partial(univariate, self.cumulant, self.first, states, self.weights)
+
+    def _three_hops(self, primes: Batch, team: int, monitor: Monitor) -> bytes:
+        if any(sum(self.weights) % prime == 0 for prime in primes):  # its unit would be 0
+            return self.general_kernel(monitor)(primes, team, monitor)
+        orders = self.cumulant, self.first, self.n
+        return three_hops(*orders, any(self.axis_of), self.weights, primes, monitor)
+
+    @property
+    def slope(self) -> int:
+        """What one more path adds to the degree."""
+        return len(self.weights) - self.cumulant
+
+    def degree(self, order: int) -> int:
+        """The total degree of this order."""
+        return self.slope * order + self.cumulant
+
+    def ranges(self, order: int) -> list[range]:
+        """The exponents in the box of this order, along each axis; axis 0 runs fastest."""
+        if not any(self.axis_of):
+            return [range(len(self.weights), self.degree(order) + 1)]
+        lenses = map(self.axis_of.count, range(max(self.axis_of) + 1))
+        return [range(count, count * order + 1) for count in lenses]
+
+    def size(self, order: int) -> int:
+        """How many integers a batch holds for this order."""
+        return prod(map(len, self.ranges(order)))

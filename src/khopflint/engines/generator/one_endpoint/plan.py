@@ -1,0 +1,216 @@
+"""Plans for one endpoint and constant rates, with as few primes as can be proven.
+
+The integer of order n and degree m is v = Σ_j S(n, j) j! c_(j,m), where S is Stirling's number of
+the second kind, and c_(j,m) counts the diagrams with m nodes and a set of j distinct paths. So the
+CRT may rebuild smaller integers than v, from the same residues:
+
+- the *quotient* v / j!, for the least j whose paths can have m nodes;
+- or the c_(j,m) themselves, if the batches hold all orders.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from math import factorial, lcm, prod
+
+from flint import fmpq_mpoly
+
+from ....algebra.scalars import Scalar, scalar_bits
+from ....multimodular.crt import Integers, Residues
+from ....multimodular.driver import Driver
+from ....multimodular.primes import VECTOR, batches_needed, growth, primes_needed
+from ....multimodular.speeds import ADDITION, PRODUCT
+from ....runtime.budget import footprint
+from ....runtime.cost import Cost
+from ....runtime.job import Execution
+from ...assembly import Assembly, term_bytes
+from ...question import Plan, Question
+from ...sizes import RESULT, rebuilding_work
+from .. import costs
+from ..bounds import best_radius, coefficient_bits, degree_bits, quotient_bits
+from ..weights import split_rates
+from . import integers
+from .job import OneEndpointJob
+from .multivariate import count_entries
+
+_WALK = 30_000_000  # states times lenses that `count_entries` walks in a fifth of a second
+
+_Order = tuple[Iterable[Integers], Sequence[int]]
+"""The integers of one order's box, and what to divide those of each total degree by."""
+
+
+def accepts(question: Question) -> bool:
+    """One count, at constant rates in two or more lenses."""
+    return question.single and question.constant and len(question.rates) > 1
+
+
+def plans(question: Question) -> list[Plan]:
+    """The best first. One order may need fewer batches as the last of all orders."""
+    (tau, _, n), (weights, axis_of, units) = question.factors[0], split_rates(question.rates)
+    job = OneEndpointJob(question.cumulant, 1 if question.lower else n, n, weights, axis_of)
+    bits, values = _plain_bits(job, n), (tau, *units)
+    if _batches(bits) == 1:
+        return [_plan(question, job, values, bits, _whole)]
+    found = [_plan(question, job, values, *_quotients(job))]
+    # With two lenses or several axes the kernel is too quick, beside the CRT, for this to pay.
+    if len(weights) > 2 and not any(axis_of):
+        every = job._replace(first=1)
+        found.append(_plan(question, every, values, _set_bits(every, n), _from_sets))
+    return sorted(found, key=lambda plan: plan.cost.batches)
+
+
+def _plan(
+    question: Question,
+    job: OneEndpointJob,
+    values: Sequence[Scalar],
+    bits: int,
+    rebuild: Callable[[OneEndpointJob, Residues], Iterator[_Order]],
+) -> Plan:
+    driver = Driver(job, bits)
+
+    def run(how: Execution) -> list[fmpq_mpoly]:
+        answers = []
+        for order, (chunks, divisors) in enumerate(rebuild(job, driver.run(how)), job.first):
+            if question.lower or order == job.n:
+                total, common = Assembly(values, question.variables, len(divisors)), lcm(*divisors)
+                integers.add_box(total, job.ranges(order), chunks, [common // x for x in divisors])
+                answers.append(total.finish(common))
+        return answers
+
+    return Plan("generator", _cost(driver, job, values, question.lower), run, driver)
+
+
+def _batches(bits: int) -> int:
+    return batches_needed(primes_needed(bits))
+
+
+def _weight_bits(job: OneEndpointJob, order: int) -> int:
+    """Each node multiplies a diagram by at most the largest weight."""
+    largest, degree = max(job.weights), job.degree(order)
+    return growth(largest**degree) if largest < 256 > order else degree * growth(largest)
+
+
+def _plain_bits(job: OneEndpointJob, order: int) -> int:
+    d = len(job.weights)
+    plain = min(coefficient_bits(d, order), degree_bits(d, order, job.degree(order)))
+    return plain + _weight_bits(job, order)
+
+
+def _set_bits(job: OneEndpointJob, order: int) -> int:
+    """A bound on every c_(j,m) with j <= order; it is that of v over order!, which ascends."""
+    saved = factorial(order).bit_length() - 1
+    return coefficient_bits(len(job.weights), order) - saved + _weight_bits(job, order)
+
+
+def _factorials(top: int) -> list[int]:
+    values = [1]
+    for m in range(1, top + 1):
+        values.append(values[-1] * m)
+    return values
+
+
+def _boxes(
+    job: OneEndpointJob, residues: Residues, bits: Callable[[int], int], divisors: list[int]
+) -> Iterator[_Order]:
+    start = 0
+    for order in range(job.first, job.n + 1):
+        stop = start + job.size(order)
+        yield residues.chunks(start, stop, bits(order)), divisors[: job.degree(order) + 1]
+        start = stop
+
+
+def _whole(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
+    return _boxes(job, residues, lambda j: _plain_bits(job, j), _factorials(job.degree(job.n)))
+
+
+def _quotients(
+    job: OneEndpointJob,
+) -> tuple[int, Callable[[OneEndpointJob, Residues], Iterator[_Order]]]:
+    d = len(job.weights)
+    radius = best_radius(d, job.n, job.slope)
+
+    def own_bits(order: int) -> int:
+        divided = quotient_bits(d, order, job.slope, radius) + _weight_bits(job, order)
+        return min(divided, _plain_bits(job, order))
+
+    def rebuild(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
+        factorials = _factorials(job.degree(job.n))
+        fewest = [-(-max(m - job.cumulant, 0) // job.slope) for m in range(len(factorials))]
+        boxes = [job.ranges(order) for order in range(job.first, job.n + 1)]
+        integers.divide_by_factorials(residues, boxes, fewest)
+        divisors = [x // factorials[j] for x, j in zip(factorials, fewest, strict=True)]
+        # An integer ascends with the order, so the top order's bound holds for all.
+        return _boxes(job, residues, lambda order: min(own_bits(order), top), divisors)
+
+    top = own_bits(job.n)
+    return top, rebuild
+
+
+def _from_sets(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
+    orders, top = range(1, job.n + 1), _set_bits(job, job.n)
+    rows = integers.from_sets(
+        residues,
+        [job.size(j) for j in orders],
+        [min(_set_bits(job, j), top) for j in orders],
+        [_plain_bits(job, j) for j in orders],
+    )
+    factorials = _factorials(job.degree(job.n))
+    return (([rows.pop(0)], factorials[: job.degree(j) + 1]) for j in orders)
+
+
+def _cost(driver: Driver, job: OneEndpointJob, values: Sequence[Scalar], lower: bool) -> Cost:
+    """Sums over all orders are taken as integrals: a box grows like the order to the axes."""
+    n, axes, largest = job.n, len(values) - 1, job.size(job.n)
+    every = largest * n // (axes + 1) + largest // 2 + 1
+    held = every if job.first < n else largest
+    batch = (_three_hops_cost if len(job.weights) == 2 else _general_cost)(job, every, held)
+    # In FLINT a coefficient has the bits of its integer, a cofactor, and the numbers put in.
+    exponents = [range(len(job.weights), job.degree(n) + 1), *job.ranges(n)]
+    numbers = sum(len(powers) * scalar_bits(x) for x, powers in zip(values, exponents, strict=True))
+    terms, free = largest, axes
+    if not isinstance(values[0], str):  # then the axis of the numeric rates collapses
+        for powers, unit in zip(exponents[1:], values[1:], strict=True):
+            if not isinstance(unit, str):
+                terms, free = largest // len(powers), axes - 1
+    top = terms * term_bytes(len(values), driver.bits + numbers)
+    results = 2 * top + lower * (top * n // (free + 2) + RESULT * n)
+    cost = driver.cost(batch._replace(assembly=results, residues=VECTOR * held))
+    return cost._replace(work=cost.work + rebuilding_work(held, cost.primes))
+
+
+def _logarithm_work(job: OneEndpointJob) -> int:
+    """At each of its points: evaluating every moment, the logarithm, and the interpolation."""
+    points, every = job.degree(job.n), job.first < job.n
+    products = (len(job.weights) + 2) * job.n**2 // 4 + points * (1 + every * job.n // 3)
+    return job.cumulant * points * products * PRODUCT // 1000
+
+
+def _three_hops_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
+    n, rows = job.n, job.n if job.cumulant else job.n - job.first + 1
+    work = 2 * n * (n * n * ADDITION + 6 * n * PRODUCT) // 1000 + _logarithm_work(job)
+    workspace = footprint(VECTOR * rows * (2 * n + 2 - rows)) + footprint(VECTOR * held)
+    if any(job.axis_of):  # one run for each power of the rates' product, and their values
+        work *= job.degree(n) // 2
+        workspace += footprint(VECTOR * held * (3 - job.cumulant) // 2)
+    return Cost(work, 0, workspace=workspace, team=0)
+
+
+def _general_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
+    d, n, states = len(job.weights), job.n, costs.count_states(len(job.weights), job.n)
+    if not any(job.axis_of):
+        tables, workspace = costs.table_bytes(d, n), costs.cell_bytes(d, n)
+        workspace += footprint(VECTOR * d * n * (n + 1) // 2) + footprint(VECTOR * held)
+        work = costs.step_work(d, n, max(job.weights) > 1) + _logarithm_work(job)
+    else:
+        entries = _box_entries(job, states)
+        tables, workspace = 0, footprint(VECTOR * entries) + footprint(VECTOR * every) + 16 * states
+        splits = prod(len(powers) ** 2 // 6 + 1 for powers in job.ranges(n)) * n * job.cumulant
+        work = (entries * n // 2 + splits) * PRODUCT // 1000
+    team, refusal = costs.useful_team(states), costs.too_many_states(states)
+    return Cost(work, 0, states, tables=tables, workspace=workspace, team=team, refusal=refusal)
+
+
+def _box_entries(job: OneEndpointJob, states: int) -> int:
+    """Those of all states; for very many, only of the states whose tails are all n/2 or more."""
+    d, half = len(job.weights), (job.n + 1) // 2
+    if states * d < _WALK and states * job.size(job.n) < 2**64:
+        return count_entries(job.n, job.axis_of)
+    return max(states, costs.count_states(d, job.n - half) * job.size(half), job.size(job.n))

@@ -1,0 +1,166 @@
+"""The kernel for three hops, which needs no states.
+
+Read the nodes in order as a word in two letters, with rates a and b. The sum G_N, over all words
+of length N, of q^σ times the rates is a Rogers-Szegő polynomial:
+
+    G_0 = 1,    G_1 = a + b,    G_(N+1) = (a + b) G_N + ab (q^N - 1) G_(N-1),
+
+    E q^σ = e^(-(a+b)τ) Σ_N G_N τ^N / N!.
+
+With q = e^θ, G_N is kept as its derivatives in θ at 0, up to order n. Order j needs N <= 2j. In the
+unit -(a + b), the rates enter only through t = ab/(a + b)^2, and the products with q^N and with
+e^(-(a+b)τ) are both binomial transforms, so Pascal's rule does them with about n^3 additions.
+
+For named rates, each coefficient is a polynomial in t, and is interpolated from t = 1, 2, ....
+"""
+
+cimport cython
+from libc.string cimport memcpy, memset
+
+from ....multimodular.field cimport Field, kh_vec, small
+from ....runtime.cancellation cimport Monitor
+from .logarithm cimport Logarithm, row, width
+
+
+def three_hops(bint cumulant, size_t first, size_t n, bint named, weights, primes, monitor):
+    """What `univariate` gives for two lenses, or `multivariate` if `named`.
+
+    No prime may divide the sum of the weights, which are 1 if `named`.
+    """
+    cdef ThreeHops job = ThreeHops(Field(primes, 2 * n), monitor, cumulant, first, n)
+    if named:
+        return job.in_two_names()
+    a, b = weights
+    return job.in_one_variable(job.field.residue(a * b, (a + b) ** 2), job.field.residue(-a - b))
+
+
+@cython.final
+cdef class ThreeHops:
+    """One batch. `series` gets each order's m!-scaled coefficients, from m = 2 to its degree."""
+
+    cdef Field field
+    cdef Monitor monitor
+    cdef Logarithm logarithm
+    cdef size_t first, n, slope
+    cdef size_t lowest  # the least order whose moment is needed
+    cdef kh_vec *moments
+    cdef kh_vec *series
+    cdef kh_vec *scratch
+
+    def __cinit__(self, Field field, Monitor monitor, bint cumulant, size_t first, size_t n):
+        self.field, self.monitor, self.first, self.n = field, monitor, first, n
+        self.slope, self.lowest = 2 - cumulant, 1 if cumulant else first
+        self.moments = <kh_vec *>field.arena.take(
+            row(2, n + 1) - row(2, self.lowest), sizeof(kh_vec)
+        )
+        self.scratch = <kh_vec *>field.arena.take(6 * (n + 2), sizeof(kh_vec))
+        self.series = self.moments
+        if cumulant:
+            self.logarithm = Logarithm(field, monitor, 2, first, n)
+            self.series = self.logarithm.cumulants
+
+    cdef inline size_t start_of(self, size_t order) noexcept nogil:
+        """The place of that order in `series`."""
+        return row(self.slope, order) - row(self.slope, self.first)
+
+    cdef void fill(self, kh_vec t, double start, double stop) noexcept nogil:
+        """Fill `series` for a + b = -1 and ab = t. The progress goes from `start` to `stop`."""
+        cdef double middle = stop if self.logarithm is None else (start + stop) / 2
+        self._recur(t, start, (start + middle) / 2)
+        self._take_away_mean((start + middle) / 2, middle)
+        if self.logarithm is not None:
+            self.logarithm.take(self.moments, middle, stop)
+
+    cdef void _recur(self, kh_vec t, double start, double stop) noexcept nogil:
+        """Put derivative j of G_N in the moment of order j, in the place of degree N."""
+        cdef size_t size = self.n + 1, length, order
+        cdef kh_vec *earlier = self.scratch
+        cdef kh_vec *latest = earlier + size
+        cdef kh_vec *shifted = latest + size
+        cdef kh_vec *powers = shifted + size
+        cdef kh_vec *edge = powers + size
+        memset(earlier, 0, 2 * size * sizeof(kh_vec))
+        earlier[0], latest[0] = small(1), self.field.integer(-1)
+        for length in range(1, 2 * self.n):
+            if self.monitor.cancelled():
+                return
+            # Derivative j of (q^N - 1) G is N^j Σ_(i<j) C(j, i) N^-i (derivative i of G).
+            self.field.powers(powers, self.field.reciprocal[length], size)
+            self.field.multiply(shifted, earlier, powers, size)
+            self.field.run.pascal(shifted, size, edge, &self.field.mod)
+            self.field.powers(powers, small(length), size)
+            self.field.multiply(shifted, shifted, powers, size)
+            self.field.subtract(shifted, shifted, earlier, size)
+            self.field.scale(earlier, shifted, t, size)
+            self.field.subtract(earlier, earlier, latest, size)
+            earlier, latest = latest, earlier
+            for order in range(max(self.lowest, length // 2 + 1), size):
+                self.moments[row(2, order) - row(2, self.lowest) + length - 1] = latest[order]
+            self.monitor.show(start + (stop - start) * length / (2 * self.n))
+
+    cdef void _take_away_mean(self, double start, double stop) noexcept nogil:
+        """Multiply by e^(-(a+b)τ) = e^τ. G_0 and G_1 have no paths, so they add nothing."""
+        cdef size_t order, size
+        cdef kh_vec *moment = self.moments
+        for order in range(self.lowest, self.n + 1):
+            if self.monitor.cancelled():
+                return
+            size = width(2, order)
+            memset(self.scratch, 0, 2 * sizeof(kh_vec))
+            memcpy(self.scratch + 2, moment, size * sizeof(kh_vec))
+            self.field.run.pascal(self.scratch, size + 2, self.scratch + size + 2, &self.field.mod)
+            memcpy(moment, self.scratch + 2, size * sizeof(kh_vec))
+            moment += size
+            self.monitor.show(start + (stop - start) * (<double>order / self.n) ** 3)
+
+    cdef bytes in_one_variable(self, kh_vec t, kh_vec unit):
+        cdef size_t order
+        cdef kh_vec *series
+        with nogil:
+            self.fill(t, 0, 1)
+            self.field.powers(self.scratch, unit, 2 * self.n + 1)
+            for order in range(self.first, self.n + 1):
+                series = self.series + self.start_of(order)
+                self.field.multiply(series, series, self.scratch + 2, width(self.slope, order))
+        return self.field.export(self.series, self.start_of(self.n + 1))
+
+    cdef bytes in_two_names(self):
+        """Degree m is Σ_(i=1..m/2) c_i (ab)^i (-a - b)^(m-2i), so t = 1, ..., m/2 determine it."""
+        cdef size_t points = (width(self.slope, self.n) + 1) // 2, count = 0, t, order, m
+        for order in range(self.first, self.n + 1):
+            count += order * order
+        cdef kh_vec *boxes = <kh_vec *>self.field.arena.take(count, sizeof(kh_vec))
+        cdef kh_vec *values = <kh_vec *>self.field.arena.take(
+            points, self.start_of(self.n + 1) * sizeof(kh_vec)
+        )
+        cdef kh_vec *box = boxes
+        with nogil:
+            for t in range(points):
+                self.fill(small(t + 1), <double>t / points, (t + 1.0) / points)
+                for m in range(self.start_of(self.n + 1)):
+                    values[m * points + t] = self.series[m]
+            for order in range(self.first, self.n + 1):
+                for m in range(2, width(self.slope, order) + 2):
+                    if not self.monitor.cancelled():
+                        self._expand(box, order, m, values)
+                    values += points
+                box += order * order
+        return self.field.export(boxes, count)
+
+    cdef void _expand(self, kh_vec *box, size_t order, size_t m, kh_vec *values) noexcept nogil:
+        """From the values of degree m to its entries of the box, by Horner's rule in (a + b)^2."""
+        cdef size_t count = m // 2, i, power
+        cdef kh_vec *total = self.scratch + 1  # by the power of a, from 1 up; a 0 lies before it
+        cdef kh_vec *other = total + m + 1
+        self.field.multiply(values, values, self.field.reciprocal + 1, count)
+        self.field.interpolate(values, count, 1)
+        if m % 2:
+            self.field.scale(values, values, self.field.integer(-1), count)
+        memset(self.scratch, 0, (2 * m + 2) * sizeof(kh_vec))
+        for i in range(2, m + 1):  # the degree of `total`
+            self.field.add(other, total, total - 1, i - 1)
+            total, other = other, total
+            if i % 2 == 0:
+                self.field.add(total + i // 2 - 1, total + i // 2 - 1, values + i // 2 - 1, 1)
+        for power in range(max(m, order + 1) - order, min(m - 1, order) + 1):
+            box[power - 1 + order * (m - power - 1)] = total[power - 1]

@@ -1,3 +1,0 @@
-SLAB: int
-
-class Pile: ...

@@ -1,0 +1,1 @@
+"""Any rates and any endpoints, on sparse polynomials."""

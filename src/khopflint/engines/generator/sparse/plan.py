@@ -1,0 +1,113 @@
+"""Plans for the sparse kernel, which takes any question."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from math import lcm
+from struct import pack, unpack_from
+
+from flint import fmpq_mpoly
+
+from .... import memory
+from ....multimodular.crt import Residues
+from ....multimodular.driver import Driver
+from ....multimodular.primes import VECTOR
+from ....multimodular.speeds import HASHED_TERM
+from ....runtime.cost import Cost
+from ....runtime.job import Execution
+from ...assembly import Assembly, term_bytes
+from ...question import Plan, Question
+from ...sizes import fewest_terms, most_terms, rebuilding_work
+from ..costs import count_states, too_many_states
+from .job import MAX_DEGREE, SparseJob
+from .kernel import add_terms
+
+_INDEX = 16  # the most bytes of a hash index for each term
+_LEAST_BLOCKS = 3 << 21  # the bytes by which three stacks may pass their terms
+
+
+def plan(question: Question) -> Plan:
+    """The kernel holds the residues of fractions, whose numerators are rebuilt."""
+    job = SparseJob.of(question)
+    entries = [*(x for rate in job.rates for x in rate), *(tau for tau, *_ in job.factors)]
+    driver = Driver(job, job.bits(question.order) + 1, lcm(*(x.q for x in entries)))
+
+    def run(how: Execution) -> list[fmpq_mpoly]:
+        return list(_assemble(job, driver.run(how), question.variables))
+
+    return Plan("generator", _cost(question, job, driver), run, driver)
+
+
+def _cost(question: Question, job: SparseJob, driver: Driver) -> Cost:
+    """At most, every polynomial has all possible terms; at least, it has one."""
+    n, size, leaves = question.order, job.term_bytes(), job.branches()
+    states = count_states(len(job.rates), n)
+    refusal = too_many_states(states)
+    if job.degree() > MAX_DEGREE:
+        refusal = (
+            f"the sparse kernel is limited to degree {MAX_DEGREE:,}, and this needs"
+            f" {job.degree():,}; ask for a lower order or degree"
+        )
+    named = [isinstance(factor.tau, str) for factor in question.factors]
+    answer = most_terms(question.rates, n, sum(named))
+    state = most_terms(question.rates, n, sum(named[:-1]) + 1)  # x stands for the last endpoint
+    tables = len(named) if leaves > 1 else min(len(named), 2)
+    terms = (tables * states + 1) * state + 2 * leaves * answer
+    answers = answer * (n if question.lower else 1)
+    steps = states if refusal else job.steps()
+    batch = Cost(
+        steps * state * (n + max(map(len, job.rates))) * HASHED_TERM // 1000,
+        (answers + answer) * term_bytes(job.variables * 2, driver.bits),
+        states,
+        residues=answers * size,
+        workspace=terms * (size + 2) + 3 * _INDEX * state + min(terms * size, _LEAST_BLOCKS),
+        team=0,
+        at_least=(states + leaves) * size + (driver.batches + 1) * fewest_terms(question) * size,
+        refusal=refusal,
+    )
+    cost = driver.cost(batch)
+    return cost._replace(work=cost.work + rebuilding_work(answers, cost.primes))
+
+
+def _assemble(job: SparseJob, residues: Residues, names: Sequence[str]) -> Iterator[fmpq_mpoly]:
+    """The answers, from what the batches exported."""
+    n, (words, width) = job.order(), job.key_size()
+    orders = range(1 if job.lower else n, n + 1)
+    residues = Residues(residues.batches, _aligned(job, residues.payloads, len(orders)))
+    payload = residues.payloads[0]
+    ends = _ends(payload, len(orders))
+    for order, start, stop in zip(orders, ends, ends[1:], strict=False):
+        denominator, total = int(job.denominator(order)), Assembly(names, names, job.degree())
+        chunks = residues.chunks(start, stop, job.bits(order), True, denominator)
+        add_terms(total, chunks, payload, VECTOR * ends[-1] + 8 * words * start, words, width)
+        yield total.finish(denominator)
+
+
+def _ends(payload: bytes, answers: int) -> list[int]:
+    """How many terms come before each answer, and how many there are."""
+    return [0, *accumulate(unpack_from(f"<{answers}Q", payload, -8 * answers))]
+
+
+def _aligned(job: SparseJob, payloads: Sequence[bytes], answers: int) -> Sequence[bytes]:
+    """The batches with the same keys. They differ if four primes divide a coefficient."""
+    keys = memoryview(payloads[0])[VECTOR * _ends(payloads[0], answers)[-1] :]
+    if all(len(x) == len(payloads[0]) and x.endswith(keys) for x in payloads[1:]):
+        return payloads
+    memory.require(8 * sum(map(len, payloads)), "matching the batches' terms")
+    tables = [_by_key(payload, answers, job.term_bytes() - VECTOR) for payload in payloads]
+    union = sorted(set().union(*tables))
+    counts = Counter(answer for answer, _ in union)
+    lengths = pack(f"<{answers}Q", *(counts[answer] for answer in range(answers)))
+    tail = b"".join(key for _, key in union) + lengths
+    return [b"".join(table.get(x, bytes(VECTOR)) for x in union) + tail for table in tables]
+
+
+def _by_key(payload: bytes, answers: int, size: int) -> dict[tuple[int, bytes], bytes]:
+    """The residues, by the answer that they belong to and their key of that size."""
+    ends = _ends(payload, answers)
+    keys = payload[VECTOR * ends[-1] :]
+    return {
+        (answer, keys[size * i : size * (i + 1)]): payload[VECTOR * i : VECTOR * (i + 1)]
+        for answer in range(answers)
+        for i in range(ends[answer], ends[answer + 1])
+    }

@@ -1,0 +1,34 @@
+from libc.stdint cimport uint32_t
+
+from ...multimodular.field cimport kh_tile
+from ...runtime.cancellation cimport Monitor
+from .multi_index cimport MultiIndices
+
+
+cdef struct Place:
+    uint32_t offset  # what it adds to the index of a cell
+    uint32_t weight
+    uint32_t room  # the bound that it leaves to the other half
+
+
+cdef class Half(MultiIndices):
+    cdef size_t before
+    cdef bint mirrored
+    cdef Place *places
+    cdef kh_tile *tiles
+
+    cdef size_t _weight(self, const size_t *tails) noexcept nogil
+    cdef void _locate(self, Half other, size_t *tails, Monitor monitor) noexcept nogil
+    cdef uint32_t *_build(
+        self, size_t bound, uint32_t *table, size_t *tails, size_t *cursors, Monitor monitor
+    ) noexcept nogil
+    cdef void _trace(
+        self, uint32_t *table, size_t *tails, size_t *cursors, Monitor monitor
+    ) noexcept nogil
+
+
+cdef class Tiling(MultiIndices):
+    cdef size_t top, zero
+    cdef Half early, late
+
+    cdef size_t cell(self, const size_t *tails) noexcept nogil

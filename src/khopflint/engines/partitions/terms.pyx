@@ -1,0 +1,297 @@
+"""Sparse integer polynomials with the few operations of the partition engine.
+
+A term is a key, which packs a 16-bit exponent for each slot, and a coefficient of `limbs` limbs.
+`bound` is at least the sum of the absolute coefficients and of all that was added into them; it
+is raised, and the limbs with it, before each operation, so nothing overflows.
+
+Terms lie in pages. One growing array would leave holes in the heap as large as the terms.
+"""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memmove, memset
+
+from ...multimodular.crt cimport Integers, integers_of
+from ...multimodular.hash_index cimport PAGE, HashIndex, enter, key_at, look_up, release, reserve
+from ...multimodular.limbs cimport (
+    add_product,
+    divide,
+    extend,
+    from_python,
+    is_zero,
+    negate,
+    sign_fill,
+)
+from ...runtime.budget cimport Budget, current_budget
+from ..assembly cimport Assembly
+
+MAX_EXPONENT = 0xFFFF
+
+cdef enum:
+    PAUSE = 0x3FFF  # look for Ctrl-C when these bits of the term's number are 0
+    OBJECT = 400  # the bytes of a `Terms` itself, with its bound and its place in a dictionary
+
+OBJECT_BYTES = OBJECT
+
+
+cdef inline uint64_t exponent(const uint64_t *key, size_t slot) noexcept nogil:
+    return key[slot // 4] >> (slot % 4 * 16) & 0xFFFF
+
+
+cdef inline void raise_by(uint64_t *key, size_t slot, uint64_t amount) noexcept nogil:
+    """Add to an exponent; the amount wraps around to subtract."""
+    key[slot // 4] += amount << (slot % 4 * 16)
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Terms:
+    """The sum of `terms`, pairs of exponents and an integer; exponent i goes to `places[i]`."""
+
+    cdef readonly size_t slots
+    cdef readonly object bound
+    cdef Budget budget
+    cdef HashIndex index
+    cdef size_t limbs  # of a coefficient
+    cdef size_t listed  # the pages that the index has room to list
+    cdef size_t room  # the terms that the pages hold; a first page that is alone may be short
+    # A key, a coefficient and a factor on their way in.
+    cdef uint64_t *key
+    cdef uint64_t *value
+    cdef uint64_t *factor
+    cdef size_t factor_limbs
+
+    def __cinit__(self, size_t slots, terms=(), places=()):
+        cdef Budget budget = current_budget()
+        budget.draw(OBJECT)
+        self.budget, self.slots, self.bound = budget, slots, 0
+        self.index.words = (slots + 3) // 4 or 1
+        self._allow(sum([abs(value) for _, value in terms]), 1)
+        for exponents, value in terms:
+            memset(self.key, 0, 8 * self.index.words)
+            for place, amount in zip(places, exponents):
+                raise_by(self.key, place, amount)
+            from_python(self.value, self.limbs, value)
+            self._add_term()
+            PyErr_CheckSignals()
+
+    def __dealloc__(self):
+        if self.budget is None:
+            return
+        self._shorten(0)
+        release(&self.index, self.budget)
+        self.budget.release(self.key, 8 * (self.index.words + 2 * self.limbs))
+        self.budget.refund(OBJECT)
+
+    cdef inline uint64_t *_coefficient_of(self, size_t term) noexcept:
+        return key_at(&self.index, term) + self.index.words
+
+    cdef inline size_t _pages(self) noexcept:
+        return (self.room + PAGE - 1) // PAGE
+
+    cdef int _allow(self, more, factor) except -1:
+        """Make room for terms times `factor` >= 0, whose sizes add up to `more`."""
+        self.bound += more
+        cdef size_t limbs = max(self.bound.bit_length(), factor.bit_length()) // 64 + 1
+        if limbs > self.limbs:
+            self._widen(limbs)
+        from_python(self.factor, self.limbs, factor)
+        self._trim_factor()
+        return 0
+
+    cdef void _trim_factor(self) noexcept:
+        self.factor_limbs = self.limbs
+        while self.factor_limbs and not self.factor[self.factor_limbs - 1]:
+            self.factor_limbs -= 1
+
+    cdef int _widen(self, size_t limbs) except -1:
+        """Give every coefficient more limbs, a page at a time."""
+        cdef size_t words = self.index.words, stride = words + limbs, page, i
+        cdef size_t size = min(self.room, <size_t>PAGE)
+        cdef uint64_t *old
+        cdef uint64_t *new
+        self.key = <uint64_t *>self.budget.resize(
+            self.key, 8 * (words + 2 * self.limbs), 8 * (words + 2 * limbs)
+        )
+        self.value, self.factor = self.key + words, self.key + stride
+        for page in range(self._pages()):
+            self.index.pages[page] = <uint64_t *>self.budget.resize(
+                self.index.pages[page], 8 * self.index.stride * size, 8 * stride * size
+            )
+            for i in reversed(range(min(self.index.count - page * PAGE, size))):
+                old = self.index.pages[page] + i * self.index.stride
+                new = self.index.pages[page] + i * stride
+                extend(self.value, limbs, old + words, self.limbs)
+                memmove(new, old, 8 * words)
+                memcpy(new + words, self.value, 8 * limbs)
+        self.limbs, self.index.stride = limbs, stride
+        return 0
+
+    cdef int _lengthen(self) except -1:
+        """Double the only page, or add one."""
+        cdef size_t page = self.room // PAGE, term = 8 * self.index.stride
+        cdef size_t room = self.room + min(self.room or 4, <size_t>PAGE)
+        cdef uint64_t *block = self.index.pages[page] if self.room % PAGE else NULL
+        if block == NULL:
+            self.index.pages = <uint64_t **>self.budget.resize(
+                self.index.pages, self.listed * sizeof(void *), (page + 1) * sizeof(void *)
+            )
+            self.listed = page + 1
+        self.index.pages[page] = <uint64_t *>self.budget.resize(
+            block, term * (self.room % PAGE), term * (room - page * PAGE)
+        )
+        self.room = room
+        return 0
+
+    cdef void _shorten(self, size_t count) noexcept:
+        """Free the pages that hold none of the first `count` terms."""
+        cdef size_t size = min(self.room, <size_t>PAGE)
+        while self.room and self.room - size >= count:
+            self.room -= size
+            self.budget.release(self.index.pages[self.room // PAGE], 8 * self.index.stride * size)
+        if not self.room:
+            self.budget.release(self.index.pages, self.listed * sizeof(void *))
+            self.index.pages, self.listed = NULL, 0
+        self.index.count = count
+
+    cdef inline int _add_term(self) except -1:
+        """Add `value` times `factor` to the coefficient of `key`."""
+        cdef size_t bucket = 0, i
+        reserve(&self.index, self.index.count + 1, self.budget)
+        cdef uint64_t *coefficient = look_up(&self.index, self.key, &bucket)
+        if coefficient == NULL:
+            if self.index.count == self.room:
+                self._lengthen()
+            coefficient = enter(&self.index, self.key, bucket)
+            for i in range(self.limbs):
+                coefficient[i] = 0
+        add_product(coefficient, self.value, self.limbs, self.factor, self.factor_limbs)
+        return 0
+
+    cdef inline int _take(self, Terms source, size_t term) except -1:
+        """Copy a term with the same slots to `key` and `value`, unless it has cancelled."""
+        cdef const uint64_t *key = key_at(&source.index, term)
+        cdef const uint64_t *coefficient = key + source.index.words
+        cdef size_t i
+        if term & PAUSE == PAUSE:
+            PyErr_CheckSignals()
+        if is_zero(coefficient, source.limbs):
+            return False
+        for i in range(self.index.words):
+            self.key[i] = key[i]
+        extend(self.value, self.limbs, coefficient, source.limbs)
+        return True
+
+    cpdef add_merged(self, Terms source, weight, size_t start, size_t stop, size_t slot):
+        """Add `weight` > 0 times `source`, with its slots [start, stop) merged into `slot`."""
+        cdef size_t term, i
+        cdef uint64_t total, amount
+        self._allow(source.bound * weight, weight)
+        for term in range(source.index.count):
+            if self._take(source, term):
+                total = 0
+                for i in range(start, stop):
+                    amount = exponent(self.key, i)
+                    raise_by(self.key, i, -amount)
+                    total += amount
+                raise_by(self.key, slot, total)
+                self._add_term()
+
+    def add_moved(self, Terms source not None, weight, list places not None):
+        """Add `weight` > 0 times `source`, with slot i in `places[i]`, for as many as given."""
+        cdef size_t term, i, size = len(places)
+        cdef uint64_t amount
+        self._allow(source.bound * weight, weight)
+        for term in range(source.index.count):
+            if self._take(source, term):
+                for i in range(size):
+                    amount = exponent(key_at(&source.index, term), i)
+                    if amount:
+                        raise_by(self.key, i, -amount)
+                        raise_by(self.key, places[i], amount)
+                self._add_term()
+
+    def add_times(self, Terms left not None, Terms right not None):
+        """Add the product of two."""
+        cdef size_t one, other, i
+        cdef const uint64_t *key
+        cdef bint negative
+        self._allow(left.bound * right.bound, 0)
+        for one in range(left.index.count):
+            PyErr_CheckSignals()
+            key = key_at(&left.index, one)
+            extend(self.factor, self.limbs, left._coefficient_of(one), left.limbs)
+            negative = sign_fill(self.factor, self.limbs) != 0
+            if negative:
+                negate(self.factor, self.limbs)
+            self._trim_factor()
+            for other in range(right.index.count):
+                if self._take(right, other):
+                    for i in range(self.index.words):
+                        self.key[i] += key[i]
+                    if negative:
+                        negate(self.value, self.limbs)
+                    self._add_term()
+
+    cpdef add_integral(
+        self, Terms source, scalar, size_t degree, Py_ssize_t name, size_t slot, Py_ssize_t lower
+    ):
+        """Add the integral of scalar * name * s^degree * source, for s from `lower` to `slot`.
+
+        `source` has s in `slot`. `name` and `lower` are slots, or -1 for 1 and 0 respectively.
+        """
+        cdef bint negative = scalar < 0
+        cdef size_t term
+        cdef uint64_t power
+        self._allow(source.bound * (abs(scalar) or 1) * (1 if lower < 0 else 2), abs(scalar))
+        reserve(&self.index, max(source.index.count, self.index.count), self.budget)
+        for term in range(source.index.count):
+            if self._take(source, term):
+                raise_by(self.key, slot, degree + 1)
+                if name >= 0:
+                    raise_by(self.key, name, 1)
+                power = exponent(self.key, slot)
+                if divide(self.value, self.limbs, power):
+                    raise ArithmeticError("the common denominator is too small")
+                if negative:
+                    negate(self.value, self.limbs)
+                self._add_term()
+                if lower >= 0:
+                    raise_by(self.key, slot, -power)
+                    raise_by(self.key, lower, power)
+                    negate(self.value, self.limbs)
+                    self._add_term()
+
+    def settle(self):
+        """Free the hash index and the terms that have cancelled, and lower `bound` if it can be."""
+        cdef size_t term, i, kept = 0, used = 0
+        cdef uint64_t top = 0, fill  # no coefficient's size passes (top + 1) 2^(64 used)
+        cdef const uint64_t *x
+        for term in range(self.index.count):
+            x = self._coefficient_of(term)
+            if is_zero(x, self.limbs):
+                continue
+            fill = sign_fill(x, self.limbs)
+            for i in range(used, self.limbs):
+                if x[i] != fill and i > used:
+                    used, top = i, 0
+                if i == used:
+                    top |= x[i] ^ fill
+            if kept < term:
+                memcpy(key_at(&self.index, kept), key_at(&self.index, term), 8 * self.index.stride)
+            kept += 1
+        release(&self.index, self.budget)
+        self._shorten(kept)
+        self.bound = min(self.bound, kept * (int(top) + 1) << int(64 * used))
+
+    def add_to(self, Assembly total not None, list places not None):
+        """Hand over each term, with the exponents of the slots `places`."""
+        cdef Integers slots = integers_of([0, *places]), exponents = Integers(slots.count, 1)
+        cdef size_t term, i
+        if slots.count != total.size + 1:
+            raise ValueError("a term has the wrong number of exponents")
+        for term in range(self.index.count):
+            for i in range(total.size):
+                exponents.limbs[i] = exponent(key_at(&self.index, term), slots.limbs[i + 1])
+            total.push(exponents.limbs, self._coefficient_of(term), self.limbs)

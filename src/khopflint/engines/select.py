@@ -1,0 +1,114 @@
+"""Which algorithm answers a question: the first row of `ALGORITHMS` that accepts it.
+
+To add an algorithm, give it a folder and a row.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ..runtime.cost import Share, share_out
+from ..runtime.settings import Runtime
+from . import formulas
+from .generator import placeholders, poisson, time_change
+from .generator.endpoints import plan as endpoints
+from .generator.one_endpoint import plan as one_endpoint
+from .generator.sparse import plan as sparse
+from .partitions.recursions import plan as plan_partitions
+from .question import Plan, Question
+
+METHODS = ("auto", "generator", "partitions")
+
+_MANY_PRIMES = 256  # past this, placeholders are weighed: the CRT's work grows like their square
+
+
+class Algorithm(NamedTuple):
+    """`plans` gives one or more, the best first. They differ in what their batches hold."""
+
+    methods: tuple[str, ...]
+    accepts: Callable[[Question], bool]
+    plans: Callable[[Question], list[Plan]]
+
+
+def _one(planner: Callable[[Question], Plan]) -> Callable[[Question], list[Plan]]:
+    return lambda question: [planner(question)]
+
+
+def _in_new_time(question: Question) -> list[Plan]:
+    return time_change.plans(question, _first_plans)
+
+
+def _always(question: Question) -> bool:
+    return True
+
+
+def partitions_are_faster(question: Question) -> bool:
+    """The rule of `method="auto"`, which `bench/choice.py` judges."""
+    named = len({factor.tau for factor in question.factors if isinstance(factor.tau, str)})
+    return named >= 4 and 2 * named >= question.order
+
+
+_GENERATOR = ("auto", "generator")
+
+ALGORITHMS = (
+    Algorithm(METHODS, formulas.is_certain, _one(formulas.plan_certain)),
+    Algorithm(("auto",), formulas.is_low_order, _one(formulas.plan_low_order)),
+    Algorithm(_GENERATOR, poisson.accepts, _one(poisson.plan)),
+    Algorithm(_GENERATOR, one_endpoint.accepts, one_endpoint.plans),
+    Algorithm(_GENERATOR, endpoints.accepts, _one(endpoints.plan)),
+    Algorithm(_GENERATOR, time_change.accepts, _in_new_time),
+    Algorithm(("auto",), partitions_are_faster, _one(plan_partitions)),
+    Algorithm(_GENERATOR, _always, _one(sparse.plan)),
+    Algorithm(("partitions",), _always, _one(plan_partitions)),
+)
+
+
+def select(question: Question, method: str, runtime: Runtime) -> tuple[Plan, Share]:
+    """The plan to run, or to refuse, and its share of the machine."""
+    plan = _resumed(question, method, runtime) or _preferred(question, method)
+    share = share_out(plan.cost, runtime)
+    if method != "auto" or plan.method == "formula":
+        return plan, share
+    # Only the generator has batches for an executor or a checkpoint.
+    batches = plan.method == "partitions" and (runtime.executor or runtime.checkpoint)
+    if batches or not _accepted(plan, share):
+        other = _preferred(question, "generator" if plan.method == "partitions" else "partitions")
+        its_share = share_out(other.cost, runtime)
+        # A job that one engine cannot hold is not begun on the other on a mere chance.
+        sure = its_share.limit is None or other.cost.peak(1) <= its_share.limit
+        if _accepted(other, its_share) and (sure or _accepted(plan, share)):
+            return other, its_share
+    return plan, share
+
+
+def _accepted(plan: Plan, share: Share) -> bool:
+    return plan.cost.refusal is None and share.exceeded() is None
+
+
+def _rows(question: Question, method: str) -> Iterator[Algorithm]:
+    return (row for row in ALGORITHMS if method in row.methods and row.accepts(question))
+
+
+def _first_plans(question: Question, method: str = "generator") -> list[Plan]:
+    return next(_rows(question, method)).plans(question)
+
+
+def _preferred(question: Question, method: str) -> Plan:
+    plan = _first_plans(question, method)[0]
+    if plan.cost.primes <= _MANY_PRIMES:
+        return plan
+    plans = [plan, *placeholders.plans(question, _first_plans)[:1]]
+    return min(plans, key=lambda plan: (plan.cost.refusal is not None, plan.cost.work))
+
+
+def _all_plans(question: Question) -> list[Plan]:
+    return [plan for row in _rows(question, "generator") for plan in row.plans(question)]
+
+
+def _resumed(question: Question, method: str, runtime: Runtime) -> Plan | None:
+    """The best plan that has batches in the checkpoint folder, perhaps from an earlier release."""
+    if runtime.checkpoint is None or method == "partitions" or formulas.is_certain(question):
+        return None
+    for plan in _all_plans(question) + placeholders.plans(question, _all_plans):
+        if plan.driver and not plan.cost.refusal and plan.driver.saved(runtime.checkpoint):
+            return plan
+    return None

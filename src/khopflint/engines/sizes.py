@@ -1,0 +1,64 @@
+"""Proven bounds on the number of terms of a symbolic answer, and the cost of handing them over."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby, takewhile
+from math import comb, prod
+
+from ..algebra.scalars import scalar_bits
+from ..multimodular.speeds import LIMB, RESULT_TERM
+from .question import Question, Rate
+
+RESULT = 600
+"""The bytes of a `Polynomial` beside its terms."""
+
+_COUNTLESS = 128  # a count past 2^128 need not be known more closely
+
+
+def binomial_bound(size: int, free: int) -> int:
+    """The monomials of degree up to `size` in `free` variables, or 2^128 if there are more."""
+    return comb(size + free, free) if min(size, free) < _COUNTLESS else 1 << _COUNTLESS
+
+
+def most_terms(rates: Sequence[Rate], order: int, endpoints: int) -> int:
+    """An upper bound for any moment or cumulant of `order` paths, in so many named endpoints.
+
+    Each node adds its rate's degree plus 1 to the endpoints' total degree, and 1 to the degree of
+    at most one of its rate's names. A lens has at most `order` nodes.
+    """
+    lenses = Counter(x for rate in rates for x in set(rate) if isinstance(x, str))
+    exponents = sorted(order * count + 1 for count in lenses.values())
+    if endpoints and all(len(rate) == 1 and isinstance(rate[0], str) for rate in rates):
+        exponents.pop()  # the total degree tells the last
+    in_names = min(prod(exponents), binomial_bound(order * len(rates), len(exponents)))
+    return in_names * binomial_bound(order * sum(map(len, rates)), endpoints)
+
+
+def fewest_terms(question: Question) -> int:
+    """A lower bound for the answer of the top order; docs/method.md has the proof."""
+    if any(not isinstance(x, str) and x < 0 for rate in set(question.rates) for x in rate):
+        return 1
+    seen: set[str] = set()
+    choices = []
+    for rate in question.rates:  # 1 to n nodes, which pick among the names that are new here
+        new = {x for x in rate if isinstance(x, str)} - seen
+        choices.append(max(binomial_bound(question.order, len(new)) - 1, 1))
+        seen |= new
+    terms = prod(sorted(choices)[question.cumulant :])
+    if question.cumulant or not question.constant:
+        return terms
+    endpoints = [tau for tau, _ in groupby(factor.tau for factor in reversed(question.factors))]
+    named = len(list(takewhile(lambda tau: isinstance(tau, str), endpoints)))
+    return max(terms, 1 << min(max(named - 1, 0), _COUNTLESS))
+
+
+def number_bits(question: Question) -> int:
+    """What the numbers among the rates and endpoints can add to a coefficient of the answer."""
+    rates = sum(scalar_bits(x) for rate in question.rates for x in rate)
+    endpoints = sum(scalar_bits(factor.tau) for factor in question.factors)
+    return question.order * (rates + sum(map(len, question.rates)) * endpoints)
+
+
+def rebuilding_work(terms: int, primes: int) -> int:
+    """That of the CRT for so many terms, and of handing them to FLINT."""
+    return terms * (RESULT_TERM + LIMB * primes**2) // 1000

@@ -1,0 +1,145 @@
+"""Chinese remaindering. With M the product of the primes p_i, and r_i the residues of x,
+
+    x = Σ_i z_i M/p_i - q M,    z_i = r_i (M/p_i)^-1 mod p_i,    q = ⌊Σ_i z_i/p_i⌋.
+
+Every p_i is within a factor 1 - 2^-32 of 2^52, so shifts give q or q - 1, and no long division is
+needed.
+"""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport uint64_t
+
+from ..runtime.budget cimport Arena
+from .limbs cimport add_multiple, from_python, multiply_add, read_word, sign_fill, to_python
+
+from math import prod
+
+from .primes import LANES, VECTOR, primes_needed
+
+cdef uint64_t LOW_BITS = (1 << 52) - 1
+cdef size_t CHUNK = 1 << 20  # the bytes of integers that are rebuilt at a time for an iterator
+
+
+@cython.final
+cdef class Integers:
+    """`count` signed integers of `width` limbs each, at first 0. Items are Python integers."""
+
+    def __cinit__(self, size_t count, size_t width):
+        self.count, self.width, self.arena = count, width, Arena.__new__(Arena)
+        self.limbs = <uint64_t *>self.arena.take(count, 8 * width)
+
+    def __len__(self):
+        return self.count
+
+    def __getitem__(self, size_t index):
+        if index >= self.count:
+            raise IndexError(index)
+        return to_python(self.at(index), self.width)
+
+
+cdef Integers integers_of(list values):
+    """These Python integers, in as many limbs as the longest needs."""
+    cdef Integers result = Integers(len(values), max([x.bit_length() for x in values]) // 64 + 1)
+    cdef size_t i
+    for i in range(result.count):
+        from_python(result.at(i), result.width, values[i])
+    return result
+
+
+cdef struct Prime:
+    uint64_t p
+    uint64_t factor  # what turns a residue into its z
+    const unsigned char *residues
+
+
+@cython.final
+cdef class Residues:
+    """Integers that are known modulo every prime of some batches.
+
+    A payload starts with four little-endian words for each integer, its least residues.
+    """
+
+    cdef readonly list batches, payloads
+    cdef tuple built  # the number of primes and the scale that `basis` and `primes` are for
+    cdef Integers basis  # each M/p_i, and then -M
+    cdef Prime *primes
+
+    def __cinit__(self, batches, payloads):
+        self.batches, self.payloads = list(batches), [<bytes?>payload for payload in payloads]
+
+    def rebuild(self, size_t start, size_t stop, size_t bits, bint negative=False, scale=1):
+        """`scale` times the integers from `start` up to `stop`, as `Integers`.
+
+        These products are below 2^bits in size, and may be below 0 only if `negative`. A scale lets
+        the residues be those of fractions.
+        """
+        cdef size_t count = primes_needed(bits + negative), stride = VECTOR, entry, i
+        cdef uint64_t z, quotient
+        cdef uint64_t *x
+        if start > stop or min([len(payload) for payload in self.payloads]) < stop * stride:
+            raise ValueError("a batch is too short")
+        if (count, scale) != self.built:
+            self._build(count, scale)
+        cdef size_t width = self.basis.width
+        cdef Integers result = Integers(stop - start, width)
+        for entry in range(start, stop):
+            x, quotient = result.at(entry - start), 0
+            for i in range(count):
+                z = read_word(self.primes[i].residues + entry * stride)
+                if z:
+                    z = product(z, self.primes[i].factor, self.primes[i].p)
+                    add_multiple(x, self.basis.at(i), width, z)
+                    quotient += z >> 20
+            add_multiple(x, self.basis.at(count), width, quotient >> 32)
+            while reaches(x, width, bits):  # x < 2M here
+                add_multiple(x, self.basis.at(count), width, 1)
+            PyErr_CheckSignals()
+        return result
+
+    def chunks(self, size_t start, size_t stop, size_t bits, bint negative=False, scale=1):
+        """The same in pieces of about a megabyte."""
+        cdef size_t step = CHUNK // (bits // 8 + 8) + 1
+        while start < stop:
+            yield self.rebuild(start, min(start + step, stop), bits, negative, scale)
+            start += step
+
+    def integers(self, start, stop, bits, negative=False, scale=1):
+        """The same as Python integers, one by one."""
+        for chunk in self.chunks(start, stop, bits, negative, scale):
+            yield from chunk
+
+    cdef _build(self, size_t count, scale):
+        cdef size_t i
+        cdef const unsigned char *payload
+        primes = [prime for batch in self.batches for prime in batch][:count]
+        modulus, self.built, self.basis = prod(primes), None, None
+        self.basis = Integers(count + 1, modulus.bit_length() // 64 + 1)
+        self.primes = <Prime *>self.basis.arena.take(count, sizeof(Prime))
+        for i in range(count):
+            prime, payload = primes[i], <bytes>self.payloads[i // LANES]
+            others = modulus // prime
+            from_python(self.basis.at(i), self.basis.width, others)
+            factor = pow(others % prime, -1, prime) * (scale % prime) % prime
+            self.primes[i] = Prime(prime, factor, payload + <size_t>(8 * (i % LANES)))
+            PyErr_CheckSignals()
+        from_python(self.basis.at(count), self.basis.width, -modulus)
+        self.built = count, scale
+
+
+cdef inline uint64_t product(uint64_t a, uint64_t b, uint64_t p) noexcept nogil:
+    """a b mod p, for a and b below 2^52. Each round puts 2^52 - p < 2^20 for 2^52."""
+    cdef uint64_t c = LOW_BITS + 1 - p, high = 0, low = multiply_add(a, b, 0, &high)
+    a, high = high << 12 | low >> 52, 0
+    low = multiply_add(a, c, low & LOW_BITS, &high)  # below 2^73
+    low = (low & LOW_BITS) + (high << 12 | low >> 52) * c  # below 2p
+    return low - p if low >= p else low
+
+
+cdef inline bint reaches(const uint64_t *x, size_t size, size_t bits) noexcept nogil:
+    """Whether x >= 2^bits, where bits < 64 size."""
+    cdef size_t i
+    cdef uint64_t above = x[bits // 64] >> bits % 64
+    for i in range(bits // 64 + 1, size):
+        above |= x[i]
+    return above and not sign_fill(x, size)

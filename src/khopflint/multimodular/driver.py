@@ -1,0 +1,66 @@
+"""From a job to its integers: choose the primes, run the batches, and keep their residues."""
+
+from os import PathLike
+from typing import NamedTuple
+
+from ..runtime.batches import run_batches
+from ..runtime.checkpoint import Checkpoint
+from ..runtime.cost import Cost
+from ..runtime.job import Batch, Execution, Job
+from .crt import Residues
+from .primes import LANES, MAX_PRIMES, batches_needed, choose_batches, primes_needed
+
+
+class Driver(NamedTuple):
+    """A job whose integers are proven to lie in a range of 2^bits.
+
+    Primes that divide `coprime_to` are skipped, so the kernel may divide by it.
+    """
+
+    job: Job
+    bits: int
+    coprime_to: int = 1
+
+    @property
+    def primes(self) -> int:
+        """How many determine the integers."""
+        return primes_needed(self.bits)
+
+    @property
+    def batches(self) -> int:
+        """How many hold those primes."""
+        return batches_needed(self.primes)
+
+    def cost(self, batch: Cost) -> Cost:
+        """The job's cost, from one whose `work` and `residues` are those of a single batch."""
+        primes, batches = self.primes, self.batches
+        refusal = batch.refusal
+        if primes > MAX_PRIMES:
+            refusal = (
+                f"a job is limited to {MAX_PRIMES:,} primes, and this needs {primes:,};"
+                " ask for a lower order or degree"
+            )
+        return batch._replace(
+            work=batches * batch.work,
+            assembly=batch.assembly + 7 * primes**2,  # the CRT's basis: 52 bits for each pair
+            residues=batches * batch.residues,
+            primes=primes,
+            batches=batches,
+            refusal=refusal,
+        )
+
+    def saved(self, folder: str | PathLike[str]) -> list[Batch]:
+        """The batches that this folder holds.
+
+        Any will do for the CRT, and a job that was begun under a looser bound has later ones.
+        """
+        store = Checkpoint(folder, self.job.identity())
+        known = choose_batches(min(2 * self.batches + 2, MAX_PRIMES // LANES), self.coprime_to)
+        return [batch for batch in known if store.holds(batch)]
+
+    def run(self, how: Execution) -> Residues:
+        """The residues of all its integers."""
+        batches = choose_batches(self.batches, self.coprime_to)
+        if (folder := how.runtime.checkpoint) is not None:
+            batches = list(dict.fromkeys(self.saved(folder) + batches))[: self.batches]
+        return Residues(batches, run_batches(self.job, batches, how))

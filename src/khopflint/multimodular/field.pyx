@@ -1,0 +1,189 @@
+"""Arithmetic modulo one batch of primes, one in each lane of a vector."""
+
+cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.stdint cimport int64_t, uint64_t
+
+from ..runtime.budget cimport Arena
+from .limbs cimport read_word, write_word
+
+
+cdef extern from "simd.h" nogil:
+    const kh_routines *kh_choose()
+    const kh_routines *kh_instruction_set(int index)
+
+
+def instruction_sets():
+    """The names of those that this processor runs, the fastest first."""
+    names = []
+    while kh_instruction_set(len(names)):
+        names.append(kh_instruction_set(len(names)).name.decode())
+    return names
+
+
+def instruction_set():
+    """The name of the one that a job would use now."""
+    return kh_choose().name.decode()
+
+
+cdef uint64_t inverse(uint64_t value, uint64_t prime) noexcept nogil:
+    """Euclid's algorithm; every cofactor is at most `prime` in size."""
+    cdef int64_t a = prime, b = value % prime, u = 0, v = 1, q
+    while b:
+        q = a // b
+        a, b, u, v = b, a - q * b, v, u - q * v
+    return u + prime if u < 0 else u
+
+
+@cython.final
+cdef class Field:
+    """Four prime fields side by side, with the factorials up to `degree`."""
+
+    def __cinit__(self, tuple primes, size_t degree):
+        cdef size_t i, size = degree + 2
+        self.run = kh_choose()
+        for i in range(<size_t>KH_LANES):
+            self.mod.p.lane[i] = primes[i]
+            self.mod.c.lane[i] = (<uint64_t>1 << 52) - self.mod.p.lane[i]
+            if self.mod.c.lane[i] >> 20:
+                raise ValueError("the lanes take primes within 2^20 of 2^52")
+        self.degree = degree
+        self.arena = Arena.__new__(Arena)
+        self.factorial = <kh_vec *>self.arena.take(5 * size, sizeof(kh_vec))
+        self.inverse_factorial = self.factorial + size
+        self.reciprocal = self.factorial + 2 * size
+        self.alternating = self.factorial + 3 * size
+        self.scratch = self.factorial + 4 * size
+        self.factorial[0] = small(1)
+        for i in range(1, size):
+            self.factorial[i] = self.times(self.factorial[i - 1], small(i))
+        for i in range(<size_t>KH_LANES):
+            self.inverse_factorial[size - 1].lane[i] = inverse(
+                self.factorial[size - 1].lane[i], self.mod.p.lane[i]
+            )
+        for i in range(size - 1, 0, -1):
+            self.inverse_factorial[i - 1] = self.times(self.inverse_factorial[i], small(i))
+            self.reciprocal[i] = self.times(self.inverse_factorial[i], self.factorial[i - 1])
+        for i in range(degree + 1):  # (-1)^i / i!, backwards
+            self.alternating[degree - i] = (
+                self.minus(self.inverse_factorial[i]) if i % 2 else self.inverse_factorial[i]
+            )
+
+    cdef kh_vec residue(self, numerator, denominator=1) except *:
+        cdef kh_vec top, bottom
+        cdef int i
+        for i in range(KH_LANES):
+            top.lane[i] = numerator % self.mod.p.lane[i]
+            bottom.lane[i] = inverse(denominator % self.mod.p.lane[i], self.mod.p.lane[i])
+        return self.times(top, bottom)
+
+    cdef kh_vec *residues(self, integers) except NULL:
+        cdef kh_vec *result = <kh_vec *>self.arena.take(len(integers), sizeof(kh_vec))
+        cdef size_t i
+        for i, integer in enumerate(integers):
+            result[i] = self.residue(integer)
+        return result
+
+    cdef kh_vec *read(self, bytes payload) except NULL:
+        """The inverse of `export`."""
+        cdef size_t i, count = len(payload) // sizeof(kh_vec)
+        cdef uint64_t *words = <uint64_t *>self.arena.take(count, sizeof(kh_vec))
+        for i in range(count * KH_LANES):
+            words[i] = read_word(<const unsigned char *>PyBytes_AS_STRING(payload) + 8 * i)
+        return <kh_vec *>words
+
+    cdef kh_vec integer(self, Py_ssize_t value) noexcept nogil:
+        """A number of either sign, below 2^51 in size."""
+        cdef kh_vec result = small(value)
+        cdef int i
+        if value < 0:
+            for i in range(KH_LANES):
+                result.lane[i] += self.mod.p.lane[i]
+        return result
+
+    cdef kh_vec minus(self, kh_vec a) noexcept nogil:
+        """The negative of a folded value. It is below 2^53: fit for products only."""
+        cdef int i
+        for i in range(KH_LANES):
+            a.lane[i] = 2 * self.mod.p.lane[i] - a.lane[i]
+        return a
+
+    cdef kh_vec binomial(self, size_t n, size_t i) noexcept nogil:
+        return self.times(
+            self.factorial[n], self.times(self.inverse_factorial[i], self.inverse_factorial[n - i])
+        )
+
+    cdef void powers(self, kh_vec *y, kh_vec x, size_t count) noexcept nogil:
+        """y[i] = x^i. Doubling the known ones keeps the products independent of each other."""
+        cdef size_t known = 1
+        y[0] = small(1)
+        while known < count:
+            self.scale(y + known, y, x, min(known, count - known))
+            known, x = 2 * known, self.times(x, x)
+
+    cdef void add_box(
+        self, kh_vec *y, const size_t *y_strides, const kh_vec *x, const size_t *x_strides,
+        const size_t *shape, size_t axes, const kh_vec *factor
+    ) noexcept nogil:
+        """y += factor * x on a box of a multidimensional array; axis 0 has stride 1."""
+        cdef size_t i
+        while axes > 1 and shape[axes - 1] == 1:
+            axes -= 1
+        if axes == 1:
+            self.run.add_scaled(y, x, factor, shape[0], &self.mod)
+            return
+        axes -= 1
+        for i in range(shape[axes]):
+            self.add_box(
+                y + i * y_strides[axes], y_strides, x + i * x_strides[axes], x_strides,
+                shape, axes, factor,
+            )
+
+    cdef void interpolate(self, kh_vec *values, size_t count, Py_ssize_t first) noexcept nogil:
+        """From a polynomial's values at first, first + 1, ... to its coefficients, in place.
+
+        This is Newton's formula; `count` is at most `degree` + 1.
+        """
+        cdef size_t i
+        self.multiply(self.scratch, values, self.inverse_factorial, count)
+        for i in range(count):  # the i-th forward difference over i!
+            values[i] = self.dot(self.scratch, self.alternating + self.degree - i, i + 1)
+        for i in range(count - 1, 0, -1):  # Horner's rule
+            self.add_scaled(values + i - 1, values + i, self.integer(1 - first - i), count - i)
+
+    cdef void logarithm(self, kh_vec *values, size_t n) noexcept nogil:
+        """From the moments in values[1..n] to the cumulants, in place; n is at most `degree`.
+
+        With a_i = (moment i)/i! and b_i = (cumulant i)/(i - 1)!, the logarithm of the moment series
+        is b_i = i a_i - Σ_(j<i) b_j a_(i-j).
+        """
+        cdef size_t i
+        self.multiply(values + 1, values + 1, self.inverse_factorial + 1, n)
+        for i in range(1, n + 1):  # a_i goes to scratch[n - i], and -b_i to values[i]
+            self.scratch[n - i], values[0] = values[i], small(i)
+            values[i] = self.minus(self.dot(values, self.scratch + n - i, i))
+        self.multiply(values + 1, values + 1, self.factorial, n)
+        self.scale(values + 1, values + 1, self.integer(-1), n)
+
+    cdef unsigned char *write(self, unsigned char *out, kh_vec value) noexcept nogil:
+        """The least non-negative residues, a word each; returns the place for the next."""
+        cdef size_t lane
+        cdef uint64_t x, p
+        for lane in range(<size_t>KH_LANES):
+            x, p = value.lane[lane], self.mod.p.lane[lane]
+            out = write_word(out, x - p if x >= p else x)
+        return out
+
+    cdef bytes payload(self, size_t size):
+        """Bytes for a kernel to fill with its result, counted for as long as the field lives."""
+        self.arena.charge(size)
+        return PyBytes_FromStringAndSize(NULL, size)
+
+    cdef bytes export(self, const kh_vec *values, size_t count):
+        """The payload that holds these values."""
+        cdef bytes result = self.payload(count * sizeof(kh_vec))
+        cdef unsigned char *out = <unsigned char *>PyBytes_AS_STRING(result)
+        cdef size_t i
+        for i in range(count):
+            out = self.write(out, values[i])
+        return result

@@ -1,0 +1,294 @@
+/* The routines of simd.h, compiled once for each instruction set.
+ *
+ * The including file defines the register type V, which holds WIDTH lanes; LOAD, STORE, SPLAT,
+ * ADD, SUB, AND, SHL, SHR and MUL (of two values below 2^32); NAME, LABEL and TARGET.
+ */
+
+#define INLINE static inline ALWAYS_INLINE TARGET
+#define EACH_PART for (int part = 0; part < KH_LANES; part += WIDTH)
+#define GET(vec) LOAD((vec).lane + part)
+#define PUT(vec, x) STORE((vec).lane + part, x)
+#define LOW(x, bits) AND(x, SPLAT(((uint64_t)1 << (bits)) - 1))
+#define FOLD(x) ADD(LOW(x, 52), MUL(SHR(x, 52), c))
+#define WEIGHT(line) ((line)[0] >> KH_LENS_BITS)
+#define LENS(line) ((line)[0] & ((1u << KH_LENS_BITS) - 1))
+
+/* A folded value survives 11 doublings in 64 bits, and 11 values fit in the registers. */
+#define BLOCK 11
+
+/* high 2^52 + middle 2^26 + low, for arguments below 2^55. The top is below 2^56, so each
+ * factor of a MUL is below 2^30, and the sum stays below 2^56. */
+INLINE V NAME(reduce)(V high, V middle, V low, V c)
+{
+    V top = ADD(high, SHR(middle, 26));
+    V upper = MUL(SHR(top, 26), c);
+    V x = ADD(ADD(low, SHL(ADD(LOW(middle, 26), LOW(upper, 26)), 26)),
+              ADD(MUL(LOW(top, 26), c), MUL(SHR(upper, 26), c)));
+    return FOLD(x);
+}
+
+/* a b + plus, for arguments below 2^53. */
+INLINE V NAME(product)(V a, V b, V plus, V c)
+{
+    V a1 = SHR(a, 26), a0 = LOW(a, 26), b1 = SHR(b, 26), b0 = LOW(b, 26);
+    return NAME(reduce)(MUL(a1, b1), ADD(MUL(a1, b0), MUL(a0, b1)), ADD(MUL(a0, b0), plus), c);
+}
+
+/* A cell's sum gets a term from each lens j with a_j > 0. Fewer than 2^32 states means at most
+ * 17 of these, and a term is below 2^7 F, so the sum fits in 64 bits. */
+INLINE void NAME(deposit)(kh_cell *cell, V x, const int scaled, V factor, V c, int part)
+{
+    if (scaled)
+        x = NAME(product)(FOLD(x), factor, SPLAT(0), c);
+    PUT(cell->sum, ADD(GET(cell->sum), x));
+}
+
+/* Pascal's rule, x[t] += x[t - 1] for t >= r in rounds r = 1, 2, ..., leaves the sum over
+ * i <= t of C(t, i) x[i] in x[t]. */
+INLINE void NAME(short_lines)(kh_cell *cells, const kh_tile *tile, const int steps, size_t floor,
+                              const int scaled, const kh_vec *factors, V c, int part)
+{
+    const uint32_t *line = tile->kinds[steps], *end = tile->kinds[steps + 1];
+    for (; line < end && WEIGHT(line) > floor; line += steps + 2) {
+        V x[KH_SHORT + 1], own[KH_SHORT + 1], factor = scaled ? GET(factors[LENS(line)]) : c;
+        kh_cell *cell[KH_SHORT + 1];
+        UNROLL for (int t = 0; t <= steps; t++) {
+            cell[t] = cells + line[t + 1];
+            x[t] = own[t] = GET(cell[t]->value);
+        }
+        UNROLL for (int r = 1; r <= steps; r++)
+            UNROLL for (int t = steps; t >= r; t--)
+                x[t] = ADD(x[t], x[t - 1]);
+        UNROLL for (int t = 1; t <= steps; t++)
+            NAME(deposit)(cell[t], SUB(x[t], own[t]), scaled, factor, c, part);
+    }
+}
+
+/* The hot loop: the same rule on x[start .. start + size), held in registers through all rounds.
+ *
+ * edge[r] is x[start - 1] before round r, or 0 for the leading block; on return it is this
+ * block's last x before round r. All blocks of a line fold after the same rounds, those equal to
+ * start + size modulo BLOCK, so between folds no x or edge exceeds 2^BLOCK F < 2^64. */
+INLINE void NAME(rounds)(V *x, size_t start, const int size, const int leading, kh_vec *edge, V c,
+                         int part)
+{
+    size_t r = 1;
+    for (size_t stop = (start + size - 1) % BLOCK + 1; r <= start; stop += BLOCK) {
+        for (size_t last = stop < start ? stop : start; r <= last; r++) {
+            V before = leading ? SPLAT(0) : GET(edge[r]);
+            PUT(edge[r], x[size - 1]);
+            UNROLL for (int i = size - 1; i > 0; i--)
+                x[i] = ADD(x[i], x[i - 1]);
+            x[0] = ADD(x[0], before);
+        }
+        if (stop <= start)
+            UNROLL for (int i = 0; i < size; i++)
+                x[i] = FOLD(x[i]);
+    }
+    UNROLL for (int round = 1; round <= size; round++) {
+        PUT(edge[start + round], x[size - 1]);
+        UNROLL for (int i = size - 1; i >= round; i--)
+            x[i] = ADD(x[i], x[i - 1]);
+    }
+}
+
+/* One block of a line of cells. */
+INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, const kh_cell *next, size_t ahead,
+                        size_t start, const int size, const int leading, const int scaled,
+                        const kh_vec *factor, kh_vec *edge, V twice_p, V c, int part)
+{
+    V x[BLOCK];
+    UNROLL for (int i = 0; i < size; i++) {
+        x[i] = GET(cells[line[start + i]].value);
+        PREFETCH(next, line[start + i + ahead]);
+    }
+    NAME(rounds)(x, start, size, leading, edge, c, part);
+    UNROLL for (int i = leading; i < size; i++) {
+        kh_cell *cell = cells + line[start + i];
+        V gain = ADD(FOLD(x[i]), SUB(twice_p, GET(cell->value)));
+        NAME(deposit)(cell, gain, scaled, scaled ? GET(*factor) : c, c, part);
+    }
+}
+
+#define SHORT_LINES(s) NAME(short_lines)(cells, tile, s, floor, scaled, factors, c, part);
+#define RUN_BLOCK(size, leading) \
+    NAME(block)(cells, line, early, ahead, start, size, leading, scaled, factor, edge, twice_p, \
+                c, part)
+#define LEADING_CASE(s) case s: RUN_BLOCK(s, 1); break;
+
+INLINE void NAME(all_lines)(kh_cell *cells, const kh_cell *next, const kh_tile *tile, size_t floor,
+                            const int scaled, const kh_vec *factors, kh_vec *edge,
+                            const kh_moduli *mod, int part)
+{
+    V c = GET(mod->c), twice_p = SHL(GET(mod->p), 1);
+    const uint32_t *line = tile->kinds[KH_SHORT + 1], *end = tile->kinds[KH_KINDS];
+    while (line < end && WEIGHT(line) > floor) {
+        const kh_vec *factor = scaled ? factors + LENS(line) : NULL;
+        size_t steps = line[1], live = WEIGHT(line) - floor;
+        size_t start = steps > live ? steps - live : 0, size = (steps - start) % BLOCK + 1;
+        line += 2;
+        /* What comes next is fetched early: another line, end to end, or this one elsewhere. */
+        size_t ahead = line + steps + 1 < end ? line[steps + 2] + 3 : 0;
+        const kh_cell *early = ahead ? cells : next;
+        switch (size) {
+            LEADING_CASE(1) LEADING_CASE(2) LEADING_CASE(3) LEADING_CASE(4)
+            LEADING_CASE(5) LEADING_CASE(6) LEADING_CASE(7) LEADING_CASE(8)
+            LEADING_CASE(9) LEADING_CASE(10) LEADING_CASE(11)
+        }
+        for (start += size; start <= steps; start += BLOCK)
+            RUN_BLOCK(BLOCK, 0);
+        line += steps + 1;
+    }
+    SHORT_LINES(7) SHORT_LINES(6) SHORT_LINES(5) SHORT_LINES(4)
+    SHORT_LINES(3) SHORT_LINES(2) SHORT_LINES(1)
+}
+
+static TARGET void NAME(transform)(kh_cell *cells, const kh_cell *next, const kh_tile *tile,
+                                   size_t floor, const kh_vec *factors, kh_vec *edge,
+                                   const kh_moduli *mod)
+{
+    EACH_PART {
+        if (factors)
+            NAME(all_lines)(cells, next, tile, floor, 1, factors, edge, mod, part);
+        else /* a copy without products */
+            NAME(all_lines)(cells, next, tile, floor, 0, NULL, edge, mod, part);
+    }
+}
+
+static TARGET void NAME(settle)(kh_cell *cells, const kh_tile *tile, size_t floor, kh_vec *total,
+                                const kh_vec *factor, const kh_moduli *mod)
+{
+    EACH_PART {
+        V c = GET(mod->c);
+        const uint32_t *line = tile->kinds[0], *end = tile->kinds[1];
+        for (; line < end && WEIGHT(line) >= floor; line += 2) {
+            size_t i = line[1];
+            V x = GET(cells[i].sum);
+            x = FOLD(x);
+            PUT(cells[i].value, x);
+            PUT(cells[i].sum, SPLAT(0));
+            if (total)
+                PUT(total[i], NAME(product)(x, GET(*factor), GET(total[i]), c));
+        }
+    }
+}
+
+/* The values that do not fill a block come first, and are done in memory. */
+static TARGET void NAME(pascal)(kh_vec *y, size_t count, kh_vec *edge, const kh_moduli *mod)
+{
+    EACH_PART {
+        V c = GET(mod->c), x[BLOCK];
+        size_t start = count % BLOCK;
+        for (size_t r = 1; r <= start; r++) {
+            PUT(edge[r], GET(y[start - 1]));
+            for (size_t t = start - 1; t >= r; t--)
+                PUT(y[t], ADD(GET(y[t]), GET(y[t - 1])));
+        }
+        for (size_t t = 0; t < start; t++)
+            PUT(y[t], FOLD(GET(y[t])));
+        for (; start < count; start += BLOCK) {
+            UNROLL for (int i = 0; i < BLOCK; i++)
+                x[i] = GET(y[start + i]);
+            NAME(rounds)(x, start, BLOCK, 0, edge, c, part);
+            UNROLL for (int i = 0; i < BLOCK; i++)
+                PUT(y[start + i], FOLD(x[i]));
+        }
+    }
+}
+
+static TARGET void NAME(add)(kh_vec *y, const kh_vec *a, const kh_vec *b, int negative,
+                             size_t count, const kh_moduli *mod)
+{
+    EACH_PART {
+        V c = GET(mod->c), twice_p = SHL(GET(mod->p), 1);
+        for (size_t i = 0; i < count; i++) {
+            V x = ADD(GET(a[i]), negative ? SUB(twice_p, GET(b[i])) : GET(b[i]));
+            PUT(y[i], FOLD(x));
+        }
+    }
+}
+
+static TARGET void NAME(add_scaled)(kh_vec *y, const kh_vec *x, const kh_vec *factor, size_t count,
+                                    const kh_moduli *mod)
+{
+    EACH_PART {
+        V c = GET(mod->c), f = GET(*factor);
+        for (size_t i = 0; i < count; i++)
+            PUT(y[i], NAME(product)(GET(x[i]), f, GET(y[i]), c));
+    }
+}
+
+static TARGET void NAME(add_indexed)(kh_vec *y, const uint32_t *to, const uint32_t *from,
+                                     const kh_vec *factor, size_t count, const kh_moduli *mod)
+{
+    EACH_PART {
+        V c = GET(mod->c), f = factor ? GET(*factor) : c;
+        for (size_t i = 0; i < count; i++) {
+            V x = GET(y[from[i]]), old = GET(y[to[i]]), sum = ADD(old, x);
+            PUT(y[to[i]], factor ? NAME(product)(x, f, old, c) : FOLD(sum));
+        }
+    }
+}
+
+static TARGET void NAME(scatter)(kh_vec *const *y, const kh_vec *x, size_t stride,
+                                 const kh_vec *factor, size_t count, const kh_moduli *mod)
+{
+    EACH_PART {
+        V c = GET(mod->c), f = GET(*factor);
+        for (size_t i = 0; i < count; i++) {
+            const kh_vec *source = (const kh_vec *)((const char *)x + i * stride);
+            PUT(*y[i], NAME(product)(GET(*source), f, GET(*y[i]), c));
+        }
+    }
+}
+
+static TARGET void NAME(multiply)(kh_vec *y, const kh_vec *a, const kh_vec *b, size_t stride,
+                                  size_t count, const kh_moduli *mod)
+{
+    EACH_PART {
+        V c = GET(mod->c);
+        for (size_t i = 0; i < count; i++)
+            PUT(y[i], NAME(product)(GET(a[i]), GET(b[i * stride]), SPLAT(0), c));
+    }
+}
+
+/* Each of the three sums grows by less than 2^54 a term, so 512 terms fit. */
+static TARGET void NAME(dot)(kh_vec *y, const kh_vec *a, const kh_vec *b, size_t count,
+                             const kh_moduli *mod)
+{
+    EACH_PART {
+        V c = GET(mod->c), total = SPLAT(0);
+        for (size_t i = 0; i < count;) {
+            V high = SPLAT(0), middle = SPLAT(0), low = total;
+            for (size_t end = count - i < 512 ? count : i + 512; i < end; i++) {
+                V a1 = SHR(GET(a[i]), 26), a0 = LOW(GET(a[i]), 26);
+                V b1 = SHR(GET(b[i]), 26), b0 = LOW(GET(b[i]), 26);
+                high = ADD(high, MUL(a1, b1));
+                middle = ADD(middle, ADD(MUL(a1, b0), MUL(a0, b1)));
+                low = ADD(low, MUL(a0, b0));
+            }
+            total = NAME(reduce)(FOLD(high), FOLD(middle), FOLD(low), c);
+        }
+        PUT(*y, total);
+    }
+}
+
+static const kh_routines NAME(routines) = {
+    LABEL, NAME(transform), NAME(settle), NAME(pascal), NAME(add), NAME(add_scaled),
+    NAME(add_indexed), NAME(scatter), NAME(multiply), NAME(dot),
+};
+
+#undef V
+#undef WIDTH
+#undef LOAD
+#undef STORE
+#undef SPLAT
+#undef ADD
+#undef SUB
+#undef AND
+#undef SHL
+#undef SHR
+#undef MUL
+#undef NAME
+#undef LABEL
+#undef TARGET

@@ -1,0 +1,143 @@
+"""The memory budget: one count of the bytes that a job holds, on which all its stores draw.
+
+A `with Budget(limit)` block makes it the current one. That is a context variable, which the
+threads of the job inherit. Draws and refunds hold the GIL, so they need no lock.
+"""
+
+cimport cython
+from libc.stdint cimport SIZE_MAX
+from libc.stdlib cimport free, realloc
+
+from contextvars import ContextVar
+
+from .. import memory
+from ..errors import ResourceLimitError
+
+
+cdef extern from "pages.h" nogil:
+    size_t kh_footprint(size_t size)
+    void *kh_allocate(size_t size, void **handle)
+    void kh_release(void *handle, size_t size)
+
+
+cdef enum:
+    UNCHECKED = 1 << 20  # the bytes that may be drawn before the system is asked about them
+    HEADER = 16  # what malloc keeps beside a block
+
+cdef object current = ContextVar("budget", default=None)
+
+
+@cython.final
+cdef class Budget:
+    """`limit` bytes; with None, whatever the system has left at the time of each draw."""
+
+    def __cinit__(self, limit=None):
+        self.capped = limit is not None
+        self.limit = min(limit, SIZE_MAX // 2) if self.capped else SIZE_MAX // 2
+
+    def __enter__(self):
+        cap = memory.capped(self.limit, lambda: self.used) if self.capped else None
+        if cap is not None:  # so that the guards on FLINT's operations see the same room
+            cap.__enter__()
+        self.context = current.set(self), cap
+        return self
+
+    def __exit__(self, *error):
+        (token, cap), self.context = self.context, None
+        current.reset(token)
+        if cap is not None:
+            cap.__exit__(None, None, None)
+
+    cpdef int draw(self, size_t size) except -1:
+        """Count that many more bytes, or raise `ResourceLimitError`."""
+        if size > self.limit - self.used:
+            raise ResourceLimitError(
+                f"this job needs more memory than its limit of {memory.size_text(self.limit)}; ask"
+                " for a lower k or n, or fewer names, or raise the limit with"
+                " Runtime(max_memory=...) or --max-memory"
+            )
+        if not self.capped:
+            self.unchecked += size
+            if self.unchecked > UNCHECKED:
+                unchecked, self.unchecked = self.unchecked, 0
+                try:
+                    memory.require(unchecked, "this job")
+                except ResourceLimitError:
+                    raise memory.exhausted() from None
+        self.used += size
+        self.peak = max(self.peak, self.used)
+        return 0
+
+    cpdef void refund(self, size_t size) noexcept:
+        """Give back bytes that were drawn."""
+        self.used -= size
+
+    cdef void *resize(self, void *block, size_t old, size_t new) except NULL:
+        """`realloc`, counted. On an error the block is as it was."""
+        cdef size_t before = old + HEADER if block else 0
+        self.draw(new + HEADER)
+        block = realloc(block, new or 1)
+        self.refund(before if block else new + HEADER)
+        if block == NULL:
+            raise memory.exhausted()
+        return block
+
+    cdef void release(self, void *block, size_t size) noexcept:
+        """`free`, for a block from `resize`."""
+        if block:
+            self.refund(size + HEADER)
+            free(block)
+
+
+cpdef Budget current_budget():
+    """That of the innermost `with Budget(...)` block, or else one without a limit of its own."""
+    return current.get() or Budget.__new__(Budget)
+
+
+def footprint(size):
+    """The bytes that an arena draws for an array of that size."""
+    return kh_footprint(size) if size < SIZE_MAX // 4 else size
+
+
+cdef struct Block:
+    void *handle
+    size_t size
+    Block *earlier
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Arena:
+    """Zeroed arrays that are drawn from the current budget, and live as long as the arena does."""
+
+    def __cinit__(self):
+        self.budget = current_budget()
+
+    def __dealloc__(self):
+        cdef Block *block
+        while self.last:
+            block = <Block *>self.last
+            self.last = block.earlier
+            kh_release(block.handle, block.size)
+            self.budget.release(block, sizeof(Block))
+        if self.drawn:
+            self.budget.refund(self.drawn)
+
+    cdef void *take(self, size_t count, size_t size) except NULL:
+        """An array of `count` items of that size, which starts on a cache line."""
+        if count >= SIZE_MAX // 4 // size:
+            raise memory.exhausted()
+        self.charge(kh_footprint(count * size))
+        cdef Block *block = <Block *>self.budget.resize(NULL, 0, sizeof(Block))
+        block[0] = Block(NULL, count * size, <Block *>self.last)
+        self.last = block
+        cdef void *start = kh_allocate(block.size, &block.handle)
+        if start == NULL:
+            raise memory.exhausted()
+        return start
+
+    cdef int charge(self, size_t size) except -1:
+        """Count bytes that are allocated elsewhere, for as long as the arena lives."""
+        self.budget.draw(size)
+        self.drawn += size
+        return 0

@@ -1,0 +1,15 @@
+cimport cython
+
+
+@cython.final
+cdef class Monitor:
+    cdef volatile int flag
+    cdef volatile double fraction
+
+    cdef inline bint cancelled(self) noexcept nogil:
+        return self.flag
+
+    cdef inline void show(self, double done) noexcept nogil:
+        self.fraction = done
+
+    cdef int check_cancelled(self) except -1 nogil

@@ -1,0 +1,35 @@
+"""The cancellation flag and the progress of one task, usable without the GIL."""
+
+cimport cython
+
+
+@cython.final
+cdef class Monitor:
+    """The caller sets the flag and reads `done`; the task polls the flag and writes `done`.
+
+    A cancelled task may raise `InterruptedError` or return early with rubbish. Both are discarded.
+    """
+
+    def cancel(self):
+        """Ask the task to stop."""
+        self.flag = True
+
+    @property
+    def is_cancelled(self):
+        """Whether the task has been asked to stop."""
+        return bool(self.flag)
+
+    @property
+    def done(self):
+        """The fraction of the task that is done."""
+        return self.fraction
+
+    @done.setter
+    def done(self, double value):
+        self.fraction = value
+
+    cdef int check_cancelled(self) except -1 nogil:
+        """Raise InterruptedError after a cancellation."""
+        if self.flag:
+            raise InterruptedError
+        return 0

@@ -1,0 +1,106 @@
+"""A thread team: threads that share the steps of one batch, without the GIL."""
+
+from cpython.pythread cimport (
+    NOWAIT_LOCK,
+    WAIT_LOCK,
+    PyThread_acquire_lock,
+    PyThread_allocate_lock,
+    PyThread_free_lock,
+    PyThread_release_lock,
+    PyThread_type_lock,
+)
+
+from .budget cimport Arena
+from .cancellation cimport Monitor
+
+from .threads import started
+
+
+cdef bint wait_for(PyThread_type_lock lock) noexcept nogil:
+    """Acquire a lock. Sleeping and waking cost more than most waits last, so spin for a while."""
+    for _ in range(20_000):
+        if PyThread_acquire_lock(lock, NOWAIT_LOCK):
+            return True
+    return PyThread_acquire_lock(lock, WAIT_LOCK)
+
+
+cdef class ThreadTeam:
+    """The calling thread, which is member 0, and inside `with` its helpers. Override `work`.
+
+    A subclass may lower `size` before `with`, which lowers it to the threads that really started.
+    Lock 0 guards `taken`. Helper i starts when lock 2i is released, and releases lock 2i + 1.
+    """
+
+    def __cinit__(self, size_t size, Monitor monitor not None, *args):
+        self.size, self.monitor, self.helpers = size or 1, monitor, []
+        self.arena = Arena.__new__(Arena)
+
+    def __enter__(self):
+        cdef size_t i
+        if self.size == 1:
+            return self
+        self.locks = <PyThread_type_lock *>self.arena.take(2 * self.size, sizeof(void *))
+        try:
+            for i in range(2 * self.size):
+                self.locks[i] = PyThread_allocate_lock()
+                if self.locks[i] == NULL:
+                    raise MemoryError
+                self.lock_count += 1
+                if i:
+                    PyThread_acquire_lock(self.locks[i], WAIT_LOCK)
+            while len(self.helpers) + 1 < self.size:
+                helper = started(self._assist, len(self.helpers) + 1)
+                if helper is None:
+                    break
+                self.helpers.append(helper)
+        except BaseException:
+            self.__exit__()
+            raise
+        self.size = len(self.helpers) + 1
+        return self
+
+    def __exit__(self, *error):
+        cdef size_t i
+        self.dismissed = True
+        for i, helper in enumerate(self.helpers, 1):
+            PyThread_release_lock(self.locks[2 * i])
+            helper.join()
+        for i in range(self.lock_count):
+            PyThread_free_lock(self.locks[i])
+
+    def _assist(self, size_t member):
+        with nogil:
+            while wait_for(self.locks[2 * member]) and not self.dismissed:
+                self._take_pieces(member)
+                PyThread_release_lock(self.locks[2 * member + 1])
+
+    cdef void share(self, size_t pieces) noexcept nogil:
+        """Do that many independent pieces of `work`, each by whoever is free, and wait for all."""
+        cdef size_t i, members = min(self.size, pieces)
+        if members < 2:
+            for i in range(pieces):
+                if not self.monitor.cancelled():
+                    self.work(i, 0)
+            return
+        self.taken, self.pieces = 0, pieces
+        for i in range(1, members):
+            PyThread_release_lock(self.locks[2 * i])
+        self._take_pieces(0)
+        for i in range(1, members):
+            # A helper that has not woken yet is not waited for: its start is taken back.
+            if not PyThread_acquire_lock(self.locks[2 * i], NOWAIT_LOCK):
+                wait_for(self.locks[2 * i + 1])
+
+    cdef void work(self, size_t piece, size_t member) noexcept nogil:
+        pass
+
+    cdef void _take_pieces(self, size_t member) noexcept nogil:
+        cdef size_t piece
+        while not self.monitor.cancelled():
+            wait_for(self.locks[0])
+            piece = self.taken
+            self.taken += 1
+            PyThread_release_lock(self.locks[0])
+            if piece >= self.pieces:
+                return
+            self.work(piece, member)

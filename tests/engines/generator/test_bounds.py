@@ -1,0 +1,50 @@
+"""The proven bounds and divisors against the true integers, which the plain baseline gives."""
+
+from math import factorial
+
+import baselines
+import pytest
+from flint import fmpz
+
+from khopflint.engines.generator import bounds
+
+SIZES = [(2, 60), (3, 44), (4, 20), (5, 12), (6, 8), (9, 5), (25, 3)]
+
+
+def integers(series):
+    return [int((c * factorial(m)).p) for m, c in enumerate(series.coeffs())]
+
+
+@pytest.mark.parametrize(("k", "top"), SIZES)
+def test_the_bounds_on_coefficients_hold(k, top):
+    d = k - 1
+    for n, scaled in list(enumerate(map(integers, baselines.moments(k, top))))[1:]:
+        assert sum(scaled).bit_length() <= bounds.coefficient_bits(d, n)
+        for m in range(d, len(scaled)):
+            assert max(scaled[: m + 1]).bit_length() <= bounds.degree_bits(d, n, m)
+
+
+@pytest.mark.parametrize("cumulant", [False, True])
+@pytest.mark.parametrize(("k", "top"), SIZES[1:])
+def test_factorials_divide_the_integers_and_the_quotients_keep_their_bound(k, top, cumulant):
+    d, slope = k - 1, k - 1 - cumulant
+    rows = map(integers, (baselines.cumulants if cumulant else baselines.moments)(k, top))
+    for n, row in list(enumerate(rows))[1:]:
+        pairs = [divmod(x, factorial(-((cumulant - m) // slope))) for m, x in enumerate(row) if x]
+        assert not any(remainder for _, remainder in pairs)
+        best = bounds.best_radius(d, n, slope)
+        for radius in (bounds.FIRST_RADIUS, best, 2 * best):
+            assert max(pairs)[0].bit_length() <= bounds.quotient_bits(d, n, slope, radius)
+
+
+@pytest.mark.parametrize(("k", "top"), SIZES[2:])
+def test_diagrams_of_distinct_paths_keep_their_bound(k, top):
+    rows = [integers(p) for p in baselines.moments(k, top)]
+    for j in range(1, top + 1):
+        signed = [(int(fmpz.stirling_s1(j, i)), rows[i]) for i in range(1, j + 1)]
+        falling = [
+            sum(s * row[m] for s, row in signed if m < len(row)) for m in range(len(rows[j]))
+        ]
+        assert all(x >= 0 and x % factorial(j) == 0 for x in falling)
+        saved = factorial(j).bit_length() - 1
+        assert max(falling) // factorial(j) < 2 ** (bounds.coefficient_bits(k - 1, j) - saved)
