@@ -49,6 +49,7 @@ __all__ = [
     "Polynomial",
     "ResourceLimitError",
     "Runtime",
+    "Tail",
     "asymptotic_variance",
     "box_integral",
     "central_moment",
@@ -69,6 +70,7 @@ __all__ = [
     "moments",
     "moments_from_cumulants",
     "partition_sum",
+    "plot_against_distance",
     "plot_against_tau",
     "plot_graph",
     "plot_histogram",
@@ -82,7 +84,9 @@ _LAZY = {
     "HopCount": "hopcount",
     "NormalDistance": "normal",
     "NormalLimit": "normal",
+    "Tail": "tail",
     "count_paths": "paths",
+    "plot_against_distance": "plots",
     "plot_against_tau": "plots",
     "plot_graph": "plots",
     "plot_histogram": "plots",
@@ -93,7 +97,14 @@ if _typing.TYPE_CHECKING:
     from .stats.hopcount import HopCount
     from .stats.normal import NormalDistance, NormalLimit
     from .stats.paths import count_paths
-    from .stats.plots import plot_against_tau, plot_graph, plot_histogram, plot_normal_limit
+    from .stats.plots import (
+        plot_against_distance,
+        plot_against_tau,
+        plot_graph,
+        plot_histogram,
+        plot_normal_limit,
+    )
+    from .stats.tail import Tail
 else:
 
     def __getattr__(name: str) -> object:
