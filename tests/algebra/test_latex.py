@@ -76,6 +76,13 @@ def test_math_mode(tmp_path):
 
 
 @needs_tex
+def test_the_tallest_box_that_the_command_gives(tmp_path, command):
+    box = command("cumulant -k 5 -n 10 --format latex")[1]
+    assert box.count("&") == 21
+    typeset(tmp_path, [f"\\[ {box} \\]"], "10pt")
+
+
+@needs_tex
 @pytest.mark.parametrize("size", ["10pt", "12pt"])
 def test_long_results_break_across_lines_and_pages(tmp_path, command, size):
     wide = " ".join(f"--lam W{i}" for i in range(40))

@@ -26,6 +26,7 @@ def test_subscripts_are_part_of_a_name():
         lambda: kf.mean(3, tau="ℓ", lam="l"),
         lambda: kf.mean(3, lam=[kf.Density([1, "ℓ"]), "l"]),
         lambda: kf.Density(["ℓ", "l"]),
+        lambda: kf.moments_from_cumulants([0, "ℓ", "l"]),
         lambda: kf.joint_moment(3, sympy.symbols("ℓ l")),
         lambda: kf.chaos_kernel(3, [1, 2], points=["ℓ", "l"]),
         lambda: kf.mean(3, lam="l")(tau=1, **{"ℓ": 1, "l": 2}),
@@ -41,7 +42,6 @@ def test_two_spellings_in_one_call_are_refused(call):
     [
         lambda: kf.Polynomial("ℓ") + kf.Polynomial("l"),
         lambda: kf.mean(2, tau="l").subs(lam="ℓ"),
-        lambda: kf.moments_from_cumulants([0, "ℓ", "l"]),
     ],
 )
 def test_two_spellings_that_meet_later_are_announced(call):

@@ -80,6 +80,8 @@ def test_constants_beside_other_kinds_of_number():
     assert sorted([1, half, Decimal("0.7"), 0.1]) == [0.1, half, Decimal("0.7"), 1]
     assert fmpq(1, 3) < half < math.inf
     assert not half < math.nan
+    assert half / 10**30 < np.int64(1)
+    assert (x == fmpq(1), fmpq(1) == x, x != np.float64(1), x == 1j) == (False, False, True, False)
     assert constant(4 * 10**400) ** 0.5 == pytest.approx(2e200)
     assert constant(F(1, 8 * 10**600)) ** F(1, 3) == pytest.approx(5e-201, rel=1e-15, abs=0)
 

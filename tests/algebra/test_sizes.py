@@ -93,3 +93,9 @@ except kf.ResourceLimitError as error:
     print(error)
 """)
     assert output.startswith("this sum would need")
+
+
+def test_a_conversion_checks_each_product():
+    p = (x + 1) ** 300  # 8 kB of digits, and its eighth power 500 kB
+    with memory.capped(500_000), pytest.raises(kf.ResourceLimitError, match="this product"):
+        kf.moments_from_cumulants([0, p, *[0] * 7])

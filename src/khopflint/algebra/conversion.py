@@ -1,22 +1,26 @@
 """Moments to cumulants and back, for one variable and jointly."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from fractions import Fraction
 from itertools import product
 from math import comb, prod
+from operator import mul
 from typing import Any, TypeAlias, TypeVar, overload
 
-from flint import fmpq_mpoly
+from flint import fmpq
 
 from .. import memory
 from ..errors import InputError, show
+from .domain import Domain
+from .names import distinct
 from .polynomial import Polynomial, align, wrap
-from .scalars import Number, read_integer, read_scalar
+from .scalars import Number, read_integer, read_scalar, to_fraction
 from .sequences import read_sequence
+from .sizes import checked_product
 from .storage import Parts
 
 Index: TypeAlias = tuple[int, ...]
 Value: TypeAlias = Number | Polynomial
+Product: TypeAlias = Callable[[Any, Any], Any]
 Element = TypeVar("Element", bound=Any)
 
 _MAX_ENTRIES = 10**6
@@ -35,31 +39,25 @@ def _splits(index: Index) -> Iterator[tuple[int, Index, Index]]:
             yield prod(map(comb, free, rest)), part, rest
 
 
-def logarithm(
-    moments: Mapping[Index, Element], tick: Callable[[], None] = lambda: None
-) -> dict[Index, Element]:
+def logarithm(moments: Mapping[Index, Element], times: Product = mul) -> dict[Index, Element]:
     """Joint cumulants from joint moments, in any commutative ring; index 0 is left out."""
     cumulants: dict[Index, Element] = {}
     for index in sorted(filter(any, moments)):
         total = moments[index]
         for ways, part, rest in _splits(index):
-            total = total - cumulants[part] * moments[rest] * ways
+            total = total - times(cumulants[part], moments[rest]) * ways
         cumulants[index] = total
-        tick()
     return cumulants
 
 
-def exponential(
-    cumulants: Mapping[Index, Element], tick: Callable[[], None]
-) -> dict[Index, Element]:
+def exponential(cumulants: Mapping[Index, Element], times: Product) -> dict[Index, Element]:
     """The inverse of `logarithm`."""
     moments: dict[Index, Element] = {}
     for index in sorted(filter(any, cumulants)):
         total = cumulants[index]
         for ways, part, rest in _splits(index):
-            total = total + cumulants[part] * moments[rest] * ways
+            total = total + times(cumulants[part], moments[rest]) * ways
         moments[index] = total
-        tick()
     return moments
 
 
@@ -99,27 +97,33 @@ def _convert(
     given: Any,
     argument: str,
     start: int,
-    transform: Callable[[dict[Index, Any], Callable[[], None]], dict[Index, Any]],
+    transform: Callable[[dict[Index, Any], Product], dict[Index, Any]],
 ) -> list[Any] | dict[Index, Any]:
     table = _read_table(given, argument)
     values = [
-        x if isinstance(x, Polynomial) else Polynomial(read_scalar(x, argument, signed=True))
+        x if isinstance(x, Polynomial) else read_scalar(x, argument, signed=True)
         for x in table.values()
     ]
-    polys, names, domain = align(values)
-    entries: dict[Index, fmpq_mpoly] = dict(zip(table, polys, strict=True))
+    distinct((x for x in values if isinstance(x, str)), argument)
+    symbolic = not all(isinstance(x, fmpq) for x in values)
+    elements, names, domain = align(map(Polynomial, values)) if symbolic else (values, (), Domain())
+    entries: dict[Index, Any] = dict(zip(table, elements, strict=True))
     origin = next((index for index in entries if not any(index)), None)
     if origin is not None and entries[origin] - start:
         raise InputError(argument, f"the entry of order 0 must be {start}; put {start} first")
-    converted = transform(entries, memory.watch(memory.NEGLIGIBLE))
+    converted = transform(entries, checked_product if symbolic else _checked_number)
     if origin is not None:
         converted[origin] = 1 - entries[origin]
-    results: dict[Index, Polynomial | Fraction] = {}
-    symbolic = bool(names) or any(isinstance(x, Polynomial) for x in table.values())
-    for index in table:
-        result = wrap(Parts(converted[index], names, domain))
-        results[index] = result if symbolic else result()
+    results = {
+        i: wrap(Parts(converted[i], names, domain)) if symbolic else to_fraction(converted[i])
+        for i in table
+    }
     return results if isinstance(given, Mapping) else list(results.values())
+
+
+def _checked_number(left: fmpq, right: fmpq) -> fmpq:
+    memory.require((left.height_bits() + right.height_bits()) // 2, "this product")
+    return left * right
 
 
 def _read_table(given: Any, argument: str) -> dict[Index, Any]:

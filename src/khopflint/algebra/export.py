@@ -13,8 +13,9 @@ from ..loading import import_extra
 from .domain import Domain, outside
 from .names import by_variable, normalised
 from .notation import Formula, Terms, ascii_name
-from .scalars import to_fraction
+from .scalars import scalar_bits, to_fraction
 from .sequences import read_floats
+from .sizes import require_terms
 from .storage import Pieces
 
 _BLOCK = 1 << 16  # terms times points in one NumPy operation
@@ -215,6 +216,8 @@ def _bernstein(terms: Terms, place: int, low: fmpq, high: fmpq) -> Terms:
     result = []
     for others, row in rows.items():
         degree, length = max(row), high - low
+        bits = degree * (2 + scalar_bits(low) + scalar_bits(length))
+        require_terms("this function", degree + 1, len(others), bits)
         in_t = fmpq_poly([row.get(e, 0) for e in range(degree + 1)])
         # With x = u / length, Σ a_j x^j = x^D Σ a_j (1 + v/u)^(D - j).
         in_x = in_t(fmpq_poly([low, length])).coeffs()

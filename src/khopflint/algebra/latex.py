@@ -16,8 +16,8 @@ from flint import fmpq
 
 from .notation import GREEK, Formula, Notation, ascii_name, omission, spell
 
-# The text block holds 65 digits at 12 pt, of which `\kappa_{100} =` takes 7, and 21 rows of
-# fractions.
+# The text block holds 65 digits at 12 pt, of which `\kappa_{100} =` takes 7, and at 10 pt
+# it holds 21 rows of fractions.
 _ROW = 58
 _PAGE = 21
 
@@ -72,7 +72,8 @@ class Layout:
     def fits_a_page(self) -> bool:
         """Whether one page holds all of it."""
         whole = all(box.width <= _ROW for terms, _ in self._parts for box in terms)
-        return whole and sum(map(len, self._rows)) <= _PAGE
+        gaps = len(self._rows) // 3  # those between three cases are as high as a row
+        return whole and sum(map(len, self._rows)) + gaps <= _PAGE
 
     def text(self, label: str = "") -> str:
         """The LaTeX; in a display, each case is `label = ...`."""

@@ -124,6 +124,8 @@ class Numeric(Immutable):
         value = self._as_number()
         if isinstance(other, Numeric):
             other = other._as_number()
+        elif isinstance(other, numbers.Rational):  # NumPy's integers would overflow in a Fraction
+            other = fmpq(int(other.numerator), int(other.denominator))
         if value is None or not isinstance(other, (numbers.Number, fmpq, fmpz)):
             return NotImplemented  # type: ignore[no-any-return]
         return bool(relation(value if isinstance(other, (fmpq, fmpz)) else self(), other))

@@ -89,6 +89,16 @@ def check_product(*factors: fmpq_mpoly) -> None:
     _check("this product", factors, terms, degrees, total, bits)
 
 
+def checked_product(left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
+    """`left * right` for a loop. With a short factor, a sample takes no longer than the product."""
+    if min(len(left), len(right)) > _SAMPLE:
+        check_product(left, right)
+    elif left and right:
+        bits = sampled(left).bits // len(left) + sampled(right).bits // len(right)
+        require_terms("this product", len(left) * len(right), left.context().nvars(), bits)
+    return left * right
+
+
 def check_power(base: fmpq_mpoly, exponent: int) -> None:
     """Refuse `base ** exponent` if it is too large."""
     extra = max(len(base) - 1, 0)

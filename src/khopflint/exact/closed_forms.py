@@ -113,7 +113,7 @@ def own_names(rates: Sequence[Rate]) -> dict[Rate, int]:
 
     In a product over the lenses, these give a lower bound on the number of terms.
     """
-    if (0,) in rates:
+    if (fmpq(0),) in rates:
         return {}
     names = {rate: {x for x in rate if isinstance(x, str)} for rate in rates}
     uses = Counter(name for own in names.values() for name in own)
