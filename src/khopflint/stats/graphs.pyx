@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport exp, expm1
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from ..runtime.gauge cimport Gauge
+from ..runtime.cancellation cimport Monitor
 
 import numpy as np
 
@@ -20,7 +20,7 @@ cdef enum:
 cdef class Graphs:
     """A stream of graphs with these `relays.Relays`; about `mean` nodes are proposed for each."""
 
-    cdef Gauge gauge
+    cdef Monitor monitor
     cdef object generator, buffer
     cdef double length, nodes, extent
     cdef bint stepped
@@ -30,10 +30,10 @@ cdef class Graphs:
     cdef uint64_t[:, ::1] sums
     cdef Py_ssize_t used, size, k
 
-    def __cinit__(self, Py_ssize_t k, relays, double mean, meter):
+    def __cinit__(self, Py_ssize_t k, relays, double mean, Monitor monitor not None):
         self.edges, self.rates, self.shape, self.stepped, self.nodes, self.extent = relays
         self.k, self.length = k, self.edges[self.edges.shape[0] - 1]
-        self.gauge = Gauge(meter)
+        self.monitor = monitor
         self.draws = self.buffer = np.empty(DRAWS)
         self.x = np.empty(0)
         self._reserve(int(mean + 4 * mean**0.5) + 16)
@@ -52,7 +52,7 @@ cdef class Graphs:
         Returns the number of rows, or the first row whose graph has too many paths for 63 bits.
         """
         with nogil:
-            while row < counts.shape[0] and not self.gauge.stopped():
+            while row < counts.shape[0] and not self.monitor.cancelled():
                 self.size = 0
                 if self.rates.shape[0]:
                     self._draw_poisson()
@@ -79,7 +79,7 @@ cdef class Graphs:
             for hop in range(1, self.k - 1):
                 now = hop % 2
                 for i in range(size):
-                    if self.gauge.stopped():
+                    if self.monitor.cancelled():
                         break
                     carry = 0
                     for limb in range(limbs):
@@ -135,7 +135,7 @@ cdef class Graphs:
             gap = 1 / self.rates[i]
             x = start + left * gap
             while x < self.edges[i]:
-                if self.gauge.stopped():
+                if self.monitor.cancelled():
                     return 0
                 if not self.shape.shape[0] or exp(-self._exponential()) < self._chance(x):
                     self._add(x)
@@ -147,7 +147,7 @@ cdef class Graphs:
     cdef int _draw_fixed(self) except -1 nogil:
         """Uniform nodes in order, from Rényi's representation of exponential order statistics."""
         cdef double x, total = 0
-        while self.size < self.nodes and not self.gauge.stopped():
+        while self.size < self.nodes and not self.monitor.cancelled():
             total += self._exponential() / (self.nodes - self.size)
             x = -self.extent * expm1(-total)
             if not x < self.length:
@@ -175,7 +175,7 @@ cdef class Graphs:
         for i in range(size + 1):
             sums[i] = min(i, near)
         for _ in range(self.k - 2):
-            if self.gauge.stopped():
+            if self.monitor.cancelled():
                 break
             after[0] = total = 0
             for i in range(size):

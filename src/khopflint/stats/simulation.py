@@ -14,10 +14,11 @@ from .. import memory
 from ..algebra.scalars import read_integer
 from ..algebra.sequences import is_sequence, read_sequence
 from ..errors import InputError, ResourceLimitError, show
-from ..runtime.budget import Cost, share_out
+from ..runtime.cancellation import Monitor
+from ..runtime.cost import Cost, share_out
 from ..runtime.progress import reporting
 from ..runtime.settings import Runtime
-from ..runtime.threads import DONE, STOP, WHOLE, Meter, new_meter, run_threads
+from ..runtime.threads import run_threads
 from .floats import Floats, nearest
 from .graphs import Graphs
 from .line import Line
@@ -96,18 +97,18 @@ def sample_counts(
 
     row_bytes = _ROW_BYTES + len(ends) * (_INTEGER_BYTES + bits // 7)
 
-    def draw(first: int, meter: Meter) -> None:
-        graphs = Graphs(line.k, relays, nodes, meter)
+    def draw(first: int, monitor: Monitor) -> None:
+        graphs = Graphs(line.k, relays, nodes, monitor)
         for index in range(first, blocks, share.running):
             graphs.seed(np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[index])))
             rows, row = counts[index * block : (index + 1) * block], 0
-            while (row := graphs.fill(limits, rows, row)) < len(rows) and not meter[STOP]:
+            while (row := graphs.fill(limits, rows, row)) < len(rows) and not monitor.is_cancelled:
                 memory.require(row_bytes, "these samples", _MEND)
                 large[index * block + row] = graphs.count_large(limits)
                 row += 1
-            if meter[STOP]:
+            if monitor.is_cancelled:
                 return
-            meter[DONE] = WHOLE * (index + 1) // blocks
+            monitor.done = (index + 1) / blocks
 
     with memory.capped(runtime.max_memory, lambda: share.bytes + len(large) * row_bytes):
         if line.k == 1:
@@ -126,7 +127,7 @@ def sample_graph(line: Line, random_state: Seed) -> Floats:
     """The positions of the nodes of one graph, in radii."""
     if not (nodes := proposed_nodes(line, line.distance)):
         return np.empty(0)
-    graphs = Graphs(line.k, relays_up_to(line, line.distance), nodes, new_meter())
+    graphs = Graphs(line.k, relays_up_to(line, line.distance), nodes, Monitor())
     graphs.seed(read_generator(random_state))
     graphs.fill(np.zeros(1), np.zeros((1, 1), np.int64), 0)
     return graphs.positions()
