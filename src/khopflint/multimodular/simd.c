@@ -6,7 +6,7 @@
 
 #ifdef __GNUC__
 #define ALWAYS_INLINE __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 16")
+#define UNROLL _Pragma("GCC unroll 22")
 /* The address may lie outside the array, so it is worked out as an integer. */
 #define PREFETCH(array, i) \
     __builtin_prefetch((void *)((uintptr_t)(array) + (i) * sizeof *(array)), 1)
@@ -15,6 +15,77 @@
 #define UNROLL
 #define PREFETCH(array, i) ((void)(array), (void)(i))
 #endif
+
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_MSC_VER)
+#define X86_64
+#include <immintrin.h>
+#define V __m256i
+#define WIDTH 4
+#define LOAD(p) _mm256_loadu_si256((const __m256i *)(p))
+#define STORE(p, x) _mm256_storeu_si256((__m256i *)(p), x)
+#define SPLAT(x) _mm256_set1_epi64x((long long)(x))
+#define ADD _mm256_add_epi64
+#define SUB _mm256_sub_epi64
+#define AND _mm256_and_si256
+#define SHL _mm256_slli_epi64
+#define SHR _mm256_srli_epi64
+#define MUL _mm256_mul_epu32
+
+#define NAME(name) avx2_##name
+#define LABEL "avx2"
+#define TARGET __attribute__((target("avx2")))
+#define REGISTERS 16
+#include "simd_template.h"
+
+/* A batch is four primes, so AVX-512 is used on 256 bits: for its 32 registers, and for IFMA. */
+#define NAME(name) avx512_##name
+#define LABEL "avx512"
+#define TARGET __attribute__((target("avx512f,avx512vl")))
+#define REGISTERS 32
+#include "simd_template.h"
+
+#define ADD_LOW _mm256_madd52lo_epu64
+#define ADD_HIGH _mm256_madd52hi_epu64
+#define MIN _mm256_min_epu64
+#define NAME(name) avx512ifma_##name
+#define LABEL "avx512ifma"
+#define TARGET __attribute__((target("avx512f,avx512vl,avx512ifma")))
+#define REGISTERS 32
+#include "simd_template.h"
+
+#elif defined(__aarch64__) && defined(__ARM_NEON)
+#define NEON
+#include <arm_neon.h>
+#define V uint64x2_t
+#define WIDTH 2
+#define LOAD vld1q_u64
+#define STORE vst1q_u64
+#define SPLAT vdupq_n_u64
+#define ADD vaddq_u64
+#define SUB vsubq_u64
+#define AND vandq_u64
+#define SHL vshlq_n_u64
+#define SHR vshrq_n_u64
+#define MUL(a, b) vmull_u32(vmovn_u64(a), vmovn_u64(b))
+#define NAME(name) neon_##name
+#define LABEL "neon"
+#define TARGET
+#define REGISTERS 32
+#include "simd_template.h"
+#endif
+
+#undef V
+#undef WIDTH
+#undef LOAD
+#undef STORE
+#undef SPLAT
+#undef ADD
+#undef SUB
+#undef AND
+#undef SHL
+#undef SHR
+#undef MUL
+#undef ADD_LOW
 
 #define V uint64_t
 #define WIDTH 1
@@ -30,33 +101,22 @@
 #define NAME(name) portable_##name
 #define LABEL "portable"
 #define TARGET
+#define REGISTERS 16
 #include "simd_template.h"
-
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(_MSC_VER)
-#define HAVE_AVX2
-#include <immintrin.h>
-#define V __m256i
-#define WIDTH 4
-#define LOAD(p) _mm256_loadu_si256((const __m256i *)(p))
-#define STORE(p, x) _mm256_storeu_si256((__m256i *)(p), x)
-#define SPLAT(x) _mm256_set1_epi64x((long long)(x))
-#define ADD _mm256_add_epi64
-#define SUB _mm256_sub_epi64
-#define AND _mm256_and_si256
-#define SHL _mm256_slli_epi64
-#define SHR _mm256_srli_epi64
-#define MUL _mm256_mul_epu32
-#define NAME(name) avx2_##name
-#define LABEL "avx2"
-#define TARGET __attribute__((target("avx2")))
-#include "simd_template.h"
-#endif
 
 const kh_routines *kh_instruction_set(int index)
 {
-#ifdef HAVE_AVX2
+#ifdef X86_64
+    int avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl");
+    if (avx512 && __builtin_cpu_supports("avx512ifma") && index-- == 0)
+        return &avx512ifma_routines;
+    if (avx512 && index-- == 0)
+        return &avx512_routines;
     if (__builtin_cpu_supports("avx2") && index-- == 0)
         return &avx2_routines;
+#elif defined(NEON)
+    if (index-- == 0)
+        return &neon_routines;
 #endif
     return index == 0 ? &portable_routines : NULL;
 }

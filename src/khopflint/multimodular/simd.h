@@ -2,7 +2,7 @@
  *
  * Every prime is p = 2^52 - c with c < 2^20, so x = (x mod 2^52) + (x >> 52) c modulo p.
  * That step, the fold, takes any 64-bit x below F = 2^52 + 2^32. Every routine returns folded
- * values. Products accept anything below 2^53.
+ * values. Products accept anything up to 2p.
  */
 #ifndef KH_SIMD_H
 #define KH_SIMD_H

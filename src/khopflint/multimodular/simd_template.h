@@ -1,7 +1,8 @@
 /* The routines of simd.h, compiled once for each instruction set.
  *
- * The including file defines the register type V, which holds WIDTH lanes; LOAD, STORE, SPLAT,
- * ADD, SUB, AND, SHL, SHR and MUL (of two values below 2^32); NAME, LABEL and TARGET.
+ * The including file defines the register type V, which holds WIDTH lanes, and how many REGISTERS
+ * there are; LOAD, STORE, SPLAT, ADD, SUB, AND, SHL, SHR and MUL (of two values below 2^32); NAME,
+ * LABEL and TARGET. With 52-bit products it also defines ADD_LOW, ADD_HIGH and MIN.
  */
 
 #define INLINE static inline ALWAYS_INLINE TARGET
@@ -9,33 +10,18 @@
 #define GET(vec) LOAD((vec).lane + part)
 #define PUT(vec, x) STORE((vec).lane + part, x)
 #define LOW(x, bits) AND(x, SPLAT(((uint64_t)1 << (bits)) - 1))
-#define FOLD(x) ADD(LOW(x, 52), MUL(SHR(x, 52), c))
+#define FOLD(x) NAME(fold)(x, c)
 #define WEIGHT(line) ((line)[0] >> KH_LENS_BITS)
 #define LENS(line) ((line)[0] & ((1u << KH_LENS_BITS) - 1))
 
-/* A folded value survives 11 doublings in 64 bits, and 11 values fit in the registers. */
+/* A folded value survives 11 doublings in 64 bits, and 11 values fit in 16 registers. */
 #define BLOCK 11
+#define LARGEST_BLOCK (REGISTERS / 16 * BLOCK)
 
-/* high 2^52 + middle 2^26 + low, for arguments below 2^55. The top is below 2^56, so each
- * factor of a MUL is below 2^30, and the sum stays below 2^56. */
-INLINE V NAME(reduce)(V high, V middle, V low, V c)
-{
-    V top = ADD(high, SHR(middle, 26));
-    V upper = MUL(SHR(top, 26), c);
-    V x = ADD(ADD(low, SHL(ADD(LOW(middle, 26), LOW(upper, 26)), 26)),
-              ADD(MUL(LOW(top, 26), c), MUL(SHR(upper, 26), c)));
-    return FOLD(x);
-}
+#include "simd_products.h"
 
-/* a b + plus, for arguments below 2^53. */
-INLINE V NAME(product)(V a, V b, V plus, V c)
-{
-    V a1 = SHR(a, 26), a0 = LOW(a, 26), b1 = SHR(b, 26), b0 = LOW(b, 26);
-    return NAME(reduce)(MUL(a1, b1), ADD(MUL(a1, b0), MUL(a0, b1)), ADD(MUL(a0, b0), plus), c);
-}
-
-/* A cell's sum gets a term from each lens j with a_j > 0. Fewer than 2^32 states means at most
- * 17 of these, and a term is below 2^7 F, so the sum fits in 64 bits. */
+/* A cell's sum gets a term from each of at most 17 lines. A term is below (2^7 + 2) F, so the sum
+ * fits in 64 bits. If it is `scaled`, x may be anything. */
 INLINE void NAME(deposit)(kh_cell *cell, V x, const int scaled, V factor, V c, int part)
 {
     if (scaled)
@@ -64,6 +50,19 @@ INLINE void NAME(short_lines)(kh_cell *cells, const kh_tile *tile, const int ste
     }
 }
 
+/* One round on a block whose values all take part in it. */
+INLINE void NAME(round)(V *x, const int size, const int leading, const int folding, kh_vec *edge,
+                        V c, int part)
+{
+    V before = leading ? SPLAT(0) : GET(*edge);
+    PUT(*edge, x[size - 1]);
+    UNROLL for (int i = size - 1; i >= 0; i--) {
+        x[i] = ADD(x[i], i ? x[i - 1] : before);
+        if (folding)
+            x[i] = FOLD(x[i]);
+    }
+}
+
 /* The hot loop: the same rule on x[start .. start + size), held in registers through all rounds.
  *
  * edge[r] is x[start - 1] before round r, or 0 for the leading block; on return it is this
@@ -74,30 +73,27 @@ INLINE void NAME(rounds)(V *x, size_t start, const int size, const int leading, 
 {
     size_t r = 1;
     for (size_t stop = (start + size - 1) % BLOCK + 1; r <= start; stop += BLOCK) {
-        for (size_t last = stop < start ? stop : start; r <= last; r++) {
-            V before = leading ? SPLAT(0) : GET(edge[r]);
-            PUT(edge[r], x[size - 1]);
-            UNROLL for (int i = size - 1; i > 0; i--)
-                x[i] = ADD(x[i], x[i - 1]);
-            x[0] = ADD(x[0], before);
-        }
+        for (size_t last = stop <= start ? stop - 1 : start; r <= last; r++)
+            NAME(round)(x, size, leading, 0, edge + r, c, part);
         if (stop <= start)
-            UNROLL for (int i = 0; i < size; i++)
-                x[i] = FOLD(x[i]);
+            NAME(round)(x, size, leading, 1, edge + r++, c, part);
     }
     UNROLL for (int round = 1; round <= size; round++) {
         PUT(edge[start + round], x[size - 1]);
-        UNROLL for (int i = size - 1; i >= round; i--)
+        UNROLL for (int i = size - 1; i >= round; i--) {
             x[i] = ADD(x[i], x[i - 1]);
+            if (round == size - BLOCK)
+                x[i] = FOLD(x[i]);
+        }
     }
 }
 
-/* One block of a line of cells. */
+/* One block of a line of cells. Only the values that end over 7 rounds past a fold need another. */
 INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, const kh_cell *next, size_t ahead,
                         size_t start, const int size, const int leading, const int scaled,
                         const kh_vec *factor, kh_vec *edge, V twice_p, V c, int part)
 {
-    V x[BLOCK];
+    V x[LARGEST_BLOCK];
     UNROLL for (int i = 0; i < size; i++) {
         x[i] = GET(cells[line[start + i]].value);
         PREFETCH(next, line[start + i + ahead]);
@@ -105,7 +101,8 @@ INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, const kh_cell *nex
     NAME(rounds)(x, start, size, leading, edge, c, part);
     UNROLL for (int i = leading; i < size; i++) {
         kh_cell *cell = cells + line[start + i];
-        V gain = ADD(FOLD(x[i]), SUB(twice_p, GET(cell->value)));
+        V total = !scaled && (i + 2 * BLOCK - size) % BLOCK > 7 ? FOLD(x[i]) : x[i];
+        V gain = ADD(total, SUB(twice_p, GET(cell->value)));
         NAME(deposit)(cell, gain, scaled, scaled ? GET(*factor) : c, c, part);
     }
 }
@@ -135,8 +132,13 @@ INLINE void NAME(all_lines)(kh_cell *cells, const kh_cell *next, const kh_tile *
             LEADING_CASE(5) LEADING_CASE(6) LEADING_CASE(7) LEADING_CASE(8)
             LEADING_CASE(9) LEADING_CASE(10) LEADING_CASE(11)
         }
-        for (start += size; start <= steps; start += BLOCK)
+        start += size;
+        if (LARGEST_BLOCK > BLOCK && (steps + 1 - start) % LARGEST_BLOCK) {
             RUN_BLOCK(BLOCK, 0);
+            start += BLOCK;
+        }
+        for (; start <= steps; start += LARGEST_BLOCK)
+            RUN_BLOCK(LARGEST_BLOCK, 0);
         line += steps + 1;
     }
     SHORT_LINES(7) SHORT_LINES(6) SHORT_LINES(5) SHORT_LINES(4)
@@ -252,22 +254,16 @@ static TARGET void NAME(multiply)(kh_vec *y, const kh_vec *a, const kh_vec *b, s
     }
 }
 
-/* Each of the three sums grows by less than 2^54 a term, so 512 terms fit. */
 static TARGET void NAME(dot)(kh_vec *y, const kh_vec *a, const kh_vec *b, size_t count,
                              const kh_moduli *mod)
 {
     EACH_PART {
         V c = GET(mod->c), total = SPLAT(0);
         for (size_t i = 0; i < count;) {
-            V high = SPLAT(0), middle = SPLAT(0), low = total;
-            for (size_t end = count - i < 512 ? count : i + 512; i < end; i++) {
-                V a1 = SHR(GET(a[i]), 26), a0 = LOW(GET(a[i]), 26);
-                V b1 = SHR(GET(b[i]), 26), b0 = LOW(GET(b[i]), 26);
-                high = ADD(high, MUL(a1, b1));
-                middle = ADD(middle, ADD(MUL(a1, b0), MUL(a0, b1)));
-                low = ADD(low, MUL(a0, b0));
-            }
-            total = NAME(reduce)(FOLD(high), FOLD(middle), FOLD(low), c);
+            V sums[3] = {SPLAT(0), SPLAT(0), SPLAT(0)};
+            for (size_t end = count - i < 512 ? count : i + 512; i < end; i++)
+                NAME(accumulate)(sums, GET(a[i]), GET(b[i]), c);
+            total = FOLD(ADD(total, NAME(collect)(sums, c)));
         }
         PUT(*y, total);
     }
@@ -278,17 +274,7 @@ static const kh_routines NAME(routines) = {
     NAME(add_indexed), NAME(scatter), NAME(multiply), NAME(dot),
 };
 
-#undef V
-#undef WIDTH
-#undef LOAD
-#undef STORE
-#undef SPLAT
-#undef ADD
-#undef SUB
-#undef AND
-#undef SHL
-#undef SHR
-#undef MUL
 #undef NAME
 #undef LABEL
 #undef TARGET
+#undef REGISTERS

@@ -48,8 +48,8 @@ cdef class ThreadTeam:
                 self.lock_count += 1
                 if i:
                     PyThread_acquire_lock(self.locks[i], WAIT_LOCK)
-            while len(self.helpers) + 1 < self.size:
-                helper = started(self._assist, len(self.helpers) + 1)
+            for i in range(1, self.size):
+                helper = started(self._assist, i)
                 if helper is None:
                     break
                 self.helpers.append(helper)
