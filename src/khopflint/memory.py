@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from math import log10
-from time import monotonic
 
 from . import system
 from .errors import ResourceLimitError
@@ -18,13 +17,13 @@ NEGLIGIBLE = 1 << 23
 
 # A thread's stack and its malloc arena, as glibc reserves them.
 _THREAD_ADDRESS_SPACE = 72 << 20
-_LOOK_EVERY = 0.02  # seconds; a look at the memory takes a fiftieth of that
 
 # The limit of the innermost `capped` block, and the function that says how much of it is drawn.
 _cap: ContextVar[tuple[int, Callable[[], int]] | None] = ContextVar("cap", default=None)
 
-# The bytes granted since the system was last asked. A race between threads only delays a look.
-_unseen = 0
+# The bytes granted since the system was last asked, and before. A race between threads only
+# delays a look.
+_unseen = _granted = 0
 
 
 @contextmanager
@@ -65,38 +64,37 @@ def require(needed: int, what: str, mend: str = "use smaller numbers or a lower 
     The system is asked only when the requests since it was last asked pass `NEGLIGIBLE`, so it
     must then have that much to spare for those that follow.
     """
-    global _unseen
+    global _unseen, _granted
     if _cap.get() is not None:
-        room, other_mend = available(), ", or raise Runtime(max_memory=...) or --max-memory"
-    else:
-        _unseen += needed
-        if _unseen <= NEGLIGIBLE:
-            return
-        room, other_mend = max(0, available() - NEGLIGIBLE), ""
-        # With no room to spare, the next request has to ask again.
-        _unseen = 0 if needed <= room else NEGLIGIBLE
+        if needed > (room := available()):
+            raise _refusal(needed, room, what, f"{mend}, or raise max_memory (--max-memory)")
+        return
+    _unseen += needed
+    if _unseen <= NEGLIGIBLE:
+        return
+    room = max(0, available() - NEGLIGIBLE - _room_to_free())
     if needed > room:
-        raise ResourceLimitError(
-            f"{what} would need about {size_text(needed)} of memory, and {size_text(room)}"
-            f" is available; {mend}{other_mend}"
-        )
+        _unseen = NEGLIGIBLE  # so the next request asks again
+        raise _refusal(needed, room, what, mend)
+    _granted, _unseen = _granted + _unseen, 0
 
 
-def watch(reserve: int = 0) -> Callable[[], None]:
-    """A function to call often during a job, which stops it when little memory is left.
+def _room_to_free() -> int:
+    """What must be left under `ulimit` for results to be freed again.
 
-    The size of a symbolic job is known only roughly beforehand, and other programs take memory too.
+    FLINT puts each long integer that it frees, of 64 bytes or more, on a list that doubles as it
+    grows. That takes up to 16 bytes for each, and FLINT aborts if they are not there.
     """
-    due = monotonic() + _LOOK_EVERY
+    if system.free_address_space() is None:
+        return 0
+    return min(_granted, system.process_size("VmRSS")) // 4
 
-    def look() -> None:
-        nonlocal due
-        if monotonic() >= due:
-            due = monotonic() + _LOOK_EVERY
-            if available() < 2 * NEGLIGIBLE + reserve:
-                raise exhausted()
 
-    return look
+def _refusal(needed: int, room: int, what: str, mend: str) -> ResourceLimitError:
+    return ResourceLimitError(
+        f"{what} would need about {size_text(needed)} of memory, and {size_text(room)} is"
+        f" available; {mend}"
+    )
 
 
 def exhausted() -> ResourceLimitError:
