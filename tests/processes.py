@@ -8,6 +8,8 @@ from concurrent.futures import Executor, Future
 
 import pytest
 
+import khopflint as kf
+
 COMMAND = [sys.executable, "-m", "khopflint"]
 PATIENCE = 60  # seconds; a guard against hanging, not a measure of speed
 
@@ -52,7 +54,26 @@ class Inline(Executor):
         self.tasks.append((function, *arguments))
         future = Future()
         try:
-            future.set_result(function(*arguments))
+            future.set_result(self.run(function, *arguments))
         except Exception as error:
             future.set_exception(error)
         return future
+
+    def run(self, function, *arguments):
+        return function(*arguments)
+
+
+def every_kernel(runtime=None):
+    """The results of a job for each kernel that has batches."""
+    return [
+        kf.cumulants(3, 40, runtime=runtime),
+        kf.cumulants(4, 30, runtime=runtime),
+        kf.moment(3, 30, lam=["a", 2], runtime=runtime),
+        kf.moment(4, 8, lam=["a", 2, "b"], runtime=runtime),
+        kf.joint_cumulant(4, ["1/3", "1/2", 1], powers=[5, 4, 3], runtime=runtime),
+        kf.joint_cumulant(3, ["s", 2], powers=[7, 5], lam=kf.Density(["a", 1]), runtime=runtime),
+    ]
+
+
+def named_density(letter, terms):
+    return kf.Density([f"{letter}{i}" for i in range(terms)])

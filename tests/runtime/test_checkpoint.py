@@ -1,12 +1,13 @@
 import errno
 import os
 import shutil
+import signal
 import subprocess
+import sys
 from concurrent.futures import Executor
 from pathlib import Path
 
 import pytest
-from processes import COMMAND, wait_until
 
 import khopflint as kf
 
@@ -21,16 +22,28 @@ def saved(folder):
 
 
 def test_a_killed_job_resumes_with_other_threads_and_routines(tmp_path):
-    job = [*COMMAND, "cumulant", "-k", "4", "-n", "60", "--checkpoint", tmp_path, "--threads", "1"]
-    with subprocess.Popen(job, env=os.environ | {"KHOPFLINT_PORTABLE": "1"}) as process:
-        wait_until(lambda: saved(tmp_path))
-        process.kill()
-    kept = {path: path.stat().st_ino for path in saved(tmp_path)}
-    assert len(kept) < kf.estimate(4, 60).batches
+    """The job is killed just before it would give its second batch's file its name."""
+    script = """
+import os, signal, sys
+from pathlib import Path
+import khopflint as kf
+
+def kill(event, arguments):
+    if event == "os.rename" and any(Path().glob("*.batch")):
+        os.kill(os.getpid(), signal.SIGKILL)
+
+sys.addaudithook(kill)
+kf.cumulant(4, 45, runtime=kf.Runtime(threads=1, checkpoint="."))
+"""
+    environment = os.environ | {"KHOPFLINT_PORTABLE": "1"}
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment)
+    assert done.returncode == -signal.SIGKILL
+    [kept] = saved(tmp_path)
+    inode = kept.stat().st_ino
     runtime = kf.Runtime(threads=3, checkpoint=tmp_path)
-    assert kf.cumulant(4, 60, runtime=runtime).to_json() == kf.cumulant(4, 60).to_json()
-    assert all(path.stat().st_ino == inode for path, inode in kept.items())
-    assert len(saved(tmp_path)) == kf.estimate(4, 60).batches
+    assert kf.cumulant(4, 45, runtime=runtime).to_json() == kf.cumulant(4, 45).to_json()
+    assert kept.stat().st_ino == inode
+    assert len(saved(tmp_path)) == kf.estimate(4, 45).batches > 2
 
 
 def test_version_1_files_are_used(tmp_path):

@@ -53,11 +53,12 @@ def test_a_complete_folder_leaves_nothing_to_compute(released):
     assert (executor.tasks, released.stamps()) == ([], before)
 
 
-def test_only_the_missing_batch_is_computed(released):
+def test_at_most_the_missing_batch_is_computed(released):
+    """A job that needs fewer primes than it did may not miss it."""
     released.files[0].unlink()
     executor = Inline()
     assert released.run(executor) == released.expected
-    assert len(executor.tasks) == 1
+    assert len(executor.tasks) <= 1
 
 
 def test_a_job_that_was_stopped_early_resumes(released):

@@ -1,0 +1,75 @@
+"""Jobs run on threads wherever a program may call them."""
+
+import multiprocessing
+import threading
+from concurrent.futures import ProcessPoolExecutor
+
+import pytest
+from processes import linux, python
+
+import khopflint as kf
+
+TWO = kf.Runtime(threads=2)
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3, 16])
+def test_threads_change_nothing_and_are_gone_afterwards(threads):
+    before = threading.active_count()
+    result = kf.cumulant(4, 42, runtime=kf.Runtime(threads=threads))
+    assert threading.active_count() == before
+    assert result == kf.cumulants(4, 42)[-1]
+
+
+# Large enough for threads: batches side by side, one batch shared by a team, and a simulation.
+JOBS = """[
+    kf.cumulant(4, 40, runtime=kf.Runtime(threads=2, progress=True))(tau=1, lam=1),
+    kf.cumulant(12, 7, runtime=kf.Runtime(threads=2))(tau=1, lam=1),
+    int(kf.HopCount(3, 2.5, 1, 20, runtime=kf.Runtime(threads=2)).rvs(50_000, 1).sum()),
+]"""
+
+
+def test_jobs_run_after_the_main_thread_has_ended():
+    """First in a thread that outlives it, which also does the imports, and then in `atexit`."""
+    output = python(f"""
+import atexit, threading
+
+def jobs():
+    import khopflint as kf
+    print({JOBS})
+
+atexit.register(jobs)
+threading.Thread(target=lambda: (threading.main_thread().join(), jobs())).start()
+""")
+    assert output.splitlines() == [str(eval(JOBS))] * 2
+
+
+def test_jobs_run_where_no_thread_can_start(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    expected = eval(JOBS)
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert eval(JOBS) == expected
+
+
+def test_a_program_may_end_while_a_daemon_thread_is_in_a_job():
+    output = python("""
+import threading, time
+import khopflint as kf
+job = threading.Thread(
+    target=kf.cumulant, args=(4, 150), kwargs={"runtime": kf.Runtime(threads=2)}, daemon=True
+)
+job.start()
+while threading.active_count() < 4:
+    time.sleep(0.001)
+print(job.is_alive())
+""")
+    assert output == "True\n"
+
+
+@linux
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_process_has_threads_of_its_own():
+    expected = kf.cumulant(12, 7, runtime=TWO)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        assert pool.submit(kf.cumulant, 12, 7, runtime=TWO).result() == expected
