@@ -12,6 +12,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 import pytest
 from processes import PATIENCE
 
@@ -74,11 +75,16 @@ def test_the_cluster_commands(command):
         port = probe.getsockname()[1]
     *services, job = (line.split() for line in block.replace("8786", str(port)).splitlines())
     with ExitStack() as stack:
+        started = []
         for _, *arguments, _ in services:
-            process = subprocess.Popen([sys.executable, "-m", "dask", *arguments])
+            process = psutil.Popen([sys.executable, "-m", "dask", *arguments])
             stack.callback(process.wait, PATIENCE)
             stack.callback(process.terminate)
+            started += [process]
         assert command(job[1:])[:2] == command(job[1:-2])[:2]
+        processes = [x for process in started for x in (process, *process.children(recursive=True))]
+        sockets = [x for process in processes for x in process.net_connections()]
+        assert {x.laddr.ip for x in sockets if x.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
 
 
 def test_every_script_and_public_name_is_in_the_manual():

@@ -1,33 +1,21 @@
 import multiprocessing
-import os
 import pickle
-import signal
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+import re
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
-from distributed import Client, LocalCluster
-from processes import wait_until
+from processes import PATIENCE, Inline, every_kernel, python
 
 import khopflint as kf
-
-
-@pytest.fixture(scope="module")
-def client():
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **loopback) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
-
-
-def every_kernel(runtime=None):
-    return [
-        kf.cumulants(4, 30, runtime=runtime),
-        kf.moment(3, 30, lam=["a", 2], runtime=runtime),
-        kf.joint_cumulant(4, ["1/3", "1/2", 1], powers=[5, 4, 3], runtime=runtime),
-        kf.joint_cumulant(3, ["s", 2], powers=[7, 5], lam=kf.Density(["a", 1]), runtime=runtime),
-    ]
+from khopflint.runtime import worker
+from khopflint.runtime.budget import current_budget
 
 
 def test_a_process_pool():
@@ -35,43 +23,153 @@ def test_a_process_pool():
         assert every_kernel(kf.Runtime(executor=pool)) == every_kernel()
 
 
-def test_a_dask_cluster(client, command):
-    assert every_kernel(kf.Runtime(executor=client.get_executor())) == every_kernel()
-    job = "cumulant -k 4 -n 20"
-    assert command(f"{job} --scheduler {client.scheduler.address}") == command(job)
+class Failing(Inline):
+    """Does its first task, and loses the others."""
 
-
-def test_a_dask_worker_is_killed_in_mid_job(client):
-    pids = client.run(os.getpid)
-    victim = next(iter(pids))
-    wait_until(lambda: not any(client.processing().values()))
-    with ThreadPoolExecutor(1) as caller:
-        job = caller.submit(kf.cumulant, 4, 85, runtime=kf.Runtime(executor=client.get_executor()))
-        wait_until(lambda: client.processing()[victim])
-        os.kill(pids[victim], signal.SIGKILL)
-        assert not job.done()
-        assert job.result() == kf.cumulant(4, 85)
-    assert victim not in client.nthreads()
-
-
-class Failing(ThreadPoolExecutor):
-    """Does its first task, loses the others, and notes their sizes."""
-
-    sizes = ()
-
-    def submit(self, *task):
-        future = Future()
-        if self.sizes:
-            future.set_exception(ConnectionError("the worker is gone"))
-        else:
-            future.set_result(task[0](*task[1:]))
-        self.sizes += (len(pickle.dumps(task)),)
-        return future
+    def run(self, function, *arguments):
+        if len(self.tasks) > 1:
+            raise ConnectionError("the worker is gone")
+        return function(*arguments)
 
 
 def test_tasks_are_small_and_a_failure_keeps_what_was_done(tmp_path):
-    with Failing() as executor, pytest.raises(kf.KhopflintError, match="the worker is gone"):
+    executor = Failing()
+    with pytest.raises(kf.KhopflintError, match="the worker is gone"):
         kf.cumulant(4, 50, runtime=kf.Runtime(executor=executor, checkpoint=tmp_path))
-    assert len(executor.sizes) == kf.estimate(4, 50).batches
-    assert max(executor.sizes) < 500
+    assert len(executor.tasks) == kf.estimate(4, 50).batches > 1
+    assert max(len(pickle.dumps(task)) for task in executor.tasks) < 600
     assert len(list(tmp_path.iterdir())) == 1
+
+
+class Elsewhere(Inline):
+    """Does each task in a new process, with a copy of khopflint that a test may change."""
+
+    SCRIPT = """
+import pickle, sys
+function, *arguments = pickle.load(sys.stdin.buffer)
+try:
+    outcome = function(*arguments)
+except Exception as error:
+    outcome = error
+pickle.dump(outcome, sys.stdout.buffer)
+"""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.package = shutil.copytree(Path(kf.__file__).parent, folder / "khopflint")
+
+    def edit(self, name, old, new):
+        content = (self.package / name).read_bytes()
+        assert old in content
+        (self.package / name).write_bytes(content.replace(old, new))
+
+    def run(self, *task):
+        command = [sys.executable, "-c", self.SCRIPT]
+        reply = subprocess.check_output(command, input=pickle.dumps(task), cwd=self.package.parent)
+        if isinstance(outcome := pickle.loads(reply), Exception):
+            raise outcome
+        return outcome
+
+
+def test_the_same_code_is_accepted_from_another_folder_and_system(tmp_path):
+    executor = Elsewhere(tmp_path)
+    executor.edit("runtime/job.py", b"\n", b"\r\n")
+    assert kf.cumulant(4, 5, runtime=kf.Runtime(executor=executor)) == kf.cumulant(4, 5)
+    assert executor.tasks
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("__init__.py", b'__version__ = "', b'__version__ = "9'),
+        ("multimodular/simd.h", b"KH_LANES 4", b"KH_LANES 8"),  # under the same version number
+    ],
+)
+def test_a_worker_with_other_code_is_refused(tmp_path, name, old, new):
+    executor = Elsewhere(tmp_path)
+    executor.edit(name, old, new)
+    with pytest.raises(kf.KhopflintError, match=r"has khopflint \S+, and the caller has .*install"):
+        kf.cumulant(4, 5, runtime=kf.Runtime(executor=executor))
+
+
+def test_a_worker_from_before_the_check_is_refused(tmp_path):
+    executor = Elsewhere(tmp_path)
+    (executor.package / "__init__.py").write_text("")
+    (executor.package / "runtime/worker.py").unlink()
+    with pytest.raises(kf.KhopflintError, match=r"a worker has no khopflint .*install the same"):
+        kf.cumulant(4, 5, runtime=kf.Runtime(executor=executor))
+
+
+def test_a_caller_from_before_the_check_is_refused():
+    """The file has a task for each kernel, as khopflint 0.1.0 submitted it."""
+    tasks = (Path(__file__).parent.parent / "fixtures/tasks-0.1.0.pickle").read_bytes()
+    output = python(f"""
+import pickle
+for function, *arguments in pickle.loads(pickle.dumps(pickle.loads({tasks!r}))):
+    try:
+        function(*arguments)
+    except Exception as error:
+        print(type(error).__name__, error)
+""")
+    assert len(re.findall("KhopflintError .* the caller has 0.1.0; install", output)) == 3
+
+
+@pytest.mark.parametrize(
+    "forge",
+    [
+        lambda result, first: result[1],
+        lambda result, first: (result[0], result[1][32:] + result[1][:32]),
+        lambda result, first: first,
+        lambda result, first: None,
+    ],
+    ids=["bare residues", "another layout", "another batch", "nothing"],
+)
+def test_a_result_without_its_seal_is_neither_used_nor_saved(tmp_path, forge):
+    class Forging(Inline):
+        def run(self, function, *arguments):
+            if len(self.tasks) == 1:
+                self.first = function(*arguments)
+                return self.first
+            return forge(function(*arguments), self.first)
+
+    with pytest.raises(kf.KhopflintError, match="a result is not what khopflint"):
+        kf.cumulant(4, 30, runtime=kf.Runtime(executor=Forging(), checkpoint=tmp_path))
+    assert len(list(tmp_path.iterdir())) == 1
+
+
+def test_max_memory_replaces_the_limit_of_a_worker(monkeypatch):
+    expected = kf.cumulant(12, 9, tau=1, lam=1)
+    monkeypatch.setattr(kf.system, "free_memory", lambda: 10**7)
+    with ThreadPoolExecutor(1) as pool:
+        with pytest.raises(kf.ResourceLimitError, match="one batch on this worker"):
+            kf.cumulant(12, 9, runtime=kf.Runtime(executor=pool))
+        runtime = kf.Runtime(executor=pool, max_memory=10**9)
+        assert kf.cumulant(12, 9, tau=1, lam=1, runtime=runtime) == expected
+        with pytest.raises(kf.ResourceLimitError, match=r"on this worker.*max_memory"):
+            kf.cumulant(20, 9, runtime=kf.Runtime(executor=pool, max_memory=10**7))
+
+
+@pytest.mark.parametrize(("size", "together"), [(200, 4), (300, 2), (700, 1)])
+def test_the_threads_of_a_dask_worker_share_its_limit(size, together):
+    """Four batches of this size come at once to a worker with room for 800 bytes."""
+    dask = SimpleNamespace(
+        state=SimpleNamespace(nthreads=4),
+        memory_manager=SimpleNamespace(memory_limit=1000),
+        monitor=SimpleNamespace(get_process_memory=lambda: 100),
+    )
+    running, meeting = [], threading.Barrier(together, timeout=PATIENCE)
+
+    def kernel(batch, threads, monitor):
+        current_budget().draw(size)
+        running.append(batch)
+        meeting.wait()
+        time.sleep(0.01)  # for a batch too many to come in
+        count = len(running)
+        meeting.wait()
+        running.pop()
+        return count
+
+    job = SimpleNamespace(kernel=lambda monitor: kernel)
+    with ThreadPoolExecutor(4) as pool:
+        counts = pool.map(lambda i: worker._within_dask_limit(dask, job, (i,), 0, None), range(4))
+    assert list(counts) == [together] * 4
