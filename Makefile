@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 ARGS ?= cumulant -k 4 -n 8
+# The commit that `make compare` measures against: version 0.1.0.
+RELEASE ?= a2dbb5f
 
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
@@ -31,8 +33,12 @@ bench: $(VENV)/.bench
 	cd bench && "$(abspath $(BIN))/asv" machine --yes
 	cd bench && "$(abspath $(BIN))/asv" run --python=same --set-commit-hash $$(git rev-parse HEAD) $(ASV)
 
-compare: $(VENV)/.bench
-	$(BIN)/python bench/compare.py "$(ONLY)"
+compare: $(VENV)/.bench build/release-$(RELEASE)
+	$(BIN)/python bench/compare.py build/release-$(RELEASE) "$(ONLY)"
+
+build/release-%: | $(BIN)/python
+	rm -rf $@.source && mkdir -p $@.source && git archive $* | tar -x -C $@.source
+	$(PIP) --no-deps --target $@ ./$@.source
 
 figures: $(VENV)/.bench
 	$(BIN)/python docs/figures/redraw.py
@@ -46,7 +52,7 @@ sanitize: $(VENV)/.test
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
 	PYTHONPATH=build/sanitize/site \
-	$(BIN)/python -m pytest -q --capture=sys tests/engines tests/exact \
+	$(BIN)/python -m pytest -q --capture=sys tests/multimodular tests/engines tests/exact \
 		tests/stats/test_simulation.py tests/stats/test_law.py
 
 clean:

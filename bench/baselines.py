@@ -3,8 +3,9 @@
 Nothing here imports khopflint, so the tests also use these as independent references.
 """
 
-from itertools import product
+from itertools import combinations_with_replacement, product
 from math import comb, factorial
+from operator import mul
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
@@ -55,6 +56,50 @@ def moments(k, n):
 def cumulants(k, n):
     """Cumulants of orders 0..n as `fmpq_poly` in the product of rate and endpoint."""
     return _logarithm(moments(k, n))
+
+
+def three_hop_cumulants(n):
+    """`cumulants(3, n)` by the Rogers-Szegő recurrence, on series in θ cut after order n."""
+    words = [fmpq_poly([1]), fmpq_poly([2])]  # the sum of e^(θσ) over the words of each length
+    for length in range(1, 2 * n):
+        shift = fmpq_poly([0, *(fmpq(length**j, factorial(j)) for j in range(1, n + 1))])
+        words.append(2 * words[-1] + shift.mul_low(words[-2], n + 1))
+    decay = fmpq_poly([fmpq((-2) ** m, factorial(m)) for m in range(2 * n + 1)])
+    moments = []
+    for j in range(n + 1):
+        series = fmpq_poly([g[j] / factorial(m) for m, g in enumerate(words[: 2 * j + 1])])
+        moments.append(series.mul_low(decay, 2 * j + 1) * factorial(j))
+    # A cumulant has degree j + 1, so the products stop there.
+    cumulants = [fmpq_poly()]
+    for j in range(1, n + 1):
+        total = moments[j].truncate(j + 2)
+        for i in range(1, j):
+            total -= comb(j - 1, i - 1) * cumulants[i].mul_low(moments[j - i], j + 2)
+        cumulants.append(total)
+    return cumulants
+
+
+def scaled_moment_at(k, n, x, prime):
+    """Σ_m m! c_m x^m modulo a prime, where c_m are the coefficients of the moment of order n.
+
+    It is `moments` with a number for each state, as a check on jobs too large for polynomials.
+    A state is kept as its tails a_j + ... + a_d, and lens j draws on smaller j-th tails.
+    """
+    d, lines = k - 1, [{} for _ in range(k - 1)]
+    binomials = [[comb(a, i) % prime for i in range(a)] for a in range(n + 1)]
+    for tails in combinations_with_replacement(range(n + 1), d):  # the last lens's tail first
+        total, mine = 0, []
+        for j in range(d):
+            key = tails[:j] + tails[j + 1 :]
+            line = lines[j].setdefault(key, [])
+            total += sum(map(mul, binomials[len(line)], line))
+            mine.append(line)
+            if tails[j] == (tails[j + 1] if j + 1 < d else n):
+                del lines[j][key]
+        value = x * total % prime if any(tails) else 1
+        for line in mine:
+            line.append(value)
+    return value
 
 
 def cumulants_per_lens(k, n):

@@ -1,11 +1,17 @@
-"""khopflint beside the baselines in one run, whole call against whole call.
+"""khopflint beside an earlier release and the baselines in one run, whole call against whole call.
 
-Both sides must give the same result. An argument keeps only the jobs whose label contains it.
+Arguments: the folder in which that release is installed, and perhaps text that a job's label must
+contain. All sides must give the same result.
 """
 
+import hashlib
+import json
+import os
+import subprocess
 import sys
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 import baselines
 import numpy as np
@@ -17,13 +23,24 @@ ENDPOINTS = [f"t{i}" for i in range(1, 8)]
 SAMPLES = 50_000
 
 
+class Job(NamedTuple):
+    """`targets` are the ratios to the release that we aim for: with AVX-512, and with AVX2."""
+
+    label: str
+    ours: object
+    targets: tuple = ()
+    baseline: object = None
+    same: object = None
+
+
 def fraction(value):
     return Fraction(int(value.p), int(value.q))
 
 
 def same_series(ours, theirs):
+    ours = ours if isinstance(ours, list) else [ours]
     return [p.terms() for p in ours] == [
-        {(m, m): fraction(c) for m, c in enumerate(p.coeffs()) if c} for p in theirs
+        {(m, m): fraction(c) for m, c in enumerate(p.coeffs()) if c} for p in theirs[-len(ours) :]
     ]
 
 
@@ -35,73 +52,119 @@ def same_mean(ours, theirs):
     return abs(ours.mean() - theirs.mean()) < 5 * np.sqrt((ours.var() + theirs.var()) / SAMPLES)
 
 
-def series(k, n, target=None):
-    ours, theirs = partial(kf.cumulants, k, n), partial(baselines.cumulants, k, n)
-    return f"`cumulants({k}, {n})`", ours, theirs, same_series, target
+def call(function, k, n, *targets, plain=False, **more):
+    extra = "".join(f", {name}={value}" for name, value in more.items())
+    baseline = partial(baselines.cumulants, k, n) if plain else None
+    ours = partial(function, k, n, **more)
+    return Job(f"`{function.__name__}({k}, {n}{extra})`", ours, targets, baseline, same_series)
 
 
-def small(k, n):
-    ours, theirs = partial(kf.cumulant, k, n), partial(baselines.cumulants, k, n)
-    return f"`cumulant({k}, {n})`", ours, theirs, lambda a, b: same_series([a], b[-1:]), None
-
-
-def named_rates(k, n, target=None):
-    return (
-        f"cumulant, k = {k}, n = {n}, {k - 1} named rates",
-        partial(kf.cumulant, k, n, lam=[f"l{j}" for j in range(1, k)]),
-        lambda: baselines.cumulants_per_lens(k, n)[n],
-        same_terms,
-        target,
-    )
-
-
-def named_endpoints(k, n, target=None):
-    ours = partial(kf.joint_moment, k, ENDPOINTS[:n], lam=1)
-    theirs = partial(baselines.joint_moment, k, n)
-    return f"joint moment, k = {k}, {n} named endpoints", ours, theirs, same_terms, target
-
-
-# label, our call, the baseline's, whether the results agree, target
 JOBS = [
-    series(4, 64, 100),
-    series(5, 32, 100),
-    series(3, 100, 60),
-    series(10, 12, 30),
-    named_rates(6, 8, 5),
-    named_endpoints(4, 7, 5),
-    (
-        "joint moment, k = 4, 4 named endpoints, against SymPy",
-        partial(kf.joint_moment, 4, ENDPOINTS[:4], lam=1, method="partitions"),
+    call(kf.cumulant, 3, 400, 15, 15),
+    call(kf.cumulants, 3, 100, 3, 3, plain=True),
+    call(kf.cumulants, 3, 100)._replace(
+        label="the same, beside the plain recurrence",
+        baseline=partial(baselines.three_hop_cumulants, 100),
+    ),
+    call(kf.cumulants, 4, 64, 2.5, 1.7, plain=True),
+    call(kf.cumulants, 4, 100, 2.5, 1.7),
+    call(kf.cumulant, 4, 200, 2.5, 1.7),
+    call(kf.cumulants, 5, 32, 2, 1.5, plain=True),
+    call(kf.cumulants, 10, 16, 2, 1.5),
+    Job(
+        "cumulant, k = 6, n = 8, 5 named rates",
+        partial(kf.cumulant, 6, 8, lam=[f"l{j}" for j in range(1, 6)]),
+        (2, 2),
+        lambda: baselines.cumulants_per_lens(6, 8)[8],
+        same_terms,
+    ),
+    Job(
+        "joint moment, k = 4, 7 named endpoints",
+        partial(kf.joint_moment, 4, ENDPOINTS, lam=1),
+        (2, 2),
+        partial(baselines.joint_moment, 4, 7),
+        same_terms,
+    ),
+    call(kf.cumulant, 4, 30, 30, 30, lam=kf.Density([1, 2, 3]))._replace(
+        label="`cumulant(4, 30, lam=Density([1, 2, 3]))`"
+    ),
+    call(kf.cumulants, 3, 200),
+    call(kf.moments, 3, 200),
+    call(kf.cumulants, 3, 200, lam=[2, 3]),
+    call(kf.cumulant, 3, 60, lam=["a", "b"]),
+    call(kf.cumulants, 4, 80),
+    call(kf.moments, 4, 64),
+    call(kf.cumulants, 4, 64, lam=[1, 2, 3]),
+    call(kf.cumulants, 6, 22, plain=True),
+    *(call(kf.cumulant, *size, plain=True) for size in [(4, 8), (4, 4), (3, 3), (3, 2)]),
+    Job(
+        "joint moment, k = 4, 4 named endpoints, beside SymPy",
+        partial(kf.joint_moment, 4, ENDPOINTS[:4], lam=1),
+        (),
         partial(baselines.joint_moment_sympy, 4, 4),
         same_terms,
-        5000,
     ),
-    (
+    Job(
         f"{SAMPLES:,} samples, k = 4, distance 3.5, density 20",
         lambda: kf.HopCount(4, 3.5, 1, 20).rvs(SAMPLES, 1),
+        (),
         lambda: baselines.simulate(4, 3.5, 20, SAMPLES, np.random.default_rng(1)),
         same_mean,
-        20,
     ),
-    *(series(*size) for size in [(3, 140), (4, 48), (6, 22), (8, 14), (14, 8), (3, 60), (4, 24)]),
-    named_rates(4, 16),
-    named_endpoints(5, 6),
-    *(small(*size) for size in [(4, 8), (4, 4), (3, 4), (3, 3), (3, 2)]),
 ]
 
 
-def main(only=""):
-    heading("Job", "Baseline", "khopflint", "Ratio", "Target")
-    for label, ours, theirs, same, target in JOBS:
-        if only in label:
-            (fast, result), (slow, expected) = timed(ours), timed(theirs)
-            if not same(result, expected):
-                sys.exit(f"{label}: the results differ")
-            ratio = slow / fast
-            verdict = "" if target is None else f"{target:,}{' MISSED' * (ratio < target)}"
-            text = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.1f}"
-            row(label, seconds_text(slow), seconds_text(fast), text, verdict)
+def evaluated(job):
+    """The call, and one evaluation of its result, so that no work can be put off."""
+    result = job.ours()
+    last = result[-1] if isinstance(result, list) else result
+    if isinstance(last, kf.Polynomial):
+        last(**{name: Fraction(i, 9) for i, name in enumerate(last.variables, 1)})
+    return result
+
+
+def digest(result):
+    text = result.tobytes() if isinstance(result, np.ndarray) else kf.to_json(result).encode()
+    return hashlib.sha256(text).hexdigest()
+
+
+def in_release(folder, index):
+    """The seconds and the digest of a job, from this program with the release first on its path."""
+    command, path = [sys.executable, __file__, "--job", str(index)], os.path.abspath(folder)
+    output = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path})
+    where, *measured = json.loads(output)
+    if not where.startswith(path):
+        sys.exit(f"{folder} holds no khopflint")
+    return measured
+
+
+def ratio_text(ratio):
+    return f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2f}" if ratio >= 1 else f"{ratio:.2g}"
+
+
+def main(folder, only=""):
+    from khopflint.multimodular.field import instruction_set
+
+    print(f"Using {instruction_set()}.")
+    heading("Job", "Time", "Release", "Ratio", "Target", "Baseline", "Ratio")
+    for index, job in enumerate(JOBS):
+        if only not in job.label:
+            continue
+        (seconds, result), (before, expected) = timed(evaluated, job), in_release(folder, index)
+        cells = [seconds_text(seconds), seconds_text(before), ratio_text(before / seconds), ""]
+        if job.targets:
+            target = job.targets[not instruction_set().startswith("avx512")]
+            cells[-1] = f"{target}{' MISSED' * (before / seconds < target)}"
+        plain, theirs = timed(job.baseline) if job.baseline else (None, None)
+        cells += [seconds_text(plain), ratio_text(plain / seconds)] if plain else ["", ""]
+        if digest(result) != expected or (plain and not job.same(result, theirs)):
+            sys.exit(f"{job.label}: the results differ")
+        row(job.label, *cells)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    if sys.argv[1] == "--job":
+        taken, answer = timed(evaluated, JOBS[int(sys.argv[2])])
+        print(json.dumps([kf.__file__, taken, digest(answer)]))
+    else:
+        main(*sys.argv[1:])

@@ -52,8 +52,7 @@ def family(seed):
     """The name of a function, and what gives its arguments for a size."""
     random = Dice(seed)
     k = random.choice([2, 3, 3, 3, 4, 4, 4, 5, 5, 6, 8, 12])
-    method = random.choice(["generator", "generator", "partitions"])
-    common = {"k": k, "lam": rates(random, k - 1), "method": method}
+    common = {"k": k, "lam": rates(random, k - 1)}
     if random.random() < 0.35:
         common["tau"] = random.choice(["tau", number(random)])
         return random.choice(SINGLE), lambda size: common | {"n": size}

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from timing import heading, row, timed
 
-from khopflint.engines.generator.field import instruction_set
-from khopflint.engines.generator.remainders import choose_batches
-from khopflint.engines.generator.single import SingleJob
-from khopflint.runtime.threads import new_meter
+from khopflint.engines.generator.one_endpoint.job import OneEndpointJob
+from khopflint.multimodular.field import instruction_set
+from khopflint.multimodular.primes import choose_batches
+from khopflint.runtime.cancellation import Monitor
 
 ROUNDS, CHAINS = 10**8, 12
 PEAK = f"""
@@ -22,17 +22,22 @@ int main(void) {{
 """
 
 
-def peak_rate(cores=1):
-    """Independent four-lane additions in registers, per second, on that many cores together."""
-
-    def run(program):
-        for process in [subprocess.Popen([program]) for _ in range(cores)]:
-            process.wait()
-
+def peak_rate():
+    """Independent four-lane additions in registers, per second."""
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder, "peak")
         subprocess.run(["cc", "-O2", "-xc", "-", "-o", program], input=PEAK.encode(), check=True)
-        return cores * ROUNDS * CHAINS / timed(run, program)[0]
+        return ROUNDS * CHAINS / timed(subprocess.run, [program], check=True)[0]
+
+
+def batch_seconds(job, team=1):
+    """The time of one batch of the general kernel, without its tables."""
+    [primes], monitor = choose_batches(1), Monitor()
+    return timed(job.general_kernel(monitor), primes, team, monitor)[0]
+
+
+def moment_job(k, n):
+    return OneEndpointJob(False, n, n, (1,) * (k - 1), (0,) * (k - 1))
 
 
 def pascal_additions(d, n):
@@ -53,13 +58,12 @@ def pascal_additions(d, n):
 
 
 def main():
-    peak, meter, [primes] = peak_rate(), new_meter(), choose_batches(1)
+    peak = peak_rate()
     print(f"The limit is {peak / 1e9:.1f} additions per nanosecond; using {instruction_set()}.")
     heading("k, n", "Additions per cell visited", "Additions per ns", "Of the limit")
-    for k, n in [(3, 400), (3, 100), (4, 100), (4, 64), (5, 32), (10, 12)]:
-        kernel = SingleJob(False, n, n, (1,) * (k - 1), (0,) * (k - 1)).kernel(meter)
+    for k, n in [(4, 100), (4, 64), (5, 32), (10, 12)]:
         additions, cells = pascal_additions(k - 1, n)
-        rate = additions / timed(kernel, primes, 1, meter)[0]
+        rate = additions / batch_seconds(moment_job(k, n))
         row(f"{k}, {n}", f"{additions / cells:.1f}", f"{rate / 1e9:.2f}", f"{rate / peak:.0%}")
 
 

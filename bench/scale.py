@@ -2,20 +2,20 @@
 
 import sys
 from fractions import Fraction
-from math import factorial
+from math import comb, factorial
 from struct import iter_unpack
 
 import baselines
 from benchmarks.conversions import FORMS
 from benchmarks.exact import names
-from inner_loop import peak_rate
+from flint import nmod, nmod_poly
 from isolation import isolated
 from timing import heading, row, seconds_text, timed
 
 import khopflint as kf
-from khopflint.engines.generator.remainders import choose_batches
-from khopflint.engines.generator.single import SingleJob
-from khopflint.runtime.threads import new_meter
+from khopflint.engines.generator.one_endpoint.job import OneEndpointJob
+from khopflint.multimodular.primes import choose_batches
+from khopflint.runtime.cancellation import Monitor
 
 
 def megabytes(size):
@@ -24,46 +24,64 @@ def megabytes(size):
 
 def threads():
     heading("Job", "Batches", "One thread", "Two threads", "Ratio")
-    for k, n in [(4, 100), (3, 200), (18, 7)]:
+    for k, n in [(4, 80), (3, 250), (18, 7)]:
         runs = [
             [isolated(kf.cumulants, k, n, runtime=kf.Runtime(threads=t)).seconds for t in (1, 2)]
-            for _ in range(5)
+            for _ in range(3)
         ]
-        one, two = (sorted(column)[2] for column in zip(*runs, strict=True))
+        one, two = (sorted(column)[1] for column in zip(*runs, strict=True))
         times = seconds_text(one), seconds_text(two), f"{one / two:.2f}"
         row(f"`cumulants({k}, {n})`", kf.estimate(k, n).batches, *times)
-    gains = sorted(peak_rate(2) / peak_rate(1) for _ in range(5))
-    row("additions in registers, as a control", "", "", "", f"{gains[2]:.2f}")
 
 
 def memory():
-    heading("Peak of the whole process", "Baseline", "khopflint", "Ratio")
-    theirs, ours = (isolated(side.cumulants, 4, 64).peak for side in (baselines, kf))
-    row("`cumulants(4, 64)`", megabytes(theirs), megabytes(ours), f"1/{theirs / ours:.1f}")
+    heading("Job", "Added memory", "Estimate", "Its basis")
+    for label, quantity, k, job in [
+        ("`cumulants(4, 64)`", "cumulants", 4, {"n": 64}),
+        ("`cumulants(3, 300)`", "cumulants", 3, {"n": 300}),
+        ("`cumulants(10, 13)`", "cumulants", 10, {"n": 13}),
+        ("cumulant, k = 6, n = 8, 5 named rates", "cumulant", 6, {"n": 8, "lam": names(5)}),
+        ("joint moment, k = 4, 8 named endpoints", "joint_moment", 4, {"taus": names(8)}),
+    ]:
+        added = isolated(getattr(kf, quantity), k, **job).added
+        estimate = kf.estimate(k, **job, quantity=quantity)
+        row(label, megabytes(added), megabytes(estimate.bytes), estimate.basis)
 
 
-def agrees_at_other_primes(results):
-    """Whether all coefficients are right modulo four primes that played no part in them."""
-    k, n = results[-1].question["k"], len(results) - 1
-    primes = choose_batches(kf.estimate(k, n).batches + 10)[-1]
-    job, meter = SingleJob(True, 1, n, (1,) * (k - 1), (0,) * (k - 1)), new_meter()
-    expected = iter_unpack("<4Q", job.kernel(meter)(primes, 2, meter))
-    scaled = (c * factorial(m) for p in results for (m, _), c in p.terms().items())
+def agrees_with_the_states(result):
+    """A three-hop cumulant against the general kernel, modulo four primes that it did not use."""
+    n = result.question["n"]
+    primes = choose_batches(kf.estimate(3, n).batches + 10)[-1]
+    kernel = OneEndpointJob(True, n, n, (1, 1), (0, 0)).general_kernel(Monitor())
+    expected = iter_unpack("<4Q", kernel(primes, 2, Monitor()))
+    scaled = (int(c * factorial(m)) for (m, _), c in result.terms().items())
     pairs = zip(scaled, expected, strict=True)
     return all(tuple(x % prime for prime in primes) == residues for x, residues in pairs)
 
 
+def agrees_with_plain_python(results):
+    """All cumulants against the plain moment equations, at a point modulo the prime 2^61 - 1."""
+    k, n, prime, x = results[-1].question["k"], len(results) - 1, 2**61 - 1, 3**37
+    cumulants, moments = [], [nmod_poly([1], prime)]
+    for result in results[1:]:
+        terms = {m: nmod(c.numerator, prime) / c.denominator for (m, _), c in result.terms().items()}
+        cumulants.append(nmod_poly([terms.get(m, 0) for m in range(max(terms) + 1)], prime))
+        j = len(cumulants)
+        moments.append(sum(comb(j - 1, i) * cumulants[i] * moments[-1 - i] for i in range(j)))
+    scaled = nmod_poly([c * factorial(m) for m, c in enumerate(moments[n].coeffs())], prime)
+    return scaled(x) == baselines.scaled_moment_at(k, n, x, prime)
+
+
 def largest():
-    heading("Job", "Time", "Peak memory", "Estimate", "Right at unused primes")
-    for k, n in [(4, 200), (3, 400), (20, 8)]:
-        use = isolated(kf.cumulants, k, n, digest=agrees_at_other_primes)
-        sizes = megabytes(use.peak), megabytes(kf.estimate(k, n).bytes)
-        row(
-            f"`cumulants({k}, {n})`",
-            seconds_text(use.seconds),
-            *sizes,
-            "yes" if use.digest else "NO",
-        )
+    heading("Job", "Time", "Peak memory", "Checked against", "Agrees")
+    for function, k, n, check, other in [
+        (kf.cumulant, 3, 1000, agrees_with_the_states, "the general kernel"),
+        (kf.cumulants, 4, 200, agrees_with_plain_python, "plain Python"),
+        (kf.cumulants, 10, 16, agrees_with_plain_python, "plain Python"),
+    ]:
+        use = isolated(function, k, n, digest=check)
+        figures = seconds_text(use.seconds), megabytes(use.peak)
+        row(f"`{function.__name__}({k}, {n})`", *figures, other, "yes" if use.digest else "NO")
 
 
 def law(k, density):
@@ -74,7 +92,6 @@ def reach():
     heading("Job", "Time", "Peak memory")
     twelve = [Fraction(i, 12) for i in range(1, 13)]
     for label, *call in [
-        ("`cumulant(4, 100)`", kf.cumulant, 4, 100),
         ("`moment(2, 1000)`", kf.moment, 2, 1000),
         ("`variance(200)`", kf.variance, 200),
         ("joint cumulant, k = 3, 8 named endpoints", kf.joint_cumulant, 3, names(8)),

@@ -80,6 +80,22 @@ class NumericEndpoints(_Job):
         kf.joint_cumulant(4, [Fraction(i, count) for i in range(1, count + 1)], lam=lam)
 
 
+class Sparse(_Job):
+    params = [["densities", "few named endpoints", "two hops", "long numbers"]]
+    param_names = ["kind"]
+
+    def job(self, kind):
+        density = kf.Density([1, "a"])
+        if kind == "densities":
+            kf.cumulant(4, 10, lam=[density, 1, kf.Density([2, 0, 3])])
+        elif kind == "few named endpoints":
+            kf.joint_cumulant(4, ["s"] * 5 + ["t"] * 5)
+        elif kind == "two hops":
+            kf.moments(2, 80, lam=density)
+        else:
+            kf.cumulant(4, 8, lam=[10**5000 + 1, 1, 3])
+
+
 class ClosedForms(_Job):
     params = [[10, 200, 1000]]
     param_names = ["k"]

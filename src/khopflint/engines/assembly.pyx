@@ -9,8 +9,8 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport SIZE_MAX, uint64_t
 from libc.string cimport memset
 
-from ..multimodular.crt cimport Integers, integers_of
-from ..multimodular.limbs cimport is_zero, significant
+from ..multimodular.crt cimport Integers
+from ..multimodular.limbs cimport from_python, is_zero, significant
 from ..runtime.budget cimport Arena
 from .bulk cimport TermWriter
 
@@ -82,12 +82,17 @@ cdef class Assembly:
 
     def extend(self, terms):
         """Add pairs of exponents and an integer, from Python."""
-        cdef Integers key, value
+        cdef Integers key = Integers(self.size, 1), value = Integers(1, 1)
+        cdef size_t i, limbs
         for exponents, integer in terms:
-            key, value = integers_of([0, *map(int, exponents)]), integers_of([int(integer)])
-            if key.count != self.size + 1:
-                raise ValueError("a term has the wrong number of exponents")
-            self.push(key.at(1), value.at(0), value.width)
+            integer = int(integer)
+            limbs = integer.bit_length() // 64 + 1
+            if limbs > value.width:
+                value = Integers(1, 2 * limbs)
+            from_python(value.limbs, limbs, integer)
+            for i in range(self.size):
+                key.limbs[i] = exponents[i]
+            self.push(key.limbs, value.limbs, limbs)
 
     def finish(self, denominator=1):
         """The sum over that denominator."""

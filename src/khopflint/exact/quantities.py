@@ -10,13 +10,16 @@ runtime: a `Runtime`, for threads, limits, progress, checkpoints or a cluster.
 """
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import comb
 
-from flint import fmpq, fmpz_poly
+from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
 
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import Number
+from ..algebra.sizes import check_copy, checked_product, sampled
+from ..engines.question import Factor
+from ..runtime.job import Execution
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import (
     Model,
@@ -114,12 +117,8 @@ def central_moment(
     tau + 3*tau**2
     """
     model, n = read_single(k, tau, lam), read_order(n)
-    raw = deque(answers(False, model, n, True, method, runtime))  # each is let go once it is used
-    mean, total = raw[min(n, 1)], raw.popleft()
-    for i in range(1, n + 1):
-        total = total * mean
-        total = raw.popleft() * comb(n, i) - total
-    return model.result(total, "central_moment", n=n)
+    weights = [comb(n, i) for i in range(n + 1)]
+    return model.result(_of_moments(model, weights, True, method, runtime), "central_moment", n=n)
 
 
 def factorial_moment(
@@ -137,13 +136,10 @@ def factorial_moment(
     tau**4*lam**4
     """
     model, n = read_single(k, tau, lam), read_order(n)
-    raw = deque(answers(False, model, n, True, method, runtime))
     falling = fmpz_poly([1])
     for i in range(n):
         falling *= fmpz_poly([-i, 1])
-    total = model.element(fmpq(0))
-    for stirling in falling.coeffs():
-        total += raw.popleft() * stirling
+    total = _of_moments(model, falling.coeffs(), False, method, runtime)
     return model.result(total, "factorial_moment", n=n)
 
 
@@ -181,6 +177,28 @@ def joint_cumulant(
     Fraction(53472701, 27525120)
     """
     return _joint("joint_cumulant", k, taus, powers, lam, method, runtime)
+
+
+def _of_moments(
+    model: Model, weights: Sequence[int | fmpz], centred: bool, method: str, runtime: Runtime | None
+) -> fmpq_mpoly:
+    """Σ_i weights[i] E[σ^i], with the factor (-E σ)^(n - i) if `centred`."""
+    runtime = read_runtime(runtime)
+    factors = (Factor(model.taus[0], 1, len(weights) - 1),)
+    plan, share = prepare(model, False, factors, True, method, runtime)
+
+    def run(how: Execution) -> list[fmpq_mpoly]:
+        moments = deque(plan.run(how))  # each is let go once it is used
+        total = model.element(fmpq(weights[0]))
+        minus_mean = -moments[0] if centred and moments else None
+        for weight in weights[1:]:
+            if minus_mean is not None:
+                total = checked_product(total, minus_mean)
+            check_copy("this sum", moments[0], sampled(moments[0]), weight.bit_length())
+            total += moments.popleft() * weight
+        return [total]
+
+    return carry_out(plan._replace(run=run), share, runtime)[0]
 
 
 def _orders(

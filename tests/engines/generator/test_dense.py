@@ -1,9 +1,11 @@
 """The dense kernels against the plain baseline, and against each other."""
 
 from fractions import Fraction as F
+from math import factorial
 
 import baselines
 import pytest
+from flint import fmpq_poly
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from references import series_terms
@@ -148,3 +150,9 @@ def test_a_job_that_needs_more_primes_than_there_are_is_refused():
     assert not kf.estimate(2, **job, quantity="joint_moment").fits
     with pytest.raises(kf.ResourceLimitError, match="limited to 16,384 primes"):
         kf.joint_moment(2, **job)
+
+
+def test_the_other_baselines_agree_with_the_plain_one():
+    assert baselines.three_hop_cumulants(12) == baselines.cumulants(3, 12)
+    scaled = [c * factorial(m) for m, c in enumerate(baselines.moments(5, 6)[-1].coeffs())]
+    assert baselines.scaled_moment_at(5, 6, 10, 10**9 + 7) == fmpq_poly(scaled)(10).p % (10**9 + 7)

@@ -44,12 +44,17 @@ def cell_bytes(d: int, n: int) -> int:
     return footprint(2 * VECTOR * count_states(d, n))
 
 
-def step_work(d: int, n: int, weighted: bool) -> int:
-    """One batch through all dn steps, during which half of the states are alive on average.
+def step_counts(d: int, n: int) -> tuple[int, int]:
+    """The visits to states and the additions in all dn steps, while on average half are alive.
 
     A state is on a line for each lens j with a_j + a_(j-1) > 0, and takes a_j additions there.
     """
     states = count_states(d, n)
     visits = d * (states - count_states(max(d - 2, 0), n)) + states
-    additions = d * states * n // (d + 1)
-    return d * n * (visits * (VISIT + weighted * PRODUCT) + additions * ADDITION) // 2000
+    return d * n * visits // 2, d * n * (d * states * n // (d + 1)) // 2
+
+
+def step_work(d: int, n: int, weighted: bool) -> int:
+    """That of those steps for one batch; with `weighted` rates a visit takes a product."""
+    visits, additions = step_counts(d, n)
+    return (visits * (VISIT + weighted * PRODUCT) + additions * ADDITION) // 1000

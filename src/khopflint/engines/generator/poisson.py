@@ -48,7 +48,7 @@ def plan(question: Question) -> Plan:
 
 
 def _touchard_bytes(n: int) -> int:
-    """Those of T_n, whose coefficient of x^m is at most m^(n-m) C(n, m): n log2(n) / 2 bits on average."""
+    """Those of T_n. Its coefficient of x^m has about (n - m) log2(n) bits."""
     return n * term_bytes(1, n * n.bit_length() // 2)
 
 

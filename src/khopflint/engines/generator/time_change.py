@@ -4,10 +4,11 @@ the count at Λ(τ) when the rate is 1."""
 from collections.abc import Callable, Sequence
 from math import prod
 
-from flint import fmpq, fmpq_mpoly, fmpz
+from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
 
 from ...algebra.rings import common_denominator, element, ring
-from ...algebra.scalars import Scalar
+from ...algebra.scalars import Scalar, scalar_bits
+from ...algebra.sizes import require_terms
 from ...multimodular.speeds import LIMB, RESULT_TERM
 from ...runtime.budget import current_budget
 from ...runtime.cost import Cost
@@ -59,12 +60,19 @@ def compose(
 ) -> fmpq_mpoly:
     """Σ_m coefficients[m] time^m / over, which stays drawn from the budget."""
     top, degree = len(coefficients) - 1, int(time.total_degree())
+    if time.is_constant():
+        value = time.leading_coefficient()
+        bits = top * scalar_bits(value) + max(x.bit_length() for x in coefficients)
+        require_terms("this number", 2, 0, bits)
+        return time.context().constant(fmpz_poly(list(coefficients))(value) / over)
     if len(time) == 1:  # each power is one term
         key, unit = [int(e) for e in time.monomial(0)], time.coefficient(0)
-        terms = (([m, *(m * e for e in key)], x) for m, x in enumerate(coefficients))
-        single = Assembly((unit, *names), names, top * max(degree, 1))
-        single.extend(terms)
-        return single.finish(over)
+        p, q = unit.p, unit.q
+        single = Assembly(names, names, top * degree)
+        single.extend(
+            ([m * e for e in key], x * p**m * q ** (top - m)) for m, x in enumerate(coefficients)
+        )
+        return single.finish(over * q**top)
     scale = common_denominator(time.coeffs())
     # Over scale^m, the coefficients of time^m add up in size to at most this to the m.
     norm = max(scale, sum(abs(x.p) * (scale // x.q) for x in time.coeffs()))

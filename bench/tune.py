@@ -1,0 +1,65 @@
+"""Measures the constants of `multimodular/speeds.py`, and the sizes at which threads begin to pay.
+
+The first are picoseconds for one operation. Each comes from a job that does little else.
+"""
+
+from math import comb, factorial
+
+from inner_loop import batch_seconds, moment_job
+from timing import heading, row, seconds_text, timed
+
+import khopflint as kf
+from khopflint.engines.generator.costs import count_states, step_counts
+from khopflint.engines.generator.one_endpoint.job import OneEndpointJob
+from khopflint.engines.generator.one_endpoint.multivariate import count_entries
+from khopflint.engines.partitions.exchange import pack, unpack
+from khopflint.engines.partitions.terms import Terms
+from khopflint.multimodular import speeds
+from khopflint.multimodular.crt import Residues
+from khopflint.multimodular.primes import choose_batches
+from khopflint.runtime.progress import ignore
+from khopflint.runtime.threads import run_threads
+
+
+def steps():
+    """Two jobs, one with long lines and one with short, give two equations."""
+    (v, a), (w, b) = step_counts(3, 100), step_counts(9, 11)
+    s, t = batch_seconds(moment_job(4, 100)), batch_seconds(moment_job(10, 11))
+    yield "ADDITION", (s * w - t * v) / (a * w - b * v)
+    yield "VISIT", (t * a - s * b) / (a * w - b * v)
+
+
+def products():
+    job = OneEndpointJob(False, 18, 18, (1, 1, 1), (0, 1, 2))
+    yield "PRODUCT", batch_seconds(job) / (count_entries(18, job.axis_of) * 18 // 2)
+
+
+def terms():
+    names = list("abcdef")
+    poly = kf.joint_moment(4, names, lam=1).to_flint()
+    source, _ = pack(poly, factorial(18))
+    yield "HASHED_TERM", timed(lambda: Terms(6).add_merged(source, 3, 0, 1, 0))[0] / len(poly)
+    yield "RESULT_TERM", timed(unpack, source, [1] * 6, names, [], names, 18, 1)[0] / len(poly)
+
+
+def limbs():
+    batches, count = choose_batches(16), 2000
+    residues = Residues(batches, [(comb(50, 25).to_bytes(8, "little")) * 4 * count] * 16)
+    yield "LIMB", timed(residues.rebuild, 0, count, 63 * 52)[0] / (count * 64**2)
+
+
+def main():
+    heading("Constant", "Measured", "In use")
+    for measure in (steps, products, terms, limbs):
+        for name, seconds in measure():
+            row(name, f"{seconds * 1e12:,.0f}", f"{getattr(speeds, name):,}")
+    starting = timed(lambda: [list(run_threads([id] * n, n, ignore)) for n in (1, 2)])[0]
+    print(f"\nA job's threads take {seconds_text(starting)} to start and end.")
+    heading("k, n", "States", "One thread over a team of two")
+    for k, n in [(4, 34), (4, 45), (4, 57), (4, 72), (4, 90)]:
+        one, two = (batch_seconds(moment_job(k, n), team) for team in (1, 2))
+        row(f"{k}, {n}", f"{count_states(k - 1, n):,}", f"{one / two:.2f}")
+
+
+if __name__ == "__main__":
+    main()
