@@ -64,7 +64,9 @@ def agrees_with_plain_python(results):
     k, n, prime, x = results[-1].question["k"], len(results) - 1, 2**61 - 1, 3**37
     cumulants, moments = [], [nmod_poly([1], prime)]
     for result in results[1:]:
-        terms = {m: nmod(c.numerator, prime) / c.denominator for (m, _), c in result.terms().items()}
+        terms = {
+            m: nmod(c.numerator, prime) / c.denominator for (m, _), c in result.terms().items()
+        }
         cumulants.append(nmod_poly([terms.get(m, 0) for m in range(max(terms) + 1)], prime))
         j = len(cumulants)
         moments.append(sum(comb(j - 1, i) * cumulants[i] * moments[-1 - i] for i in range(j)))

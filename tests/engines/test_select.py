@@ -101,7 +101,12 @@ def test_a_stated_limit_shows_in_the_estimate(job, words):
 
 def test_an_estimate_says_which_bound_it_gives():
     near, far = (kf.estimate(4, taus=NAMES[:n], quantity="joint_moment") for n in (5, 60))
-    assert (near.basis, near.fits, far.basis, far.fits) == ("upper bound", True, "lower bound", False)
+    assert (near.basis, near.fits, far.basis, far.fits) == (
+        "upper bound",
+        True,
+        "lower bound",
+        False,
+    )
 
 
 def test_auto_takes_the_engine_that_has_batches_if_they_are_wanted(tmp_path):

@@ -74,7 +74,7 @@ def select(question: Question, method: str, runtime: Runtime) -> tuple[Plan, Sha
         other = _preferred(question, "generator" if plan.method == "partitions" else "partitions")
         its_share = share_out(other.cost, runtime)
         # A job that one engine cannot hold is not begun on the other on a mere chance.
-        sure = its_share.limit is None or other.cost.peak(1) <= its_share.limit
+        sure = other.cost.peak(1) <= its_share.room()
         if _accepted(other, its_share) and (sure or _accepted(plan, share)):
             return other, its_share
     return plan, share

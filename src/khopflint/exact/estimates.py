@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .. import memory
 from ..algebra.scalars import Number
 from ..engines.question import Factor, Plan
 from ..errors import InputError, show
@@ -102,7 +101,7 @@ def estimate(
 
 def described(plan: Plan, share: Share) -> Estimate:
     """What users are told of a plan."""
-    cost, limit = plan.cost, memory.available() if share.limit is None else share.limit
+    cost, limit = plan.cost, share.room()
     size, basis = share.bytes, "arrays" if cost.at_least is None else "lower bound"
     if cost.at_least is not None and size <= limit:
         size, basis = max(cost.peak(share.running), size), "upper bound"

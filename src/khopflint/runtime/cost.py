@@ -8,6 +8,8 @@ from .settings import Runtime, usable_cores
 
 # Work below which threads cost more than they save: starting them takes about a millisecond.
 _SMALL = 3_000_000
+# The same for an upper bound, which is far above the real work. Ctrl-C waits no longer than this.
+_SMALL_BOUND = 100_000_000
 
 
 class Cost(NamedTuple):
@@ -58,6 +60,10 @@ class Share(NamedTuple):
     limit: int | None
     remote: int = 0
 
+    def room(self) -> int:
+        """The limit, looked up now if it was not before."""
+        return memory.available() if self.limit is None else self.limit
+
     def exceeded(self) -> int | None:
         """The limit, if the job needs more than that."""
         return self.limit if self.limit is not None and self.bytes > self.limit else None
@@ -77,7 +83,7 @@ def share_out(cost: Cost, runtime: Runtime) -> Share:
     """Enough batches at a time for all threads, or as many as fit in memory, but at least one."""
     if not cost.batches or runtime.executor is not None:
         threads = running = 0
-    elif cost.work < _SMALL:
+    elif cost.work < (_SMALL if cost.at_least is None else _SMALL_BOUND):
         threads, running = 0, 1
     else:
         threads = runtime.threads or usable_cores()
@@ -86,7 +92,7 @@ def share_out(cost: Cost, runtime: Runtime) -> Share:
         threads = threads if cost.team else running
     arrays = runtime.executor is not None and cost.at_least is None
     remote = cost.tables + cost.workspace if arrays else 0
-    if runtime.max_memory is None and cost.peak(running) <= memory.NEGLIGIBLE and threads < 3:
+    if runtime.max_memory is None and cost.certain(running) <= memory.NEGLIGIBLE and threads < 3:
         return Share(threads, running, cost.certain(running), None, remote)
     limit = runtime.max_memory or memory.available(threads)
     while runtime.max_memory is None and threads > 1 and cost.certain(1) > limit:

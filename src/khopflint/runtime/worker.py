@@ -70,8 +70,7 @@ def compute_batch(caller: str, *task: Any) -> tuple[str, bytes]:
         from platform import node
 
         raise other_version(
-            f"the worker on {node()} has khopflint {version()}, and the caller"
-            f" has {caller}"
+            f"the worker on {node()} has khopflint {version()}, and the caller has {caller}"
         )
     _, pickled, needed, max_memory, batch = task
     job = pickle.loads(pickled)

@@ -16,7 +16,7 @@ _LONG = 64  # bits
 
 
 def plans(question: Question, planner: Callable[[Question], list[Plan]]) -> list[Plan]:
-    """The planner's plans for those names, each with the substitution; none if no number is long."""
+    """The planner's plans for those names, with the substitution; none if no number is long."""
     names: dict[tuple[str, Scalar], str] = {}
 
     def short(role: str, x: Scalar) -> Scalar:

@@ -4,7 +4,7 @@ Every cumulant is x, and a joint one is x at the least endpoint. The moments are
 polynomials: T_0 = 1 and T_(n+1) = x (T_n + T_n').
 """
 
-from flint import fmpq_mpoly, fmpz, fmpz_poly
+from flint import fmpq_mpoly, fmpq_poly, fmpz_poly
 
 from ... import memory
 from ...algebra.scalars import scalar_bits
@@ -40,7 +40,7 @@ def plan(question: Question) -> Plan:
             touchard = (touchard + touchard.derivative()).left_shift(1)
             if order >= first:
                 report = ignore if question.lower else how.report
-                moments.append(compose(touchard.coeffs(), fmpz(1), mean, names, report))
+                moments.append(compose(fmpq_poly(touchard), question, mean, report))
             tick(order**2)
         return moments
 

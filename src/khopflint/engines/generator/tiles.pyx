@@ -40,7 +40,9 @@ cdef class Half(MultiIndices):
     the states within a bound on the first coordinate come first.
     """
 
-    def __cinit__(self, size_t d, size_t n, size_t before, Half late, size_t lowest, Monitor monitor):
+    def __cinit__(
+        self, size_t d, size_t n, size_t before, Half late, size_t lowest, Monitor monitor
+    ):
         cdef size_t *tails = self.origin(self.arena)
         cdef size_t bound
         self.before, self.mirrored = before, late is not None

@@ -2,14 +2,12 @@
 the count at Λ(τ) when the rate is 1."""
 
 from collections.abc import Callable, Sequence
-from math import prod
 
-from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from ...algebra.rings import common_denominator, element, ring
-from ...algebra.scalars import Scalar, scalar_bits
-from ...algebra.sizes import require_terms
-from ...multimodular.speeds import LIMB, RESULT_TERM
+from ...algebra.scalars import Scalar
+from ...multimodular.speeds import LIMB
 from ...runtime.budget import current_budget
 from ...runtime.cost import Cost
 from ...runtime.job import Execution
@@ -41,7 +39,7 @@ def plans(question: Question, planner: Callable[[Question], list[Plan]]) -> list
     def composed(plan: Plan) -> Plan:
         def run(how: Execution) -> list[fmpq_mpoly]:
             time = elapsed(rate, factor.tau, names)
-            return [compose(*_integers(poly), time, names, ignore) for poly in plan.run(how)]
+            return [compose(_series(poly), question, time, ignore) for poly in plan.run(how)]
 
         return plan._replace(cost=with_composition(plan.cost, question), run=run)
 
@@ -55,76 +53,68 @@ def elapsed(rate: Rate, tau: Scalar, names: Sequence[str]) -> fmpq_mpoly:
     return sum(terms, ring(len(names)).constant(0))
 
 
-def compose(
-    coefficients: Sequence[fmpz], over: fmpz, time: fmpq_mpoly, names: Sequence[str], report: Report
-) -> fmpq_mpoly:
-    """Σ_m coefficients[m] time^m / over, which stays drawn from the budget."""
-    top, degree = len(coefficients) - 1, int(time.total_degree())
-    if time.is_constant():
-        value = time.leading_coefficient()
-        bits = top * scalar_bits(value) + max(x.bit_length() for x in coefficients)
-        require_terms("this number", 2, 0, bits)
-        return time.context().constant(fmpz_poly(list(coefficients))(value) / over)
-    if len(time) == 1:  # each power is one term
-        key, unit = [int(e) for e in time.monomial(0)], time.coefficient(0)
-        p, q = unit.p, unit.q
-        single = Assembly(names, names, top * degree)
-        single.extend(
-            ([m * e for e in key], x * p**m * q ** (top - m)) for m, x in enumerate(coefficients)
-        )
+def compose(outer: fmpq_poly, question: Question, time: fmpq_mpoly, report: Report) -> fmpq_mpoly:
+    """`outer` at the question's Λ(τ), which is `time`. The result stays drawn from the budget."""
+    integers, over, top, names = outer.numer(), outer.denom(), outer.degree(), question.variables
+    if len(time) == 1 and not time.is_constant():  # each power is one term
+        key, p, q = [int(e) for e in time.monomial(0)], time.coefficient(0).p, time.coefficient(0).q
+        single, pairs = Assembly(names, names, top * max(key)), enumerate(integers.coeffs())
+        single.extend(([m * e for e in key], x * p**m * q ** (top - m)) for m, x in pairs)
         return single.finish(over * q**top)
     scale = common_denominator(time.coeffs())
     # Over scale^m, the coefficients of time^m add up in size to at most this to the m.
     norm = max(scale, sum(abs(x.p) * (scale // x.q) for x in time.coeffs()))
-    bits = max(x.bit_length() for x in coefficients) + top.bit_length()
-    exponents = len(names) * max((top * degree).bit_length() + 1, 8) // 8
-    budget, total, tick = current_budget(), time * 0, counter(top * (top + 1) // 2, report)
-    for m, x in enumerate(reversed(coefficients)):
-        count = min(len(total) * len(time) + 1, _most_terms(time, m))
-        size = count * term_bytes(exponents, bits + m * norm.bit_length())
-        budget.draw(_HORNER_COPIES * size)
-        total = total * time + x
-        budget.refund(_HORNER_COPIES * size)
-        tick(m)
-    budget.draw(size)
+    size = _most_bytes(question, top, integers.height_bits() + (top + 1) * norm.bit_length())
+    current_budget().draw(_HORNER_COPIES * size)
+    if time.is_constant():
+        total = time.context().constant(integers(time.leading_coefficient()))
+    else:
+        total, tick = time * 0, counter(top * (top + 1) // 2, report)
+        for m, x in enumerate(reversed(integers.coeffs())):
+            total = total * time + x
+            tick(m)
+    current_budget().refund((_HORNER_COPIES - 1) * size)
     return total / over
 
 
 def with_composition(cost: Cost, question: Question) -> Cost:
-    """A cost at rate 1, with that of putting in Λ(τ): a sum of p terms, to powers up to m."""
+    """A cost at rate 1, with that of putting in Λ(τ)."""
     rate, d, n = question.rates[0], len(question.rates), question.order
-    top, pieces = (d - question.cumulant) * n + question.cumulant, sum(map(bool, rate))
-    names = len({x for x in rate if isinstance(x, str)})
-    most = binomial_bound(top, pieces)
-    if not isinstance(question.factors[0].tau, str):
-        most = binomial_bound(top, names)
-    elif not names:
-        most = min(most, top * len(rate))
+    top, orders = (d - question.cumulant) * n + question.cumulant, n if question.lower else 1
     bits = 2 * coefficient_bits(d, n) + number_bits(question) + 2 * top * len(rate)
-    size, orders = term_bytes(2 * len(question.variables), bits), n if question.lower else 1
+    size = _most_bytes(question, top, bits)
     # The top power alone has every monomial of its degree in the names.
-    fewest = binomial_bound(top, max(names - 1, 0)) * term_bytes(len(question.variables), 0)
+    fewest = binomial_bound(top, max(_names(rate) - 1, 0))
     return cost._replace(
-        work=cost.work
-        + orders * most * (top * pieces * LIMB * (bits // 64 + 20) + RESULT_TERM) // 1000,
-        assembly=cost.assembly + (orders + _HORNER_COPIES) * most * size + orders * RESULT,
-        at_least=max(cost.certain(1), fewest),
+        work=cost.work + orders * top * len(rate) * size * LIMB // 8000,
+        assembly=cost.assembly + (orders + _HORNER_COPIES) * size + orders * RESULT,
+        at_least=max(cost.certain(1), fewest * term_bytes(len(question.variables), 0)),
     )
 
 
 def _numeric(question: Question) -> bool:
-    return question.numeric_endpoints and not any(isinstance(x, str) for x in question.rates[0])
+    return question.numeric_endpoints and not _names(question.rates[0])
 
 
-def _integers(poly: fmpq_mpoly) -> tuple[list[fmpz], fmpz]:
-    """The coefficients of a polynomial in one variable, over their common denominator."""
-    values, over = poly.coeffs(), common_denominator(poly.coeffs())
-    coefficients = [fmpz(0)] * (int(poly.total_degree()) + 1)
-    for (m,), x in zip(poly.monoms(), values, strict=True):
-        coefficients[m] = x.p * (over // x.q)
-    return coefficients, over
+def _names(rate: Rate) -> int:
+    return len({x for x in rate if isinstance(x, str)})
 
 
-def _most_terms(time: fmpq_mpoly, power: int) -> int:
-    """Those of a polynomial of that degree in `time`."""
-    return min(binomial_bound(power, len(time)), prod(power * int(e) + 1 for e in time.degrees()))
+def _series(poly: fmpq_mpoly) -> fmpq_poly:
+    """A polynomial in one variable, as a dense one."""
+    terms = {int(m): x for (m,), x in poly.terms()}
+    return fmpq_poly([terms.get(m, 0) for m in range(max(terms) + 1)])
+
+
+def _most_bytes(question: Question, top: int, bits: int) -> int:
+    """Those of a polynomial of degree `top` in Λ(τ), whose coefficients have so many bits.
+
+    A term is a choice of up to `top` terms of Λ, and also a monomial in the names and in τ.
+    """
+    rate = question.rates[0]
+    in_tau = top * len(rate) * isinstance(question.factors[0].tau, str) + 1
+    terms = min(
+        binomial_bound(top, sum(map(bool, rate))), binomial_bound(top, _names(rate)) * in_tau
+    )
+    exponents = len(question.variables) * max((top * len(rate)).bit_length() + 1, 8) // 8
+    return terms * term_bytes(exponents, bits)
