@@ -1,16 +1,26 @@
 """Exact moments and cumulants at one distance, whichever it is, for any density."""
 
-from math import factorial
+from functools import cache, partial
+from math import perm
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from ..algebra.conversion import logarithm
+from ..algebra.rings import terms_of
+from ..engines.folding.one_path import plan_mean
+from ..engines.folding.phases import Phases, cut
 from ..engines.folding.phases import Profile as Profile
-from ..engines.folding.phases import cut
-from ..engines.folding.segments import process
-from ..errors import ResourceLimitError
-from ..runtime.settings import Runtime
+from ..engines.folding.pieces import Request
+from ..engines.folding.sizes import Sizes
+from ..engines.folding.varying import plan_moments
+from ..engines.question import Factor, Plan
+from ..runtime.settings import Runtime, read_runtime
+from .arguments import read_single
+from .density import Density
+from .piecewise import pieces_planner
+from .reach import Planner, highest, obstacle, within_reach
+from .solving import prepare
 
 
 class Nodes(NamedTuple):
@@ -28,57 +38,84 @@ class Way(NamedTuple):
     radius: fmpq
     relays: Profile | Nodes
 
+    @property
+    def certain(self) -> int | None:
+        """The count, if the geometry alone decides it."""
+        if self.k > 1 and 0 < self.distance < self.k * self.radius:
+            return None
+        return int(self.k == 1 and self.distance <= self.radius)
+
 
 def values(cumulant: bool, way: Way, n: int, runtime: Runtime | None = None) -> list[fmpq]:
     """The moments or cumulants of orders 0 to n."""
-    if (fits := highest_order(way, n, 60)) < n:
-        raise ResourceLimitError(
-            f"order {n} is out of reach; order {fits} fits, and simulation works"
-        )
-    moments = [fmpq(1)] + [_moment(way, order) for order in range(1, n + 1)]
+    runtime = read_runtime(runtime)
+    if way.certain is not None or not n:
+        count = way.certain or 0
+        return [fmpq(count * (j == 1) if cumulant else count**j) for j in range(n + 1)]
+    polys = within_reach(_planner(way, runtime), n, runtime)
+    moments = [_value(poly, way.relays) for poly in polys]
     if not cumulant:
-        return moments
-    return [fmpq(0), *logarithm({(i,): x for i, x in enumerate(moments)}).values()]
+        return [fmpq(1), *moments]
+    return [fmpq(0), *logarithm({(j,): x for j, x in enumerate(moments, 1)}).values()]
 
 
 def highest_order(way: Way, n: int, seconds: float) -> int:
-    """The largest order up to n that takes about that long at most."""
-    reach = {1: n, 2: 30, 3: 16, 4: 6, 5: 4, 6: 3, 7: 2, 8: 2}
-    return min(n, reach.get(way.k, int(way.k < 13)))
+    """The largest order up to n for which `values` takes about that long on one core, or less."""
+    if way.certain is not None:
+        return n
+    runtime = Runtime()
+    planner = _planner(way, runtime)
+
+    def fits(order: int) -> bool:
+        plan = planner(order)
+        return plan.cost.work <= seconds * 1e9 and obstacle(plan, runtime) is None
+
+    return highest(n, fits)
 
 
-def _moment(way: Way, n: int) -> fmpq:
+def _planner(way: Way, runtime: Runtime) -> Planner:
+    """Plans for the moments of orders 1 to n: numbers, or for `Nodes` polynomials in a density."""
     k, distance, radius, relays = way
-    if k == 1 or not 0 < distance < k * radius:
-        return fmpq(int(k == 1 and distance <= radius))
-    profile = ((fmpq(0), fmpq_poly([1])),) if isinstance(relays, Nodes) else relays
-    rules, phases = process(k, int((distance / radius).floor())), cut(profile, distance, radius)
-    ring = fmpq_mpoly_ctx.get(("x", len(rules.weights) + 2))
-    *x, mark, time = ring.gens()
-    total: fmpq_mpoly = x[0] ** n
-    for arrivals, stretch in ((rules.after, phases.after), (rules.before, phases.before)):
-        maps = [list(ring.gens()) for _ in arrivals]
-        for images, arrival in zip(maps, arrivals, strict=True):
-            for variable, factors, coefficient in arrival:
-                term = ring.constant(coefficient)
-                for factor in factors:
-                    term = term * x[factor]
-                images[variable] = images[variable] + term
-        for rates in reversed(stretch):
-            back = [sum(c * (1 - time) ** i for i, c in enumerate(r.coeffs())) for r in rates]
-            term = total
-            while term != 0:
-                gains = (r * (term.compose(*m) - term) for r, m in zip(back, maps, strict=True))
-                term = (mark * sum(gains, ring.constant(0))).integral(len(x) + 1)
-                total = total + term
-            total = total.subs({len(x) + 1: 1})
-    result = fmpq(0)
-    for powers, value in total.subs(dict.fromkeys(range(len(x)), 0)).terms():
-        m = int(powers[-2])
-        if not isinstance(relays, Nodes):
-            result += value
-        elif m <= relays.count:
-            result += (
-                value * (factorial(relays.count) // factorial(relays.count - m)) / relays.length**m
-            )
-    return result
+    cell = int((distance / radius).floor())
+
+    def constant(lam: fmpq | str) -> Planner:
+        request = Request(False, k, 1, 1, distance, radius, lam)
+        return pieces_planner(request, True, range(cell, cell + 1), runtime)
+
+    if isinstance(relays, Nodes):
+        return constant("lam")
+    phases = cut(relays, distance, radius)
+    if cell == k - 1 and len(phases.after) == 1:
+        return lambda n: _plan_lenses(phases, n, runtime)
+    sizes, (_, first) = cache(partial(Sizes, k, cell)), relays[0]
+
+    def varying(n: int) -> Plan:
+        return plan_mean(k, phases) if n == 1 else plan_moments(phases, n, sizes())
+
+    if len(first) > 1 or any(start < distance and rate != first for start, rate in relays):
+        return varying
+    piece = constant(first[0])
+    # The polynomial needs fewer primes, and the numeric sweep less memory and no inner products.
+    return lambda n: (
+        piece(n)
+        if n <= 2
+        else min(
+            piece(n), varying(n), key=lambda x: (obstacle(x, runtime) is not None, x.cost.work)
+        )
+    )
+
+
+def _plan_lenses(phases: Phases, n: int, runtime: Runtime) -> Plan:
+    """On the last interval the cells after the sink are the lenses, run through backwards."""
+    [rates] = phases.after
+    lenses = [Density(rate(fmpq_poly([1, -1])).coeffs() or [0]) for rate in rates]
+    model = read_single(len(rates) + 1, 1, lenses)
+    return prepare(model, False, (Factor(fmpq(1), 1, n),), True, "auto", runtime)[0]
+
+
+def _value(poly: fmpq_mpoly, relays: Profile | Nodes) -> fmpq:
+    """Among N nodes on a length L, m distinct ones have the density N (N - 1) ... / L^m."""
+    if not isinstance(relays, Nodes):
+        return sum(poly.coeffs(), fmpq(0))
+    terms = (x * perm(relays.count, m) / relays.length**m for (m,), x in terms_of(poly))
+    return sum(terms, fmpq(0))

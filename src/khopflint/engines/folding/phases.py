@@ -19,6 +19,12 @@ class Phases(NamedTuple):
     before: list[list[fmpq_poly]]
     after: list[list[fmpq_poly]]
 
+    @property
+    def rates(self) -> list[fmpq_poly]:
+        """All of them, in the order of their places along the line."""
+        phases = self.before + self.after
+        return [rates[c] for c in range(len(phases[0])) for rates in phases if c < len(rates)]
+
 
 def cut(profile: Profile, distance: fmpq, radius: fmpq) -> Phases:
     """A phase ends at the offset of the sink, and at that of every start."""
@@ -28,14 +34,9 @@ def cut(profile: Profile, distance: fmpq, radius: fmpq) -> Phases:
     offsets = sorted({fmpq(0), sink, fmpq(1), *(start - start.floor() for start in starts)})
     phases = Phases([], [])
     for low, high in pairwise(offsets):
-        length = (high - low) * radius
-        (phases.before if low < sink else phases.after).append(
-            [
-                length
-                * profile[bisect_right(starts, c + low) - 1][1](
-                    fmpq_poly([(c + low) * radius, length])
-                )
-                for c in range(cell + (low < sink))
-            ]
-        )
+        length, rates = (high - low) * radius, []
+        for c in range(cell + (low < sink)):
+            _, density = profile[bisect_right(starts, c + low) - 1]
+            rates.append(length * density(fmpq_poly([(c + low) * radius, length])))
+        (phases.before if low < sink else phases.after).append(rates)
     return phases

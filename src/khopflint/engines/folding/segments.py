@@ -1,29 +1,32 @@
 """The Markov process of the fold: its variables, and what the arrival of a node does to them.
 
 The radius is 1, and the distance is T + φ. A position is a cell c plus an offset, and the offsets
-are swept from 0 to 1. The coefficient of w^l in S[a, b] counts the segments of l relays that run
-from cell a to cell b; those from cell 0 begin at the source. A node in cell c does
+are swept from 0 to 1. The coefficient of w^l in U[a, b] counts the segments of l relays that run
+from cell a to cell b; those from cell 0 begin at the source. At first U is the identity, and a
+node in cell c < T does
 
-    S[a, b] += w (S[a, c] + [a = c]) (S[c + 1, b] + [b = c])        for a <= c <= b.
+    U[a, b] += w U[a, c] R[b]   for a <= c <= b,   R[c] = 1,   R[b] = U[c + 1, b] - [b = c + 1].
 
-The sink arrives at offset φ and closes cell T. From then on the segments to cell T end at the sink,
-and a node in cell T - 1 can hop there directly: the last factor gains [c = T - 1 and b = T].
-The count is the coefficient of w^(k - 1) in S[0, T].
+The sink arrives at offset φ and closes cell T. From then on a node in cell T - 1 can hop to it
+directly, so R[T] gains 1 there. The count is the coefficient of w^(k - 1) in U[0, T].
 
-The nodes of one cell can follow each other in any number, so 1 + S[c, c] = (1 + w)^N for the N
-nodes that it holds. N alone is therefore a variable, in place of all coefficients of S[c, c].
+Two facts spare variables, and docs/method.md proves them:
+
+- U[c, c] = (1 + w)^N for the N nodes in cell c, so N stands for all its coefficients.
+- Row 0 may be multiplied by U[T, T], and column T divided by it. Then a node in cell T multiplies
+  row 0 by 1 + w, and in cell T - 1 we have R[T] = 1 - 1/U[T, T] before the sink and 1 after it.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
-from math import factorial
+from math import factorial, prod
 from typing import NamedTuple, TypeAlias
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpz_poly
 
 MAX_TERMS = 50_000
-"""The most terms in the rules of one fold, which keeps the time to write them below a second."""
+"""The most terms in the rules of a fold, where a long one counts for several."""
 
 
 class Segment(NamedTuple):
@@ -46,6 +49,7 @@ Arrival: TypeAlias = list[Shear]
 """What a node does, as shears to apply in this order."""
 
 _Term: TypeAlias = tuple[tuple[Segment, ...], fmpq]
+_Sum: TypeAlias = dict[tuple[int, tuple[int, ...]], fmpq]  # by the variable and the factors
 
 
 class Process(NamedTuple):
@@ -69,66 +73,66 @@ class TooManyTermsError(Exception):
 def process(k: int, cell: int) -> Process:
     """The process for k >= 2 hops to a sink in that cell, which is below k."""
     segments = [Segment(k - 1, 0, cell)]
-    numbers = {segments[0]: 0}
-    written = 0
-    phases = []
-    for closed in (True, False):
-        arrivals: list[dict[tuple[int, tuple[int, ...]], fmpq]] = [
-            defaultdict(fmpq) for _ in range(cell + 1 - closed)
-        ]
-        for variable, segment in enumerate(segments):  # which grows as factors turn up
-            for c in range(segment.first, min(segment.last + 1, len(arrivals))):
-                for factors, coefficient in _gain(segment, c, cell if closed else None):
-                    if (written := written + 1) > MAX_TERMS:
+    numbers, written, sides = {segments[0]: 0}, 0, []
+
+    def number(segment: Segment) -> int:
+        if numbers.setdefault(segment, len(segments)) == len(segments):
+            segments.append(segment)
+        return numbers[segment]
+
+    for closed in (True, False):  # backwards, from the count to what it depends on
+        sums: list[_Sum] = [defaultdict(fmpq) for _ in range(cell + 1 - closed)]
+        for variable, segment in enumerate(segments):
+            written += len(sums)
+            for c, total in enumerate(sums):
+                for factors, coefficient in _gain(segment, c, cell, closed):
+                    total[variable, tuple(map(number, factors))] += coefficient
+                    if (written := written + 1 + len(factors) // 8) > MAX_TERMS:
                         raise TooManyTermsError
-                    for factor in factors[:1] + factors[-1:]:
-                        if numbers.setdefault(factor, len(segments)) == len(segments):
-                            segments.append(factor)
-                    arrivals[c][variable, tuple(map(numbers.__getitem__, factors))] += coefficient
-        phases.append(arrivals)
+        sides.append(sums)
     weights = [segment.relays for segment in segments]
-    # The heaviest variables change first, so that every factor still has its old value.
-    after, before = (
-        [
-            sorted(
-                (Shear(*x, y) for x, y in terms.items() if y), key=lambda s: -weights[s.variable]
-            )
-            for terms in arrivals
-        ]
-        for arrivals in phases
-    )
-    late = [i for i, segment in enumerate(segments) if segment.relays < _fewest(*segment[1:], None)]
+    after, before = ([_arrival(total, weights) for total in sums] for sums in sides)
+    late = [i for i, (relays, a, b) in enumerate(segments) if relays <= b - a]
     return Process(weights, before, after, late)
 
 
-def _gain(segment: Segment, c: int, sink: int | None) -> Iterator[_Term]:
-    """The terms that a node in cell c adds to a variable; `sink` is its cell once it is there."""
+def _arrival(total: _Sum, weights: list[int]) -> Arrival:
+    """The heaviest variables change first, so that every factor still has its old value."""
+    shears = (Shear(*key, coefficient) for key, coefficient in total.items() if coefficient)
+    return sorted(shears, key=lambda shear: -weights[shear.variable])
+
+
+def _gain(segment: Segment, c: int, sink: int, closed: bool) -> Iterator[_Term]:
+    """The terms that a node in cell c adds to a variable. The sink's cell may be `closed`."""
     relays, a, b = segment
-    for left in range(relays):
-        right = relays - 1 - left
-        if (not left and a < c) or (not right and b != c and not b == c + 1 == sink):
-            continue
-        if (left and left < _fewest(a, c, sink)) or (
-            right and (b == c or right < _fewest(c + 1, b, sink))
-        ):
-            continue
-        for (x, p), (y, q) in product(_count(left, a, c), _count(right, c + 1, b)):
-            yield x + y, p * q
+
+    def entry(power: int, first: int, last: int) -> list[_Term]:
+        """The coefficient of w^power in U[first, last]. Each cell needs a relay, or the sink."""
+        if first == last:
+            return _binomial(first, power, 1)
+        if power < last - first + (not closed or last < sink):
+            return []
+        return [((Segment(power, first, last),), fmpq(1))]
+
+    def right(power: int) -> list[_Term]:
+        """That in R[b]."""
+        if b == c or (closed and b == c + 1 == sink):
+            return [] if power else [((), fmpq(1))]
+        if power and b == c + 1 == sink:
+            return [(factors, -x) for factors, x in _binomial(sink, power, -1)]
+        return entry(power, c + 1, b) if power else []
+
+    if c == sink:
+        yield from entry(relays - 1, a, b) if a in (0, sink) else []
+    elif a <= c <= b:
+        for power in range(max(b - c - 1, 0), relays - (c - a) if c < b else 1):
+            if rights := right(power):
+                for (x, p), (y, q) in product(entry(relays - 1 - power, a, c), rights):
+                    yield x + y, p * q
 
 
-def _fewest(first: int, last: int, sink: int | None) -> int:
-    """The least number of relays in a segment: one in each cell, where the sink can stand in."""
-    return last - first + (last != sink)
-
-
-def _count(relays: int, first: int, last: int) -> list[_Term]:
-    """The number of such segments as a polynomial in the variables; it is 1 without relays."""
-    if not relays:
-        return [((), fmpq(1))]
-    if first < last:
-        return [((Segment(relays, first, last),), fmpq(1))]
-    nodes = Segment(1, first, last)  # C(N, relays), by Stirling's numbers of the first kind
-    return [
-        ((nodes,) * i, fmpq(fmpz.stirling_s1(relays, i), factorial(relays)))
-        for i in range(1, relays + 1)
-    ]
+def _binomial(cell: int, power: int, sign: int) -> list[_Term]:
+    """C(±N, power), for the N of that cell."""
+    falling = prod((fmpz_poly([-j, sign]) for j in range(power)), start=fmpz_poly([1]))
+    nodes, scale = Segment(1, cell, cell), factorial(power)
+    return [((nodes,) * i, fmpq(x, scale)) for i, x in enumerate(falling.coeffs()) if x]

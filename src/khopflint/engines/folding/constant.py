@@ -1,0 +1,100 @@
+"""The fold at a constant density: one piece as a polynomial in the distance and the density.
+
+With φ = t - T, its part of degree m in λ is Σ c[m1, m2] φ^m1 (1 - φ)^m2 / (m1! m2!), over
+m1 + m2 = m. The integers c come from `bivariate`.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from math import comb
+from typing import Any, NamedTuple
+
+from flint import fmpq_mpoly, fmpz_poly
+
+from ...multimodular.driver import Driver
+from ...multimodular.primes import VECTOR
+from ...multimodular.speeds import PRODUCT
+from ...runtime.cancellation import Monitor
+from ...runtime.cost import Cost
+from ...runtime.job import Execution, Kernel
+from ..question import Plan
+from .bivariate import bivariate
+from .bounds import diagram_bits
+from .monomials import Fold
+from .pieces import Piece, Request
+from .segments import process
+from .sizes import EDGE, TOO_LARGE, Size, Sizes
+
+
+class PieceJob(NamedTuple):
+    """The c of the orders `first` to n, for a sink in this cell."""
+
+    cumulant: bool
+    k: int
+    cell: int
+    first: int
+    n: int
+    size: int  # how many they are
+
+    def identity(self) -> dict[str, Any]:
+        return self._asdict() | {"kernel": "fold"}
+
+    def batch_bytes(self) -> int:
+        return VECTOR * self.size
+
+    def kernel(self, monitor: Monitor) -> Kernel:
+        fold = Fold(process(self.k, self.cell), self.n, monitor)
+        return partial(bivariate, fold, self.cumulant, self.first)
+
+
+def plan_piece(request: Request, sizes: Sizes) -> Plan:
+    """The piece in which the sink is in the cell of `sizes`."""
+    job = PieceJob(request.cumulant, request.k, sizes.cell, request.first, request.n, request.terms)
+    degree = request.degree(job.n)
+    driver = Driver(job, diagram_bits(job.k - 1, job.cell, job.n, degree))
+
+    def run(how: Execution) -> list[fmpq_mpoly]:
+        integers = driver.run(how).integers(0, job.size, driver.bits)
+        degrees = map(request.degree, request.orders)
+        return [request.polynomial(_piece(job.cell, top, integers)) for top in degrees]
+
+    if (size := sizes.at(job.n)) is None:
+        return Plan("folding", TOO_LARGE, run)
+    results = request.result_cost(job.size)
+    cost = driver.cost(_batch_cost(job, size)._replace(assembly=results.assembly))
+    work = cost.work + results.work + EDGE * size.edges
+    return Plan("folding", cost._replace(work=work), run, driver)
+
+
+def _piece(cell: int, degree: int, integers: Iterator[int]) -> Piece:
+    """With B(z) = Σ C(m, m2) c[m - m2, m2] z^m2, P_m is φ^m B(1/φ - 1)."""
+    piece = {}
+    for m in range(degree + 1):
+        weighted = fmpz_poly([comb(m, m2) * c for m2, c in enumerate(islice(integers, m + 1))])
+        in_reciprocal = weighted(fmpz_poly([-1, 1]))
+        in_offset = fmpz_poly([in_reciprocal[m - i] for i in range(m + 1)])
+        piece[m] = in_offset(fmpz_poly([-cell, 1]))
+    return piece
+
+
+def _batch_cost(job: PieceJob, size: Size) -> Cost:
+    """A monomial of weight w is in w steps forward, and in dj - w steps backward at order j."""
+    (before, after, _), d, n = size, job.k - 1, job.n
+    lowest = 1 if job.cumulant else job.first
+    backward = sum(max(d * order - after.weight, 1) for order in range(lowest, n + 1))
+    shared = min(before.monomials, after.monomials)
+    left = shared * (before.weight + 1)
+    squares = sum((d * order + 1) ** 2 for order in range(lowest, n + 1))
+    products = left * backward + job.cumulant * 2 * d * n * squares
+    steps = before.weight * before.step_work(job.cell + 1, 1)
+    steps += backward * after.step_work(job.cell, 1)
+    vectors = left + 3 * max(before.monomials, after.monomials) + shared
+    return Cost(
+        work=int(steps + products * PRODUCT / 1000),
+        assembly=0,
+        states=size.monomials,
+        residues=VECTOR * job.size,
+        tables=size.table_bytes,
+        workspace=size.workspace(vectors + squares + 4 * job.size),
+    )

@@ -1,0 +1,130 @@
+"""How large a fold is, judged from its first few orders.
+
+Polynomials of degree j in D variables have m_j = C(j + D, D) monomials, so that
+m_(j-1) / (m_j - m_(j-1)) = j / D is linear in j. The fold's monomials follow nearly the same law,
+and that ratio is continued along the line through its last two measured values.
+"""
+
+from contextlib import suppress
+from math import log2
+from typing import NamedTuple
+
+from ...multimodular.primes import VECTOR
+from ...multimodular.speeds import VISIT
+from ...runtime.cancellation import Monitor
+from ...runtime.cost import Cost
+from .monomials import Fold, Monomials, TooManyEdgesError
+from .segments import Process, TooManyTermsError, process
+
+EDGE = 30
+"""The nanoseconds to find one image of a monomial, as `bench/folding.py` measures them."""
+
+TOO_LARGE = Cost(0, 0, refusal="the fold would have billions of monomials")
+"""The cost where there is no size."""
+
+_MEASURED_EDGES = 2_000_000  # in a fold that is built only to be measured: a twentieth of a second
+_MEASURED_ORDERS = 8
+_INDICES = 2**32
+
+
+class Side(NamedTuple):
+    """One side of the sink: its monomials, and their mean images, additions and weight."""
+
+    monomials: int
+    edges: float
+    additions: float
+    weight: float
+
+    def step_work(self, cells: int, terms: int) -> int:
+        """Of the generator on all monomials: Pascal's rule, and sums of vectors for each cell."""
+        return int(self.monomials * (self.additions + (cells + 1) * (terms + 1)) * VISIT) // 1000
+
+
+class Size(NamedTuple):
+    """A fold. `words` is about the length of a monomial's key."""
+
+    before: Side
+    after: Side
+    words: int
+
+    @property
+    def monomials(self) -> int:
+        """On both sides."""
+        return self.before.monomials + self.after.monomials
+
+    @property
+    def edges(self) -> int:
+        """On both sides."""
+        return int(sum(side.monomials * side.edges for side in (self.before, self.after)))
+
+    @property
+    def table_bytes(self) -> int:
+        """A word for each image, half as many for the holders, and two for the shared monomials."""
+        return 6 * self.edges + 8 * self.after.monomials
+
+    def workspace(self, vectors: float) -> int:
+        """The bytes of that many residues, or of the keys that come before them if that is more."""
+        return max(int(VECTOR * vectors), 18 * self.words * self.monomials)
+
+
+class Sizes:
+    """The folds for k hops to a sink in one cell. Each small one is built at most once."""
+
+    def __init__(self, k: int, cell: int) -> None:
+        self.k, self.cell = k, cell
+        self._rules: Process | None = None
+        self._measured = [Size(Side(1, 0, 0, 0), Side(1, 0, 0, 0), 1)]
+        with suppress(TooManyTermsError):
+            self._rules = process(k, cell)
+
+    def at(self, n: int) -> Size | None:
+        """The size at order n, or None if it is past all reach.
+
+        That is so if the indices of the monomials pass 32 bits. A fold whose first order is too
+        large to measure is taken to be past reach too, since its second has that size squared.
+        """
+        known = 0
+        while known < min(n, 3 + n // 4, _MEASURED_ORDERS) and self._measure(known + 1):
+            known += 1
+        size = self._continued(known, n) if known else None
+        return size if size is not None and size.monomials < _INDICES else None
+
+    def _measure(self, order: int) -> bool:
+        if order == len(self._measured) and self._rules is not None:
+            rules, self._rules = self._rules, None  # for good, if this order is too large
+            if order == 1 or self._continued(order - 1, order).edges <= 2 * _MEASURED_EDGES:
+                with suppress(TooManyEdgesError):
+                    fold = Fold(rules, order, Monitor(), _MEASURED_EDGES)
+                    words = len(rules.weights) // 12 + 1
+                    self._measured.append(Size(_side(fold.before), _side(fold.after), words))
+                    self._rules = rules
+        return order < len(self._measured)
+
+    def _continued(self, known: int, n: int) -> Size:
+        sizes = self._measured[: known + 1]
+        before, after = [size.before for size in sizes], [size.after for size in sizes]
+        return Size(_grown(before, n), _grown(after, n), sizes[-1].words)
+
+
+def _side(monomials: Monomials) -> Side:
+    count = monomials.count
+    totals = monomials.edges, monomials.additions, monomials.weight
+    return Side(count, *(total / count for total in totals))
+
+
+def _grown(sides: list[Side], n: int) -> Side:
+    """From the orders 0, 1, ... to order n.
+
+    Additions and weight grow like the order. The images level off, as the monomials come to hold
+    every variable, so they are taken to gain as much with each doubling as with the last.
+    """
+    known, last = len(sides) - 1, sides[-1]
+    count = float(last.monomials)
+    if last.monomials > sides[-2].monomials:
+        counts = [0] + [side.monomials for side in sides]
+        earlier, ratio = (counts[j] / (counts[j + 1] - counts[j]) for j in (known - 1, known))
+        for j in range(1, n - known + 1):
+            count = min(count * (1 + 1 / (ratio + j * max(ratio - earlier, 0))), _INDICES)
+    scale = n / known
+    edges = last.edges + (last.edges - sides[known // 2].edges) * log2(scale)
+    return Side(round(count), edges, last.additions * scale, last.weight * scale)

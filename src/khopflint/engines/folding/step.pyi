@@ -1,0 +1,3 @@
+from ...runtime.thread_team import ThreadTeam
+
+class Step(ThreadTeam): ...

@@ -1,0 +1,163 @@
+"""The fold and the formulas for one and two paths, each against the others and the plain fold."""
+
+from math import factorial
+
+import folding_plain
+import pytest
+from flint import fmpq, fmpq_poly
+
+import khopflint as kf
+from khopflint.algebra.conversion import logarithm
+from khopflint.engines.folding.bounds import diagram_bits, jump_bits
+from khopflint.engines.folding.constant import plan_piece
+from khopflint.engines.folding.monomials import Fold
+from khopflint.engines.folding.one_path import plan_mean, plan_mean_pieces
+from khopflint.engines.folding.phases import cut
+from khopflint.engines.folding.pieces import Request
+from khopflint.engines.folding.segments import process
+from khopflint.engines.folding.sizes import Sizes
+from khopflint.engines.folding.two_paths import plan_two_paths
+from khopflint.engines.folding.varying import plan_moments
+from khopflint.multimodular.driver import Driver
+from khopflint.runtime.cancellation import Monitor
+from khopflint.runtime.cost import share_out
+from khopflint.runtime.job import Execution
+
+ONE = fmpq(1)
+
+
+def execution(plan, threads=1):
+    runtime = kf.Runtime(threads=threads)
+    return Execution(share_out(plan.cost, runtime), runtime, lambda done: None)
+
+
+def run(plan, threads=1):
+    return plan.run(execution(plan, threads))
+
+
+def request(k, n, cumulant=False, first=1):
+    return Request(cumulant, k, first, n, "t", ONE, "lam")
+
+
+def fold(k, cell, n, cumulant=False, first=1):
+    return run(plan_piece(request(k, n, cumulant, first), Sizes(k, cell)))
+
+
+@pytest.mark.parametrize(("k", "n"), [(2, 6), (3, 7), (4, 4), (5, 3), (6, 2)])
+@pytest.mark.usefixtures("routines")
+def test_every_piece_is_that_of_the_plain_fold(k, n):
+    for cell in range(k):
+        moments = fold(k, cell, n)
+        assert moments[-1].to_dict() == folding_plain.moment(k, cell, n).to_dict()
+        assert fold(k, cell, n, first=n) == moments[-1:]
+        cumulants = list(logarithm({(j,): x for j, x in enumerate(moments, 1)}).values())
+        assert fold(k, cell, n, True) == cumulants
+        assert fold(k, cell, n, True, n) == cumulants[-1:]
+
+
+@pytest.mark.parametrize("k", range(2, 9))
+def test_the_fold_agrees_with_the_formulas_for_one_and_two_paths(k):
+    """From k = 7 a monomial's key takes several words."""
+    for cumulant in (False, True):
+        folded = [poly for cell in range(k) for poly in fold(k, cell, 2, cumulant)]
+        assert run(plan_two_paths(request(k, 2, cumulant), range(k))) == folded
+    assert run(plan_mean_pieces(request(k, 1), range(k))) == folded[::2]
+    assert run(plan_two_paths(request(k, 2, True, 2), range(1, k))) == folded[3::2]
+
+
+@pytest.mark.parametrize(("k", "n"), [(2, 30), (3, 25), (4, 12), (7, 4), (16, 2)])
+def test_the_last_piece_is_the_generators(k, n):
+    plan = plan_two_paths(request(k, 2, True), range(k - 1, k))
+    folded = run(plan) if n == 2 else fold(k, k - 1, n, True)
+    for poly, expected in zip(folded, kf.cumulants(k, n)[1:], strict=True):
+        for tau, lam in (("1/3", 2), ("5/7", "3/2")):
+            assert str(poly(k - fmpq(tau), fmpq(lam))) == str(expected(tau=tau, lam=lam))
+
+
+@pytest.mark.parametrize(("k", "n"), [(2, 12), (3, 20), (4, 8), (6, 3)])
+@pytest.mark.usefixtures("routines")
+def test_the_numeric_sweep_gives_the_values_of_the_pieces(k, n):
+    lam, radius = fmpq(7, 3), fmpq(2, 5)
+    for cell, offset in enumerate([fmpq(2, 7), fmpq(0), *[fmpq(5, 6)] * (k - 2)]):
+        distance = (cell + offset) * radius
+        # The second start changes nothing but the phases.
+        phases = cut(
+            ((fmpq(0), fmpq_poly([lam])), (distance / 3, fmpq_poly([lam]))), distance, radius
+        )
+        swept = [poly.coeffs()[0] for poly in run(plan_moments(phases, n, Sizes(k, cell)))]
+        assert swept == [poly(cell + offset, lam * radius) for poly in fold(k, cell, n)]
+
+
+@pytest.mark.parametrize("distance", [fmpq(1, 2), fmpq(2), fmpq(17, 5), fmpq(23, 4)])
+def test_the_mean_at_a_varying_density_is_the_folds(distance):
+    profile = ((fmpq(0), fmpq_poly([1, 2, 1])), (fmpq(4, 3), fmpq_poly([7, -1])))
+    phases = cut(profile, distance, ONE)
+    assert run(plan_mean(6, phases)) == run(plan_moments(phases, 1, Sizes(6, int(distance))))
+
+
+def test_a_team_shares_one_batch():
+    plan = plan_piece(request(6, 4, True), Sizes(6, 3))
+    assert plan.cost.batches == 1
+    assert run(plan, threads=3) == run(plan)
+
+
+@pytest.mark.parametrize(("k", "cell", "n"), [(2, 0, 40), (3, 1, 20), (4, 2, 9), (9, 1, 3)])
+def test_the_bound_holds_with_primes_to_spare(k, cell, n):
+    plan = plan_piece(request(k, n, first=n), Sizes(k, cell))
+    job, bits = plan.driver.job, diagram_bits(k - 1, cell, n, (k - 1) * n)
+    integers = list(Driver(job, 2 * bits).run(execution(plan)).integers(0, job.size, 2 * bits))
+    assert bits // 2 < max(integers).bit_length() <= bits
+    assert integers[-1 - (k - 1) * n] % factorial(n) == 0  # disjoint paths can be permuted
+
+
+@pytest.mark.parametrize("k", [2, 5, 12])
+def test_the_bound_for_two_paths_holds_with_primes_to_spare(k):
+    plan = plan_two_paths(request(k, 2), range(k))
+    job, bits = plan.driver.job, jump_bits(k)
+    integers = Driver(job, 2 * bits + 1).run(execution(plan)).integers(0, job.size, 2 * bits, True)
+    assert 0 < max(map(abs, integers)).bit_length() <= bits
+
+
+def test_the_monomials_are_those_that_the_shears_reach():
+    rules, n = process(5, 2), 3
+
+    def closure(seeds, arrivals):
+        found = list(dict.fromkeys(seeds))
+        seen = set(found)
+        for monomial in found:
+            for variable, factors, _ in (shear for arrival in arrivals for shear in arrival):
+                if variable in monomial:
+                    i = monomial.index(variable)
+                    image = tuple(sorted(monomial[:i] + monomial[i + 1 :] + factors))
+                    if image not in seen:
+                        seen.add(image)
+                        found.append(image)
+        return found
+
+    after = closure([(0,) * j for j in range(n + 1)], rules.after)
+    before = closure([x for x in after if set(rules.late).isdisjoint(x)], rules.before)
+    built = Fold(rules, n, Monitor())
+    assert (built.before.count, built.after.count) == (len(before), len(after))
+
+
+@pytest.mark.parametrize(("k", "cell", "n"), [(3, 1, 60), (4, 2, 14), (5, 2, 7), (6, 4, 5)])
+def test_sizes_from_low_orders_are_near_the_truth(k, cell, n):
+    size, built = Sizes(k, cell).at(n), Fold(process(k, cell), n, Monitor())
+    assert size.monomials == pytest.approx(built.before.count + built.after.count, rel=0.3)
+    assert size.edges == pytest.approx(built.before.edges + built.after.edges, rel=0.5)
+
+
+def test_kernels_stop_when_cancelled():
+    phases = cut(((fmpq(0), fmpq_poly([1, 1])),), fmpq(5, 2), ONE)
+    cancelled = Monitor()
+    cancelled.cancel()
+    for plan in (
+        plan_piece(request(4, 3), Sizes(4, 2)),
+        plan_moments(phases, 3, Sizes(4, 2)),
+        plan_two_paths(request(4, 2), range(4)),
+    ):
+        with pytest.raises(InterruptedError):
+            plan.driver.job.kernel(cancelled)
+        kernel = plan.driver.job.kernel(Monitor())
+        with pytest.raises(InterruptedError):
+            kernel(tuple(2**52 - c for c in (47, 143, 173, 183)), 1, cancelled)

@@ -1,0 +1,174 @@
+"""Moments at one distance, for every kind of density."""
+
+from fractions import Fraction
+from itertools import combinations, combinations_with_replacement, pairwise, product
+from math import comb, factorial, prod
+
+import numpy as np
+import pytest
+from flint import fmpq, fmpq_poly
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import khopflint as kf
+from khopflint.exact.any_distance import Nodes, Way, highest_order, values
+
+
+def exact(*texts):
+    return [fmpq(text) for text in texts]
+
+
+def profile(*parts):
+    """From (start, c0, c1, ...) for each part."""
+    return tuple((fmpq(start), fmpq_poly(exact(*poly))) for start, *poly in parts)
+
+
+def way(k, distance, relays, radius=1):
+    return Way(k, fmpq(distance), fmpq(radius), relays)
+
+
+@pytest.mark.parametrize(
+    ("cumulant", "asked", "expected"),
+    [
+        (
+            True,
+            way(4, "5/2", profile((0, 3))),
+            [0, "207/16", "62577/160", "1000303623/35840", "72846722421/20480"],
+        ),
+        (True, way(5, "27/10", profile((0, 3))), ["898663223403/100000000"]),
+        (True, way(10, "15/2", profile((0, 5))), ["161185665341282669921875/41551392669696"]),
+        (
+            False,
+            way(4, "5/2", profile((0, 2), ("3/4", 5), ("8/5", 1))),
+            [1, "47891/4800", "223968378487/576000000"],
+        ),
+        (False, way(4, "5/2", Nodes(12, fmpq(4))), [1, "1265/128", "3519571/16384"]),
+        (True, way(3, "12/5", profile((0, 0, 6))), [0, "10449/1250", "1824201/31250"]),
+    ],
+)
+def test_known_values(cumulant, asked, expected):
+    found = values(cumulant, asked, max(len(expected) - 1, 2))
+    assert found[-len(expected) :] == exact(*expected)
+
+
+def integral(k, distance, steps, nodes, n):
+    """The integral of σ^n times the densities over all sets of so many nodes, by the definition.
+
+    σ depends only on each node's stretch between cuts and on the order of the offsets, so one
+    set of points stands for each such class.
+    """
+    starts = [Fraction(start) for start, _ in steps]
+    cuts = sorted({0, 1, distance % 1, *(start % 1 for start in starts)})
+    total = Fraction(0)
+    for phases in combinations_with_replacement(pairwise(cuts), nodes):
+        offsets = [
+            low + (high - low) * (i + 1) / (nodes + 1) for i, (low, high) in enumerate(phases)
+        ]
+        volume = prod(high - low for low, high in phases) / Fraction(
+            prod(factorial(phases.count(phase)) for phase in set(phases))
+        )
+        for points in product(*([c + f for c in range(k) if c + f < distance] for f in offsets)):
+            paths = ((0, *relays, distance) for relays in combinations(sorted(points), k - 1))
+            count = sum(all(y - x <= 1 for x, y in pairwise(path)) for path in paths)
+            rates = (steps[sum(start < x for start in starts) - 1][1] for x in points)
+            total += count and count**n * volume * prod(rates)
+    return total
+
+
+@pytest.mark.parametrize(
+    ("k", "distance", "nodes"),
+    [(2, "4/3", 4), (3, "1", 5), (3, "7/5", 5), (4, "5/3", 5), (4, "9/4", 5), (5, "13/4", 4)],
+)
+def test_a_fixed_number_of_nodes_by_brute_force(k, distance, nodes):
+    t = Fraction(distance)
+    expected = integral(k, t, [(0, 1 / t)], nodes, 3) * factorial(nodes)
+    assert values(False, way(k, distance, Nodes(nodes, fmpq(distance))), 3)[3] == fmpq(
+        str(expected)
+    )
+
+
+@pytest.mark.parametrize("distance", ["9/10", "7/5", "2", "9/4"])
+def test_steps_by_brute_force(distance):
+    """The Poisson sum e^(-mass) Σ integral has no term of more than 4 nodes at k = 3, n = 2."""
+    t, steps = Fraction(distance), [(0, 2), (Fraction(1, 2), 0), (Fraction(2, 3), 3)]
+    mass = 1 + 3 * (t - Fraction(2, 3))
+    expected = sum(
+        integral(3, t, steps, nodes, 2) * sum((-mass) ** i / factorial(i) for i in range(5 - nodes))
+        for nodes in range(2, 5)
+    )
+    density = profile(*((str(start), rate) for start, rate in steps))
+    assert values(False, way(3, distance, density), 2)[2] == fmpq(str(expected))
+
+
+@pytest.mark.parametrize("k", [2, 3, 5, 12])
+def test_below_one_radius_any_nodes_make_a_path(k):
+    for distance in ("2/3", 1):
+        found = values(False, way(k, distance, Nodes(15, fmpq(distance))), 4)
+        assert found == [comb(15, k - 1) ** j for j in range(5)]
+
+
+@settings(max_examples=30)
+@given(
+    st.integers(2, 5),
+    st.integers(1, 23),
+    st.lists(st.lists(st.integers(0, 3), min_size=1, max_size=3), min_size=1, max_size=3),
+    st.sampled_from(["1", "3/7"]),
+)
+def test_reversing_the_density_changes_nothing(k, place, polys, radius):
+    distance = k * fmpq(radius) * place / 24
+    edges = [distance * i * i / len(polys) ** 2 for i in range(len(polys) + 1)]
+    forth = tuple(zip(edges, map(fmpq_poly, polys), strict=False))
+    back = tuple(
+        (distance - end, fmpq_poly(poly)(fmpq_poly([distance, -1])))
+        for end, poly in zip(edges[:0:-1], polys[::-1], strict=True)
+    )
+    assert values(True, way(k, distance, forth, radius), 3) == values(
+        True, way(k, distance, back, radius), 3
+    )
+
+
+def test_a_step_that_changes_nothing_sends_the_last_interval_through_the_fold():
+    whole, parted = profile((0, 1, 2)), profile((0, 1, 2), ("7/4", 1, 2))
+    assert values(True, way(4, "10/3", parted), 4) == values(True, way(4, "10/3", whole), 4)
+
+
+def test_certain_counts():
+    density = profile((0, 2))
+    assert values(False, way(1, 1, density), 2) == [1, 1, 1]
+    assert values(True, way(1, 0, density), 2) == [0, 1, 0]
+    for asked in (
+        way(1, "3/2", density),
+        way(3, 0, density),
+        way(3, 3, density),
+        way(4, "3/2", Nodes(2, fmpq(2))),
+        way(4, "3/2", profile((0, 0))),
+        way(4, "7/2", profile((0, 0))),
+        way(4, "5/2", profile((0, 3), ("1/2", 0), ("3/2", 3))),  # a gap of one radius
+    ):
+        assert values(False, asked, 3) == [1, 0, 0, 0]
+
+
+@pytest.mark.parametrize(("k", "distance"), [(3, "13/10"), (5, "27/10"), (6, "9/2")])
+def test_simulation_agrees_and_tells_a_nearby_distance_apart(k, distance):
+    size = 200_000
+    counts = kf.HopCount(k, distance, 1, "3/2").rvs(size, random_state=7).astype(float)
+
+    def errors(at):
+        """Of the first two sample moments, in standard errors."""
+        m = [float(x) for x in values(False, way(k, at, profile((0, "3/2"))), 4)]
+        return [
+            abs(np.mean(counts**j) - m[j]) / ((m[2 * j] - m[j] ** 2) / size) ** 0.5 for j in (1, 2)
+        ]
+
+    assert max(errors(distance)) < 4
+    assert max(errors(fmpq(distance) + fmpq(1, 10))) > 4
+
+
+def test_more_time_reaches_higher_orders():
+    asked = way(5, "5/2", profile((0, 3)))
+    orders = [highest_order(asked, 100, seconds) for seconds in (1e-9, 0.01, 1, 100)]
+    assert orders[0] == 0
+    assert orders == sorted(set(orders))
+    assert highest_order(asked, 3, 100) == 3
+    assert highest_order(way(30, 15, profile((0, 3))), 8, 100) == 2
+    assert highest_order(way(30, 15, profile((0, 3, 1))), 8, 100) == 1
