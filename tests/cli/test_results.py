@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -44,6 +45,14 @@ def test_output(command, line, output):
         ("--lam steps:1,2,0", 2, "--lam: 0 follows 1"),
         ("--lam steps:0,2,1", 2, "--lam: steps lie along the line"),
         ("--tau −1", 2, "--tau: '−1' is negative"),
+        ("--tau 1 --distance 2", 2, "--tau: it stands for k radii less the distance"),
+        ("--tau 1 --radius 2", 2, "or --distance and --radius"),
+        ("--distance -1", 2, "--distance: '-1' is negative"),
+        ("--distance t --radius 0", 2, "--radius: it is 0"),
+        ("--distance t --radius r", 2, "--radius: 'r' is not a number"),
+        ("--distance t --method partitions", 2, "--method: "),
+        ("--distance 2 --lam poly:1,2", 2, "--lam: "),
+        ("--distance 2 --lam 1 --lam 2 --lam 3", 2, "--lam: "),
         ("--lam 1 --lam 2", 2, "--lam: k = 4 has 3 lenses"),
         ("--tau 1 --tau 2", 2, "joint-cumulant"),
         ("-n 2.5", 2, "-n: '2.5' is not a whole number"),
@@ -116,6 +125,7 @@ def test_eval_errors(command):
     for line, words in [
         ("j.json --set s=2 --set t=1", "outside the chamber"),
         ("j.json --tau 1", "the variables are: s, t, lam"),
+        ("j.json --distance 1", "--distance: the file has no one variable"),
         ("j.json --set s", "--set: "),
         ("cut.json", "cut.json: the JSON is cut short"),
         ("none.json", "cannot read"),
@@ -176,3 +186,62 @@ def test_latex_is_bare_math_while_it_fits_a_page(command):
     assert command(job.format(8, "latex"))[1] == kf.cumulant(4, 8).latex() + "\n"
     for n, form in [(8, "latex-display"), (20, "latex")]:
         assert command(job.format(n, form))[1] == kf.cumulant(4, n).latex(display=True) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "output"),
+    [
+        (
+            "moment -k 2 -n 1 --distance x --radius 1/2 --lam 4",
+            "4*x  for 0 <= x <= 1/2\n4 - 4*x  for 1/2 <= x <= 1\n0  for 1 < x",
+        ),
+        (
+            "moment -k 1 -n 1 --all --radius 2",
+            "0: 1  for 0 <= t <= 2\n   1  for 2 < t\n1: 1  for 0 <= t <= 2\n   0  for 2 < t",
+        ),
+        ("cumulant -k 2 -n 2 --all --distance 150 --radius 100", "0: 0\n1: 50*lam\n2: 50*lam"),
+        ("moment -k 3 -n 1 --distance 1.5 --lam t", "3*t**2/4"),
+        ("moment -k 3 -n 1 --distance 1.5 --lam 1", "3/4  ~ 0.75"),
+        ("moment -k 1 -n 1 --distance 1", "1"),
+        ("moment -k 3 -n 2 --distance 0", "0"),
+        ("moment -k 3 -n 2 --distance 7", "0"),
+    ],
+)
+def test_any_distance(command, line, output):
+    assert command(line) == (0, output + "\n", "")
+
+
+def test_the_last_interval_is_what_tau_gives(command):
+    job = "cumulant -k 4 -n 4 --all"
+    assert command(f"{job} --distance 7 --radius 2") == command(f"{job} --tau 1")
+
+
+@pytest.mark.parametrize("every", ["", "--all"])
+@pytest.mark.parametrize("form", ["text", "latex", "latex-display", "mathematica"])
+def test_eval_of_pieces_gives_what_computing_gives(command, every, form):
+    job = f"cumulant -k 3 -n 3 {every}"
+    command(f"{job} --distance d --format json -o c.json")
+    for values in (
+        "--distance d",
+        "--distance x --lam 3",
+        "--distance 1.2",
+        "--distance 2 --lam 3",
+    ):
+        result = command(f"eval c.json {values} --format {form}")
+        assert (result[0], result) == (0, command(f"{job} {values} --format {form}"))
+
+
+def test_a_dry_run_at_any_distance(command):
+    def work(options):
+        status, output, _ = command(f"cumulant -k 4 -n 8 {options} --dry-run --format json")
+        assert (status, json.loads(output)["fits"]) == (0, True)
+        return int(json.loads(output)["work"])
+
+    assert work("--distance t --all") >= work("--distance t") > work("--distance 0.5")
+    assert "would be refused" in command("cumulant -k 12 -n 12 --distance t --dry-run")[1]
+
+
+def test_a_dry_run_says_when_its_figure_is_a_bound(command):
+    assert "at most" not in command("cumulant -k 4 -n 30 --dry-run")[1]
+    output = command("joint-moment -k 4 --tau a --tau b --tau c --dry-run")[1]
+    assert re.search(r"^memory +at most .*: fits$", output, re.M)

@@ -1,23 +1,36 @@
 """The commands that compute moments and cumulants."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import asdict, replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import click
 from flint import fmpq
 
 from .. import memory
-from ..algebra.scalars import decimal_text
+from ..algebra.names import normalised
+from ..algebra.numerals import trimmed
+from ..algebra.scalars import decimal_text, read_scalar
+from ..algebra.tables import Result
 from ..errors import InputError
 from ..exact import quantities
 from ..exact.estimates import Estimate, estimate
+from ..exact.piecewise import (
+    piecewise_cumulant,
+    piecewise_estimate,
+    piecewise_moment,
+    piecewise_orders,
+)
 from ..exact.solving import METHODS
+from ..runtime.settings import Runtime
 from . import options
 from .cluster import on_cluster
 from .output import FORMATS, aligned, deliver, destination, lines
+
+_BOUNDS = {"upper bound": "at most ", "lower bound": "at least "}
 
 _shared = options.together(
     options.option(
@@ -37,10 +50,15 @@ _single = options.together(
     options.option(
         "--tau",
         multiple=True,
-        default=["tau"],
         metavar="TAU",
         help="k radii less the distance: a number or a name.  [default: tau]",
     ),
+    options.option(
+        "--distance",
+        metavar="T",
+        help="In place of --tau, at any distance: a number, or a name for all pieces.",
+    ),
+    options.option("--radius", metavar="R", help="The longest hop, for --distance.  [default: 1]"),
     options.option("--all", "every", is_flag=True, help="Give every order from 0 to N."),
     _shared,
 )
@@ -67,6 +85,7 @@ def moment(**given: Any) -> None:
     Examples:
       khopflint moment -k 3 -n 4 --lam 1
       khopflint moment -k 4 -n 6 --all --tau 1/2 --lam 400
+      khopflint moment -k 3 -n 2 --distance t --radius 250
     """
     _answer_single("moment", **given)
 
@@ -81,6 +100,8 @@ def cumulant(**given: Any) -> None:
       khopflint cumulant -k 4 -n 8
       khopflint cumulant -k 4 -n 8 --tau 1/2 --lam 400
       khopflint cumulant -k 4 -n 3 --lam l1 --lam l2 --lam l3 --format latex
+      khopflint cumulant -k 4 -n 3 --distance t
+      khopflint cumulant -k 4 -n 2 --distance 2.5 --radius 1 --lam 3
       khopflint cumulant -k 4 -n 20 --all --format json -o c.json
     """
     _answer_single("cumulant", **given)
@@ -96,7 +117,7 @@ def joint_moment(tau: tuple[str, ...], power: tuple[str, ...], **given: Any) -> 
       khopflint joint-moment -k 3 --tau t1 --tau t2 --lam 1
       khopflint joint-moment -k 3 --tau 1/2 --tau 1 --lam poly:0,6
     """
-    _answer("joint_moment", {"taus": tau, "powers": power or None}, **given)
+    _answer(partial(_in_lenses, "joint_moment", taus=tau, powers=power or None), **given)
 
 
 @click.command("joint-cumulant")
@@ -108,18 +129,70 @@ def joint_cumulant(tau: tuple[str, ...], power: tuple[str, ...], **given: Any) -
     Examples:
       khopflint joint-cumulant -k 3 --tau t1 --tau t2 --power 2 --power 1
     """
-    _answer("joint_cumulant", {"taus": tau, "powers": power or None}, **given)
+    _answer(partial(_in_lenses, "joint_cumulant", taus=tau, powers=power or None), **given)
 
 
-def _answer_single(quantity: str, n: str, tau: tuple[str, ...], every: bool, **given: Any) -> None:
+class _Job(NamedTuple):
+    """The library's two calls for a question; each takes `runtime` by keyword."""
+
+    estimate: Callable[..., Estimate]
+    compute: Callable[..., Result | list[Result]]
+
+
+def _in_lenses(quantity: str, **arguments: Any) -> _Job:
+    return _Job(
+        partial(estimate, quantity=quantity, **arguments),
+        partial(getattr(quantities, quantity), **arguments),
+    )
+
+
+def _along_the_line(
+    quantity: str, every: bool, *, distance: str, method: str, **arguments: Any
+) -> _Job:
+    if method != "auto":
+        raise InputError("method", "it is a choice for --tau; leave it out with --distance")
+    place = read_scalar(distance, "distance")
+    if isinstance(place, str):
+        name, values = place, {}
+    else:  # only the piece that holds it is computed, under a name that the rate does not have
+        name = "x" if normalised(trimmed(str(arguments["lam"]))) == "t" else "t"
+        arguments["between"], values = (place, place), {name: place}
+    arguments["distance"] = name
+
+    def compute(runtime: Runtime) -> Result | list[Result]:
+        if every:
+            orders = piecewise_orders(quantity, **arguments, runtime=runtime)
+            return [result.subs(**values) for result in orders]
+        function = piecewise_moment if quantity == "moment" else piecewise_cumulant
+        return function(**arguments, runtime=runtime).subs(**values)
+
+    return _Job(partial(piecewise_estimate, quantity, lower=every, **arguments), compute)
+
+
+def _answer_single(
+    quantity: str,
+    tau: tuple[str, ...],
+    distance: str | None,
+    radius: str | None,
+    every: bool,
+    **given: Any,
+) -> None:
     if len(set(tau)) > 1:
         raise InputError("tau", f"give it once, or use joint-{quantity} for several endpoints")
-    _answer(quantity + "s" * every, {"n": n, "tau": tau[0]}, **given)
+    if distance is None and radius is None:
+        _answer(partial(_in_lenses, quantity + "s" * every, tau=tau[0] if tau else "tau"), **given)
+    elif tau:
+        raise InputError(
+            "tau", "it stands for k radii less the distance; give it, or --distance and --radius"
+        )
+    else:
+        where = {"distance": "t" if distance is None else distance}
+        where["radius"] = "1" if radius is None else radius
+        _answer(partial(_along_the_line, quantity, every, **where), **given)
 
 
 def _answer(
-    quantity: str,
-    question: dict[str, Any],
+    ask: Callable[..., _Job],
     *,
     lam: tuple[str, ...],
     form: str,
@@ -129,39 +202,42 @@ def _answer(
     checkpoint: str | None,
     scheduler: str | None,
     dry_run: bool,
-    **more: Any,
+    **arguments: Any,
 ) -> None:
-    arguments: dict[str, Any] = question | more | {"lam": options.rates(lam, "lam")}
+    job = ask(lam=options.rates(lam, "lam"), **arguments)
     runtime, path = options.local_runtime(threads, max_memory, checkpoint), destination(output)
     if dry_run or scheduler is not None:  # bad input is refused before a connection is made
         planned = runtime if scheduler is None else replace(runtime, executor=Executor())
-        cost = estimate(**arguments, quantity=quantity, runtime=planned)
+        cost = job.estimate(runtime=planned)
         if dry_run:
             deliver(None, _cost_lines(cost, form))
             return
     with on_cluster(runtime, scheduler) as connected:
-        answer = getattr(quantities, quantity)(**arguments, runtime=connected)
+        answer = job.compute(runtime=connected)
     deliver(path, lines(answer, form))
 
 
 def _cost_lines(cost: Estimate, form: str) -> Iterator[str]:
     figures = asdict(cost)
     if form == "json":
-        texts = {x: v if x == "method" else str(fmpq(v)) for x, v in figures.items()}
+        texts = {x: str(fmpq(v)) if isinstance(v, int) else v for x, v in figures.items()}
         head = {"format": "khopflint.estimate", "version": 1}
         return iter([json.dumps(head | texts | {"fits": cost.fits})])
     counts = [
         (x, decimal_text(fmpq(figures[x]))) for x in ("states", "primes", "batches", "threads")
     ]
-    verdict = "fits" if cost.fits else "would be refused"
-    return aligned(
-        [
-            ("method", cost.method),
-            *counts,
-            (
-                "memory",
-                f"{memory.size_text(cost.bytes)} of {memory.size_text(cost.limit)}: {verdict}",
-            ),
-            ("work", f"about {decimal_text(fmpq(cost.work, 10**9), 2)} core-seconds"),
-        ]
-    )
+    if cost.bytes <= cost.limit:
+        verdict = "fits"
+    else:
+        verdict = "accepted, and stopped if it gets there" if cost.fits else "would be refused"
+    size = _BOUNDS.get(cost.basis, "") + memory.size_text(cost.bytes)
+    seconds = decimal_text(fmpq(cost.work, 10**9), 2)
+    rows = [
+        ("method", cost.method),
+        *counts,
+        ("memory", f"{size} of {memory.size_text(cost.limit)}: {verdict}"),
+        ("work", f"{'at most' if cost.basis in _BOUNDS else 'about'} {seconds} core-seconds"),
+    ]
+    if cost.refusal:
+        rows.append(("would be refused", cost.refusal))
+    return aligned(rows)
