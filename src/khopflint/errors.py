@@ -1,8 +1,5 @@
 """The errors and warnings that khopflint raises."""
 
-from importlib import import_module
-from types import ModuleType
-
 
 class KhopflintError(Exception):
     """The base of every error that khopflint raises on purpose."""
@@ -34,18 +31,6 @@ class KhopflintWarning(UserWarning):
 
 class ApproximationWarning(KhopflintWarning):
     """A series was evaluated where it is not to be trusted."""
-
-
-def import_extra(module: str, extra: str) -> ModuleType:
-    """Import an optional dependency, or say how to install it."""
-    try:
-        return import_module(module)
-    except ImportError as error:
-        package = module.partition(".")[0]
-        raise MissingExtraError(
-            f"this needs {package}, which is not installed; run `pip install {package}`,"
-            f" or `pip install '.[{extra}]'` in khopflint's source folder"
-        ) from error
 
 
 def show(value: object) -> str:

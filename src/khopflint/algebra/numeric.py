@@ -5,12 +5,12 @@ import numbers
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any
 
 from flint import fmpq, fmpz
 
 from ..errors import InputError, show
-from ..loading import import_extra
+from .immutable import Immutable
 from .rounding import formatted
 from .scalars import read_number, to_fraction
 
@@ -20,29 +20,6 @@ _ARITHMETIC = frozenset(
 )
 _UNARY = frozenset({"negative", "positive", "absolute", "square", "floor", "ceil", "trunc"})
 _COMPARISONS = frozenset({"equal", "not_equal", "less", "less_equal", "greater", "greater_equal"})
-
-
-class Immutable:
-    """A result, whose attributes only this package sets."""
-
-    __slots__ = ()
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"a {type(self).__name__} is immutable")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError(f"a {type(self).__name__} is immutable")
-
-    def __copy__(self) -> Any:
-        return self
-
-    def __deepcopy__(self, memo: object) -> Any:
-        return self
-
-    def _sympy_(self) -> NoReturn:
-        # Or SymPy's numbers would round us to a float, and not leave mixed arithmetic to us.
-        error = import_extra("sympy", "sympy").SympifyError
-        raise error(f"a {type(self).__name__}; call its to_sympy()")
 
 
 class Numeric(Immutable):

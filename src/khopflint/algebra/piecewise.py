@@ -13,10 +13,10 @@ from ..errors import show
 from ..loading import prepare_numpy
 from . import export, notation, storage
 from .domain import Domain
+from .immutable import Immutable
 from .latex import Layout
 from .names import by_variable
 from .notation import Formula
-from .numeric import Immutable
 from .polynomial import SHOWN_BITS, SHOWN_TERMS, Polynomial, wrap
 from .rings import ring
 from .scalars import Number, read_number, read_scalar

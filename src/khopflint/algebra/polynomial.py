@@ -370,11 +370,3 @@ def _power(base: Polynomial, exponent: Polynomial) -> Any:
     whole = read_integer(power, "exponent", 0, MAX_DEGREE)
     sizes.check_power(poly, whole)
     return wrap(Parts(poly**whole, names, domain))
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("from_json", "to_json"):
-        raise AttributeError(name)
-    from . import tables
-
-    return getattr(tables, name)

@@ -8,8 +8,7 @@ from typing import Any, SupportsFloat, TypeAlias
 from flint import fmpq, fmpz
 
 from ..errors import InputError, show
-from .names import is_symbol
-from .names import read_name as read_name
+from .names import is_symbol, read_name
 from .numerals import FORMS, is_numeral, read_numeral
 
 Number: TypeAlias = SupportsFloat | fmpq | fmpz | str
@@ -134,11 +133,3 @@ def decimal_text(value: fmpq, digits: int = 15) -> str:
     point = power + 1 if 0 <= power < digits else 1
     body = f"{text[:point].ljust(point, '0')}.{text[point:]}".rstrip(".")
     return sign + body + ("" if 0 <= power < digits else f"e{power:+d}")
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("is_sequence", "read_sequence", "read_floats"):
-        raise AttributeError(name)
-    from . import sequences
-
-    return getattr(sequences, name)

@@ -81,12 +81,8 @@ def check_copy(what: str, poly: fmpq_mpoly, size: Footprint, more: int = 0) -> N
 def check_product(*factors: fmpq_mpoly) -> None:
     """Refuse the product if it is too large."""
     degrees = list(map(sum, zip(*map(degrees_of, factors), strict=True)))
-    terms, total, bits = (
-        prod(map(len, factors)),
-        sum(map(_total, factors)),
-        sum(map(height, factors)),
-    )
-    _check("this product", factors, terms, degrees, total, bits)
+    total, bits = sum(map(_total, factors)), sum(map(_height, factors))
+    _check("this product", factors, prod(map(len, factors)), degrees, total, bits)
 
 
 def checked_product(left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
@@ -103,7 +99,7 @@ def check_power(base: fmpq_mpoly, exponent: int) -> None:
     """Refuse `base ** exponent` if it is too large."""
     extra = max(len(base) - 1, 0)
     terms = comb(exponent + extra, extra) if min(exponent, extra) < 1000 else 1 << 1000
-    bits = exponent * (height(base) - 2 + extra.bit_length())
+    bits = exponent * (_height(base) - 2 + extra.bit_length())
     degrees = [exponent * degree for degree in degrees_of(base)]
     _check("this power", [base], terms, degrees, exponent * _total(base), bits)
 
@@ -123,6 +119,13 @@ def _bytes(terms: int, variables: int, bits: int) -> int:
 def degrees_of(poly: fmpq_mpoly) -> list[int]:
     """The degree in each variable, which is 0 for the zero polynomial too."""
     return list(map(int, poly.degrees())) if poly else [0] * poly.context().nvars()
+
+
+def _height(poly: fmpq_mpoly) -> int:
+    """Finding it takes a copy of the coefficients."""
+    if len(poly) > _SAMPLE:
+        check_copy("this polynomial", poly, sampled(poly))
+    return height(poly)
 
 
 def _total(poly: fmpq_mpoly) -> int:

@@ -15,6 +15,7 @@ from ..algebra.names import normalised
 from ..algebra.numerals import trimmed
 from ..algebra.scalars import decimal_text, read_scalar
 from ..algebra.tables import Result
+from ..engines.select import METHODS
 from ..errors import InputError
 from ..exact import quantities
 from ..exact.estimates import Estimate, estimate
@@ -24,7 +25,6 @@ from ..exact.piecewise import (
     piecewise_moment,
     piecewise_orders,
 )
-from ..exact.solving import METHODS
 from ..runtime.settings import Runtime
 from . import options
 from .cluster import on_cluster
@@ -229,7 +229,11 @@ def _cost_lines(cost: Estimate, form: str) -> Iterator[str]:
     if cost.bytes <= cost.limit:
         verdict = "fits"
     else:
-        verdict = "accepted, and stopped if it gets there" if cost.fits else "would be refused"
+        verdict = (
+            "would be started, and stopped if it reaches the limit"
+            if cost.fits
+            else "would be refused"
+        )
     size = _BOUNDS.get(cost.basis, "") + memory.size_text(cost.bytes)
     seconds = decimal_text(fmpq(cost.work, 10**9), 2)
     rows = [

@@ -1,0 +1,28 @@
+"""What both types of result share."""
+
+from typing import Any, NoReturn
+
+from ..loading import import_extra
+
+
+class Immutable:
+    """A result, whose attributes only this package sets."""
+
+    __slots__ = ()
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a {type(self).__name__} is immutable")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"a {type(self).__name__} is immutable")
+
+    def __copy__(self) -> Any:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Any:
+        return self
+
+    def _sympy_(self) -> NoReturn:
+        # Or SymPy's numbers would round us to a float, and not leave mixed arithmetic to us.
+        error = import_extra("sympy", "sympy").SympifyError
+        raise error(f"a {type(self).__name__}; call its to_sympy()")
