@@ -228,12 +228,10 @@ def _cost_lines(cost: Estimate, form: str) -> Iterator[str]:
     ]
     if cost.bytes <= cost.limit:
         verdict = "fits"
+    elif cost.fits:
+        verdict = "would be started, and stopped if it reaches the limit"
     else:
-        verdict = (
-            "would be started, and stopped if it reaches the limit"
-            if cost.fits
-            else "would be refused"
-        )
+        verdict = "would be refused"
     size = _BOUNDS.get(cost.basis, "") + memory.size_text(cost.bytes)
     seconds = decimal_text(fmpq(cost.work, 10**9), 2)
     rows = [
