@@ -6,6 +6,7 @@ import pytest
 from flint import fmpq
 
 import khopflint as kf
+from khopflint.exact.piecewise import piecewise_moment
 
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
@@ -64,6 +65,8 @@ def typeset(folder, parts, size="12pt"):
 def test_math_mode(tmp_path):
     results = [
         kf.cumulant(4, 8),
+        piecewise_moment(3, 1),
+        piecewise_moment(4, 2, radius="1/3", lam=1),
         kf.Polynomial("x") * 7**200 / 3**300,
         kf.cumulant(4, 16, tau="1/3", lam="2/7"),
         kf.joint_cumulant(3, ["τ1", "1/2", "t_end"], lam=["λ_1", "速度"]),
@@ -91,6 +94,8 @@ def test_long_results_break_across_lines_and_pages(tmp_path, command, size):
         "cumulant -k 4 -n 30 --format latex",
         "cumulant -k 4 -n 20 --format latex",
         "cumulant -k 4 -n 14 --all --format latex",
+        "cumulant -k 4 -n 3 --all --distance t --format latex",
+        "moment -k 3 -n 8 --distance t --radius 250.5 --format latex",
         "moment -k 4 -n 4 --lam m --lam M --lam Ω --format latex-display",
         f"moment -k 41 -n 1 {wide} --format latex-display",
         f"joint-cumulant -k 2 {many} --format latex-display",

@@ -1,4 +1,4 @@
-"""The type alone, on functions that are known without an engine."""
+"""The type, on functions that are known without an engine."""
 
 import copy
 import json
@@ -6,6 +6,7 @@ import pickle
 from fractions import Fraction as F
 from itertools import accumulate
 from math import comb, factorial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -181,3 +182,12 @@ def test_any_damage_is_an_input_error_or_a_sound_result(key, value):
     except kf.InputError:
         return
     assert kf.from_json(p.to_json()) == p
+
+
+def test_a_version_1_file_opens():
+    p = kf.from_json((Path(__file__).parent.parent / "fixtures/piecewise-v1.json").read_bytes())
+    assert [piece.chamber for piece in p.pieces] == [((F(1, 2), "δ", 1),), ((1, "δ", F(3, 2)),)]
+    assert (p.question["radius"], p.question["between"]) == ("1/2", ["3/5", "9"])
+    assert (p(δ="5/4", lam=4), p(δ=2, lam=4)) == (F(7, 6), 0)  # the paper's variance at λτ = 1
+    with pytest.raises(kf.InputError, match="outside 1/2 <= δ,"):
+        p(δ="1/4", lam=4)

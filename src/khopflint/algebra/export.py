@@ -169,7 +169,7 @@ class PiecewiseFunction(_Function):
 
     In powers of t, the terms of a piece far from 0 cancel so heavily that floats keep no digit.
     With u = t - low and v = high - t, neither of which is negative, it is Σ b_j u^j v^(D - j),
-    and the counts' moments have few b_j of opposite signs.
+    and for moments and cumulants of counts these terms hardly cancel.
     """
 
     def __init__(self, source: object, stored: Pieces, pieces: Sequence[Terms]) -> None:
