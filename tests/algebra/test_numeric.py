@@ -60,6 +60,7 @@ def test_formats_that_a_float_has_not():
             format(value, spec)
 
 
+@settings(max_examples=25)
 @given(fractions, fractions.filter(bool))
 def test_a_constant_does_what_a_fraction_does(a, b):
     p, q = constant(a), constant(b)

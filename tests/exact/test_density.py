@@ -5,8 +5,6 @@ import numpy as np
 import pytest
 import sympy
 from flint import fmpq_poly, fmpz_poly
-from hypothesis import given
-from hypothesis import strategies as st
 
 import khopflint as kf
 
@@ -94,7 +92,8 @@ def test_bad_steps(edges, values, message):
         kf.Density.steps(edges, values)
 
 
-@given(st.sampled_from([kf.mean, kf.variance, kf.asymptotic_variance]), st.booleans())
+@pytest.mark.parametrize("function", [kf.mean, kf.variance, kf.asymptotic_variance])
+@pytest.mark.parametrize("listed", [False, True])
 def test_steps_are_no_rate_in_the_lens_coordinate(function, listed):
     steps = kf.Density.steps([0, 1], [2])
     with pytest.raises(kf.InputError, match=r"^lam: .*HopCount"):

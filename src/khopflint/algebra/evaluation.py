@@ -43,7 +43,7 @@ def evaluate(poly: fmpq_mpoly, degrees: Sequence[int], point: Sequence[fmpq]) ->
     if bits > _LONG_NUMBERS or below <= _SHORT_DENOMINATORS:
         sizes.require_terms("this value", 4, 0, bits)
         return by_splitting(poly, point) if bits > _LONG_NUMBERS else poly(*point)
-    sizes.check_copy("this value", poly, sizes.sampled(poly), bits)
+    _check_copy(poly, bits)
     return by_substitution(poly, point)
 
 
@@ -59,7 +59,7 @@ def by_substitution(poly: fmpq_mpoly, point: Sequence[fmpq]) -> fmpq:
 
 def by_splitting(poly: fmpq_mpoly, point: Sequence[fmpq]) -> fmpq:
     """The value of a polynomial that is not 0. Neighbours in FLINT's order are added first."""
-    sizes.check_copy("this value", poly, sizes.sampled(poly))
+    _check_copy(poly, 0)
     coefficients = poly.coeffs()
     denominator = common_denominator(coefficients)
     fractions = [(x.p, x.q) for x in point]
@@ -85,3 +85,9 @@ def by_splitting(poly: fmpq_mpoly, point: Sequence[fmpq]) -> fmpq:
         top *= p**least
         bottom *= q**most
     return fmpq(top, bottom)
+
+
+def _check_copy(poly: fmpq_mpoly, more_bits: int) -> None:
+    """The copy is brief, so a middle coefficient may stand for all."""
+    bits = poly.coefficient(len(poly) // 2).height_bits() + more_bits
+    sizes.require_terms("this value", len(poly), poly.context().nvars(), bits)
