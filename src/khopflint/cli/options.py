@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import click
 
+from .. import memory
 from ..algebra.numerals import in_ascii, trimmed
 from ..algebra.scalars import read_number
 from ..errors import InputError, show
@@ -106,6 +107,9 @@ def local_runtime(
 ) -> Runtime:
     """A runtime that shows progress on a terminal only."""
     size = None if max_memory is None else _bytes(max_memory)
+    # A raised limit also holds while the answer is written. A lowered one would lose finished work.
+    if size is not None and size > memory.available():
+        click.get_current_context().with_resource(memory.capped(size))
     return Runtime(threads, None, checkpoint, bool(sys.stderr and sys.stderr.isatty()), size)
 
 
