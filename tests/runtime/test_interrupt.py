@@ -24,10 +24,11 @@ def read_until(screen, words):
 @pytest.mark.parametrize(
     "job",
     [
-        "cumulant -k 3 -n 900",
-        "cumulant -k 3 -n 180 --lam a --lam b --threads 1",
+        "cumulant -k 3 -n 1500",
+        "cumulant -k 4 -n 200 --threads 2",
+        "cumulant -k 4 -n 36 --lam a --lam 1 --lam 1e50 --threads 1",
         "joint-moment -k 4 --tau 1 --tau 2 --power 40 --power 40",
-        "cumulant -k 3 -n 220 --lam poly:1,2",
+        "cumulant -k 3 -n 220 --lam poly:1,2 --lam poly:2,1",
         "joint-cumulant -k 3 "
         + " ".join(f"--tau t{i}" for i in range(12))
         + " --method partitions",

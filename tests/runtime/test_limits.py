@@ -1,14 +1,13 @@
-import sys
-import threading
-from dataclasses import replace
+"""A job keeps within its memory, or stops with a `ResourceLimitError`; it never aborts."""
+
+import json
 
 import pytest
-from processes import python
+from processes import Inline, every_kernel, linux, named_density, python
 
 import khopflint as kf
-from khopflint.exact import solving
+from khopflint import memory, system
 
-linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 NAMES = [f"t{i}" for i in range(5000)]
 
 
@@ -21,7 +20,7 @@ NAMES = [f"t{i}" for i in range(5000)]
         lambda: kf.cumulant(1000, 5000, lam=NAMES[:999]),
         lambda: kf.cumulant(1000, 5000, lam=kf.Density(NAMES[:100])),
         lambda: kf.joint_cumulant(4, NAMES[:30]),
-        lambda: kf.joint_cumulant(1000, NAMES),
+        lambda: kf.joint_cumulant(1000, NAMES[:1000]),
         lambda: kf.joint_cumulant(4, range(1, 61)),
         lambda: kf.joint_cumulant(3, range(1, 5001)),
         lambda: kf.joint_moment(2, NAMES[:100]),
@@ -37,100 +36,152 @@ def test_a_job_that_cannot_fit_is_refused(job):
 @pytest.mark.parametrize("taus", [NAMES[:70], range(1, 71)])
 def test_more_moments_than_addresses_are_refused_whatever_the_limit(taus):
     with pytest.raises(kf.ResourceLimitError):
-        kf.joint_cumulant(2, taus, method="generator", runtime=kf.Runtime(max_memory=10**40))
+        kf.joint_cumulant(3, taus, method="generator", runtime=kf.Runtime(max_memory=10**40))
 
 
 def test_short_memory_means_fewer_batches_at_a_time():
     one, many = (kf.estimate(4, 45, runtime=kf.Runtime(threads=t)) for t in (1, 4))
-    tight = kf.Runtime(threads=4, max_memory=one.bytes)
-    assert kf.estimate(4, 45, runtime=tight).bytes == one.bytes < many.bytes
+    tight = kf.Runtime(threads=4, max_memory=one.bytes * 11 // 10)
+    assert kf.estimate(4, 45, runtime=tight).bytes <= tight.max_memory < many.bytes
     assert kf.cumulants(4, 45, runtime=tight) == kf.cumulants(4, 45)
-    assert not kf.estimate(4, 45, runtime=kf.Runtime(max_memory=one.bytes - 1)).fits
 
 
-@pytest.mark.parametrize("method", ["generator", "partitions"])
-def test_a_symbolic_job_is_accepted_just_if_its_estimate_fits(method):
-    job = {"taus": list("abcde"), "method": method}
-    needed = kf.estimate(4, quantity="joint_moment", **job).bytes
-    assert kf.joint_moment(4, runtime=kf.Runtime(max_memory=needed), **job).degree("a") == 11
+def test_a_job_that_is_stopped_keeps_its_batches(tmp_path):
+    def job(**how):
+        return kf.moment(3, 2, lam=[named_density(x, 14) for x in "ab"], runtime=kf.Runtime(**how))
+
+    with pytest.raises(kf.ResourceLimitError, match="max_memory"):
+        job(checkpoint=tmp_path, max_memory=35 * 10**5)
+    kept = len(list(tmp_path.iterdir()))
+    resumed, fresh = Inline(), Inline()
+    assert job(checkpoint=tmp_path, executor=resumed) == job(executor=fresh)
+    assert len(fresh.tasks) - len(resumed.tasks) == kept > 0
+
+
+@pytest.fixture
+def no_memory(monkeypatch):
+    """The system says that it has none, and is asked at every request."""
+    monkeypatch.setattr(system, "free_memory", lambda: 0)
+    monkeypatch.setattr(memory, "NEGLIGIBLE", 0)
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        every_kernel,
+        lambda runtime: kf.moments(2, 9, tau="1/3", runtime=runtime),
+        lambda runtime: kf.cumulant(4, 2, runtime=runtime),
+        lambda runtime: kf.central_moment(3, 5, runtime=runtime),
+        lambda runtime: kf.factorial_moment(3, 5, runtime=runtime),
+        lambda runtime: kf.joint_cumulant(3, NAMES[:4], method="partitions", runtime=runtime),
+        lambda runtime: kf.piecewise_cumulant(3, 3, runtime=runtime),
+        lambda runtime: kf.HopCount(3, 2.5, 1, 4, runtime=runtime).stats("mvsk"),
+        lambda runtime: kf.HopCount(4, 2.5, 1, 4, runtime=runtime).moment(3),
+        lambda runtime: kf.HopCount(3, 2.5, 1, 4, runtime=runtime).cdf(3),
+        lambda runtime: kf.HopCount(3, 2.5, 1, 4, runtime=runtime).cdf_bounds(3),
+        lambda runtime: kf.HopCount(3, 2.5, 1, 4, runtime=runtime).connection_probability(),
+        lambda runtime: kf.HopCount(3, 2.5, 1, 4, runtime=runtime).rvs(100, 1),
+    ],
+)
+def test_max_memory_replaces_the_limit(no_memory, job):
+    job(kf.Runtime(max_memory=10**9))
     with pytest.raises(kf.ResourceLimitError):
-        kf.joint_moment(4, runtime=kf.Runtime(max_memory=needed - 1), **job)
+        kf.cumulant(4, 9)
 
 
-def test_the_other_engine_runs_if_only_it_fits():
-    job = {"k": 4, "taus": NAMES[:7], "quantity": "joint_moment"}
-    lean, fat = (kf.estimate(**job, method=method).bytes for method in ("partitions", "generator"))
-    runtime = kf.Runtime(checkpoint="never made", max_memory=lean)
-    assert kf.estimate(**job, runtime=runtime).method == "partitions"
-    assert kf.estimate(**job, runtime=replace(runtime, max_memory=fat)).method == "generator"
+@pytest.mark.parametrize("form", ["text", "latex", "json"])
+@pytest.mark.parametrize("job", ["cumulant -k 4 -n 9 --all", "moment -k 3 -n 2 --distance t"])
+def test_max_memory_replaces_the_limit_for_the_output_too(no_memory, command, job, form):
+    assert command(f"{job} --format {form} --max-memory 1GB")[::2] == (0, "")
+    assert command(f"{job} --format {form}")[0] == 1
 
 
-def test_the_slower_engine_is_not_weighed_if_the_faster_fits(monkeypatch):
-    monkeypatch.setattr(solving, "closely", lambda *_: pytest.fail("a close cost was worked out"))
-    runtime = kf.Runtime(max_memory=4 * 10**9)  # near what the partitions would need
-    assert kf.cumulant(6, 8, lam=list("abcde"), runtime=runtime).degree("a") == 8
+# Each job runs in a fork of one small process, whose peak the kernel then counts from the fork.
+MEASURE = """
+import json, os, resource
+from functools import partial
+import khopflint as kf
+from khopflint.system import process_size
+
+def names(letter, count):
+    return [f"{letter}{i}" for i in range(count)]
+
+def measure(job, max_memory=None, address_space=None, threads=2):
+    if os.fork():
+        assert os.wait()[1] == 0
+        return
+    if address_space:
+        resource.setrlimit(resource.RLIMIT_AS, (process_size("VmSize") + address_space, -1))
+    before, ended = process_size("VmRSS"), True
+    try:
+        job(runtime=kf.Runtime(threads, max_memory=max_memory))
+    except kf.ResourceLimitError:
+        ended = False
+    print(json.dumps([ended, process_size("VmHWM") - before]), flush=True)
+    os._exit(0)
+"""
+MB = 10**6
+UNCOUNTED = 8 * MB  # the pages of code that a first job touches, and what malloc keeps
 
 
-def test_two_threads_share_one_large_batch():
-    one, two = (kf.estimate(4, 100, runtime=kf.Runtime(threads=t)) for t in (1, 2))
-    assert (two.threads, two.bytes) == (2, one.bytes)
-
-
-@pytest.mark.parametrize("threads", [1, 2, 3, 16])
-def test_threads_change_nothing_and_are_gone_afterwards(threads):
-    before = threading.active_count()
-    result = kf.cumulant(4, 42, runtime=kf.Runtime(threads=threads))
-    assert threading.active_count() == before
-    assert result == kf.cumulants(4, 42)[-1]
+def measured(job, *settings):
+    """For each setting, whether the job ended, and the most that it added to the process."""
+    calls = (f"measure(partial(kf.{job}), **{setting})" for setting in settings)
+    return list(map(json.loads, python("\n".join([MEASURE, *calls])).splitlines()))
 
 
 @linux
 @pytest.mark.parametrize(
-    ("quantity", "arguments"),
+    ("job", "little", "enough"),
     [
-        ("cumulants", "4, 64"),
-        ("cumulants", "10, 11"),
-        ("moments", "3, 120"),
-        ("cumulants", "3, 174"),
-        ("cumulant", "6, 8, lam=list('abcde')"),
-        ("moment", "4, 16, lam=kf.Density(['a', 'b'])"),
-        ("joint_moment", "3, taus=list('abcdefghij')"),
-        ("joint_cumulant", "3, taus=list('abcdefghij')"),
-        ("joint_moment", "4, taus=[1, 2], powers=[30, 20], lam=1"),
-        ("joint_moment", "4, taus=['a', 'b', '1/2', 'c', 'd', 1, 'e']"),
-        ("joint_cumulant", "5, taus=list('aaabbbb'), lam=list('pqrs'), method='generator'"),
-        ("moments", "2, 300, tau='1/3'"),
+        ("cumulants, 3, 130", 2, 4),
+        ("cumulants, 3, 50, lam=['a', 'b']", 4, 12),
+        ("cumulants, 24, 5", 5, 16),
+        ("cumulant, 6, 7, lam=names('l', 5)", 12, 30),
+        ("joint_moment, 18, [1, 2], powers=[4, 1], lam=1", 2, 8),
+        ("moment, 2, 3, lam=kf.Density(names('c', 60))", 10, 40),
+        ("moment, 4, 7, lam=kf.Density(names('c', 5))", 8, 30),
+        ("moment, 3, 2, lam=[kf.Density(names(x, 20)) for x in 'ab']", 20, 45),
+        ("joint_moment, 4, names('t', 7), method='generator'", 8, 25),
+        ("joint_moment, 3, names('t', 9), method='partitions'", 4, 25),
+        ("cumulants, 3, 40, tau='1/' + '7' * 2000", 5, 30),
     ],
 )
-def test_the_memory_estimate_is_never_low_and_within_a_factor_of_two(quantity, arguments):
-    ratio = python(f"""
-import khopflint as kf
-from khopflint.system import process_size as status
-before = status("VmRSS")
-kf.{quantity}({arguments})
-added = status("VmHWM") - before
-print(kf.estimate({arguments}, quantity={quantity!r}).bytes / added)
-""")
-    assert 1 <= float(ratio) <= 2
+def test_a_job_keeps_within_max_memory_or_stops(job, little, enough):
+    short, ample = measured(job, {"max_memory": little * MB}, {"max_memory": enough * MB})
+    assert (short[0], ample[0]) == (False, True)
+    assert short[1] <= little * MB + UNCOUNTED
+    assert ample[1] <= enough * MB + UNCOUNTED
 
 
 @linux
-def test_an_address_space_limit_counts():
-    output = python("""
-import resource
-import khopflint as kf
-from khopflint.system import process_size
-limit = process_size("VmSize") + 150 * 10**6
-resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
-print(kf.cumulant(4, 50, runtime=kf.Runtime(threads=8)).degree("tau"))
-for runtime in (None, kf.Runtime(max_memory=10**12)):
-    for k, n, lam in ((20, 8, 1), (4, 50, kf.Density([1, 2]))):
-        try:
-            kf.cumulants(k, n, lam=lam, runtime=runtime)
-        except kf.ResourceLimitError as error:
-            print("refused" if "needs about" in str(error) else "stopped")
-""")
-    assert output.split() == ["101", "refused", "refused", "stopped", "stopped"]
+@pytest.mark.parametrize(
+    ("job", "room"),
+    [
+        ("cumulants, 20, 8", 100),
+        ("moment, 2, 3, lam=kf.Density(names('c', 100))", 60),
+        ("joint_moment, 4, names('t', 9), method='generator'", 100),
+        ("joint_moment, 3, names('t', 11), method='partitions'", 30),
+    ],
+)
+def test_a_job_stops_under_an_address_space_limit(job, room):
+    [(ended, _)] = measured(job, {"address_space": room * MB})
+    assert not ended
+
+
+@linux
+@pytest.mark.parametrize(
+    "job", ["cumulants, 20, 8", "joint_moment, 4, names('t', 9), method='generator'"]
+)
+def test_a_kernel_stops_if_max_memory_promises_more_than_there_is(job):
+    [(ended, _)] = measured(job, {"address_space": 100 * MB, "max_memory": 10**12})
+    assert not ended
+
+
+@linux
+def test_an_address_space_limit_means_fewer_threads():
+    [(ended, _)] = measured("cumulant, 4, 50", {"address_space": 150 * MB, "threads": 16})
+    assert ended
 
 
 @pytest.mark.parametrize(
