@@ -9,6 +9,7 @@ from concurrent.futures import Executor, Future
 import pytest
 
 import khopflint as kf
+from khopflint.exact.piecewise import piecewise_cumulant
 
 COMMAND = [sys.executable, "-m", "khopflint"]
 PATIENCE = 60  # seconds; a guard against hanging, not a measure of speed
@@ -72,6 +73,7 @@ def every_kernel(runtime=None):
         kf.moment(4, 8, lam=["a", 2, "b"], runtime=runtime),
         kf.joint_cumulant(4, ["1/3", "1/2", 1], powers=[5, 4, 3], runtime=runtime),
         kf.joint_cumulant(3, ["s", 2], powers=[7, 5], lam=kf.Density(["a", 1]), runtime=runtime),
+        piecewise_cumulant(3, 5, runtime=runtime),
     ]
 
 

@@ -32,6 +32,7 @@ def read_until(screen, words):
         "joint-cumulant -k 3 "
         + " ".join(f"--tau t{i}" for i in range(12))
         + " --method partitions",
+        "cumulant -k 3 -n 140 --distance 1.5 --lam lam",
         "simulate -k 4 --distance 3.5 --density 1e6",
     ],
 )

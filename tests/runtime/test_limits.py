@@ -74,7 +74,6 @@ def no_memory(monkeypatch):
         lambda runtime: kf.central_moment(3, 5, runtime=runtime),
         lambda runtime: kf.factorial_moment(3, 5, runtime=runtime),
         lambda runtime: kf.joint_cumulant(3, NAMES[:4], method="partitions", runtime=runtime),
-        lambda runtime: kf.piecewise_cumulant(3, 3, runtime=runtime),
         lambda runtime: kf.HopCount(3, 2.5, 1, 4, runtime=runtime).stats("mvsk"),
         lambda runtime: kf.HopCount(4, 2.5, 1, 4, runtime=runtime).moment(3),
         lambda runtime: kf.HopCount(3, 2.5, 1, 4, runtime=runtime).cdf(3),
