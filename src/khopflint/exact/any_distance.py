@@ -18,7 +18,7 @@ from ..engines.question import Factor, Plan
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import read_single
 from .density import Density
-from .piecewise import pieces_planner
+from .piecewise import plan_cells
 from .reach import Planner, highest, obstacle, within_reach
 from .solving import prepare
 
@@ -76,36 +76,31 @@ def highest_order(way: Way, n: int, seconds: float) -> int:
 def _planner(way: Way, runtime: Runtime) -> Planner:
     """Plans for the moments of orders 1 to n: numbers, or for `Nodes` polynomials in a density."""
     k, distance, radius, relays = way
-    cell = int((distance / radius).floor())
+    cell, sizes = int((distance / radius).floor()), cache(partial(Sizes, k))
 
-    def constant(lam: fmpq | str) -> Planner:
-        request = Request(False, k, 1, 1, distance, radius, lam)
-        return pieces_planner(request, True, range(cell, cell + 1), runtime)
+    def piece(lam: fmpq | str, n: int) -> Plan:
+        request = Request(False, k, 1, n, distance, radius, lam)
+        return plan_cells(request, range(cell, cell + 1), sizes, runtime)
 
     if isinstance(relays, Nodes):
-        return constant("lam")
-    phases = cut(relays, distance, radius)
+        return partial(piece, "lam")
+    phases, (_, first) = cut(relays, distance, radius), relays[0]
+
+    def sweep(n: int) -> Plan:
+        return plan_mean(k, phases) if n == 1 else plan_moments(phases, n, sizes(cell))
+
+    def cheaper(n: int) -> Plan:
+        """The piece needs fewer primes, and the sweep less memory and no inner products."""
+        plans = [piece(first[0], n), sweep(n)] if n > 2 else [piece(first[0], n)]
+        return min(plans, key=lambda plan: (obstacle(plan, runtime) is not None, plan.cost.work))
+
     if cell == k - 1 and len(phases.after) == 1:
-        return lambda n: _plan_lenses(phases, n, runtime)
-    sizes, (_, first) = cache(partial(Sizes, k, cell)), relays[0]
-
-    def varying(n: int) -> Plan:
-        return plan_mean(k, phases) if n == 1 else plan_moments(phases, n, sizes())
-
-    if len(first) > 1 or any(start < distance and rate != first for start, rate in relays):
-        return varying
-    piece = constant(first[0])
-    # The polynomial needs fewer primes, and the numeric sweep less memory and no inner products.
-    return lambda n: (
-        piece(n)
-        if n <= 2
-        else min(
-            piece(n), varying(n), key=lambda x: (obstacle(x, runtime) is not None, x.cost.work)
-        )
-    )
+        return partial(_plan_lenses, phases, runtime)
+    constant = len(first) <= 1 and all(x == first for start, x in relays if start < distance)
+    return cheaper if constant else sweep
 
 
-def _plan_lenses(phases: Phases, n: int, runtime: Runtime) -> Plan:
+def _plan_lenses(phases: Phases, runtime: Runtime, n: int) -> Plan:
     """On the last interval the cells after the sink are the lenses, run through backwards."""
     [rates] = phases.after
     lenses = [Density(rate(fmpq_poly([1, -1])).coeffs() or [0]) for rate in rates]

@@ -104,12 +104,11 @@ def piecewise_estimate(
     return described(limited(plan, job.runtime), share_out(plan.cost, job.runtime))
 
 
-def pieces_planner(request: Request, lower: bool, cells: range, runtime: Runtime) -> Planner:
-    """Plans for these pieces at any order, in place of the request's own."""
-    sizes = cache(partial(Sizes, request.k))
-    return lambda n: in_turn(
-        _plans(request._replace(first=1 if lower else n, n=n), cells, sizes, runtime)
-    )
+def plan_cells(
+    request: Request, cells: range, sizes: Callable[[int], Sizes], runtime: Runtime
+) -> Plan:
+    """The plan for the pieces of these cells; `sizes` has the fold of each."""
+    return in_turn(_plans(request, cells, sizes, runtime))
 
 
 def _plans(
@@ -158,7 +157,13 @@ class _Job(NamedTuple):
         return range(min(int(low.floor()), stop - 1), stop)
 
     def planner(self) -> Planner:
-        return pieces_planner(self.request, self.lower, self.cells, self.runtime)
+        sizes = cache(partial(Sizes, self.request.k))
+
+        def plan(n: int) -> Plan:
+            request = self.request._replace(first=1 if self.lower else n, n=n)
+            return plan_cells(request, self.cells, sizes, self.runtime)
+
+        return plan
 
     def results(self) -> list[PiecewisePolynomial]:
         request, found = self.request, []

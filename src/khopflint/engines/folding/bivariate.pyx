@@ -94,12 +94,15 @@ cdef int find_moments(
 
 cdef kh_vec **forward(Fold fold, Step step, Arena arena) except NULL:
     """The left vectors."""
-    cdef size_t top = fold.d * fold.n, m1, i
+    cdef size_t top = fold.d * fold.n, count = 0, m1, i
     cdef kh_vec **left = <kh_vec **>arena.take(top + 1, sizeof(kh_vec *))
     cdef kh_vec *vector = step.vector()
     cdef kh_vec *following = step.vector()
     for m1 in range(top + 1):
-        left[m1] = <kh_vec *>arena.take(fold.shared_heavier[m1], sizeof(kh_vec))
+        count += fold.shared_heavier[m1]
+    left[0] = <kh_vec *>arena.take(count, sizeof(kh_vec))
+    for m1 in range(top):
+        left[m1 + 1] = left[m1] + fold.shared_heavier[m1]
     vector[fold.before.count - 1] = small(1)  # every variable starts at 0
     with step, nogil:
         for m1 in range(top + 1):

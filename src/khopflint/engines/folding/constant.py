@@ -89,12 +89,12 @@ def _batch_cost(job: PieceJob, size: Size) -> Cost:
     products = left * backward + job.cumulant * 2 * d * n * squares
     steps = before.weight * before.step_work(job.cell + 1, 1)
     steps += backward * after.step_work(job.cell, 1)
-    vectors = left + 3 * max(before.monomials, after.monomials) + shared
+    vectors = [max(before.monomials, after.monomials)] * 3
     return Cost(
         work=int(steps + products * PRODUCT / 1000),
         assembly=0,
         states=size.monomials,
         residues=VECTOR * job.size,
         tables=size.table_bytes,
-        workspace=size.workspace(vectors + squares + 4 * job.size),
+        workspace=size.workspace(left, shared, *vectors, squares, 4 * job.size),
     )

@@ -18,9 +18,7 @@ from ...runtime.cost import Cost
 from ...runtime.job import Execution
 from ..question import Plan
 from .phases import Phases
-from .pieces import Piece, Request
-
-_INTEGRAL = 10_000  # nanoseconds for one step of w_j on one stretch, beside its arithmetic
+from .pieces import TERM, Piece, Request
 
 
 def mean_pieces(k: int, cells: range) -> Iterator[Piece]:
@@ -64,5 +62,5 @@ def plan_mean(k: int, phases: Phases) -> Plan:
     degree = k * max(1, *map(len, rates))
     height = max(rate.numer().height_bits() + rate.denom().bit_length() for rate in rates)
     limbs = (k * height + degree * degree.bit_length()) // 64 + 1
-    work = k * len(rates) * (_INTEGRAL + degree * limbs * (degree // k + 8) * LIMB // 1000)
+    work = k * len(rates) * (3 * TERM + degree * limbs * (degree // k + 8) * LIMB // 1000)
     return Plan("folding", Cost(work, 3 * len(rates) * degree * (8 * limbs + 8)), run)

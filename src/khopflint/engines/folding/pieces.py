@@ -17,7 +17,8 @@ from ..assembly import Assembly, term_bytes
 Piece: TypeAlias = dict[int, fmpz_poly]
 """The P_m, by m. Their degree is at most m."""
 
-_TERM = 4000  # nanoseconds for an integer to pass through Python into a result
+TERM = 4000
+"""The nanoseconds for a number to pass through Python into FLINT; see `bench/folding.py`."""
 
 
 class Request(NamedTuple):
@@ -69,5 +70,5 @@ class Request(NamedTuple):
         bits = degree * (2 * degree.bit_length() + numbers)
         kept = terms * 2 ** (2 - names) // (degree + 2) ** (2 - names)  # a number collapses an axis
         largest = min(terms, comb(degree + 2, 2))
-        work = terms * (_TERM + (bits // 64) * (bits // 64 + degree) * LIMB // 1000)
+        work = terms * (TERM + (bits // 64) * (bits // 64 + degree) * LIMB // 1000)
         return Cost(work, (kept + 2 * largest) * term_bytes(names, bits))

@@ -17,7 +17,7 @@ from .two_paths import plan_two_paths
 
 
 def plan_pieces(request: Request, cells: range, sizes: Callable[[int], Sizes]) -> Iterator[Plan]:
-    """Plans that together give the pieces of these cells, which are not none."""
+    """Plans that together give the pieces of these cells, of which there is at least one."""
     if request.n == 1:
         yield plan_mean_pieces(request, cells)
     elif request.n == 2 and cells[-1] > 0:  # in cell 0 the fold has two variables at every k
@@ -35,17 +35,14 @@ def in_turn(plans: Iterable[Plan]) -> Plan:
             break
     if len(parts) == 1:
         return parts[0]
-    costs = [part.cost for part in parts]
-    largest, work = (
-        max(costs, key=lambda x: x.peak(1), default=Cost(0, 0)),
-        sum(x.work for x in costs),
-    )
+    costs = [part.cost for part in parts] or [Cost(0, 0)]
+    largest, work = max(costs, key=lambda x: x.peak(1)), sum(x.work for x in costs)
     cost = largest._replace(
         work=work,
-        primes=max((x.primes for x in costs), default=0),
+        primes=max(x.primes for x in costs),
         batches=sum(x.batches for x in costs),
-        residues=largest.residues + sum(x.assembly for x in costs) - largest.assembly,
-        refusal=costs[-1].refusal if costs else None,
+        residues=sum(x.residues + x.assembly for x in costs) - largest.assembly,
+        refusal=costs[-1].refusal,
     )
 
     def run(how: Execution) -> list[fmpq_mpoly]:

@@ -25,7 +25,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpz_poly
 
-MAX_TERMS = 50_000
+MAX_TERMS = 20_000
 """The most terms in the rules of a fold, where a long one counts for several."""
 
 

@@ -11,18 +11,19 @@ from typing import NamedTuple
 
 from ...multimodular.primes import VECTOR
 from ...multimodular.speeds import VISIT
+from ...runtime.budget import footprint
 from ...runtime.cancellation import Monitor
 from ...runtime.cost import Cost
 from .monomials import Fold, Monomials, TooManyEdgesError
 from .segments import Process, TooManyTermsError, process
 
-EDGE = 30
+EDGE = 60
 """The nanoseconds to find one image of a monomial, as `bench/folding.py` measures them."""
 
 TOO_LARGE = Cost(0, 0, refusal="the fold would have billions of monomials")
 """The cost where there is no size."""
 
-_MEASURED_EDGES = 2_000_000  # in a fold that is built only to be measured: a twentieth of a second
+_MEASURED_EDGES = 1_500_000  # in a fold that is built only to be measured: a tenth of a second
 _MEASURED_ORDERS = 8
 _INDICES = 2**32
 
@@ -59,12 +60,13 @@ class Size(NamedTuple):
 
     @property
     def table_bytes(self) -> int:
-        """A word for each image, half as many for the holders, and two for the shared monomials."""
+        """An index for each image, about half as many holders, and two for a shared monomial."""
         return 6 * self.edges + 8 * self.after.monomials
 
-    def workspace(self, vectors: float) -> int:
-        """The bytes of that many residues, or of the keys that come before them if that is more."""
-        return max(int(VECTOR * vectors), 18 * self.words * self.monomials)
+    def workspace(self, *arrays: float) -> int:
+        """The bytes of arrays of so many residues, or of the keys before them if that is more."""
+        residues = sum(footprint(int(VECTOR * length)) for length in arrays)
+        return max(residues, 18 * self.words * self.monomials)  # growing, the keys are held twice
 
 
 class Sizes:
@@ -92,7 +94,7 @@ class Sizes:
     def _measure(self, order: int) -> bool:
         if order == len(self._measured) and self._rules is not None:
             rules, self._rules = self._rules, None  # for good, if this order is too large
-            if order == 1 or self._continued(order - 1, order).edges <= 2 * _MEASURED_EDGES:
+            if order == 1 or self._continued(order - 1, order).edges <= _MEASURED_EDGES:
                 with suppress(TooManyEdgesError):
                     fold = Fold(rules, order, Monitor(), _MEASURED_EDGES)
                     words = len(rules.weights) // 12 + 1

@@ -28,9 +28,7 @@ from ..question import Plan
 from .bounds import jump_bits
 from .diagonal import diagonal
 from .one_path import mean_pieces
-from .pieces import Piece, Request
-
-_ENTRY = 1500  # nanoseconds to reduce a coefficient of a bridge modulo one batch
+from .pieces import TERM, Piece, Request
 
 
 class TwoPathsJob(NamedTuple):
@@ -78,7 +76,7 @@ def plan_two_paths(request: Request, cells: range) -> Plan:
     entries, products = k**4 // 8 + k**3, int(k**6.5) // 5
     results = request.result_cost(3 * k * k * len(cells) // 2)
     batch = Cost(
-        work=products * PRODUCT // 1000 + _ENTRY * entries,
+        work=products * PRODUCT // 1000 + TERM * entries,
         assembly=results.assembly + job.size * (driver.bits // 8 + 64),
         residues=job.batch_bytes(),
         tables=entries * (k + 40),

@@ -96,12 +96,13 @@ def _batch_cost(job: PhasesJob, size: Size) -> Cost:
         len(phases) * job.terms * (side.weight + 1) * side.step_work(cells, job.terms)
         for side, phases, cells in sides
     )
-    vectors = size.monomials + (job.terms + 2) * max(size.before.monomials, size.after.monomials)
+    counts = size.before.monomials, size.after.monomials
+    vectors = [*counts, *[max(counts)] * (job.terms + 2)]
     return Cost(
         work=int(work),
         assembly=0,
         states=size.monomials,
         residues=job.batch_bytes(),
         tables=size.table_bytes,
-        workspace=size.workspace(vectors + 5 * job.terms * job.k * job.n),
+        workspace=size.workspace(*vectors, 5 * job.terms * job.k * job.n),
     )

@@ -1,0 +1,78 @@
+"""Exact results at any distance: the speed against the plain fold, the reach, and the constants.
+
+Run it whole, or name some of its sections: speed, large, reach, constants.
+"""
+
+import sys
+from itertools import count
+
+import folding_plain
+from isolation import isolated
+from timing import heading, row, seconds_text, timed
+
+import khopflint as kf
+from khopflint.engines.folding.monomials import Fold
+from khopflint.engines.folding.segments import process
+from khopflint.exact.piecewise import piecewise_estimate
+from khopflint.runtime.cancellation import Monitor
+
+MEMORY = 4 * 10**9
+ONE_CORE = kf.Runtime(threads=1, max_memory=MEMORY)
+
+
+def megabytes(size):
+    return f"{size / 1e6:,.0f} MB"
+
+
+def speed():
+    heading("Moment at k = 4, 2 < t < 3", "Plain fold", "khopflint, one thread", "Ratio")
+    for n in (6, 10):
+        theirs, expected = timed(folding_plain.moment, 4, 2, n)
+        ours, result = timed(kf.piecewise_moment, 4, n, between=(2, 3), runtime=ONE_CORE)
+        terms = {key: str(value) for key, value in result.pieces[0].terms().items()}
+        assert terms == {key: str(value) for key, value in expected.to_dict().items()}
+        row(f"n = {n}", seconds_text(theirs), seconds_text(ours), f"{theirs / ours:,.0f}")
+
+
+def large():
+    heading("All pieces, one thread", "Monomials", "Time", "Estimate", "Memory added", "Estimate")
+    for k, n in [(3, 50), (4, 16), (5, 8), (6, 5), (8, 3), (20, 2), (30, 2)]:
+        job = piecewise_estimate("cumulant", k, n, runtime=ONE_CORE)
+        use = isolated(kf.piecewise_cumulant, k, n, runtime=ONE_CORE)
+        times = seconds_text(use.seconds), seconds_text(job.work / 1e9)
+        sizes = megabytes(use.added), megabytes(job.bytes)
+        row(f"`piecewise_cumulant({k}, {n})`", f"{job.states:,}" if n > 2 else "", *times, *sizes)
+
+
+def highest_order(k, seconds):
+    for n in count(1):
+        job = piecewise_estimate("cumulant", k, n, runtime=ONE_CORE)
+        if not job.fits or job.work > seconds * 1e9:
+            return n - 1
+
+
+def reach():
+    """By the estimates, which `large` and `constants` hold against real runs."""
+    hops = [3, 4, 5, 6, 7, 8, 9, 10, 20, 30]
+    heading("Highest order of all pieces, within 4 GB", *(f"k = {k}" for k in hops))
+    for label, seconds in [("a second", 1), ("a minute", 60), ("an hour", 3600)]:
+        row(f"in about {label} of one core", *(highest_order(k, seconds) for k in hops))
+
+
+def constants():
+    """The time for each edge is `sizes.EDGE`."""
+    heading("Tables of a fold: k, cell, n", "Monomials", "Edges", "Time for each edge")
+    for k, cell, n in [(4, 2, 20), (6, 3, 5), (8, 5, 3)]:
+        seconds, fold = timed(Fold, process(k, cell), n, Monitor())
+        monomials, edges = fold.before.count + fold.after.count, fold.before.edges + fold.after.edges
+        row(f"{k}, {cell}, {n}", f"{monomials:,}", f"{edges:,}", f"{seconds / edges * 1e9:.0f} ns")
+    heading("What passes through Python", "Time")
+    seconds, result = timed(kf.piecewise_moment, 2, 100, between=(1, 2))
+    each = seconds / len(result.pieces[0].terms())
+    row("a term of a piece (`pieces.TERM`)", seconds_text(each))
+
+
+if __name__ == "__main__":
+    for section in (speed, large, reach, constants):
+        if section.__name__ in (sys.argv[1:] or [section.__name__]):
+            section()
