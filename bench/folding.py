@@ -64,7 +64,10 @@ def constants():
     heading("Tables of a fold: k, cell, n", "Monomials", "Edges", "Time for each edge")
     for k, cell, n in [(4, 2, 20), (6, 3, 5), (8, 5, 3)]:
         seconds, fold = timed(Fold, process(k, cell), n, Monitor())
-        monomials, edges = fold.before.count + fold.after.count, fold.before.edges + fold.after.edges
+        monomials, edges = (
+            fold.before.count + fold.after.count,
+            fold.before.edges + fold.after.edges,
+        )
         row(f"{k}, {cell}, {n}", f"{monomials:,}", f"{edges:,}", f"{seconds / edges * 1e9:.0f} ns")
     heading("What passes through Python", "Time")
     seconds, result = timed(kf.piecewise_moment, 2, 100, between=(1, 2))

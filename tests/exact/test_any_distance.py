@@ -170,5 +170,5 @@ def test_more_time_reaches_higher_orders():
     assert orders[0] == 0
     assert orders == sorted(set(orders))
     assert highest_order(asked, 3, 100) == 3
-    assert highest_order(way(30, 15, profile((0, 3))), 8, 100) == 2
-    assert highest_order(way(30, 15, profile((0, 3, 1))), 8, 100) == 1
+    assert highest_order(way(14, 7, profile((0, 3))), 8, 100) == 2
+    assert highest_order(way(14, 7, profile((0, 3, 1))), 8, 100) == 1

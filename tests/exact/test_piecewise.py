@@ -64,7 +64,7 @@ def test_the_radius_and_the_density_set_the_scale(n):
     assert numeric(t=2000) == (n == 0)
 
 
-@pytest.mark.parametrize("n", range(4))
+@pytest.mark.parametrize("n", [0, 1, 2, 4])
 @pytest.mark.parametrize("k", [1, 2, 4])
 def test_all_orders_are_the_single_ones(k, n):
     for quantity, single in (("moment", piecewise_moment), ("cumulant", piecewise_cumulant)):
@@ -124,7 +124,7 @@ def test_bad_arguments_are_named_with_their_mend(argument, value, mend):
     assert error.value.argument == argument
 
 
-@pytest.mark.parametrize(("k", "n"), [(3, 5000), (7, 30), (30, 3), (1000, 4)])
+@pytest.mark.parametrize(("k", "n"), [(3, 5000), (7, 30), (14, 3), (1000, 4)])
 def test_a_job_out_of_reach_is_refused_with_the_order_that_fits(k, n):
     runtime = kf.Runtime(max_memory=4 * 10**9)
     with pytest.raises(kf.ResourceLimitError, match="simulation works") as error:

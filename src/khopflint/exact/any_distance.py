@@ -18,7 +18,7 @@ from ..engines.question import Factor, Plan
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import read_single
 from .density import Density
-from .piecewise import plan_cells
+from .piece_plans import plan_cells
 from .reach import Planner, highest, obstacle, within_reach
 from .solving import prepare
 

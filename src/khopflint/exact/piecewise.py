@@ -1,30 +1,28 @@
 """Moments and cumulants as functions of the distance: a polynomial between each two knots."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache, partial
-from math import factorial
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly, fmpz_poly
+from flint import fmpq, fmpq_mpoly
 
 from ..algebra.names import distinct
 from ..algebra.piecewise import PiecewisePolynomial, from_pieces
-from ..algebra.rings import ring, terms_of
+from ..algebra.rings import ring
 from ..algebra.scalars import Number, read_integer, read_number, read_scalar
 from ..algebra.sequences import is_sequence, read_sequence
 from ..engines.folding.pieces import Request
-from ..engines.folding.plans import in_turn, plan_pieces
+from ..engines.folding.plans import in_turn
 from ..engines.folding.sizes import Sizes
-from ..engines.question import Factor, Plan
+from ..engines.question import Plan
 from ..errors import InputError, show
 from ..runtime.cost import share_out
-from ..runtime.job import Execution
 from ..runtime.settings import Runtime, read_runtime
-from .arguments import MAX_HOPS, read_order, read_single
+from .arguments import MAX_HOPS, read_order
 from .density import as_density
 from .estimates import Estimate, described
+from .piece_plans import plan_cells
 from .reach import Planner, limited, within_reach
-from .solving import prepare
 
 
 def piecewise_moment(
@@ -102,40 +100,6 @@ def piecewise_estimate(
     job = _read(quantity == "cumulant", k, n, lower, distance, radius, lam, between, runtime)
     plan = job.planner()(job.request.n) if job.request.n else in_turn([])
     return described(limited(plan, job.runtime), share_out(plan.cost, job.runtime))
-
-
-def plan_cells(
-    request: Request, cells: range, sizes: Callable[[int], Sizes], runtime: Runtime
-) -> Plan:
-    """The plan for the pieces of these cells; `sizes` has the fold of each."""
-    return in_turn(_plans(request, cells, sizes, runtime))
-
-
-def _plans(
-    request: Request, cells: range, sizes: Callable[[int], Sizes], runtime: Runtime
-) -> Iterator[Plan]:
-    if folded := range(cells.start, min(cells.stop, request.k - 1)):
-        yield from plan_pieces(request, folded, sizes)
-    if request.k - 1 in cells:
-        yield _plan_last(request, runtime)
-
-
-def _plan_last(request: Request, runtime: Runtime) -> Plan:
-    """The last piece is the generator's polynomial in λτ, at τ = k - t."""
-    k, model = request.k, read_single(request.k, "tau", 1)
-    factors, lower = (Factor("tau", 1, request.n),), request.first < request.n
-    plan, _ = prepare(model, request.cumulant, factors, lower, "auto", runtime)
-
-    def run(how: Execution) -> list[fmpq_mpoly]:
-        tau = fmpz_poly([k, -1])
-        return [
-            request.polynomial({m: (x * factorial(m)).p * tau**m for (m,), x in terms_of(poly)})
-            for poly in plan.run(how)
-        ]
-
-    results = request.result_cost(request.terms)
-    work, assembly = plan.cost.work + results.work, plan.cost.assembly + results.assembly
-    return plan._replace(cost=plan.cost._replace(work=work, assembly=assembly), run=run)
 
 
 class _Job(NamedTuple):

@@ -14,13 +14,17 @@ from khopflint.engines.folding.monomials import Fold
 from khopflint.engines.folding.one_path import plan_mean, plan_mean_pieces
 from khopflint.engines.folding.phases import cut
 from khopflint.engines.folding.pieces import Request
+from khopflint.engines.folding.plans import in_turn
 from khopflint.engines.folding.segments import process
 from khopflint.engines.folding.sizes import Sizes
 from khopflint.engines.folding.two_paths import plan_two_paths
 from khopflint.engines.folding.varying import plan_moments
+from khopflint.engines.question import Plan
 from khopflint.multimodular.driver import Driver
+from khopflint.multimodular.primes import choose_batches
+from khopflint.runtime.budget import Budget
 from khopflint.runtime.cancellation import Monitor
-from khopflint.runtime.cost import share_out
+from khopflint.runtime.cost import Cost, share_out
 from khopflint.runtime.job import Execution
 
 ONE = fmpq(1)
@@ -147,17 +151,41 @@ def test_sizes_from_low_orders_are_near_the_truth(k, cell, n):
     assert size.edges == pytest.approx(built.before.edges + built.after.edges, rel=0.5)
 
 
-def test_kernels_stop_when_cancelled():
+def one_plan_for_each_kernel():
     phases = cut(((fmpq(0), fmpq_poly([1, 1])),), fmpq(5, 2), ONE)
-    cancelled = Monitor()
-    cancelled.cancel()
-    for plan in (
-        plan_piece(request(4, 3), Sizes(4, 2)),
-        plan_moments(phases, 3, Sizes(4, 2)),
-        plan_two_paths(request(4, 2), range(4)),
-    ):
+    return [
+        plan_piece(request(4, 7, True), Sizes(4, 2)),
+        plan_moments(phases, 7, Sizes(4, 2)),
+        plan_two_paths(request(9, 2), range(9)),
+    ]
+
+
+def test_kernels_show_progress_and_stop_when_cancelled():
+    for plan in one_plan_for_each_kernel():
+        monitor, [batch] = Monitor(), choose_batches(1)
+        kernel = plan.driver.job.kernel(monitor)
+        kernel(batch, 1, monitor)
+        assert monitor.done == pytest.approx(1)
+        monitor.cancel()
         with pytest.raises(InterruptedError):
-            plan.driver.job.kernel(cancelled)
-        kernel = plan.driver.job.kernel(Monitor())
+            kernel(batch, 1, monitor)
         with pytest.raises(InterruptedError):
-            kernel(tuple(2**52 - c for c in (47, 143, 173, 183)), 1, cancelled)
+            plan.driver.job.kernel(monitor)
+
+
+def test_kernels_draw_on_the_budget_about_what_they_announce():
+    for plan in one_plan_for_each_kernel():
+        with Budget(10**9) as budget:
+            run(plan)
+        assert plan.cost.peak(1) / 3 < budget.peak < 1.3 * plan.cost.peak(1)
+        with pytest.raises(kf.ResourceLimitError), Budget(budget.peak // 2):
+            run(plan)
+
+
+def test_the_progress_of_several_plans_is_weighed_by_their_work():
+    def part(work):
+        return Plan("folding", Cost(work, 0), lambda how: [how.report(0.5)])
+
+    shown = []
+    in_turn([part(2000), part(8000)]).run(Execution(None, kf.Runtime(), shown.append))
+    assert shown == pytest.approx([0.1, 0.6], abs=1e-3)

@@ -77,7 +77,7 @@ cdef int find_moments(
     with step, products, nogil:
         for order in range(first, n + 1):
             top = d * order
-            step.add(vector, following, small(0), True, Weights(0, top))
+            step.add(vector, following, small(0), True, Weights(0, top))  # clear it
             vector[fold.powers[n - order]] = small(1)
             for m2 in range(top + 1):  # each step lowers the weight
                 monitor.check_cancelled()

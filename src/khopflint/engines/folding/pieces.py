@@ -47,7 +47,7 @@ class Request(NamedTuple):
 
     def degree(self, order: int) -> int:
         """The most nodes in a diagram: each further path of a connected one shares a node."""
-        return (self.k - 1 - self.cumulant) * order + self.cumulant
+        return max((self.k - 1 - self.cumulant) * order + self.cumulant, 0)
 
     @property
     def terms(self) -> int:

@@ -17,10 +17,10 @@ from ...runtime.cost import Cost
 from .monomials import Fold, Monomials, TooManyEdgesError
 from .segments import Process, TooManyTermsError, process
 
-EDGE = 60
+EDGE = 80
 """The nanoseconds to find one image of a monomial, as `bench/folding.py` measures them."""
 
-TOO_LARGE = Cost(0, 0, refusal="the fold would have billions of monomials")
+TOO_LARGE = Cost(0, 0, refusal="the fold would be far too large")
 """The cost where there is no size."""
 
 _MEASURED_EDGES = 1_500_000  # in a fold that is built only to be measured: a tenth of a second

@@ -60,7 +60,7 @@ class PhasesJob(NamedTuple):
     def scale(self) -> int:
         """What makes the moments integers."""
         top = (self.k - 1) * self.n
-        return int(fmpz(self.denominator) ** top * fmpz.fac_ui(self.terms * top))
+        return int(fmpz(self.denominator) ** top * fmpz(self.terms * top).fac_ui())
 
 
 def plan_moments(phases: Phases, n: int, sizes: Sizes) -> Plan:
