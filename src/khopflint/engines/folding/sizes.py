@@ -23,7 +23,7 @@ EDGE = 80
 TOO_LARGE = Cost(0, 0, refusal="the fold would be far too large")
 """The cost where there is no size."""
 
-_MEASURED_EDGES = 1_500_000  # in a fold that is built only to be measured: a tenth of a second
+_MEASURED_EDGES = 600_000  # in a fold that is built only to be measured: a twentieth of a second
 _MEASURED_ORDERS = 8
 _INDICES = 2**32
 
@@ -86,7 +86,7 @@ class Sizes:
         large to measure is taken to be past reach too, since its second has that size squared.
         """
         known = 0
-        while known < min(n, 3 + n // 4, _MEASURED_ORDERS) and self._measure(known + 1):
+        while known < min((n + 1) // 2, _MEASURED_ORDERS) and self._measure(known + 1):
             known += 1
         size = self._continued(known, n) if known else None
         return size if size is not None and size.monomials < _INDICES else None

@@ -6,7 +6,7 @@ add up to at most tW. So q^W (tW)! times a moment is an integer.
 """
 
 from functools import partial
-from math import lcm
+from math import factorial, lcm
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz
@@ -60,7 +60,7 @@ class PhasesJob(NamedTuple):
     def scale(self) -> int:
         """What makes the moments integers."""
         top = (self.k - 1) * self.n
-        return int(fmpz(self.denominator) ** top * fmpz(self.terms * top).fac_ui())
+        return int(fmpz(self.denominator) ** top * factorial(self.terms * top))
 
 
 def plan_moments(phases: Phases, n: int, sizes: Sizes) -> Plan:
