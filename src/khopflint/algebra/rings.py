@@ -82,10 +82,3 @@ def at_last(poly: fmpq_mpoly, value: Scalar, names: Sequence[str]) -> fmpq_mpoly
     """Replace that x by a number or one of `names`, and stay in the same ring."""
     place = names.index(value) if isinstance(value, str) else value
     return move(poly, [*range(len(names)), place], len(names) + 1)
-
-
-def height(poly: fmpq_mpoly) -> int:
-    """About the most bits that a coefficient takes over the common denominator."""
-    values = poly.coeffs()
-    top = max((value.p.bit_length() for value in values), default=0)
-    return top + common_denominator(values).bit_length()

@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mat
 
 from .. import memory
 from ..errors import ResourceLimitError
-from .rings import MAX_DEGREE, height
+from .rings import MAX_DEGREE, common_denominator
 
 # GMP aborts on an integer of 2^37 bits, whatever the memory.
 _MAX_BITS = 1 << 35
@@ -122,10 +122,12 @@ def degrees_of(poly: fmpq_mpoly) -> list[int]:
 
 
 def _height(poly: fmpq_mpoly) -> int:
-    """Finding it takes a copy of the coefficients."""
+    """About the most bits that a coefficient takes over the common denominator."""
     if len(poly) > _SAMPLE:
         check_copy("this polynomial", poly, sampled(poly))
-    return height(poly)
+    values = poly.coeffs()
+    top = max((value.p.bit_length() for value in values), default=0)
+    return top + common_denominator(values).bit_length()
 
 
 def _total(poly: fmpq_mpoly) -> int:
