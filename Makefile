@@ -9,7 +9,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 COMPILED := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h' -o -name '*.c')
 
-.PHONY: run test lint dist bench compare figures sanitize clean
+.PHONY: run test lint dist bench compare figures emulate sanitize clean
 
 run: $(VENV)/.built
 	@$(BIN)/khopflint $(ARGS)
@@ -42,6 +42,10 @@ build/release-%: | $(BIN)/python
 
 figures: $(VENV)/.bench
 	$(BIN)/python docs/figures/redraw.py
+
+# The SIMD routines on this processor, and on emulated ones. The script lists the packages it needs.
+emulate:
+	sh tests/emulation/run.sh $(SETS)
 
 # Builds a second copy under build/sanitize. Needs gcc with its sanitizer libraries.
 sanitize: $(VENV)/.test

@@ -50,7 +50,7 @@ def test_the_bounds_on_terms_and_on_memory_hold(job, cumulant, method):
     named = sum(isinstance(tau, str) for tau in taus)
     assert fewest_terms(question) <= len(answer) <= most_terms(model.rates, sum(powers), named)
     if plan.cost.at_least is not None:
-        assert plan.cost.at_least <= budget.peak <= plan.cost.peak(1) + 50_000  # small arrays
+        assert plan.cost.at_least <= budget.peak <= plan.cost.peak(1)
 
 
 @pytest.mark.parametrize(
@@ -60,18 +60,19 @@ def test_the_bounds_on_terms_and_on_memory_hold(job, cumulant, method):
         {"k": 3, "n": 120, "quantity": "moments"},
         {"k": 3, "n": 150, "quantity": "cumulant"},
         {"k": 3, "n": 40, "lam": ["a", "b"]},
+        {"k": 3, "n": 30, "tau": 2, "lam": ["a", "3/7"], "quantity": "moment"},
         {"k": 9, "n": 9, "quantity": "cumulant"},
         {"k": 5, "n": 9, "lam": ["a", 2, "b", "a"]},
         {"k": 4, "taus": [1, 2], "powers": [20, 15], "lam": 1, "quantity": "joint_moment"},
         {"k": 2, "n": 200, "tau": "1/3", "quantity": "moments"},
     ],
 )
-def test_a_dense_job_runs_within_a_quarter_over_its_estimate_and_not_in_half(job):
+def test_a_dense_job_runs_within_its_estimate_and_is_refused_below(job):
     estimate = kf.estimate(**job, runtime=kf.Runtime(threads=1))
     assert estimate.basis == "arrays"
     function = getattr(kf, job.get("quantity", "cumulants"))
     arguments = {name: value for name, value in job.items() if name != "quantity"}
-    assert function(**arguments, runtime=kf.Runtime(1, max_memory=estimate.bytes * 5 // 4))
+    assert function(**arguments, runtime=kf.Runtime(1, max_memory=estimate.bytes))
     with pytest.raises(kf.ResourceLimitError):
         function(**arguments, runtime=kf.Runtime(1, max_memory=estimate.bytes // 2))
 

@@ -4,6 +4,8 @@ from flint import fmpq_mpoly, fmpz
 
 from ..algebra.scalars import Scalar
 
+PIECE_BYTES: int
+
 def term_bytes(variables: int, bits: int) -> int: ...
 
 class Assembly:

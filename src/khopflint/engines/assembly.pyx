@@ -23,6 +23,8 @@ cdef enum:
     PIECE = 1 << 20  # bytes
     BIG_INTEGER = 40  # the bytes of GMP's and malloc's headers, for a number past FLINT's 62 bits
 
+PIECE_BYTES = PIECE
+
 
 def term_bytes(variables, bits):
     """What a term takes in FLINT if an exponent fits a byte."""

@@ -39,10 +39,10 @@ def fewest_terms(question: Question) -> int:
     if any(not isinstance(x, str) and x < 0 for rate in set(question.rates) for x in rate):
         return 1
     seen: set[str] = set()
-    choices = []
+    n, choices = question.order, []
     for rate in question.rates:  # 1 to n nodes, which pick among the names that are new here
         new = {x for x in rate if isinstance(x, str)} - seen
-        choices.append(max(binomial_bound(question.order, len(new)) - 1, 1))
+        choices.append(max(binomial_bound(n, len(new)) - 1, 1))
         seen |= new
     terms = prod(sorted(choices)[question.cumulant :])
     if question.cumulant or not question.constant:

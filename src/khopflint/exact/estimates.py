@@ -29,16 +29,17 @@ class Estimate:
     """What a job would take.
 
     method: the engine that would run, or "formula" if none is needed.
-    states: the number of mixed moments that the generator would carry, or 0.
+    states: the number of mixed moments that the generator would carry, or the fold's monomials, or 0.
     primes: how many primes the result needs; 0 if it is not computed from residues.
     batches: the number of independent tasks, each of four primes.
     threads: how many threads would compute in this process.
     bytes: the peak memory that the job would add to this process; `basis` says how it is known.
-    work: all its operations, in units of about a nanosecond on one core; a loose upper bound
-        unless `basis` is "arrays".
+    work: all its operations, in units of about a nanosecond on one core; with a bound as `basis`,
+        a loose upper bound.
     limit: the memory that the job may have.
     basis: "arrays" if the sizes of the job's arrays give `bytes`. Where the number of terms is not
         known beforehand it is an "upper bound", or the "lower bound" for which the job is refused.
+        For the fold it is the growth from "low orders".
     refusal: why the job would be refused whatever the memory, or None.
     """
 
@@ -105,5 +106,7 @@ def described(plan: Plan, share: Share) -> Estimate:
     size, basis = share.bytes, "arrays" if cost.at_least is None else "lower bound"
     if cost.at_least is not None and size <= limit:
         size, basis = max(cost.peak(share.running), size), "upper bound"
+    if plan.method == "folding":
+        basis = "low orders"
     counts = cost.states, cost.primes, cost.batches, max(share.threads, 1)
     return Estimate(plan.method, *counts, size, cost.work, limit, basis, cost.refusal)

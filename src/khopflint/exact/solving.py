@@ -8,8 +8,7 @@ from flint import fmpq, fmpq_mpoly
 
 from .. import memory
 from ..engines.question import Factor, Plan, Question
-from ..engines.select import METHODS as METHODS
-from ..engines.select import select
+from ..engines.select import METHODS, select
 from ..errors import InputError, KhopflintWarning, ResourceLimitError, show
 from ..runtime.budget import Budget
 from ..runtime.cost import Share

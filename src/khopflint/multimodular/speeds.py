@@ -1,6 +1,7 @@
 """The picoseconds that the basic operations take on one core, as `bench/tune.py` measures them.
 
-They scale the `work` of an estimate. No result and no refusal depends on them.
+They scale the `work` of an estimate. No result depends on them, and of the refusals only that of a
+fold that would take hours.
 """
 
 ADDITION = 500

@@ -11,6 +11,9 @@ _SMALL = 3_000_000
 # The same for an upper bound, which is far above the real work. Ctrl-C waits no longer than this.
 _SMALL_BOUND = 100_000_000
 
+# With a 32nd of the large arrays, this covers the small ones that no plan lists.
+_SMALL_ARRAYS = 1 << 15
+
 
 class Cost(NamedTuple):
     """A job's needs. A unit of work is about a nanosecond on one core.
@@ -40,7 +43,7 @@ class Cost(NamedTuple):
     def peak(self, running: int) -> int:
         """The bytes that are held at most when `running` batches run here at a time."""
         kernel = self.tables + running * self.workspace if running else 0
-        return self.residues + max(kernel, self.assembly)
+        return (self.residues + max(kernel, self.assembly)) * 33 // 32 + _SMALL_ARRAYS
 
     def certain(self, running: int) -> int:
         """The bytes without which the job cannot end."""

@@ -65,5 +65,5 @@ def _cost(question: Question, orders: int) -> Cost:
     top = terms * term_bytes(2, n * (n.bit_length() // 2 + bits) // (1 + (terms > 1)))
     return cost._replace(
         work=cost.work + orders * n * RESULT_TERM // 1000,
-        assembly=cost.assembly + top + (orders - 1) * (top // (2 + (terms > 1)) + RESULT),
+        assembly=cost.assembly + top + (orders - 1) * (top // 2 + RESULT),
     )

@@ -21,7 +21,7 @@ from ....multimodular.speeds import ADDITION, PRODUCT
 from ....runtime.budget import footprint
 from ....runtime.cost import Cost
 from ....runtime.job import Execution
-from ...assembly import Assembly, term_bytes
+from ...assembly import PIECE_BYTES, Assembly, term_bytes
 from ...question import Plan, Question
 from ...sizes import RESULT, rebuilding_work
 from .. import costs
@@ -162,16 +162,17 @@ def _cost(driver: Driver, job: OneEndpointJob, values: Sequence[Scalar], lower: 
     every = largest * n // (axes + 1) + largest // 2 + 1
     held = every if job.first < n else largest
     batch = (_three_hops_cost if len(job.weights) == 2 else _general_cost)(job, every, held)
-    # In FLINT a coefficient has the bits of its integer, a cofactor, and the numbers put in.
-    exponents = [range(len(job.weights), job.degree(n) + 1), *job.ranges(n)]
-    numbers = sum(len(powers) * scalar_bits(x) for x, powers in zip(values, exponents, strict=True))
     terms, free = largest, axes
     if not isinstance(values[0], str):  # then the axis of the numeric rates collapses
-        for powers, unit in zip(exponents[1:], values[1:], strict=True):
+        for powers, unit in zip(job.ranges(n), values[1:], strict=True):
             if not isinstance(unit, str):
                 terms, free = largest // len(powers), axes - 1
-    top = terms * term_bytes(len(values), driver.bits + numbers)
-    results = 2 * top + lower * (top * n // (free + 2) + RESULT * n)
+    # In FLINT a coefficient has about the bits of its integer, and those of the numbers put in.
+    numbers = job.degree(n) * sum(map(scalar_bits, values))
+    term = term_bytes(len(values), _plain_bits(job, n) + numbers)
+    top = terms * term
+    results = 2 * top + 3 * min(largest * term, PIECE_BYTES)
+    results += lower * (top * n // (free + 2) + RESULT * n)
     cost = driver.cost(batch._replace(assembly=results, residues=VECTOR * held))
     return cost._replace(work=cost.work + rebuilding_work(held, cost.primes))
 
@@ -184,20 +185,22 @@ def _logarithm_work(job: OneEndpointJob) -> int:
 
 
 def _three_hops_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
-    n, rows = job.n, job.n if job.cumulant else job.n - job.first + 1
+    n, orders = job.n, job.n - job.first + 1
     work = 2 * n * (n * n * ADDITION + 6 * n * PRODUCT) // 1000 + _logarithm_work(job)
-    workspace = footprint(VECTOR * rows * (2 * n + 2 - rows)) + footprint(VECTOR * held)
-    if any(job.axis_of):  # one run for each power of the rates' product, and their values
+    moments = n * n if job.cumulant else orders * (2 * n - orders)
+    series = orders * (job.slope * (2 * n - orders) + job.cumulant) // 2
+    arrays = [moments, job.cumulant * series, 24 * n]  # the last stands for all of about n entries
+    if any(job.axis_of):  # one run for each power of the rates' product
         work *= job.degree(n) // 2
-        workspace += footprint(VECTOR * held * (3 - job.cumulant) // 2)
-    return Cost(work, 0, workspace=workspace, team=0)
+        arrays += [held, series * (job.degree(n) // 2)]
+    return Cost(work, 0, workspace=sum(footprint(VECTOR * size) for size in arrays), team=0)
 
 
 def _general_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
     d, n, states = len(job.weights), job.n, costs.count_states(len(job.weights), job.n)
     if not any(job.axis_of):
         tables, workspace = costs.table_bytes(d, n), costs.cell_bytes(d, n)
-        workspace += footprint(VECTOR * d * n * (n + 1) // 2) + footprint(VECTOR * held)
+        workspace += footprint(VECTOR * d * n * (n + 17) // 2) + footprint(VECTOR * held)
         work = costs.step_work(d, n, max(job.weights) > 1) + _logarithm_work(job)
     else:
         entries = _box_entries(job, states)
