@@ -14,6 +14,8 @@ import khopflint as kf
 from khopflint.engines.folding.monomials import Fold
 from khopflint.engines.folding.segments import process
 from khopflint.exact.piecewise import piecewise_estimate
+from khopflint.multimodular.crt import Residues
+from khopflint.multimodular.primes import choose_batches
 from khopflint.runtime.cancellation import Monitor
 
 MEMORY = 4 * 10**9
@@ -73,6 +75,9 @@ def constants():
     seconds, result = timed(kf.piecewise_moment, 2, 100, between=(1, 2))
     each = seconds / len(result.pieces[0].terms())
     row("a term of a piece (`pieces.TERM`)", seconds_text(each))
+    batches = choose_batches(250)
+    seconds, _ = timed(lambda: Residues(batches, [bytes(32)] * 250).rebuild(0, 1, 52 * 999))
+    row("the CRT's basis, for each pair of primes (`varying._BASIS`)", f"{seconds * 1e3:.0f} ns")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import pytest
 from flint import fmpq, fmpq_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from processes import Inline
 
 import khopflint as kf
 from khopflint.exact.any_distance import Nodes, Way, highest_order, values
@@ -172,3 +173,11 @@ def test_more_time_reaches_higher_orders():
     assert highest_order(asked, 3, 100) == 3
     assert highest_order(way(14, 7, profile((0, 3))), 8, 100) == 2
     assert highest_order(way(14, 7, profile((0, 3, 1))), 8, 100) == 1
+
+
+def test_long_numbers_go_into_the_piece_and_need_no_more_primes():
+    """A sweep would need thousands, in as many batches."""
+    asked, pool = way(4, fmpq(2 * 7**1500 + 1, 7**1500), profile((0, 3))), Inline()
+    moment = values(False, asked, 3, kf.Runtime(executor=pool))[3]
+    assert len(pool.tasks) == 1
+    assert moment == fmpq(*kf.piecewise_moment(4, 3)(t=asked.distance, lam=3).as_integer_ratio())

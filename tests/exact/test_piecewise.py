@@ -13,13 +13,9 @@ import pytest
 from flint import fmpq, fmpq_poly
 
 import khopflint as kf
+from khopflint import piecewise_cumulant, piecewise_moment
 from khopflint.exact.any_distance import Way, values
-from khopflint.exact.piecewise import (
-    piecewise_cumulant,
-    piecewise_estimate,
-    piecewise_moment,
-    piecewise_orders,
-)
+from khopflint.exact.piecewise import piecewise_estimate, piecewise_orders
 
 T, LAM = kf.Polynomial("t"), kf.Polynomial("lam")
 

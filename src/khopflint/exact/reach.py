@@ -38,7 +38,7 @@ def obstacle(plan: Plan, runtime: Runtime) -> str | None:
     if plan.cost.refusal is None and (limit := share.exceeded()) is not None:
         return (
             f"it needs about {memory.size_text(share.bytes)} of memory, and the limit is"
-            f" {memory.size_text(limit)}"
+            f" {memory.size_text(limit)} (see max_memory)"
         )
     return limited(plan, runtime).cost.refusal
 

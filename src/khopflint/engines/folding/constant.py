@@ -94,7 +94,7 @@ def _batch_cost(job: PieceJob, size: Size) -> Cost:
         work=int(steps + products * PRODUCT / 1000),
         assembly=0,
         states=size.monomials,
-        residues=VECTOR * job.size,
+        residues=job.batch_bytes(),
         tables=size.table_bytes,
         workspace=size.workspace(left, shared, *vectors, squares, 4 * job.size),
     )

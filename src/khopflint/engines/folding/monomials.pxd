@@ -30,8 +30,8 @@ cdef struct Source:
 
 @cython.final
 cdef class Monomials:
-    cdef readonly size_t count, edges, additions, weight
-    cdef size_t top, variables, cells, shears, words, room
+    cdef readonly size_t count, edges, additions, weight, words
+    cdef size_t top, variables, cells, shears, room
     cdef size_t *heavier
     cdef size_t *first_shear
     cdef size_t *variable

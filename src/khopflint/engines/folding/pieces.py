@@ -4,7 +4,7 @@ Every algorithm works at radius 1. There a moment or cumulant is Σ_m λ^m P_m(t
 T <= t <= T + 1, and at radius r it is Σ_m (λ r)^m P_m(t / r) / m!.
 """
 
-from math import comb, factorial, perm
+from math import comb, factorial, isqrt, perm
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpz_poly
@@ -70,5 +70,6 @@ class Request(NamedTuple):
         bits = degree * (2 * degree.bit_length() + numbers)
         kept = terms * 2 ** (2 - names) // (degree + 2) ** (2 - names)  # a number collapses an axis
         largest = min(terms, comb(degree + 2, 2))
-        work = terms * (TERM + (bits // 64) * (bits // 64 + degree) * LIMB // 1000)
+        limbs = bits // 64  # a term is in two Taylor shifts, and in products as by Karatsuba
+        work = terms * (TERM + limbs * (degree + 4 * isqrt(limbs)) * LIMB // 1000)
         return Cost(work, (kept + 2 * largest) * term_bytes(names, bits))

@@ -15,7 +15,7 @@ from ...runtime.budget import footprint
 from ...runtime.cancellation import Monitor
 from ...runtime.cost import Cost
 from .monomials import Fold, Monomials, TooManyEdgesError
-from .segments import Process, TooManyTermsError, process
+from .segments import TooManyTermsError, process
 
 EDGE = 80
 """The nanoseconds to find one image of a monomial, as `bench/folding.py` measures them."""
@@ -42,7 +42,7 @@ class Side(NamedTuple):
 
 
 class Size(NamedTuple):
-    """A fold. `words` is about the length of a monomial's key."""
+    """A fold. `words` is the length of a monomial's key at the last order that was measured."""
 
     before: Side
     after: Side
@@ -74,33 +74,32 @@ class Sizes:
 
     def __init__(self, k: int, cell: int) -> None:
         self.k, self.cell = k, cell
-        self._rules: Process | None = None
         self._measured = [Size(Side(1, 0, 0, 0), Side(1, 0, 0, 0), 1)]
+        self._measurable = 0
         with suppress(TooManyTermsError):
-            self._rules = process(k, cell)
+            self._rules, self._measurable = process(k, cell), _MEASURED_ORDERS
 
     def at(self, n: int) -> Size | None:
-        """The size at order n, or None if it is past all reach.
+        """The size at order n, from the orders up to half of it; None if it is past all reach.
 
         That is so if the indices of the monomials pass 32 bits. A fold whose first order is too
         large to measure is taken to be past reach too, since its second has that size squared.
         """
-        known = 0
-        while known < min((n + 1) // 2, _MEASURED_ORDERS) and self._measure(known + 1):
-            known += 1
+        half = (n + 1) // 2
+        while (order := len(self._measured)) <= min(half, self._measurable):
+            try:
+                self._measured.append(self._measure(order))
+            except TooManyEdgesError:
+                self._measurable = order - 1
+        known = min(half, self._measurable)
         size = self._continued(known, n) if known else None
         return size if size is not None and size.monomials < _INDICES else None
 
-    def _measure(self, order: int) -> bool:
-        if order == len(self._measured) and self._rules is not None:
-            rules, self._rules = self._rules, None  # for good, if this order is too large
-            if order == 1 or self._continued(order - 1, order).edges <= _MEASURED_EDGES:
-                with suppress(TooManyEdgesError):
-                    fold = Fold(rules, order, Monitor(), _MEASURED_EDGES)
-                    words = len(rules.weights) // 12 + 1
-                    self._measured.append(Size(_side(fold.before), _side(fold.after), words))
-                    self._rules = rules
-        return order < len(self._measured)
+    def _measure(self, order: int) -> Size:
+        if order > 1 and self._continued(order - 1, order).edges > _MEASURED_EDGES:
+            raise TooManyEdgesError
+        fold = Fold(self._rules, order, Monitor(), _MEASURED_EDGES)
+        return Size(_side(fold.before), _side(fold.after), fold.after.words)
 
     def _continued(self, known: int, n: int) -> Size:
         sizes = self._measured[: known + 1]

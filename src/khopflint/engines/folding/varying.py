@@ -26,6 +26,9 @@ from .phases import Phases
 from .segments import process
 from .sizes import EDGE, TOO_LARGE, Size, Sizes
 
+_BASIS = 50
+"""The nanoseconds to build the CRT's basis, for each pair of primes; see `bench/folding.py`."""
+
 _Numerators: TypeAlias = tuple[tuple[int, ...], ...]
 """For each phase, those of the rates' coefficients, by degree and then by cell."""
 
@@ -85,7 +88,8 @@ def plan_moments(phases: Phases, n: int, sizes: Sizes) -> Plan:
     if (size := sizes.at(n)) is None:
         return Plan("folding", TOO_LARGE, run)
     cost = driver.cost(_batch_cost(job, size)._replace(assembly=n * bits // 2))
-    work = cost.work + n * cost.primes**2 * LIMB // 1000 + EDGE * size.edges
+    crt = cost.primes**2 * (_BASIS + n * LIMB // 1000)
+    work = cost.work + crt + EDGE * size.edges
     return Plan("folding", cost._replace(work=work), run, driver)
 
 
