@@ -14,16 +14,13 @@ import khopflint as kf
 from khopflint.engines.folding.monomials import Fold
 from khopflint.engines.folding.segments import process
 from khopflint.exact.piecewise import piecewise_estimate
+from khopflint.memory import size_text
 from khopflint.multimodular.crt import Residues
 from khopflint.multimodular.primes import choose_batches
 from khopflint.runtime.cancellation import Monitor
 
 MEMORY = 4 * 10**9
 ONE_CORE = kf.Runtime(threads=1, max_memory=MEMORY)
-
-
-def megabytes(size):
-    return f"{size / 1e6:,.0f} MB"
 
 
 def speed():
@@ -42,7 +39,7 @@ def large():
         job = piecewise_estimate("cumulant", k, n, runtime=ONE_CORE)
         use = isolated(kf.piecewise_cumulant, k, n, runtime=ONE_CORE)
         times = seconds_text(use.seconds), seconds_text(job.work / 1e9)
-        sizes = megabytes(use.added), megabytes(job.bytes)
+        sizes = size_text(use.added), size_text(job.bytes)
         row(f"`piecewise_cumulant({k}, {n})`", f"{job.states:,}" if n > 2 else "", *times, *sizes)
 
 

@@ -60,5 +60,5 @@ def within_reach(planner: Planner, n: int, runtime: Runtime) -> list[fmpq_mpoly]
     raise ResourceLimitError(
         f"order {n} is out of reach here, as {reason};"
         f" {f'order {order} would fit' if order else 'no order would fit'}, and simulation works"
-        " at any size (HopCount.rvs, or khopflint simulate)"
+        " (HopCount.rvs, or khopflint simulate)"
     )

@@ -26,7 +26,7 @@ from .phases import Phases
 from .segments import process
 from .sizes import EDGE, TOO_LARGE, Size, Sizes
 
-_BASIS = 50
+_BASIS = 100
 """The nanoseconds to build the CRT's basis, for each pair of primes; see `bench/folding.py`."""
 
 _Numerators: TypeAlias = tuple[tuple[int, ...], ...]
