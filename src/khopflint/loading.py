@@ -8,7 +8,7 @@ such a limit the room is checked first.
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 from types import ModuleType
 
@@ -26,6 +26,10 @@ _BLAS_THREAD = 45 << 20
 _BLAS_THREADS = "OPENBLAS_NUM_THREADS"
 
 _NEED_NUMPY = ("matplotlib", "distributed")
+
+# SciPy imports this, which fails once the main thread has ended. A thread may outlive that.
+with suppress(RuntimeError):
+    import_module("concurrent.futures.thread")
 
 
 def prepare_numpy(scipy: bool = False) -> None:

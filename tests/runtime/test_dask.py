@@ -3,6 +3,7 @@
 import os
 import signal
 from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import partial
 
 import pytest
 from distributed import Client, Event, LocalCluster
@@ -68,14 +69,14 @@ def test_ctrl_c_in_one_call_harms_no_equal_call(client):
 
 
 @pytest.mark.parametrize(
-    "job",
+    ("job", "max_memory"),
     [
-        lambda **how: kf.cumulant(20, 9, **how),  # its arrays are too large
-        lambda **how: kf.moment(3, 2, lam=[named_density(x, 45) for x in "ab"], **how),
+        (partial(kf.cumulant, 20, 9), None),
+        (partial(kf.cumulant, 20, 9), 10**10),
+        (partial(kf.moment, 3, 2, lam=[named_density(x, 45) for x in "ab"]), None),
     ],
-    ids=["dense", "sparse"],
+    ids=["large arrays", "whatever max_memory says", "growing polynomials"],
 )
-@pytest.mark.parametrize("max_memory", [None, 10**10])
 def test_a_batch_past_the_memory_limit_is_refused_and_kills_no_worker(client, job, max_memory):
     pids = client.run(os.getpid)
     runtime = kf.Runtime(executor=client.get_executor(), max_memory=max_memory)

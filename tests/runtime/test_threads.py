@@ -29,12 +29,12 @@ JOBS = """[
 
 
 def test_jobs_run_after_the_main_thread_has_ended():
-    """First in a thread that outlives it, which also does the imports, and then in `atexit`."""
+    """First in a thread that outlives it, which is the first to need SciPy, and then in `atexit`."""
     output = python(f"""
 import atexit, threading
+import khopflint as kf
 
 def jobs():
-    import khopflint as kf
     print({JOBS})
 
 atexit.register(jobs)
