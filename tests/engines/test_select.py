@@ -12,6 +12,7 @@ from khopflint.engines.select import select
 from khopflint.engines.sizes import fewest_terms, most_terms
 from khopflint.exact.arguments import factors_of, read_endpoints, read_model
 from khopflint.runtime.budget import Budget
+from khopflint.runtime.cost import Cost
 from khopflint.runtime.job import Execution
 from khopflint.runtime.progress import ignore
 
@@ -50,7 +51,8 @@ def test_the_bounds_on_terms_and_on_memory_hold(job, cumulant, method):
     named = sum(isinstance(tau, str) for tau in taus)
     assert fewest_terms(question) <= len(answer) <= most_terms(model.rates, sum(powers), named)
     if plan.cost.at_least is not None:
-        assert plan.cost.at_least <= budget.peak <= plan.cost.peak(1)
+        allowance = 2 * Cost(0, 0).peak(0)  # a dense part's, for small arrays
+        assert plan.cost.at_least - allowance <= budget.peak <= plan.cost.peak(1)
 
 
 @pytest.mark.parametrize(

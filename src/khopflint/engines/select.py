@@ -1,18 +1,27 @@
-"""Which algorithm answers a question: the first row of `ALGORITHMS` that accepts it.
+"""Which algorithm answers a question: the first row that accepts it.
 
+`ALGORITHMS` is for questions in the lenses, and `PIECE_ALGORITHMS` for polynomials in the distance.
 To add an algorithm, give it a folder and a row.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from ..runtime.cost import Share, share_out
 from ..runtime.settings import Runtime
 from . import formulas
+from .folding.constant import plan_piece
+from .folding.last_piece import plan_last_piece
+from .folding.one_path import plan_mean_pieces
+from .folding.pieces import Request
+from .folding.sizes import Sizes
+from .folding.two_paths import plan_two_paths
 from .generator import placeholders, poisson, time_change
 from .generator.endpoints import plan as endpoints
 from .generator.one_endpoint import plan as one_endpoint
 from .generator.sparse import plan as sparse
+from .in_turn import in_turn
 from .partitions.recursions import plan as plan_partitions
 from .question import Plan, Question
 
@@ -37,7 +46,7 @@ def _in_new_time(question: Question) -> list[Plan]:
     return time_change.plans(question, _first_plans)
 
 
-def _always(question: Question) -> bool:
+def _always(question: object) -> bool:
     return True
 
 
@@ -60,6 +69,47 @@ ALGORITHMS = (
     Algorithm(_GENERATOR, _always, _one(sparse.plan)),
     Algorithm(("partitions",), _always, _one(plan_partitions)),
 )
+
+
+class Pieces(NamedTuple):
+    """A request for the pieces of some cells, with the sizes of each cell's fold."""
+
+    request: Request
+    cells: range
+    sizes: Callable[[int], Sizes]
+    runtime: Runtime
+
+
+class PieceAlgorithm(NamedTuple):
+    """`plans` together give all the pieces."""
+
+    accepts: Callable[[Pieces], bool]
+    plans: Callable[[Pieces], Iterable[Plan]]
+
+
+def _last_piece(x: Pieces) -> list[Plan]:
+    return [plan_last_piece(x.request, lambda question: select(question, "auto", x.runtime)[0])]
+
+
+def _two_paths_are_faster(x: Pieces) -> bool:
+    return x.request.n == 2 and x.cells[-1] > 0  # in cell 0 the fold has two variables at every k
+
+
+PIECE_ALGORITHMS = (
+    PieceAlgorithm(lambda x: x.cells[0] == x.request.k - 1, _last_piece),
+    PieceAlgorithm(lambda x: x.request.n == 1, lambda x: [plan_mean_pieces(x.request, x.cells)]),
+    PieceAlgorithm(_two_paths_are_faster, lambda x: [plan_two_paths(x.request, x.cells)]),
+    PieceAlgorithm(_always, lambda x: (plan_piece(x.request, x.sizes(cell)) for cell in x.cells)),
+)
+
+
+def select_pieces(pieces: Pieces) -> Plan:
+    """The plan for them all. The last cell is taken apart from those before it."""
+    start, stop, last = pieces.cells.start, pieces.cells.stop, pieces.request.k - 1
+    groups = (range(start, min(stop, last)), range(max(start, last), stop))
+    parts = (pieces._replace(cells=cells) for cells in groups if cells)
+    chosen = (next(row for row in PIECE_ALGORITHMS if row.accepts(x)).plans(x) for x in parts)
+    return in_turn(chain.from_iterable(chosen))
 
 
 def select(question: Question, method: str, runtime: Runtime) -> tuple[Plan, Share]:

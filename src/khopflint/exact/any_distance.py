@@ -15,10 +15,10 @@ from ..engines.folding.pieces import Request
 from ..engines.folding.sizes import Sizes
 from ..engines.folding.varying import plan_moments
 from ..engines.question import Factor, Plan
+from ..engines.select import Pieces, select_pieces
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import read_single
 from .density import Density
-from .piece_plans import plan_cells
 from .reach import Planner, highest, obstacle, within_reach
 from .solving import prepare
 
@@ -80,7 +80,7 @@ def _planner(way: Way, runtime: Runtime) -> Planner:
 
     def piece(lam: fmpq | str, n: int) -> Plan:
         request = Request(False, k, 1, n, distance, radius, lam)
-        return plan_cells(request, range(cell, cell + 1), sizes, runtime)
+        return select_pieces(Pieces(request, range(cell, cell + 1), sizes, runtime))
 
     if isinstance(relays, Nodes):
         return partial(piece, "lam")

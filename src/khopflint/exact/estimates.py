@@ -29,7 +29,7 @@ class Estimate:
     """What a job would take.
 
     method: the engine that would run, or "formula" if none is needed.
-    states: the number of mixed moments that the generator would carry, or the fold's monomials, or 0.
+    states: the number of mixed moments that the generator or the fold would carry, or 0.
     primes: how many primes the result needs; 0 if it is not computed from residues.
     batches: the number of independent tasks, each of four primes.
     threads: how many threads would compute in this process.

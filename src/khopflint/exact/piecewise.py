@@ -12,16 +12,16 @@ from ..algebra.rings import ring
 from ..algebra.scalars import Number, read_integer, read_number, read_scalar
 from ..algebra.sequences import is_sequence, read_sequence
 from ..engines.folding.pieces import Request
-from ..engines.folding.plans import in_turn
 from ..engines.folding.sizes import Sizes
+from ..engines.in_turn import in_turn
 from ..engines.question import Plan
+from ..engines.select import Pieces, select_pieces
 from ..errors import InputError, show
 from ..runtime.cost import share_out
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import MAX_HOPS, read_order
 from .density import as_density
 from .estimates import Estimate, described
-from .piece_plans import plan_cells
 from .reach import Planner, limited, within_reach
 
 
@@ -125,7 +125,7 @@ class _Job(NamedTuple):
 
         def plan(n: int) -> Plan:
             request = self.request._replace(first=1 if self.lower else n, n=n)
-            return plan_cells(request, self.cells, sizes, self.runtime)
+            return select_pieces(Pieces(request, self.cells, sizes, self.runtime))
 
         return plan
 

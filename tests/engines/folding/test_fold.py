@@ -14,11 +14,11 @@ from khopflint.engines.folding.monomials import Fold
 from khopflint.engines.folding.one_path import plan_mean, plan_mean_pieces
 from khopflint.engines.folding.phases import cut
 from khopflint.engines.folding.pieces import Request
-from khopflint.engines.folding.plans import in_turn
 from khopflint.engines.folding.segments import process
 from khopflint.engines.folding.sizes import Sizes
 from khopflint.engines.folding.two_paths import plan_two_paths
 from khopflint.engines.folding.varying import plan_moments
+from khopflint.engines.in_turn import in_turn
 from khopflint.engines.question import Plan
 from khopflint.multimodular.driver import Driver
 from khopflint.multimodular.primes import choose_batches

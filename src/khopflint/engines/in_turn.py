@@ -1,29 +1,14 @@
-"""Which algorithm gives which pieces, and one plan from those of several."""
+"""One plan from several, which run in turn."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from functools import partial
 
 from flint import fmpq_mpoly
 
-from ...runtime.cost import Cost, share_out
-from ...runtime.job import Execution
-from ...runtime.progress import Report
-from ..question import Plan
-from .constant import plan_piece
-from .one_path import plan_mean_pieces
-from .pieces import Request
-from .sizes import Sizes
-from .two_paths import plan_two_paths
-
-
-def plan_pieces(request: Request, cells: range, sizes: Callable[[int], Sizes]) -> Iterator[Plan]:
-    """Plans that together give the pieces of these cells, of which there is at least one."""
-    if request.n == 1:
-        yield plan_mean_pieces(request, cells)
-    elif request.n == 2 and cells[-1] > 0:  # in cell 0 the fold has two variables at every k
-        yield plan_two_paths(request, cells)
-    else:
-        yield from (plan_piece(request, sizes(cell)) for cell in cells)
+from ..runtime.cost import Cost, share_out
+from ..runtime.job import Execution
+from ..runtime.progress import Report
+from .question import Plan
 
 
 def in_turn(plans: Iterable[Plan]) -> Plan:
