@@ -28,3 +28,20 @@ class Samples(_Job):
 
     def job(self, threads):
         kf.HopCount(4, "3.5", 1, 20, runtime=kf.Runtime(threads=threads)).rvs(100_000, 1)
+
+
+class Connection(_Job):
+    params = [[5, 50, 150]]
+    param_names = ["k"]
+
+    def job(self, k):
+        kf.HopCount(k, f"{3 * k + 1}/5", 1, 100).outage_probability()
+
+
+class Tail(_Job):
+    params = [[(5, 1000), (10, 1500)]]
+    param_names = ["k, metres"]
+
+    def job(self, setting):
+        h = kf.HopCount(*setting, 250, "0.05")
+        h.tail(h.mean(), random_state=1)

@@ -27,6 +27,18 @@ def cumulants(figure):
         kf.plot_against_tau(4, quantity, n, density=10, size=1_000_000, random_state=n, ax=ax)
 
 
+def against_distance(figure):
+    for n, ax in enumerate(figure.subplots(2, 2).flat, 1):
+        kf.plot_against_distance(4, "cumulant", n=n, density=3, size=10**6, random_state=n, ax=ax)
+
+
+def road(figure):
+    figure.set_size_inches(9, 3.6)
+    for quantity, ax in zip(("connection", "mean"), figure.subplots(1, 2), strict=True):
+        hops = [4, 5, 6] if quantity == "connection" else 6
+        kf.plot_against_distance(hops, quantity, radius=250, density="0.02", random_state=1, ax=ax)
+
+
 def histograms(figure):
     panels = [(k, density) for k in (3, 4) for density in (5, 400)]
     for (k, density), ax in zip(panels, figure.subplots(2, 2).flat, strict=True):
@@ -57,7 +69,8 @@ def timings(figure):
 
 
 if __name__ == "__main__":
-    for draw in (graph, moments, cumulants, histograms, normal_limit, timings):
+    drawings = graph, moments, cumulants, against_distance, road, histograms, normal_limit, timings
+    for draw in drawings:
         if draw.__name__ in (sys.argv[1:] or [draw.__name__]):
             figure = Figure((9, 6), layout="constrained")
             draw(figure)

@@ -1,5 +1,8 @@
+import csv
 import json
+import re
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -31,6 +34,94 @@ def test_describe_gives_no_tail_that_is_below_the_laws_accuracy(command):
     assert near["at_least"]["exact"] == near["connection_probability"]
 
 
+def test_what_is_simulated_is_marked_and_never_under_an_exact_key(command):
+    job = "describe -k 14 --distance 7.5 --density 6 --at-least 1e9 --size 5000 --seed 1"
+    text, report = command(job)[1], json.loads(command(f"{job} --format json")[1])
+    assert text == command(job)[1]
+    assert (report["kurtosis"], report["quantiles"], report["at_least"]["exact"]) == (None,) * 3
+    assert (report["at_least"]["method"], report["simulated"]["size"]) == ("simulation", 5000)
+    assert not {"mean", "connection_probability"} & set(report["simulated"])
+    median = report["simulated"]["quantiles"]["0.5"]
+    assert median["low"] < median["estimate"] < median["high"]
+    assert re.search(r"^P\(at least 1000000000\) +0\.\d\d?  \(simulated; 0\S+ to 0", text, re.M)
+    assert re.search(r"^excess kurtosis .*simulated.*may be far more", text, re.M)
+    assert not re.search(r"rvs|cdf_bounds|[eE]dgeworth", text)
+
+
+def test_exact_simulates_nothing_and_waits_for_the_law(command):
+    output = command("describe -k 3 --distance 1.5 --density 3 --at-least 9 --exact")[1]
+    assert ("simulated" in output, "(proven)" in output) == (False, True)
+    assert "leave out --exact" in output
+    job = "describe -k 6 --distance 5 --density 0.18 --size 9 --at-least 2 --format json"
+    quick, waited = (json.loads(command(job + x)[1])["at_least"] for x in ("", " --exact"))
+    assert (quick["exact"], quick["low"] < waited["exact"] < quick["high"]) == (None, True)
+
+
+def test_an_underflow_is_not_printed_as_zero(command):
+    setting = "describe -k 3 --distance 2 --exact --density"
+    job = f"{setting} 1000"
+    assert re.search(r"^P\(no route\) +5.08103e-432$", command(job)[1], re.M)  # 1001 e^-1000
+    report = json.loads(command(f"{job} --format json")[1], parse_float=Decimal)
+    assert abs(report["outage_probability"] / (1001 * Decimal(-1000).exp()) - 1) < 1e-14
+    assert re.search(r"^P\(no route\) +<1e-300$", command(f"{setting} 1e30")[1], re.M)
+
+
+@pytest.mark.parametrize("name", ["describe", "simulate"])
+def test_a_table_has_a_row_for_each_distance(command, name):
+    job = f"{name} -k 3 --density 3 --at-least 4 --size 2000 --seed 1 --distance"
+    rows = list(
+        csv.DictReader(command(f"{job} 2:3:0.4 --distance 1.5 --format csv")[1].splitlines())
+    )
+    assert [row["distance"] for row in rows] == ["2", "2.4", "2.8", "3", "1.5"]
+    exact = "mean" if name == "describe" else "mean_exact"
+    assert [row[exact] for row in rows] == ["4.5", "1.62", "0.18", "0", "6.75"]
+    assert (
+        float(rows[4]["at_least_low"])
+        < float(rows[4]["at_least"])
+        < float(rows[4]["at_least_high"])
+    )
+    table = json.loads(command(f"{job} 1.5 --distance 2 --format json")[1])
+    assert table["rows"][0] == json.loads(command(f"{job} 1.5 --format json")[1])
+    _, header, row, note = command(f"{job} 1.5:1.5:1")[1].splitlines()
+    assert (header.split()[0], row.split()[0], "~ is simulated" in note) == (
+        "distance",
+        "1.5",
+        True,
+    )
+    assert re.fullmatch(r"~0\.\d\d?±0\.0\d", row.split()[-1])
+
+
+@pytest.mark.parametrize(
+    ("setting", "line"),
+    [
+        (
+            "-k 12 --distance 5.5 --density steps:0,0.01,2,0.02,6 --size 99",
+            r"P\(any route\) +at most \de-21",
+        ),
+        ("-k 50 --distance 40.1 --density 100 --size 20", r"variance +\S+e\+16\d  \(simulated"),
+        (
+            "-k 2 --distance 1 --density 1e40 --at-least 1e40",
+            r"P\(at least 1e\+40\) +between 0.\d and 0.\d  \(proven",
+        ),
+    ],
+)
+def test_extreme_settings_get_figures_too(command, setting, line):
+    assert re.search(f"^{line}", command(f"describe {setting} --seed 1")[1], re.M)
+
+
+def test_a_table_shows_progress_on_a_terminal(command, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr("khopflint.runtime.progress._DELAY", 0)
+    assert "the table" in command("describe -k 2 --distance 1:2:0.5 --density 3")[2]
+
+
+def test_simulate_gives_a_limit_for_what_it_never_saw(command):
+    job = "simulate -k 3 --distance 2.4 --density 3 --size 1000 --seed 1 --at-least"
+    row = json.loads(command(f"{job} 5 --format json")[1])["estimates"]["at_least"]
+    assert row["low"] < row["exact"] == kf.HopCount(3, 2.4, 1, 3).sf(4) < row["high"]
+    assert re.search(r"P\(at least 90\) +at most 0.006 ", command(f"{job} 90")[1])
+
+
 @pytest.mark.parametrize(
     "line",
     [
@@ -43,7 +134,7 @@ def test_a_plot_past_the_range_of_a_float_is_refused(command, line):
     assert (status, "range of a float" in message, Path("a.png").exists()) == (1, True, False)
 
 
-@pytest.mark.parametrize("name", ["describe", "simulate --size 50"])
+@pytest.mark.parametrize("name", ["describe --size 50", "simulate --size 50"])
 @pytest.mark.parametrize(
     ("setting", "mean"),
     [
@@ -51,6 +142,8 @@ def test_a_plot_past_the_range_of_a_float_is_refused(command, line):
         ("-k 4 --distance 9 --density 3", "0"),
         ("-k 3 --distance 2 --density 2 --density 3", "3"),
         ("-k 3 --distance 2.4 --density poly:0,6", "10449/1250"),
+        ("-k 4 --distance 2.5 --density steps:0,2,0.75,5,1.6,1,3", "47891/4800"),
+        ("-k 4 --distance 2.5 --nodes 12 --length 4", "1265/128"),
     ],
 )
 def test_every_kind_of_setting(command, name, setting, mean):
@@ -74,6 +167,16 @@ def test_simulate_is_repeatable_and_near_the_exact_values(command):
         ("describe -k 3 --distance 2", "--density: it is missing"),
         ("describe -k 3 --distance 2 --density poly:1,-1", "--density: it is negative"),
         ("simulate -k 3 --distance 2 --density 1 --seed x", "--seed: "),
+        ("describe -k 3 --distance 2 --density 1 --nodes 4", "--nodes: "),
+        ("describe -k 3 --distance 2 --nodes 4 --length 1", "--length: "),
+        ("describe -k 3 --distance 2 --density steps:0,1,1", "--density: its steps"),
+        ("describe -k 3 --distance 2 --density 1 --size 0", "--size: "),
+        ("describe -k 3 --distance 1:3 --density 1", "first:last:step"),
+        ("describe -k 3 --distance 1:3:0 --density 1", "positive step"),
+        ("describe -k 3 --distance 3:1:1 --density 1", "does not rise"),
+        ("describe -k 3 --distance 1:3:1e-9 --density 1", "longer step"),
+        ("plot graph -k 3 --distance 1:2:1 --density 1 -o a.png", "--distance: "),
+        ("plot skewness -k 3 --nodes 5 -o a.png", "--nodes: "),
         ("plot graph -k 3 --density 1 -o a.png", "--distance: "),
         ("plot skewness -k 3 -o a.bmp", "--output: "),
         ("plot distance -k 3 --density 0 -o a.png", "--density: "),

@@ -9,6 +9,7 @@ from scipy import stats
 
 import khopflint as kf
 from khopflint.stats.expansions import Series
+from khopflint.stats.stieltjes import MomentBounds
 
 DENSE = kf.HopCount(3, 2, 1, 60)
 LEVELS = [0.01, 0.1, 0.5, 0.9, 0.99]
@@ -80,6 +81,37 @@ def test_the_bounds_hold_and_tighten(k, density):
         widths.append(high - low)
     assert (np.diff(widths, axis=0) < 1e-9).all()
     assert widths[-1].mean() < widths[2].mean()
+
+
+@pytest.mark.parametrize("order", [1, 2, 5, 8, 16])
+def test_the_bounds_hold_for_a_count_with_few_values(order):
+    h, law, x = kf.HopCount(2, 1.5, nodes=4, length=2), stats.binom(4, 0.25), np.arange(-1, 6)
+    low, high = h.cdf_bounds(x, order)
+    assert ((low - 1e-15 <= law.cdf(x)) & (law.cdf(x) <= high + 1e-15)).all()
+    assert order < 16 or (high - low).max() < 1e-9
+    assert kf.HopCount(2, 1.5, nodes=1).sf_bounds(0, order)[1] == pytest.approx(1 / 3)
+
+
+def test_bounds_and_series_where_lenses_overlap():
+    h = kf.HopCount(3, 1.5, 1, kf.Density.steps([0, 0.75, 2], [90, 60]))
+    samples, x = h.rvs(20_000, 1), np.array([3300, 4200, 5200])
+    seen = (samples[:, None] <= x).mean(axis=0)
+    low, high = h.cdf_bounds(x, 6)
+    assert ((low < seen) & (seen < high) & (high - low < 0.7)).all()
+    assert h.edgeworth(6).cdf(x[1:]) == pytest.approx(seen[1:], abs=0.01)
+    with pytest.warns(kf.ApproximationWarning):  # the count is C(N, 2), with wide gaps
+        kf.HopCount(3, 1, 1, 500).edgeworth().pdf(125_000)
+
+
+def test_bounds_of_a_high_order_go_in_small_reported_steps():
+    reports = []
+    known = MomentBounds(
+        [fmpq(int(m)) for m in kf.HopCount(2, 1, 1, 10).moments(60)], 1, reports.append
+    )
+    before = len(reports)
+    known.cdf(40)
+    assert (before > 50, len(reports) - before > 20, max(np.diff(reports)) < 0.01) == (True,) * 3
+    assert 0.5 < reports[-1] <= 1
 
 
 def test_low_orders_are_markov_and_cantelli_rounded_outward():

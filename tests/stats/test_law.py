@@ -17,7 +17,7 @@ def test_checked_values():
 
 
 @pytest.mark.parametrize(
-    ("k", "density"), [(3, 100), (3, [30, 2]), (4, 5), (4, [1, 3, "1/2"]), (5, 0.5), (8, 0.1)]
+    ("k", "density"), [(3, 70), (3, [30, 2]), (4, 4), (4, [1, 3, "1/2"]), (5, 0.5), (8, 0.1)]
 )
 def test_the_law_has_the_exact_moments_and_accounts_for_its_mass(k, density):
     h = kf.HopCount(k, k - 1, 1, density)

@@ -39,6 +39,67 @@ def test_the_histogram_and_its_densities_have_mass_one(ax):
     assert [heights @ np.diff(edges), *curves] == pytest.approx([1, 1, 1], abs=2e-3)
 
 
+@pytest.mark.parametrize(
+    ("setting", "verdict"),
+    [((5, 1100, 250, 0.02), "not to be trusted"), ((14, 7, 1, 3), "out of reach"), ((3, 9), None)],
+)
+def test_the_histogram_draws_its_samples_where_there_is_no_series(ax, setting, verdict):
+    kf.plot_histogram(kf.HopCount(*setting), size=2000, random_state=1, ax=ax)
+    heights, edges, _ = ax.patches[0].get_data()
+    assert heights @ np.diff(edges) == pytest.approx(1, abs=0.02)
+    assert all((np.asarray(line.get_ydata()) >= 0).all() for line in ax.lines)
+    labels = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert [x for x in labels if "Edgeworth" in x] == [f"Edgeworth (4): {verdict}"] * bool(verdict)
+    assert ax.get_title().startswith(f"k = {setting[0]}; distance {setting[1]}; radius ")
+
+
+def curve(ax, k):
+    [line] = [line for line in ax.lines if line.get_label() == f"k = {k}"]
+    return dict(line.get_xydata())
+
+
+def test_the_probability_against_distance_for_several_k(ax):
+    kf.plot_against_distance([3, 4], radius=100, density=0.03, size=4000, random_state=1, ax=ax)
+    assert curve(ax, 4)[250] == kf.HopCount(4, 2.5, 1, 3).connection_probability()
+    assert (curve(ax, 3)[0], curve(ax, 3)[300], max(curve(ax, 3))) == (0, 0, 300)
+    for k, bars in zip((3, 4), ax.containers, strict=True):
+        for x, y in bars.lines[0].get_xydata():
+            assert y == pytest.approx(curve(ax, k)[x], abs=0.03)
+    assert ax.get_title() == "k = 3, 4; radius 100; density 0.03"
+
+
+def test_the_mean_has_a_band_of_one_deviation(ax):
+    kf.plot_against_distance(3, "mean", nodes=30, length=4, distances=[2, 1.5], size=0, ax=ax)
+    h = kf.HopCount(3, 1.5, nodes=30, length=4)
+    band = sorted({y for x, y in ax.collections[0].get_paths()[0].vertices if x == 1.5})
+    assert [curve(ax, 3)[1.5], *band] == pytest.approx([h.mean() + i * h.std() for i in (0, -1, 1)])
+    assert ax.get_title() == "k = 3; radius 1; 30 nodes on a length of 4"
+
+
+def test_a_cumulant_and_fewer_hops_against_distance(ax):
+    kf.plot_against_distance(4, "cumulant", n=3, density=3, distances=[2.5], size=0, ax=ax)
+    assert curve(ax, 4) == {2.5: 1000303623 / 35840}
+    kf.plot_against_distance(5, density=3, at_most=True, distances=[0.5, 6], ax=ax)
+    assert curve(ax, 5) == {0.5: 1, 6: 0}
+
+
+def test_samples_stand_in_where_the_curve_is_out_of_reach(ax):
+    steps = kf.Density.steps([0, 1, 2.5], [2, 5])
+    kf.plot_against_distance(4, density=steps, size=500, random_state=1, ax=ax)
+    assert (np.isnan(curve(ax, 4)[2]), max(curve(ax, 4))) == (True, 2.5)
+    assert ax.containers[0].lines[0].get_ydata().max() > 0.5
+    with pytest.warns(kf.KhopflintWarning, match="left out"):
+        kf.plot_against_distance(4, density=steps, size=0, ax=ax)
+
+
+@pytest.mark.parametrize(
+    "bad", [{"k": []}, {"quantity": "x"}, {"distances": []}, {"at_most": 1}, {"nodes": -1}]
+)
+def test_bad_input_for_a_curve(ax, bad):
+    with pytest.raises(kf.InputError, match=f"^{next(iter(bad))}: "):
+        kf.plot_against_distance(**{"k": 3, "ax": ax} | bad)
+
+
 def test_the_limit_line_has_slope_minus_one_half(ax):
     kf.plot_normal_limit(3, [40, 10], tau="1/2", ax=ax)
     line, points = (np.log(line.get_xydata()) for line in ax.lines[:2])

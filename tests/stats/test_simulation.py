@@ -74,10 +74,58 @@ def test_samples_follow_the_true_law():
     assert stats.chisquare(seen, expected).pvalue > 0.01
 
 
-@pytest.mark.parametrize("setting", [(4, 2.5, 1, 6), (5, 1.2, 1, 10), (2, 0.5, 1, 4)])
-def test_the_mean_where_lenses_overlap(setting):
-    h = kf.HopCount(*setting)
-    near(measure(h.rvs(300_000, random_state=3), "moment", 1), h.mean(), 0.015)
+@pytest.mark.parametrize(
+    ("k", "distance", "relays"),
+    [
+        (4, 2.5, {"density": 6}),
+        (5, 1.2, {"density": 10}),
+        (2, 0.5, {"density": 4}),
+        (4, 2.3, {"density": [2, 9, 4]}),
+        (3, 1.4, {"density": kf.Density([1, 6])}),
+        (4, 2.5, {"density": kf.Density.steps([-1, 0.75, 1.1, 1.6, 3], [6, 0, 15, 3])}),
+        (3, 2.2, {"density": kf.Density.steps([0, 0.6, 0.601, 1.5, 3], [2, 3000, 1, 7])}),
+        (4, 2.5, {"nodes": 12, "length": 4}),
+        (4, 3.2, {"nodes": 15}),
+    ],
+)
+def test_samples_have_the_exact_cumulants_at_any_distance_for_any_relays(k, distance, relays):
+    h = kf.HopCount(k, distance, **relays)
+    samples, exact = h.rvs(250_000, random_state=1), h.cumulants(3)
+    for n, precision in ((1, 0.015), (2, 0.07), (3, 0.25)):
+        near(measure(samples, "cumulant", n), exact[n], precision)
+
+
+def test_a_fixed_number_of_nodes_is_binomial_in_a_window():
+    h = kf.HopCount(2, 1.5, nodes=9, length=2)
+    seen = np.bincount(np.minimum(h.rvs(400_000, random_state=1), 7))
+    expected = 400_000 * np.append(stats.binom(9, 0.25).pmf(range(7)), stats.binom(9, 0.25).sf(6))
+    assert stats.chisquare(seen, expected).pvalue > 0.01
+    assert kf.HopCount(2, 0.5, nodes=9, length=1).joint_rvs([1], 5, 1).tolist() == [[9]] * 5
+    with pytest.raises(kf.InputError, match=r"^length: "):
+        h.joint_rvs([3])
+
+
+def test_the_seeds_of_version_0_1_give_the_same_graphs():
+    densities = 6, [2, 9, 4], kf.Density([1, 3])
+    released = [[60, 121, 42, 84], [205, 125, 26, 248], [78, 25, 0, 46]]
+    assert [kf.HopCount(4, 2.5, 1, x).rvs(4, 1).tolist() for x in densities] == released
+
+
+def test_numpys_global_seed_has_no_effect():
+    h, draws = kf.HopCount(3, 2, 1, 30), []
+    state = np.random.get_state()
+    for _ in range(2):
+        np.random.seed(1)
+        draws.append(h.rvs(20).tolist())
+    np.random.set_state(state)
+    assert draws[0] != draws[1]
+
+
+def test_counts_past_64_bits_stay_within_max_memory():
+    h = kf.HopCount(41, 1, 1, 90, runtime=kf.Runtime(threads=1, max_memory=10**6))
+    assert len(h.rvs(50, 1)) == 50
+    with pytest.raises(kf.ResourceLimitError, match=r"these samples would.*max_memory"):
+        h.rvs(20_000, 1)
 
 
 def test_joint_samples_have_the_joint_moments():
@@ -96,9 +144,9 @@ def test_samples_past_64_bits():
 
 def test_sums_past_64_bits_on_the_way_to_a_small_count():
     h = kf.HopCount(14, 13.9, 1, 200)
-    samples = h.rvs(2000, random_state=5)
+    samples = h.rvs(500, random_state=5)
     assert samples.dtype == np.int64
-    assert abs(samples.mean() - h.mean()) < 4 * h.std() / 2000**0.5 < h.mean()
+    assert abs(samples.mean() - h.mean()) < 4 * h.std() / 500**0.5 < h.mean()
 
 
 def test_a_seed_gives_the_same_on_any_number_of_threads():

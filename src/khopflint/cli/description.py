@@ -1,7 +1,6 @@
 """The report of `describe`: each figure exact where that is quick, and simulated otherwise."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -75,14 +74,14 @@ def _exact_value(figure: Figure | None) -> Any:
 
 
 def _estimates(figures: dict[Any, Figure | None]) -> dict[Any, Any]:
-    """The simulated ones among these; counts are JSON's integers."""
+    """Those that are not exact; counts are JSON's integers."""
     return {
         name: {
             key: int(x) if isinstance(x, Fraction) else x
             for key, x in zip(("estimate", "low", "high"), figure, strict=False)
         }
         for name, figure in figures.items()
-        if figure and figure.method == "simulation"
+        if figure and figure.method != "exact"
     }
 
 
@@ -98,11 +97,15 @@ def _tail_data(summary: Summary, least: int, tail: Figure) -> dict[str, Any]:
 def _from_series(summary: Summary, least: int) -> float | None:
     """The Edgeworth value, where its cumulants are at hand and it is to be trusted."""
     moments = summary.moments[: _SERIES_ORDER + 1]
-    if len(moments) > _SERIES_ORDER:
-        cumulants = list(map(to_fmpq, cumulants_from_moments(moments)))
-        with suppress(ResourceLimitError):
-            return trusted_tail(series_of(summary.line, cumulants, _SERIES_ORDER), least - 1)
-    return None
+    if len(moments) <= _SERIES_ORDER:
+        return None
+    cumulants = list(map(to_fmpq, cumulants_from_moments(moments)))
+    if least**2 > 10**20 * cumulants[2]:  # a float would not place the count within the deviation
+        return None
+    try:
+        return trusted_tail(series_of(summary.line, cumulants, _SERIES_ORDER), float(least - 1))
+    except ResourceLimitError:
+        return None
 
 
 def _columns(figures: dict[str, Figure | None]) -> dict[str, str]:

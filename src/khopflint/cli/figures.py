@@ -43,11 +43,12 @@ def known_digits(figure: Figure) -> tuple[str, str, str]:
         return (number(figure.value),) * 3
     value, low = _rational(figure.value), _rational(figure.low)
     high = 2 * value - low if figure.high == inf else _rational(figure.high)
-    unit = max(_leading((high - low) / 2), _leading(value) / 10 ** (DIGITS - 1))
-    fine = min(unit, _leading(value or unit))  # a small value keeps one digit
+    unit = max(_leading((high - low) / 2), _leading(value) / 10 ** (DIGITS - 1)) or fmpq(1)
+    # A small value or lower end keeps one digit.
+    fine, finest = (min(unit, _leading(x)) if x else unit for x in (value, low))
     return (
         decimal_text((value / fine + fmpq(1, 2)).floor() * fine, DIGITS),
-        decimal_text((low / unit).floor() * unit, DIGITS + 1),
+        decimal_text((low / finest).floor() * finest, DIGITS + 1),
         "" if figure.high == inf else decimal_text((high / unit).ceil() * unit, DIGITS + 1),
     )
 
@@ -64,11 +65,9 @@ def in_words(figure: Figure) -> str:
         return with_fraction(figure.value)
     value, low, high = known_digits(figure)
     how = {"simulation": "simulated", "bounds": "proven", "law": "true law"}[figure.method]
-    if low == high:
-        return f"{value}  ({how})"
     if not high:
-        return f"{value}  ({how}; from {low}, and a few graphs dominate, so it may be far more)"
-    if _only_a_range(figure):
+        return f"{value}  ({how}; from {low}, and it may be far more)"
+    if _only_a_range(figure) and low != high:
         if low == "0" or (high == "1" and figure.high == 1):
             return f"at most {high}  ({how})" if low == "0" else f"at least {low}  ({how})"
         return f"between {low} and {high}  ({how})"
@@ -89,10 +88,11 @@ def in_a_cell(figure: Figure | None) -> str:
         return mark + value + "?" * (not high)
     if _only_a_range(figure):
         return f"{mark}[{low},{high}]"
+    if not mark:
+        return value
     centre, below, above = (read_number(x, "figure", signed=True) for x in (value, low, high))
-    return (
-        f"~{value}±{decimal_text(max(above - centre, centre - below), DIGITS)}" if mark else value
-    )
+    margin = max(above - centre, centre - below)
+    return f"~{value}±{decimal_text((margin / _leading(margin)).ceil() * _leading(margin))}"
 
 
 def _only_a_range(figure: Figure) -> bool:

@@ -52,7 +52,9 @@ def label(name: str, least: int | None) -> str:
     """What people call the figure with this key; `least` is the count of `--at-least`."""
     if name.startswith("quantile_"):
         return f"quantile {float(name.removeprefix('quantile_')):.0%}"
-    return f"P(at least {least})" if name == "at_least" else _LABELS.get(name, name)
+    if name == "at_least" and least is not None:
+        return f"P(at least {decimal_text(fmpq(least), 25)})"
+    return _LABELS.get(name, name)
 
 
 def written(reports: Sequence[Report], form: str, table: bool) -> Iterator[str]:
@@ -72,8 +74,8 @@ def written(reports: Sequence[Report], form: str, table: bool) -> Iterator[str]:
         yield from aligned([("distance", *first.cells), *cells] if table else first.rows)
         if table and any("~" in cell for row in cells for cell in row):
             yield (
-                "Note: ~ is simulated, with a 99% margin or interval; with ?, a few graphs"
-                " dominate, so it may be far more."
+                "Note: ~ is simulated, with a 99% margin or interval; with ?, the sample gives no"
+                " upper limit."
             )
         elif not table:
             yield from (f"Note: {note}." for note in first.notes)

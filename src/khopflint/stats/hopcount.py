@@ -2,8 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from ..algebra.scalars import Number, read_integer, to_fmpq, to_fraction
 from ..algebra.sequences import read_floats, read_sequence
-from ..errors import ApproximationWarning, InputError, ResourceLimitError, show
+from ..errors import ApproximationWarning, InputError, KhopflintError, ResourceLimitError, show
 from ..exact.arguments import MAX_ORDER, read_order
 from ..exact.density import Density
 from ..runtime.settings import Runtime, read_runtime
@@ -27,7 +27,7 @@ from .edgeworth import GAUGED, Edgeworth, series_of
 from .floats import Floats, nearest, read_probabilities, root
 from .law import ACCURACY, Law, Table, true_law
 from .line import Line
-from .moments import exact_values
+from .moments import exact_values, order_in_reach
 from .normal import NormalDistance, NormalLimit
 from .simulation import Seed, read_shape, sample_counts
 from .stieltjes import bounds_at
@@ -314,37 +314,30 @@ class HopCount:
 
     def _connection(self, at_most: object) -> Connection:
         at_most = read_flag(at_most, "at_most")
-        with _mended("tail(1) for an estimate" + " with exactly k hops" * at_most):
+        try:
             return connection(self._line, at_most)
+        except (InputError, ResourceLimitError) as refusal:
+            tools = "tail(1) for an estimate" + " with exactly k hops" * at_most
+            raise _mended(refusal, tools) from None
 
     def _law_or_refusal(self) -> Law:
         if self._law is None:
             self._law = true_law(self._line, self._runtime)
         return self._law
 
-    def _true_law(self) -> Law:
-        masses = self._line.lens_masses
-        # The series is sound in the bulk once every lens holds many nodes.
-        dense = masses is not None and all(mass >= 4 * self.k**2 for mass in masses)
-        with _mended(
-            "tail for a probability with its error, rvs for samples,"
-            f"{' edgeworth for an approximation,' * dense} or cdf_bounds for proven bounds"
-        ):
-            return self._law_or_refusal()
-
-    def _law_at(self, points: Floats) -> Law:
-        return self._law_or_atom(lambda _: not ((points >= 1) & (points < inf)).any())
-
-    def _law_or_atom(self, enough: Callable[[Law], bool]) -> Law:
-        """The true law, or out of its reach that of min(σ, 1), if that is enough."""
+    def _true_law(self, enough: Callable[[Law], bool] = lambda _: False) -> Law:
+        """The true law, or out of its reach that of min(σ, 1), if that is `enough`."""
         try:
-            return self._true_law()
-        except (InputError, ResourceLimitError):
+            return self._law_or_refusal()
+        except (InputError, ResourceLimitError) as refusal:
             with suppress(InputError, ResourceLimitError):
                 route, outage = map(float, connection(self._line))
                 if enough(atom := Table(0, np.array([outage, route]))):
                     return atom
-            raise
+            raise _mended(refusal, _beyond_the_law(self._line)) from None
+
+    def _law_at(self, points: Floats) -> Law:
+        return self._true_law(lambda _: not ((points >= 1) & (points < inf)).any())
 
     def _tail(self, x: ArrayLike, upper: bool) -> Any:
         points = read_floats(x, "x")
@@ -355,7 +348,7 @@ class HopCount:
         cases = [np.isnan(levels), levels == upper, levels == (not upper)]
         ends = [nan, nearest(fmpq(first - 1)), last if last == inf else nearest(fmpq(int(last)))]
         inner = levels[(levels > 0) & (levels < 1)]
-        law = self._law_or_atom(lambda atom: not atom.quantile(inner, upper).any())
+        law = self._true_law(lambda atom: not atom.quantile(inner, upper).any())
         counts = np.select(cases, ends, law.quantile(levels, upper))
         outside = np.minimum(levels, 1 - levels)
         if law.dropped and ((outside > 0) & (outside < ACCURACY) & (counts > 0)).any():
@@ -380,12 +373,17 @@ def parts_of(h: object) -> tuple[Line, Runtime]:
     return h._line, h._runtime
 
 
-@contextmanager
-def _mended(tools: str) -> Iterator[None]:
-    """Add what does work to a refusal."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.argument, f"{error.problem}; use {tools}") from None
-    except ResourceLimitError as error:
-        raise ResourceLimitError(f"{error}; use {tools}") from None
+def _beyond_the_law(line: Line) -> str:
+    """The methods that work here."""
+    tools = "tail for a probability with its error, or rvs for samples"
+    order, masses = order_in_reach(line, 16, 2), line.lens_masses
+    # The series is sound in the bulk once every lens holds many nodes.
+    if order >= 8 and masses is not None and min(masses) >= 4 * line.k**2:
+        tools += ", or edgeworth for an approximation"
+    return tools + f", or cdf_bounds(x, order={order}) for proven bounds" * (order >= 2)
+
+
+def _mended(refusal: KhopflintError, tools: str) -> KhopflintError:
+    if isinstance(refusal, InputError):
+        return InputError(refusal.argument, f"{refusal.problem}; use {tools}")
+    return ResourceLimitError(f"{refusal}; use {tools}")

@@ -5,6 +5,7 @@ from math import comb, factorial, perm
 
 from flint import fmpq
 
+from .. import memory
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import to_fmpq
 from ..exact import any_distance, closed_forms, quantities
@@ -18,7 +19,13 @@ def exact_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[f
     if line.certain is not None:
         count = fmpq(line.certain)
         return [count * (i == 1) if cumulant else count**i for i in range(n + 1)]
+    with memory.capped(runtime.max_memory):
+        return _uncertain_values(cumulant, line, n, runtime)
+
+
+def _uncertain_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[fmpq]:
     if n > _closed_order(line) and line.lens_rates is not None:
+        # The engines for disjoint lenses give cumulants directly, which is faster at a high order.
         rates = [Density(rate.coeffs()) for rate in line.lens_rates]
         function = quantities.cumulants if cumulant else quantities.moments
         return [to_fmpq(p()) for p in function(line.k, n, tau=line.tau, lam=rates, runtime=runtime)]
@@ -32,12 +39,13 @@ def exact_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[f
 
 def order_in_reach(line: Line, n: int, seconds: float) -> int:
     """The highest order up to n that takes about so long; a count of work, and no clock."""
-    if line.certain is not None:
+    if line.certain is not None or n <= _closed_order(line):
         return n
-    return min(n, max(_closed_order(line), any_distance.highest_order(line.way, n, seconds)))
+    return max(_closed_order(line), any_distance.highest_order(line.way, n, seconds))
 
 
 def _closed_order(line: Line) -> int:
+    """The highest order that has a closed form; -1 if none."""
     if line.lens_masses is not None:
         return 2
     return 1 if line.uniform is not None or line.lens_rates is not None else -1

@@ -35,6 +35,9 @@ def measure(samples: NDArray[Any], quantity: str, n: int) -> Measured:
     """
     with np.errstate(all="ignore"):
         x = as_floats(samples)
+        # In units of a power of two, which rounds nothing, the powers stay in the range of a float.
+        bits = int(np.frexp(np.abs(x).max())[1])
+        x = np.ldexp(x, -bits)
         centre = 0.0 if quantity == "moment" else x.mean()
 
         def statistic(means: dict[tuple[int, ...], Any]) -> Any:
@@ -44,7 +47,8 @@ def measure(samples: NDArray[Any], quantity: str, n: int) -> Measured:
             value = cumulants[n,] + centre * (n == 1)
             return value / cumulants[2,] ** (n / 2) if quantity == "standardised" else value
 
-        return _jackknife(x - centre, n, statistic)
+        scaled = _jackknife(x - centre, n, statistic)
+        return Measured(*np.ldexp(scaled, 0 if quantity == "standardised" else n * bits).tolist())
 
 
 def _jackknife(

@@ -10,11 +10,12 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from ..algebra.scalars import read_integer, to_fraction
+from ..algebra.conversion import cumulants_from_moments
+from ..algebra.scalars import read_integer, to_fmpq, to_fraction
 from ..errors import InputError, ResourceLimitError
 from ..runtime.settings import Runtime
 from .connection import Connection, connection
-from .floats import TINY, nearest, root, rounded
+from .floats import TINY, exactly, root, rounded
 from .intervals import Figure, exact, proportion, sample_cumulant, sample_quantile
 from .law import ACCURACY, Law, true_law
 from .line import Line
@@ -25,6 +26,7 @@ from .stieltjes import MomentBounds
 Result = TypeVar("Result")
 
 _BOUND_ORDER = 16
+_CUMULANT_SECONDS, _BOUND_SECONDS = 86_400, 10  # the most, even where exact figures are insisted on
 _ROUTE_ERROR = 1e-10  # above the relative error of the probability of a route
 # By default a sample takes a second of work; if the smallest takes half a minute there is none.
 _SIZES, _SAMPLE_WORK, _MOST_WORK = (200, 100_000), 10**9, 30 * 10**9
@@ -66,7 +68,7 @@ class Summary:
     @cached_property
     def cumulants(self) -> list[fmpq]:
         """The exact cumulants from order 0, up to 4 or as far as they are in reach."""
-        values = self._in_reach(True, 4)
+        values = list(map(to_fmpq, cumulants_from_moments(self._first_moments)))
         if len(values) <= 4:
             self.obstacles["cumulants"] = f"the exact cumulants of order {len(values)} and up " + (
                 "take longer here" if self._seconds < inf else "are out of reach here"
@@ -76,7 +78,8 @@ class Summary:
     @cached_property
     def moments(self) -> list[fmpq]:
         """The exact moments from order 0, as far as they are in reach and the bounds use them."""
-        return self._in_reach(False, _BOUND_ORDER)
+        first = self._first_moments
+        return self._extended(first, _BOUND_ORDER, _BOUND_SECONDS) if len(first) > 4 else first
 
     @cached_property
     def samples(self) -> NDArray[Any] | None:
@@ -89,7 +92,8 @@ class Summary:
         if least * work > _MOST_WORK:
             self.obstacles["samples"] = "graphs this large are simulated only with a given size"
             return None
-        size = int(float(f"{min(max(_SAMPLE_WORK * self._seconds / work, least), most):.0e}"))
+        size = min(max(int(_SAMPLE_WORK * self._seconds) // work, least), most)
+        size = round(size, 1 - len(str(size)))
         return self._attempt("samples", lambda: self._draw(size))
 
     @property
@@ -103,13 +107,13 @@ class Summary:
         if n < min(len(self.cumulants), 3):
             return exact(to_fraction(self.cumulants[n]))
         if n < len(self.cumulants):
-            return _if_finite(standardised(self.cumulants, n))
+            return _in_float_range(standardised(self.cumulants, n), self.cumulants[n])
         return None if self.samples is None else sample_cumulant(self.samples, n)
 
     def deviation(self) -> Figure | None:
         """The standard deviation."""
         if len(self.cumulants) > 2:
-            return _if_finite(root(self.cumulants[2]))
+            return _in_float_range(root(self.cumulants[2]), self.cumulants[2])
         if (variance := self.cumulant(2)) is None:
             return None
         value, low, high = map(sqrt, variance[:3])
@@ -121,7 +125,9 @@ class Summary:
             return exact(self.connection.route if exists else self.connection.outage)
         if self.samples is None:
             return None
-        return proportion(int(np.count_nonzero((self.samples > 0) == exists)), len(self.samples))
+        sampled = proportion(int(np.count_nonzero((self.samples > 0) == exists)), len(self.samples))
+        low, high = self._moment_bounds.cdf(0)
+        return _narrowed(sampled, _proven(1 - high, 1 - low) if exists else _proven(low, high))
 
     def quantile(self, q: float) -> Figure | None:
         """The least count x with P(σ <= x) >= q, for 0 < q < 1."""
@@ -140,12 +146,12 @@ class Summary:
         """
         if (known := self.exact_tail(least)) is not None:
             return known
-        if self.law is not None:
-            return _narrowed(_from_law(self.law, least), self.bounds(least))
+        if (faint := self._from_law(least)) is not None:
+            return _narrowed(faint, self.bounds(least))
         bounds = self.bounds(least)
         size = self._size or _SIZES[1]
-        expected = proportion(round(bounds.value * size), size)
-        if _width(bounds) <= _width(expected) or self.samples is None:
+        best = min(_width(proportion(round(end * size), size)) for end in bounds[1:3])
+        if _width(bounds) <= best or self.samples is None:
             return bounds
         hits = int(np.count_nonzero(self.samples >= least))
         return _narrowed(proportion(hits, len(self.samples)), bounds)
@@ -158,30 +164,38 @@ class Summary:
         if least == 1 and self.connection is not None:
             route = self.connection.route
             return Figure(route, *_around(float(route)), "exact")
-        found = None if self.law is None else _from_law(self.law, least)
+        found = self._from_law(least)
         return found if found and found.value > 10**4 * ACCURACY else None
 
     def bounds(self, least: int) -> Figure:
         """Proven bounds on P(σ >= least), for a count that may or may not be that high."""
-        below = self._moment_bounds.cdf(least - 1)
-        low, high = rounded(1 - below[1], -inf), rounded(1 - below[0], inf)
-        if self.connection is not None:
-            high = min(high, _around(float(self.connection.route))[1])
-        return Figure((low + high) / 2 if low else high, low, high, "bounds")
+        low, high = self._moment_bounds.cdf(least - 1)
+        route = 1.0 if self.connection is None else _around(float(self.connection.route))[1]
+        return _proven(1 - high, min(1 - low, exactly(route)))
 
     @cached_property
     def _moment_bounds(self) -> MomentBounds:
         return MomentBounds(self.moments)
 
-    def _in_reach(self, cumulant: bool, n: int) -> list[fmpq]:
-        # What is past a day's work, or past the memory, is refused in any case.
-        order = order_in_reach(self.line, n, min(self._seconds / 2, 86_400))
-        while order:
+    def _from_law(self, least: int) -> Figure | None:
+        if least > 2**53 or self.law is None:  # the law takes floats
+            return None
+        value = float(self.law.tail(np.array(least - 1.0), True))
+        return Figure(value, max(value - ACCURACY, 0), min(value + ACCURACY, 1), "law")
+
+    @cached_property
+    def _first_moments(self) -> list[fmpq]:
+        return self._extended([fmpq(1)], 4, _CUMULANT_SECONDS)
+
+    def _extended(self, known: list[fmpq], n: int, longest: float) -> list[fmpq]:
+        """The moments up to order n, or as far as they are in reach."""
+        order = order_in_reach(self.line, n, min(self._seconds / 2, longest))
+        while order >= len(known):
             try:
-                return exact_values(cumulant, self.line, order, self._runtime)
-            except ResourceLimitError:
+                return exact_values(False, self.line, order, self._runtime)
+            except ResourceLimitError:  # of memory
                 order //= 2
-        return [fmpq(not cumulant)]
+        return known
 
     def _draw(self, size: int) -> NDArray[Any]:
         ends = [self.line.distance]
@@ -200,13 +214,14 @@ def standardised(cumulants: list[fmpq], n: int) -> float:
     return root(cumulants[n] ** 2 / cumulants[2] ** n, cumulants[n]) if cumulants[2] else nan
 
 
-def _if_finite(value: float) -> Figure | None:
-    return exact(value) if isfinite(value) else None
+def _in_float_range(value: float, cumulant: fmpq) -> Figure | None:
+    """A float that comes from this cumulant, unless it is NaN, or has overflowed or underflowed."""
+    return exact(value) if isfinite(value) and (value or not cumulant) else None
 
 
-def _from_law(law: Law, least: int) -> Figure:
-    value = float(law.tail(np.array(nearest(fmpq(least - 1))), True))
-    return Figure(value, max(value - ACCURACY, 0), min(value + ACCURACY, 1), "law")
+def _proven(low: fmpq, high: fmpq) -> Figure:
+    below, above = rounded(low, -inf), rounded(high, inf)
+    return Figure((below + above) / 2 if below else above, below, above, "bounds")
 
 
 def _around(route: float) -> tuple[float, float]:

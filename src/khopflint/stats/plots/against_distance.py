@@ -191,4 +191,4 @@ def _label(ax: "Axes", quantity: str, n: int, at_most: bool, several: bool, size
     if size:
         ax.plot([], [], "o", color="0.4", markersize=3.5, label=f"{size:,} graphs")
     ax.grid(alpha=0.3)
-    ax.legend(frameon=False, fontsize="small")
+    ax.legend(fontsize="small", edgecolor="none", framealpha=0.9)

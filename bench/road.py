@@ -1,0 +1,97 @@
+"""The measurements behind docs/distribution.md.
+
+python bench/road.py grid [STRIDE]   road questions through `describe --at-least`, each checked
+python bench/road.py intervals       how often the intervals of simulated cumulants miss
+python bench/road.py law             the time and memory of the true law at the edge of its reach
+"""
+
+import json
+import sys
+import tempfile
+import tracemalloc
+from collections import Counter
+from fractions import Fraction
+from itertools import product
+from math import ceil
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+import khopflint as kf
+from khopflint.cli.main import main
+from khopflint.stats.intervals import proportion, sample_cumulant
+from khopflint.stats.law import REACH
+
+RADII = (250, 300)  # metres
+DISTANCES = (1000, 1250, 1500, 1750, 2000)
+DENSITIES = ("0.01", "0.02", "0.03", "0.05", "0.075", "0.1")  # vehicles per metre
+HOPS = range(3, 11)
+FIGURES = ("mean", "variance", "skewness", "kurtosis", "connection_probability", "quantiles")
+CHECK = 400_000  # graphs in the sample that checks an answer
+
+
+def describe(k, distance, radius, density, least, seed):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "report.json"
+        line = f"describe -k {k} --distance {distance} --radius {radius} --density {density}"
+        options = f"--at-least {least} --seed {seed} --format json -o"
+        if main([*line.split(), *options.split(), str(path)]):
+            raise SystemExit(f"failed: {line}")
+        return json.loads(path.read_text())
+
+
+def grid(stride="1"):
+    """Each case with any route asks for at least the mean number of routes, and at least two."""
+    cases = [x for x in product(HOPS, DISTANCES, RADII, DENSITIES) if x[1] < x[0] * x[2]]
+    seconds, methods, exact, conflicts = {}, Counter(), Counter(), []
+    for seed, case in enumerate(cases[:: int(stride)]):
+        h = kf.HopCount(*case)
+        least = max(ceil(h.mean()), 2)
+        start = perf_counter()
+        report = describe(*case, least, seed)
+        seconds[case], tail = perf_counter() - start, report["at_least"]
+        methods[tail["method"]] += 1
+        exact.update(name for name in FIGURES if report[name] is not None)
+        check = proportion(int((h.rvs(CHECK, 10**6 + seed) >= least).sum()), CHECK)
+        if not 0 < tail["value"] <= 1 or tail["high"] < check.low or check.high < tail["low"]:
+            conflicts.append((case, tail, check))
+    slowest = max(seconds, key=seconds.get)
+    print(f"{len(seconds)} of {len(cases)} questions; the tail by", dict(methods))
+    print("exact:", {name: exact[name] for name in FIGURES})
+    print(f"seconds: median {median(seconds.values()):.2f}, most {seconds[slowest]:.2f}", slowest)
+    print(f"{len(conflicts)} conflict with a sample of {CHECK:,}", *conflicts, sep="\n")
+
+
+def intervals(repeats=50):
+    """From k - 1 radii on, where the exact values are cheap."""
+    settings = [(3, 1), (3, 30), (4, 1), (4, 3), (4, 20), (6, 3), (6, 10), (8, 4), (10, 10)]
+    tally = {n: Counter() for n in range(1, 5)}
+    for (k, density), size in product(settings, (2000, 100_000)):
+        h = kf.HopCount(k, k - 1, 1, density)
+        truth = h.stats("mvsk")
+        for samples, n in product(h.rvs((repeats, size), 1), tally):
+            if figure := sample_cumulant(samples, n):
+                ends = "open" if figure.high == float("inf") else "closed"
+                tally[n][ends] += 1
+                tally[n][f"{ends} missed"] += not figure.low <= truth[n - 1] <= figure.high
+    for n, counts in tally.items():
+        print(FIGURES[n - 1], dict(sorted(counts.items())))
+
+
+def law():
+    for (k, reach), share in product(REACH.items(), (Fraction(1, 2), 1)):
+        mass = Fraction(str(reach)) * share
+        tracemalloc.start()
+        start = perf_counter()
+        kf.HopCount(k, k - 1, 1, mass).pmf(1)
+        seconds, peak = perf_counter() - start, tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        print(f"k = {k}, density * tau = {float(mass):g}: {seconds:.1f} s, {peak / 1e6:.0f} MB")
+
+
+if __name__ == "__main__":
+    programs = {program.__name__: program for program in (grid, intervals, law)}
+    if sys.argv[1:2] and sys.argv[1] in programs:
+        programs[sys.argv[1]](*sys.argv[2:])
+    else:
+        raise SystemExit(__doc__)
