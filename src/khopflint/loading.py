@@ -22,8 +22,8 @@ SIZES = {
     "numpy": {"-v": 128 << 20, "-d": 84 << 20},
     "scipy.integrate": {"-v": 150 << 20, "-d": 84 << 20},  # it imports the other parts that we use
 }
-_BLAS_THREAD = 45 << 20
-_BLAS_THREADS = "OPENBLAS_NUM_THREADS"
+_THREAD_SIZE = 45 << 20
+_THREADS_VARIABLE = "OPENBLAS_NUM_THREADS"
 
 _NEED_NUMPY = ("matplotlib", "distributed")
 
@@ -44,7 +44,7 @@ def prepare_numpy(scipy: bool = False) -> None:
     if (least := min(spare.values())) < 0:
         raise _no_room(names, f"at least {size_text(-least)} more")
     # The threads may have half of what is left; the job needs room too.
-    crowded = len(names) * (os.cpu_count() or 1) * _BLAS_THREAD > least // 2
+    crowded = len(names) * (os.cpu_count() or 1) * _THREAD_SIZE > least // 2
     with _one_blas_thread() if crowded else nullcontext():
         for name in names:
             with _explained(name):
@@ -90,12 +90,12 @@ def _no_room(modules: list[str], amount: str) -> ResourceLimitError:
 @contextmanager
 def _one_blas_thread() -> Iterator[None]:
     """OpenBLAS reads this variable once, as it loads."""
-    before = os.environ.get(_BLAS_THREADS)
-    os.environ[_BLAS_THREADS] = "1"
+    before = os.environ.get(_THREADS_VARIABLE)
+    os.environ[_THREADS_VARIABLE] = "1"
     try:
         yield
     finally:
         if before is None:
-            del os.environ[_BLAS_THREADS]
+            del os.environ[_THREADS_VARIABLE]
         else:
-            os.environ[_BLAS_THREADS] = before
+            os.environ[_THREADS_VARIABLE] = before

@@ -14,8 +14,7 @@ import pytest
 from processes import PATIENCE, Inline, every_kernel, python
 
 import khopflint as kf
-from khopflint.runtime import worker
-from khopflint.runtime.budget import current_budget
+from khopflint.runtime import dask_limit
 
 
 def test_a_process_pool():
@@ -150,7 +149,7 @@ def test_max_memory_replaces_the_limit_of_a_worker(monkeypatch):
 
 
 @pytest.mark.parametrize(("size", "together"), [(200, 4), (300, 2), (700, 1)])
-def test_the_threads_of_a_dask_worker_share_its_limit(size, together):
+def test_the_threads_of_a_dask_worker_share_its_limit(monkeypatch, size, together):
     """Four batches of this size come at once to a worker with room for 800 bytes."""
     dask = SimpleNamespace(
         state=SimpleNamespace(nthreads=4),
@@ -159,9 +158,10 @@ def test_the_threads_of_a_dask_worker_share_its_limit(size, together):
     )
     running, meeting = [], threading.Barrier(together, timeout=PATIENCE)
 
-    def kernel(batch, threads, monitor):
-        current_budget().draw(size)
-        running.append(batch)
+    def compute(limit):
+        if size > limit:
+            raise kf.ResourceLimitError
+        running.append(size)
         meeting.wait()
         time.sleep(0.01)  # for a batch too many to come in
         count = len(running)
@@ -169,7 +169,7 @@ def test_the_threads_of_a_dask_worker_share_its_limit(size, together):
         running.pop()
         return count
 
-    job = SimpleNamespace(kernel=lambda monitor: kernel)
+    monkeypatch.setattr(dask_limit, "_current_worker", lambda: dask)
     with ThreadPoolExecutor(4) as pool:
-        counts = pool.map(lambda i: worker._within_dask_limit(dask, job, (i,), 0, None), range(4))
+        counts = pool.map(dask_limit.within_dask_limit, [compute] * 4, [None] * 4)
     assert list(counts) == [together] * 4

@@ -29,7 +29,7 @@ JOBS = """[
 
 
 def test_jobs_run_after_the_main_thread_has_ended():
-    """First in a thread that outlives it, which is the first to need SciPy, and then in `atexit`."""
+    """In a thread that outlives it and is the first to need SciPy, and then in `atexit`."""
     output = python(f"""
 import atexit, threading
 import khopflint as kf

@@ -11,17 +11,15 @@ import os
 import pickle
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from fractions import Fraction
+from functools import partial
 from pathlib import Path
-from threading import Condition
 from typing import Any
 
 from .. import memory
-from ..errors import KhopflintError, ResourceLimitError
+from ..errors import KhopflintError
 from .budget import Budget
 from .cancellation import Monitor
+from .dask_limit import within_dask_limit
 from .job import Batch, Job
 
 # Caches, and what editors leave behind, do not match.
@@ -72,13 +70,9 @@ def compute_batch(caller: str, *task: Any) -> tuple[str, bytes]:
         raise other_version(
             f"the worker on {node()} has khopflint {version()}, and the caller has {caller}"
         )
-    _, pickled, needed, max_memory, batch = task
+    _call, pickled, needed, max_memory, batch = task
     job = pickle.loads(pickled)
-    worker = _dask_worker()
-    if worker is not None and worker.memory_manager.memory_limit:
-        payload = _within_dask_limit(worker, job, batch, needed, max_memory)
-    else:
-        payload = _compute(job, batch, needed, max_memory)
+    payload = within_dask_limit(partial(_compute, job, batch, needed), max_memory)
     return seal(job, batch, payload), payload
 
 
@@ -90,67 +84,3 @@ def _compute(job: Job, batch: Batch, needed: int, limit: int | None) -> bytes:
             return job.kernel(monitor)(batch, 1, monitor)
     except MemoryError as error:
         raise memory.exhausted() from error
-
-
-def _dask_worker() -> Any:
-    """The one that runs this task, if any."""
-    if "distributed" in sys.modules:
-        with suppress(ValueError):
-            return sys.modules["distributed"].get_worker()
-    return None
-
-
-def _within_dask_limit(
-    worker: Any, job: Job, batch: Batch, needed: int, max_memory: int | None
-) -> bytes:
-    """Dask kills a worker that passes its `--memory-limit`, and sends the task to the next.
-
-    The worker's threads share that limit. A batch that outgrows its thread's part of the room
-    starts again with a larger part, while fewer run beside it.
-    """
-    parts = worker.state.nthreads
-    while True:
-        with _ROOM.part(worker, parts) as room:
-            limit = max_memory or memory.available()
-            try:
-                return _compute(job, batch, needed, min(room, limit))
-            except ResourceLimitError:
-                if limit <= room:
-                    raise
-        if parts == 1:
-            raise ResourceLimitError(
-                f"one batch needs more than the {memory.size_text(room)} that the Dask worker at"
-                f" {worker.address} has left of its memory limit of"
-                f" {memory.size_text(worker.memory_manager.memory_limit)}; start fewer workers with"
-                " a higher --memory-limit, or ask for a lower k or n, or fewer names"
-            )
-        parts //= 2
-
-
-class _Room:
-    """What a Dask worker has left under its limit while no batch runs, lent out in parts."""
-
-    def __init__(self) -> None:
-        self._returned = Condition()
-        self._lent, self._bytes = Fraction(0), 0
-
-    @contextmanager
-    def part(self, worker: Any, parts: int) -> Iterator[int]:
-        """Wait for one of that many equal parts, and hold its bytes."""
-        share = Fraction(1, parts)
-        with self._returned:
-            self._returned.wait_for(lambda: self._lent + share <= 1)
-            if not self._lent:
-                # By default Dask kills at 95% of the limit.
-                ceiling = worker.memory_manager.memory_limit * 9 // 10
-                self._bytes = max(0, ceiling - worker.monitor.get_process_memory())
-            self._lent += share
-        try:
-            yield self._bytes // parts
-        finally:
-            with self._returned:
-                self._lent -= share
-                self._returned.notify_all()
-
-
-_ROOM = _Room()
