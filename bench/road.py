@@ -1,7 +1,7 @@
 """The measurements behind docs/distribution.md.
 
 python bench/road.py grid [STRIDE]   road questions through `describe --at-least`, each checked
-python bench/road.py intervals       how often the intervals of simulated cumulants miss
+python bench/road.py intervals [N]   how often the intervals of simulated cumulants miss
 python bench/road.py law             the time and memory of the true law at the edge of its reach
 """
 
@@ -23,8 +23,8 @@ from khopflint.stats.intervals import proportion, sample_cumulant
 from khopflint.stats.law import REACH
 
 RADII = (250, 300)  # metres
-DISTANCES = (1000, 1250, 1500, 1750, 2000)
-DENSITIES = ("0.01", "0.02", "0.03", "0.05", "0.075", "0.1")  # vehicles per metre
+DISTANCES = range(1000, 2001, 100)
+DENSITIES = ("0.01", "0.02", "0.05", "0.1")  # vehicles per metre
 HOPS = range(3, 11)
 FIGURES = ("mean", "variance", "skewness", "kurtosis", "connection_probability", "quantiles")
 CHECK = 400_000  # graphs in the sample that checks an answer
@@ -62,14 +62,14 @@ def grid(stride="1"):
     print(f"{len(conflicts)} conflict with a sample of {CHECK:,}", *conflicts, sep="\n")
 
 
-def intervals(repeats=50):
+def intervals(repeats="50"):
     """From k - 1 radii on, where the exact values are cheap."""
     settings = [(3, 1), (3, 30), (4, 1), (4, 3), (4, 20), (6, 3), (6, 10), (8, 4), (10, 10)]
     tally = {n: Counter() for n in range(1, 5)}
     for (k, density), size in product(settings, (2000, 100_000)):
         h = kf.HopCount(k, k - 1, 1, density)
         truth = h.stats("mvsk")
-        for samples, n in product(h.rvs((repeats, size), 1), tally):
+        for samples, n in product(h.rvs((int(repeats), size), 1), tally):
             if figure := sample_cumulant(samples, n):
                 ends = "open" if figure.high == float("inf") else "closed"
                 tally[n][ends] += 1

@@ -36,7 +36,7 @@ def description(summary: Summary, least: int | None, seed: str | None, insist: b
 
     data: dict[str, Any] = {name: _exact_value(figure) for name, figure in main.items()}
     counts = {q: _exact_value(figure) for q, figure in quantiles.items()}
-    data["quantiles"] = None if None in counts.values() else {q: float(counts[q]) for q in counts}
+    data["quantiles"] = None if None in counts.values() else counts
     if least is not None:
         tail = figures["at_least"] = summary.tail(least)
         data["at_least"] = _tail_data(summary, least, tail)
@@ -130,7 +130,7 @@ def _notes(summary: Summary, figures: dict[str, Figure | None], insist: bool) ->
             f"the simulation has {summary.drawn:,} graphs, and its intervals are of"
             f" {CONFIDENCE:.0%}; see --size, --seed and --exact"
         )
-        if None in figures.values() and summary.line.certain is None:
+        if None in figures.values():
             notes.append(UNDEFINED)
     elif summary.obstacles:
         notes.append(f"{'leave out --exact' if insist else 'give --size'} to simulate the rest")

@@ -97,6 +97,8 @@ def true_law(line: Line, runtime: Runtime, quick: bool = False) -> Law:
     Out of that reach the refusal comes at once. It gives its reason, and no mend.
     """
     if line.certain is not None:
+        if line.certain.bit_length() > 1023:
+            raise ResourceLimitError("this count is past the range of a float")
         return Table(line.certain, np.ones(1))
     with memory.capped(runtime.max_memory):
         if line.k == 2 and not line.nodes:

@@ -1,7 +1,6 @@
 """Each figure of a line by the best method in reach, with its error."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cached_property, partial
 from math import inf, isfinite, nan, sqrt
 from typing import Any, TypeVar
@@ -131,8 +130,6 @@ class Summary:
 
     def quantile(self, q: float) -> Figure | None:
         """The least count x with P(σ <= x) >= q, for 0 < q < 1."""
-        if self.line.certain is not None:
-            return exact(Fraction(self.line.certain))
         if self.law is not None:
             return exact(float(self.law.quantile(np.array(q), False)))
         if self.connection is not None and float(self.connection.outage) >= q:

@@ -182,13 +182,15 @@ def _label(ax: "Axes", quantity: str, n: int, at_most: bool, several: bool, size
         "cumulant": f"cumulant {n}",
     }
     ax.set(xlabel="distance", ylabel=names[quantity])
-    if quantity == "connection":
-        ax.set_ylim(-0.03, 1.03)
+    ax.grid(alpha=0.3)
+    if size:
+        ax.plot([], [], "o", color="0.4", markersize=3.5, label=f"{size:,} graphs")
+    place: dict[str, Any] = {}
+    if quantity == "connection":  # its curves may fill the axes, so the legend goes above 1
+        ax.set(ylim=(-0.03, 1.15), yticks=np.linspace(0, 1, 6))
+        place = {"loc": "upper center", "ncols": 6, "columnspacing": 1, "handlelength": 1.2}
     elif several:  # each hop multiplies the count
         ax.set_yscale("symlog", linthresh=1)
     if quantity == "mean":
         ax.set_ylim(bottom=0)
-    if size:
-        ax.plot([], [], "o", color="0.4", markersize=3.5, label=f"{size:,} graphs")
-    ax.grid(alpha=0.3)
-    ax.legend(fontsize="small", edgecolor="none", framealpha=0.9)
+    ax.legend(fontsize="small", frameon=False, **place)
