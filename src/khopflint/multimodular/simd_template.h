@@ -31,8 +31,9 @@ INLINE void NAME(deposit)(kh_cell *cell, V x, const int scaled, V factor, V c, i
 
 /* Pascal's rule, x[t] += x[t - 1] for t >= r in rounds r = 1, 2, ..., leaves the sum over
  * i <= t of C(t, i) x[i] in x[t]. */
-INLINE void NAME(short_lines)(kh_cell *cells, const kh_tile *tile, const int steps, size_t floor,
-                              const int scaled, const kh_vec *factors, V c, int part)
+INLINE void NAME(short_lines)(kh_cell *cells, const kh_cell *next, const kh_tile *tile,
+                              const int steps, size_t floor, const int scaled,
+                              const kh_vec *factors, V c, int part)
 {
     const uint32_t *line = tile->kinds[steps], *end = tile->kinds[steps + 1];
     for (; line < end && WEIGHT(line) > floor; line += steps + 2) {
@@ -41,6 +42,7 @@ INLINE void NAME(short_lines)(kh_cell *cells, const kh_tile *tile, const int ste
         UNROLL for (int t = 0; t <= steps; t++) {
             cell[t] = cells + line[t + 1];
             x[t] = own[t] = GET(cell[t]->value);
+            PREFETCH(next, line[t + 1]);
         }
         UNROLL for (int r = 1; r <= steps; r++)
             UNROLL for (int t = steps; t >= r; t--)
@@ -107,7 +109,7 @@ INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, const kh_cell *nex
     }
 }
 
-#define SHORT_LINES(s) NAME(short_lines)(cells, tile, s, floor, scaled, factors, c, part);
+#define SHORT_LINES(s) NAME(short_lines)(cells, next, tile, s, floor, scaled, factors, c, part);
 #define RUN_BLOCK(size, leading) \
     NAME(block)(cells, line, early, ahead, start, size, leading, scaled, factor, edge, twice_p, \
                 c, part)
