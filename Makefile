@@ -15,7 +15,7 @@ run: $(VENV)/.built
 	@$(BIN)/khopflint $(ARGS)
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

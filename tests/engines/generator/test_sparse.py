@@ -89,5 +89,5 @@ def test_a_sparse_density_needs_few_primes():
 
 
 def test_threads_beyond_the_batches_are_not_counted():
-    job = kf.estimate(4, 16, lam=[D([1, 2]), 1, 1], runtime=kf.Runtime(threads=16))
+    job = kf.estimate(4, 24, lam=[D([1, 2]), 1, 1], runtime=kf.Runtime(threads=16))
     assert 1 < job.threads == job.batches < 16
