@@ -17,6 +17,7 @@ from khopflint.engines.partitions.terms import Terms
 from khopflint.multimodular import speeds
 from khopflint.multimodular.crt import Residues
 from khopflint.multimodular.primes import choose_batches
+from khopflint.runtime.cancellation import Monitor
 from khopflint.runtime.progress import ignore
 from khopflint.runtime.threads import run_threads
 
@@ -30,8 +31,13 @@ def steps():
 
 
 def products():
+    """A three-hop cumulant takes n^3 products more than the moments do."""
+    n, [primes], monitor = 400, choose_batches(1), Monitor()
+    jobs = (OneEndpointJob(x, n if x else 1, n, (1, 1), (0, 0)) for x in (True, False))
+    cumulant, moments = (timed(job.kernel(monitor), primes, 1, monitor)[0] for job in jobs)
+    yield "PRODUCT", (cumulant - moments) / n**3
     job = OneEndpointJob(False, 18, 18, (1, 1, 1), (0, 1, 2))
-    yield "PRODUCT", batch_seconds(job) / (count_entries(18, job.axis_of) * 18 // 2)
+    yield "SCALED_SUM", batch_seconds(job) / (count_entries(18, job.axis_of) * 18 // 2)
 
 
 def terms():

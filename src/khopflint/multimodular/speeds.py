@@ -4,19 +4,22 @@ They scale the `work` of an estimate. No result depends on them, and of the refu
 fold that would take hours.
 """
 
-ADDITION = 500
+ADDITION = 700
 """Of two vectors of residues, in Pascal's rule."""
 
 VISIT = 3000
 """Fetching, reducing and storing a vector on a line."""
 
 PRODUCT = 3000
-"""Of two vectors of residues, added to a third."""
+"""Of two vectors of residues, in a dot product."""
 
-HASHED_TERM = 15_000
+SCALED_SUM = 15_000
+"""Adding a multiple of one vector to another in memory, with the reduction."""
+
+HASHED_TERM = 80_000
 """Adding a term to a sparse polynomial."""
 
-LIMB = 1000
+LIMB = 2000
 """Of two limbs, in the CRT."""
 
 RESULT_TERM = 500_000

@@ -9,7 +9,7 @@ from .settings import Runtime, usable_cores
 # Work below which threads cost more than they save: starting them takes about a millisecond.
 _SMALL = 3_000_000
 # The same for an upper bound, which is far above the real work. Ctrl-C waits no longer than this.
-_SMALL_BOUND = 100_000_000
+_SMALL_BOUND = 300_000_000
 
 # With a 32nd of the large arrays, this covers the small ones that no plan lists.
 _SMALL_ARRAYS = 1 << 15

@@ -3,7 +3,7 @@
 from math import comb
 
 from ...multimodular.primes import VECTOR
-from ...multimodular.speeds import ADDITION, PRODUCT, VISIT
+from ...multimodular.speeds import ADDITION, SCALED_SUM, VISIT
 from ...runtime.budget import footprint
 from .tiles import early_lenses, table_words
 
@@ -55,6 +55,6 @@ def step_counts(d: int, n: int) -> tuple[int, int]:
 
 
 def step_work(d: int, n: int, weighted: bool) -> int:
-    """That of those steps for one batch; with `weighted` rates a visit takes a product."""
+    """That of those steps for one batch; with `weighted` rates a visit takes a product too."""
     visits, additions = step_counts(d, n)
-    return (visits * (VISIT + weighted * PRODUCT) + additions * ADDITION) // 1000
+    return (visits * (VISIT + weighted * SCALED_SUM) + additions * ADDITION) // 1000

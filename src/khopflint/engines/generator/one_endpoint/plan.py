@@ -17,7 +17,7 @@ from ....algebra.scalars import Scalar, scalar_bits
 from ....multimodular.crt import Integers, Residues
 from ....multimodular.driver import Driver
 from ....multimodular.primes import VECTOR, batches_needed, growth, primes_needed
-from ....multimodular.speeds import ADDITION, PRODUCT
+from ....multimodular.speeds import ADDITION, PRODUCT, SCALED_SUM
 from ....runtime.budget import footprint
 from ....runtime.cost import Cost
 from ....runtime.job import Execution
@@ -67,11 +67,15 @@ def _plan(
     driver = Driver(job, bits)
 
     def run(how: Execution) -> list[fmpq_mpoly]:
-        answers = []
+        answers, factors, common = [], [1], 1  # factors[m] is `common` over the divisor of degree m
         for order, (chunks, divisors) in enumerate(rebuild(job, driver.run(how)), job.first):
             if question.lower or order == job.n:
-                total, common = Assembly(values, question.variables, len(divisors)), lcm(*divisors)
-                integers.add_box(total, job.ranges(order), chunks, [common // x for x in divisors])
+                new = divisors[len(factors) :]
+                more = lcm(common, *new) // common
+                common *= more
+                factors = [x * more for x in factors] + [common // x for x in new]
+                total = Assembly(values, question.variables, len(divisors))
+                integers.add_box(total, job.ranges(order), chunks, factors)
                 answers.append(total.finish(common))
         return answers
 
@@ -206,7 +210,7 @@ def _general_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
         entries = _box_entries(job, states)
         tables, workspace = 0, footprint(VECTOR * entries) + footprint(VECTOR * every) + 16 * states
         splits = prod(len(powers) ** 2 // 6 + 1 for powers in job.ranges(n)) * n * job.cumulant
-        work = (entries * n // 2 + splits) * PRODUCT // 1000
+        work = (entries * n // 2 + splits) * SCALED_SUM // 1000
     team, refusal = costs.useful_team(states), costs.too_many_states(states)
     return Cost(work, 0, states, tables=tables, workspace=workspace, team=team, refusal=refusal)
 
