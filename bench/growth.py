@@ -1,10 +1,12 @@
 """Time against n, for khopflint and the baselines; writes the data of the manual's plot."""
 
 import json
+import timeit
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import baselines
-from timing import timed
 
 import khopflint as kf
 
@@ -20,7 +22,9 @@ LONGEST = {
 def curve(function, k, patience):
     seconds = {}
     for n in ORDERS:
-        seconds[n] = float(f"{timed(function, k, n)[0]:.3g}")
+        timer = timeit.Timer(partial(function, k, n))
+        first = timer.timeit(1)  # a plot over seven decades needs no closer time for a long call
+        seconds[n] = float(f"{first if first > 1 else median(timer.repeat(3, 1)):.3g}")
         if seconds[n] > patience:
             break
     return seconds
