@@ -23,7 +23,7 @@ def curve(function, k, patience):
     seconds = {}
     for n in ORDERS:
         timer = timeit.Timer(partial(function, k, n))
-        first = timer.timeit(1)  # a plot over seven decades needs no closer time for a long call
+        first = timer.timeit(1)  # a logarithmic plot needs no closer time for a long call
         seconds[n] = float(f"{first if first > 1 else median(timer.repeat(3, 1)):.3g}")
         if seconds[n] > patience:
             break
@@ -32,6 +32,7 @@ def curve(function, k, patience):
 
 if __name__ == "__main__":
     sides = [kf.cumulants, baselines.cumulants, baselines.joint_moment_sympy]
+    baselines.joint_moment_sympy(3, 2)  # so that no point includes the import of SymPy
     pairs = list(zip(LONGEST.items(), sides, strict=True))
     data = {k: {name: curve(f, k, limit) for (name, limit), f in pairs} for k in (3, 4, 5)}
     DATA.write_text(json.dumps(data) + "\n")
