@@ -128,3 +128,8 @@ def test_one_numeric_density_at_numeric_endpoints_is_dense():
 def test_a_density_of_many_names_stops_before_flint_runs_out(function):
     with pytest.raises(kf.ResourceLimitError, match="max_memory"):
         function(2, 3, lam=D([f"c{i}" for i in range(100)]), runtime=kf.Runtime(max_memory=40e6))
+
+
+def test_a_composition_past_all_addresses_gets_the_same_error():
+    with pytest.raises(kf.ResourceLimitError):
+        kf.moment(2, 15, lam=D([f"c{i}" for i in range(99)]), runtime=kf.Runtime(max_memory=10**30))

@@ -1,6 +1,7 @@
 """One density λ(s) on all lenses is a change of time: with Λ(τ) = ∫_0^τ λ(s) ds, the count at τ is
 the count at Λ(τ) when the rate is 1."""
 
+import sys
 from collections.abc import Callable, Sequence
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
@@ -65,7 +66,7 @@ def compose(outer: fmpq_poly, question: Question, time: fmpq_mpoly, report: Repo
     # Over scale^m, the coefficients of time^m add up in size to at most this to the m.
     norm = max(scale, sum(abs(x.p) * (scale // x.q) for x in time.coeffs()))
     size = _most_bytes(question, top, integers.height_bits() + (top + 1) * norm.bit_length())
-    current_budget().draw(_HORNER_COPIES * size)
+    current_budget().draw(min(_HORNER_COPIES * size, 2 * sys.maxsize))  # it must fit a size_t
     if time.is_constant():
         total = time.context().constant(integers(time.leading_coefficient()))
     else:
