@@ -3,11 +3,13 @@
 from itertools import islice
 from math import prod
 
+import pytest
 import sympy
 from flint import fmpz
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+import khopflint as kf
 from khopflint.multimodular.crt import Residues
 from khopflint.multimodular.primes import MAX_PRIMES, choose_batches, descending_primes
 
@@ -47,3 +49,37 @@ def test_any_batches_will_do_and_long_runs_come_in_chunks():
     known = residues(values, choose_batches(9)[::-3])
     assert len(list(known.chunks(1, len(values), 600))) > 1
     assert list(known.integers(1, len(values), 600)) == values[1:]
+
+
+def forged(known, batch, word, change):
+    payloads = list(known.payloads)
+    old = payloads[batch]
+    new = change(int.from_bytes(old[8 * word : 8 * word + 8], "little"))
+    payloads[batch] = old[: 8 * word] + new.to_bytes(8, "little") + old[8 * word + 8 :]
+    return Residues(known.batches, payloads)
+
+
+@given(st.integers(415, 570), st.booleans(), st.integers(0, 11), st.integers(1, 2**51), st.data())
+def test_with_a_spare_prime_every_wrong_residue_is_noticed(bits, negative, index, error, data):
+    value, batches = data.draw(st.integers(0, 2**bits - 1)), choose_batches(3)
+    prime = batches[index // 4][index % 4]
+    known = residues([-value if negative else value], batches)
+    wrong = forged(known, index // 4, index % 4, lambda r: (r + error) % prime)
+    with pytest.raises(kf.KhopflintError, match="KHOPFLINT_SIMD=portable"):
+        wrong.rebuild(0, 1, bits + 1, negative)
+
+
+@pytest.mark.parametrize("bits", [5, 64, 155, 200])
+@pytest.mark.parametrize(("negative", "sign"), [(False, 1), (True, 1), (True, -1)])
+def test_an_integer_past_its_bound_is_not_wrapped(bits, negative, sign):
+    for value in (sign * (2**bits + 1), -1)[: 2 - negative]:
+        with pytest.raises(kf.KhopflintError):
+            residues([value], choose_batches(1)).rebuild(0, 1, bits, negative)
+
+
+def test_a_word_that_is_no_residue_and_a_short_batch_are_noticed():
+    known = residues([1], choose_batches(1))
+    with pytest.raises(kf.KhopflintError):
+        forged(known, 0, 2, lambda r: r + 2**63).rebuild(0, 1, 207)
+    with pytest.raises(kf.KhopflintError):
+        known.rebuild(0, 2, 9)

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import shutil
-from contextlib import suppress
 
 import pytest
 from processes import Inline
@@ -69,11 +68,11 @@ def test_a_job_that_was_stopped_early_resumes(released):
     assert len(list(released.folder.glob("*.batch"))) <= len(released.files)
 
 
-def test_the_saved_residues_go_into_the_result(released):
+def test_the_saved_residues_are_read_and_checked(released):
     """So a job cannot pass the tests above by leaving the folder aside."""
     released.keep_only_the_first()
     _, header, payload = released.files[0].read_bytes().split(b"\n", 2)
     body = header + b"\n" + bytes([payload[0] ^ 1]) + payload[1:]
     released.files[0].write_bytes(hashlib.sha256(body).hexdigest().encode() + b"\n" + body)
-    with suppress(kf.KhopflintError):  # to notice the forgery is as good
-        assert released.run() != released.expected
+    with pytest.raises(kf.KhopflintError, match="fail their check"):
+        released.run()

@@ -1,5 +1,6 @@
 from collections.abc import Iterator, Sequence
 
+from ..errors import KhopflintError
 from ..runtime.job import Batch
 
 class Integers:
@@ -21,3 +22,5 @@ class Residues:
     def integers(
         self, start: int, stop: int, bits: int, negative: bool = False, scale: int = 1
     ) -> Iterator[int]: ...
+
+def wrong_batch() -> KhopflintError: ...

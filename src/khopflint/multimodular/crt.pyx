@@ -4,18 +4,24 @@
 
 Every p_i is within a factor 1 - 2^-32 of 2^52, so shifts give q or q - 1, and no long division is
 needed.
+
+The residues also check each other. Every x has a proven bound, and M is taken larger than the bound
+requires, from the spare primes of the batches at hand. A wrong residue moves x by a multiple of
+M/p_i, which takes it past the bound. docs/method.md says how sure that is.
 """
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint64_t
+from libc.string cimport memset
 
 from ..runtime.budget cimport Arena
-from .limbs cimport add_multiple, from_python, multiply_add, read_word, sign_fill, to_python
+from .limbs cimport add_multiple, extend, from_python, multiply_add, read_word, sign_fill, to_python
 
 from math import prod
 
-from .primes import LANES, VECTOR, primes_needed
+from ..errors import KhopflintError
+from .primes import LANES, VECTOR, batches_needed, primes_needed
 
 cdef uint64_t LOW_BITS = (1 << 52) - 1
 cdef size_t CHUNK = 1 << 20  # the bytes of integers that are rebuilt at a time for an iterator
@@ -62,7 +68,7 @@ cdef class Residues:
 
     cdef readonly list batches, payloads
     cdef tuple built  # the number of primes and the scale that `basis` and `primes` are for
-    cdef Integers basis  # each M/p_i, and then -M
+    cdef Integers basis  # each M/p_i, then -M, and then room for one sum
     cdef Prime *primes
 
     def __cinit__(self, batches, payloads):
@@ -72,28 +78,39 @@ cdef class Residues:
         """`scale` times the integers from `start` up to `stop`, as `Integers`.
 
         These products are below 2^bits in size, and may be below 0 only if `negative`. A scale lets
-        the residues be those of fractions.
+        the residues be those of fractions. If the residues belong to no such integer, one of them
+        is wrong, and a `KhopflintError` says so.
         """
-        cdef size_t count = primes_needed(bits + negative), stride = VECTOR, entry, i
+        # Whole batches are used, and as many as hold a spare prime, if there are that many.
+        batches = min(batches_needed(primes_needed(bits + negative) + 1), len(self.batches))
+        cdef size_t count = LANES * batches, stride = VECTOR, entry, i
         cdef uint64_t z, quotient
-        cdef uint64_t *x
+        if count < primes_needed(bits + negative):
+            raise ValueError("the batches have too few primes for this bound")
         if start > stop or min([len(payload) for payload in self.payloads]) < stop * stride:
-            raise ValueError("a batch is too short")
+            raise wrong_batch()
         if (count, scale) != self.built:
             self._build(count, scale)
         cdef size_t width = self.basis.width
-        cdef Integers result = Integers(stop - start, width)
+        cdef Integers result = Integers(stop - start, bits // 64 + 1)
+        cdef uint64_t *x = self.basis.at(count + 1)
         for entry in range(start, stop):
-            x, quotient = result.at(entry - start), 0
+            memset(x, 0, 8 * width)
+            quotient = 0
             for i in range(count):
                 z = read_word(self.primes[i].residues + entry * stride)
+                if z >= self.primes[i].p:
+                    raise wrong_batch()
                 if z:
                     z = product(z, self.primes[i].factor, self.primes[i].p)
                     add_multiple(x, self.basis.at(i), width, z)
                     quotient += z >> 20
             add_multiple(x, self.basis.at(count), width, quotient >> 32)
-            while reaches(x, width, bits):  # x < 2M here
+            while not sign_fill(x, width) and is_past(x, width, bits):  # x < 2M here
                 add_multiple(x, self.basis.at(count), width, 1)
+            if sign_fill(x, width) and (not negative or is_past(x, width, bits)):
+                raise wrong_batch()
+            extend(result.at(entry - start), result.width, x, width)
             PyErr_CheckSignals()
         return result
 
@@ -114,7 +131,7 @@ cdef class Residues:
         cdef const unsigned char *payload
         primes = [prime for batch in self.batches for prime in batch][:count]
         modulus, self.built, self.basis = prod(primes), None, None
-        self.basis = Integers(count + 1, modulus.bit_length() // 64 + 1)
+        self.basis = Integers(count + 2, modulus.bit_length() // 64 + 1)
         self.primes = <Prime *>self.basis.arena.take(count, sizeof(Prime))
         for i in range(count):
             prime, payload = primes[i], <bytes>self.payloads[i // LANES]
@@ -127,6 +144,16 @@ cdef class Residues:
         self.built = count, scale
 
 
+def wrong_batch():
+    """The error for batches that no correct kernel can have given."""
+    return KhopflintError(
+        "the residues of this job fail their check, so a batch was computed or stored wrongly, and"
+        " there is no result; run it again, with an empty checkpoint folder if it had one; if that"
+        " fails too, suspect the compiler or the hardware, set KHOPFLINT_SIMD=portable here and on"
+        " every worker, and please report it"
+    )
+
+
 cdef inline uint64_t product(uint64_t a, uint64_t b, uint64_t p) noexcept nogil:
     """a b mod p, for a and b below 2^52. Each round puts 2^52 - p < 2^20 for 2^52."""
     cdef uint64_t c = LOW_BITS + 1 - p, high = 0, low = multiply_add(a, b, 0, &high)
@@ -136,10 +163,10 @@ cdef inline uint64_t product(uint64_t a, uint64_t b, uint64_t p) noexcept nogil:
     return low - p if low >= p else low
 
 
-cdef inline bint reaches(const uint64_t *x, size_t size, size_t bits) noexcept nogil:
-    """Whether x >= 2^bits, where bits < 64 size."""
+cdef inline bint is_past(const uint64_t *x, size_t size, size_t bits) noexcept nogil:
+    """Whether x >= 2^bits or x < -2^bits, where bits < 64 size."""
     cdef size_t i
-    cdef uint64_t above = x[bits // 64] >> bits % 64
+    cdef uint64_t sign = sign_fill(x, size), above = (x[bits // 64] ^ sign) >> bits % 64
     for i in range(bits // 64 + 1, size):
-        above |= x[i]
-    return above and not sign_fill(x, size)
+        above |= x[i] ^ sign
+    return above != 0

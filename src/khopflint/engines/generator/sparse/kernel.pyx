@@ -18,6 +18,8 @@ from ...assembly cimport Assembly
 from ..endpoint_walk cimport EndpointWalk
 from ..multi_index cimport MultiIndices
 
+from ....multimodular.crt import wrong_batch
+
 
 cdef struct Monomial:
     kh_vec factor
@@ -249,7 +251,7 @@ def add_terms(
     cdef Integers chunk
     for chunk in chunks:
         if at + 8 * words * chunk.count > <size_t>len(payload):
-            raise ValueError("a batch is too short")
+            raise wrong_batch()
         for term in range(chunk.count):
             for slot in range(total.size + 1):
                 if slot % per_word == 0:
