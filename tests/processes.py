@@ -74,6 +74,7 @@ def every_kernel(runtime=None):
         kf.joint_cumulant(4, ["1/3", "1/2", 1], powers=[5, 4, 3], runtime=runtime),
         kf.joint_cumulant(3, ["s", 2], powers=[7, 5], lam=kf.Density(["a", 1]), runtime=runtime),
         piecewise_cumulant(3, 5, runtime=runtime),
+        piecewise_cumulant(12, 2, between=(2, 3), runtime=runtime),
     ]
 
 

@@ -91,6 +91,12 @@ def _last_piece(x: Pieces) -> list[Plan]:
     return [plan_last_piece(x.request, lambda question: select(question, "auto", x.runtime)[0])]
 
 
+def _two_paths(x: Pieces) -> list[Plan]:
+    """With the series cut or whole: as the checkpoint folder has it, or else the less work."""
+    plans = [plan_two_paths(x.request, x.cells, cut) for cut in (True, False)]
+    return [_first_saved(plans, x.runtime) or min(plans, key=lambda plan: plan.cost.work)]
+
+
 def _two_paths_are_faster(x: Pieces) -> bool:
     return x.request.n == 2 and x.cells[-1] > 0  # in cell 0 the fold has two variables at every k
 
@@ -98,7 +104,7 @@ def _two_paths_are_faster(x: Pieces) -> bool:
 PIECE_ALGORITHMS = (
     PieceAlgorithm(lambda x: x.cells[0] == x.request.k - 1, _last_piece),
     PieceAlgorithm(lambda x: x.request.n == 1, lambda x: [plan_mean_pieces(x.request, x.cells)]),
-    PieceAlgorithm(_two_paths_are_faster, lambda x: [plan_two_paths(x.request, x.cells)]),
+    PieceAlgorithm(_two_paths_are_faster, _two_paths),
     PieceAlgorithm(_always, lambda x: (plan_piece(x.request, x.sizes(cell)) for cell in x.cells)),
 )
 
@@ -158,7 +164,13 @@ def _resumed(question: Question, method: str, runtime: Runtime) -> Plan | None:
     """The best plan that has batches in the checkpoint folder, perhaps from an earlier release."""
     if runtime.checkpoint is None or method == "partitions" or formulas.is_certain(question):
         return None
-    for plan in _all_plans(question) + placeholders.plans(question, _all_plans):
-        if plan.driver and not plan.cost.refusal and plan.driver.saved(runtime.checkpoint):
+    return _first_saved(_all_plans(question) + placeholders.plans(question, _all_plans), runtime)
+
+
+def _first_saved(plans: list[Plan], runtime: Runtime) -> Plan | None:
+    """The first of these plans that has batches in the checkpoint folder, if there is one."""
+    folder = runtime.checkpoint
+    for plan in plans:
+        if folder and plan.driver and not plan.cost.refusal and plan.driver.saved(folder):
             return plan
     return None

@@ -28,7 +28,11 @@ class Job(Protocol):
         """The size of one batch's result, if it is known beforehand."""
 
     def kernel(self, monitor: Monitor) -> Kernel:
-        """Build the tables that all batches share."""
+        """Build the tables that all batches share.
+
+        Neither this nor the kernel may use FLINT. They run on threads that end with the job, and
+        FLINT never frees the pool of integers that it keeps for each thread.
+        """
 
 
 class Execution(NamedTuple):

@@ -114,10 +114,19 @@ def test_the_bound_holds_with_primes_to_spare(k, cell, n):
     assert integers[-1 - (k - 1) * n] % factorial(n) == 0  # disjoint paths can be permuted
 
 
-@pytest.mark.parametrize("k", [2, 5, 12])
-def test_the_bound_for_two_paths_holds_with_primes_to_spare(k):
-    plan = plan_two_paths(request(k, 2), range(k))
-    job, bits = plan.driver.job, jump_bits(k)
+@pytest.mark.parametrize("k", [2, 3, 6, 11])
+@pytest.mark.usefixtures("routines")
+def test_the_series_for_two_paths_may_be_cut_at_any_knot(k):
+    whole = run(plan_two_paths(request(k, 2), range(k)))
+    for cell in range(k):
+        cut_there = plan_two_paths(request(k, 2), range(cell + 1), cut=True)
+        assert run(cut_there) == whole[: 2 * cell + 2]
+
+
+@pytest.mark.parametrize(("k", "cells"), [(2, 2), (5, 5), (12, 12), (12, 2), (12, 5), (25, 3)])
+def test_the_bound_for_two_paths_holds_with_primes_to_spare(k, cells):
+    plan = plan_two_paths(request(k, 2), range(cells), cut=cells < k)
+    job, bits = plan.driver.job, jump_bits(*plan.driver.job)
     integers = Driver(job, 2 * bits + 1).run(execution(plan)).integers(0, job.size, 2 * bits, True)
     assert 0 < max(map(abs, integers)).bit_length() <= bits
 
@@ -157,6 +166,7 @@ def one_plan_for_each_kernel():
         plan_piece(request(4, 7, True), Sizes(4, 2)),
         plan_moments(phases, 7, Sizes(4, 2)),
         plan_two_paths(request(9, 2), range(9)),
+        plan_two_paths(request(14, 2), range(4), cut=True),
     ]
 
 

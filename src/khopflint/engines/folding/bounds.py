@@ -30,13 +30,14 @@ def scaled_moment_bits(top: int, terms: int, denominator: int, mass: fmpq) -> in
     return scale + _power_bits(int(mass.ceil()) + top, top)
 
 
-def jump_bits(k: int) -> int:
-    """For the coefficients of z^j q^e / e! in the two-path formula.
+def jump_bits(k: int, last: int) -> int:
+    """For the coefficients of z^j q^e / e! with j <= last in the two-path formula.
 
     There are fewer than 4^k chains of r bridges, and in each the sizes of the coefficients add up
-    to at most 2^r 16^k s^e. Here s is the sum of the bridges' shorter sides, and e <= 2k - s.
+    to at most 2^r 16^k min(s, last)^e. Here s is the sum of the bridges' shorter sides, and
+    e <= 2k - s.
     """
-    return 7 * k + max(_power_bits(s, 2 * k - s) for s in range(1, k + 1))
+    return 7 * k + max(_power_bits(s, 2 * k - s) for s in range(1, last + 1))
 
 
 def _power_bits(base: int, exponent: int) -> int:

@@ -10,6 +10,7 @@ from libc.math cimport sqrt
 from ...multimodular.field cimport Field, kh_vec, small
 from ...runtime.cancellation cimport Monitor
 from .grid cimport divided_powers, interpolate_grid
+from .symmetric cimport product_coefficient, reverse_rows
 
 
 def diagonal(size_t k, list bridges, primes, size_t team, Monitor monitor):
@@ -82,20 +83,13 @@ cdef class Powers:
                         self.spare[b * k + a] = self.spare[a * k + b]
                 self.power, self.spare, held = self.spare, self.power, r
             if r <= self.stride:
-                for a in range(k):
-                    for b in range(k):
-                        self.kept[((r - 1) * k + a) * k + k - 1 - b] = self.power[a * k + b]
+                reverse_rows(self.kept + (r - 1) * k * k, self.power, k)
             if r == held:
                 out[(r - 1) * step] = self.power[(k - r) * (k + 1)]
             else:
                 out[(r - 1) * step] = self.coefficient(r - held, k - r, k - r)
 
     cdef kh_vec coefficient(self, size_t r, size_t a, size_t b) noexcept nogil:
-        """That of α^a β^b in `power` times H^r."""
-        cdef size_t k = self.k, i
-        cdef const kh_vec *other = self.kept + (r - 1) * k * k + k - 1 - a
-        cdef kh_vec term, total = small(0)
-        for i in range(b + 1):
-            term = self.field.dot(self.power + i * k, other + (b - i) * k, a + 1)
-            self.field.add(&total, &total, &term, 1)
-        return total
+        """The coefficient of α^a β^b in `power` times H^r."""
+        cdef size_t k = self.k
+        return product_coefficient(self.field, self.power, self.kept + (r - 1) * k * k, k, a, b)

@@ -19,14 +19,15 @@ Two facts spare variables, and docs/method.md proves them:
 
 from collections import defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import product
-from math import factorial, prod
+from math import factorial
 from typing import NamedTuple, TypeAlias
-
-from flint import fmpq, fmpz_poly
 
 MAX_TERMS = 20_000
 """The most terms in the rules of a fold, where a long one counts for several."""
+
+Coefficient: TypeAlias = Fraction | int
 
 
 class Segment(NamedTuple):
@@ -42,14 +43,14 @@ class Shear(NamedTuple):
 
     variable: int
     factors: tuple[int, ...]
-    coefficient: fmpq
+    coefficient: Coefficient
 
 
 Arrival: TypeAlias = list[Shear]
 """What a node does, as shears to apply in this order."""
 
-_Term: TypeAlias = tuple[tuple[Segment, ...], fmpq]
-_Sum: TypeAlias = dict[tuple[int, tuple[int, ...]], fmpq]  # by the variable and the factors
+_Term: TypeAlias = tuple[tuple[Segment, ...], Coefficient]
+_Sum: TypeAlias = dict[tuple[int, tuple[int, ...]], Coefficient]  # by variable and factors
 
 
 class Process(NamedTuple):
@@ -81,7 +82,7 @@ def process(k: int, cell: int) -> Process:
         return numbers[segment]
 
     for closed in (True, False):  # backwards, from the count to what it depends on
-        sums: list[_Sum] = [defaultdict(fmpq) for _ in range(cell + 1 - closed)]
+        sums: list[_Sum] = [defaultdict(int) for _ in range(cell + 1 - closed)]
         for variable, segment in enumerate(segments):
             written += len(sums)
             for c, total in enumerate(sums):
@@ -112,12 +113,12 @@ def _gain(segment: Segment, c: int, sink: int, closed: bool) -> Iterator[_Term]:
             return _binomial(first, power, 1)
         if power < last - first + (not closed or last < sink):
             return []
-        return [((Segment(power, first, last),), fmpq(1))]
+        return [((Segment(power, first, last),), 1)]
 
     def right(power: int) -> list[_Term]:
         """That in R[b]."""
         if b == c or (closed and b == c + 1 == sink):
-            return [] if power else [((), fmpq(1))]
+            return [] if power else [((), 1)]
         if power and b == c + 1 == sink:
             return [(factors, -x) for factors, x in _binomial(sink, power, -1)]
         return entry(power, c + 1, b) if power else []
@@ -133,6 +134,8 @@ def _gain(segment: Segment, c: int, sink: int, closed: bool) -> Iterator[_Term]:
 
 def _binomial(cell: int, power: int, sign: int) -> list[_Term]:
     """C(±N, power), for the N of that cell."""
-    falling = prod((fmpz_poly([-j, sign]) for j in range(power)), start=fmpz_poly([1]))
+    falling = [1]  # the coefficients of ±N (±N - 1) ... (±N - power + 1)
+    for j in range(power):
+        falling = [sign * x - j * y for x, y in zip([0, *falling], [*falling, 0], strict=True)]
     nodes, scale = Segment(1, cell, cell), factorial(power)
-    return [((nodes,) * i, fmpq(x, scale)) for i, x in enumerate(falling.coeffs()) if x]
+    return [((nodes,) * i, Fraction(x, scale)) for i, x in enumerate(falling) if x]

@@ -30,7 +30,7 @@ cdef class Step(ThreadTeam):
         self.moved = self.vector()
         self.coefficients = <kh_vec *>self.arena.take(monomials.shears, sizeof(kh_vec))
         for s, c in enumerate(monomials.coefficients):
-            self.coefficients[s] = small(1) if c == 1 else field.residue(int(c.p), int(c.q))
+            self.coefficients[s] = small(1) if c == 1 else field.residue(c.numerator, c.denominator)
 
     cdef kh_vec *vector(self) except NULL:
         """A vector of zeros, which lives as long as this step."""

@@ -7,7 +7,8 @@ number of relays. Then convolution is multiplication, and with g_ab for f_a f_b,
 
     E σ² = Σ_r λ^(2k-1-r) [α^k β^k] (Σ g_ab α^a β^b)^r.
 
-The term r = 1 is the square of the mean, so the variance is the rest.
+The term r = 1 is the square of the mean, so the variance is the rest. A piece needs only the
+knots j up to its own cell, so the series in z may be cut there.
 """
 
 from collections.abc import Iterator
@@ -27,60 +28,72 @@ from ...runtime.job import Execution, Kernel
 from ..question import Plan
 from .bounds import jump_bits
 from .diagonal import diagonal
+from .first_knots import first_knots
 from .one_path import mean_pieces
 from .pieces import TERM, Piece, Request
 
 
 class TwoPathsJob(NamedTuple):
-    """The coefficients of z^j q^e / e!, for each number of bridges."""
+    """The coefficients of z^j q^e / e! with j <= last, for each number of bridges.
+
+    With last = k these are all of them.
+    """
 
     k: int
+    last: int
 
     def identity(self) -> dict[str, Any]:
-        return {"kernel": "two paths", "k": self.k}
+        cut = {"last": self.last} if self.last < self.k else {}
+        return {"kernel": "two paths", "k": self.k, **cut}
 
     def batch_bytes(self) -> int:
         return VECTOR * self.size
 
     def kernel(self, monitor: Monitor) -> Kernel:
+        k, last = self
         tails, bridges = [], []
-        for a in range(1, self.k + 1):
-            tails.append([[_tail(a, j, e) for e in range(a)] for j in range(a + 1)])
+        for a in range(1, k + 1):
+            tails.append([[_tail(a, j, e) for e in range(a)] for j in range(min(a, last) + 1)])
             for b in range(1, a + 1):
                 if monitor.is_cancelled:
                     raise InterruptedError
                 bridges.append(list(_bridge(a, b, tails[a - 1], tails[b - 1])))
-        return partial(diagonal, self.k, bridges)
+        return partial(first_knots, k, last, bridges) if last < k else partial(diagonal, k, bridges)
 
     @property
     def size(self) -> int:
         """How many integers a batch holds."""
-        return self.k * (self.k + 1) * (2 * self.k - 1)
+        return self.k * (self.last + 1) * (2 * self.k - 1)
 
 
-def plan_two_paths(request: Request, cells: range) -> Plan:
-    """For a request of order 2."""
-    k, job = request.k, TwoPathsJob(request.k)
-    driver = Driver(job, jump_bits(k) + 1)  # one more for the sign
+def plan_two_paths(request: Request, cells: range, cut: bool = False) -> Plan:
+    """For a request of order 2; if `cut`, with the series in z cut at the farthest cell."""
+    k = request.k
+    job = TwoPathsJob(k, max(cells[-1], 1) if cut else k)
+    driver = Driver(job, jump_bits(*job) + 1)  # one more for the sign
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         integers = driver.run(how).integers(0, job.size, driver.bits - 1, True)
-        pieces = _pieces(k, request.cumulant, cells, integers)
+        pieces = _pieces(job, request.cumulant, cells, integers)
         return [
             request.polynomial(piece)
             for orders in zip(mean_pieces(k, cells), pieces, strict=True)
             for piece in orders[request.first - 1 :]
         ]
 
-    # At each of the 2k² points there are about √k products of series, of k⁴/8 terms each.
-    entries, products = k**4 // 8 + k**3, int(k**6.5) // 5
+    # A product of two series in α and β has k⁴/8 terms. `entries` are those of the bridges.
+    if cut:  # at each of 2k points, C(last + 1, 3) products, and a dot product for each r, i and j
+        entries, squares = k**3 * (job.last + 1) // 3, k**3
+        products = k**5 * comb(job.last + 1, 3) // 4 + k**4 * job.last**2 // 3
+    else:  # at each of 2k² points, about √k products
+        entries, squares, products = k**4 // 8 + k**3, 0, int(k**6.5) // 5
     results = request.result_cost(3 * k * k * len(cells) // 2)
     batch = Cost(
         work=products * PRODUCT // 1000 + TERM * entries,
         assembly=results.assembly + job.size * (driver.bits // 8 + 64),
         residues=job.batch_bytes(),
         tables=entries * (k + 40),
-        workspace=VECTOR * (entries + 2 * job.size),
+        workspace=VECTOR * (entries + squares + 2 * job.size),
         team=0,
     )
     cost = driver.cost(batch)
@@ -96,9 +109,10 @@ def _bridge(a: int, b: int, tails_a: list[list[int]], tails_b: list[list[int]]) 
     """The coefficients of z^j q^e / e! in g_ab, for b <= a: the jumps of f_a f_b's derivatives.
 
     Of those of f_a only the one of order a - 1 jumps at j, by (-1)^j C(a, j). Leibniz's rule gives
-    the rest. For e = 0 both factors jump, and one is taken before its jump.
+    the rest. For e = 0 both factors jump, and one is taken before its jump. The knots j are those
+    that `tails_b` has.
     """
-    for j in range(b + 1):
+    for j in range(len(tails_b)):
         jump_a, jump_b = (-1) ** j * comb(a, j), (-1) ** j * comb(b, j)
         for e in range(a):
             order = a + b - 2 - e
@@ -106,12 +120,13 @@ def _bridge(a: int, b: int, tails_a: list[list[int]], tails_b: list[list[int]]) 
             yield value + comb(order, a - 1) * jump_a * tails_b[j][e] if e < b else value
 
 
-def _pieces(k: int, cumulant: bool, cells: range, integers: Iterator[int]) -> list[Piece]:
+def _pieces(job: TwoPathsJob, cumulant: bool, cells: range, integers: Iterator[int]) -> list[Piece]:
     """A piece is the sum of the terms whose knot j lies at or before it."""
+    k, last = job
     pieces: list[Piece] = [{} for _ in cells]
     for r in range(1, k + 1):
         m, total = 2 * k - 1 - r, fmpz_poly()
-        for j in range(k + 1):
+        for j in range(last + 1):
             jumps = list(islice(integers, 2 * k - 1))
             if j < cells.stop and (r > 1 or not cumulant):
                 term = fmpz_poly([comb(m, e) * jumps[e] for e in range(m, -1, -1)])

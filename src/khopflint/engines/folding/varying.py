@@ -9,7 +9,7 @@ from functools import partial
 from math import factorial, lcm
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from ...algebra.rings import ring
 from ...multimodular.driver import Driver
@@ -63,7 +63,7 @@ class PhasesJob(NamedTuple):
     def scale(self) -> int:
         """What makes the moments integers."""
         top = (self.k - 1) * self.n
-        return int(fmpz(self.denominator) ** top * factorial(self.terms * top))
+        return int(self.denominator**top * factorial(self.terms * top))
 
 
 def plan_moments(phases: Phases, n: int, sizes: Sizes) -> Plan:
