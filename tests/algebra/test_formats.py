@@ -7,10 +7,12 @@ import pytest
 import sympy
 from flint import fmpq
 from hypothesis import given
+from hypothesis import strategies as st
 from strategies import at, points, polynomials
 from sympy.parsing.mathematica import parse_mathematica
 
 import khopflint as kf
+from khopflint.algebra import float_functions
 
 x = kf.Polynomial("x")
 
@@ -115,3 +117,38 @@ def test_numpy_broadcasts():
     np.testing.assert_allclose(kf.variance(3).to_numpy()(tau=tau, lam=lam), expected, rtol=1e-14)
     assert kf.cumulant(1, 1).to_numpy()(tau=[1, 2]).tolist() == [1, 1]
     assert kf.cumulant(1, 2).to_numpy()() == 0
+
+
+def at_floats(p, **floats):
+    return float(p(**{name: F(value) for name, value in floats.items()}))
+
+
+def test_numpy_where_the_terms_cancel():
+    points = np.array([0, 0.5, 1 - 2**-30, 1, 1.01, 3])
+    expected = (points - 1) ** 20
+    np.testing.assert_allclose(((x - 1) ** 20).to_numpy()(x=points), expected, rtol=1e-12)
+    y = kf.Polynomial("y")
+    assert ((x - y) ** 9 + F(1, 10**200)).to_numpy()(x=[1e50], y=1e50) == 1e-200
+    ends = (x**2 - 2 * x).to_numpy()(x=[np.nan, 1e200, 2])
+    np.testing.assert_array_equal(ends, [np.nan, np.inf, 0])
+
+
+@given(st.lists(st.integers(-40, 40), min_size=1, max_size=25), st.integers(-60, 0), st.data())
+def test_numpy_near_the_roots(roots, nearness, data):
+    p = kf.Polynomial(1)
+    for root in roots:
+        p *= x - F(root, 7)
+    point = data.draw(st.sampled_from(roots)) / 7 + 2.0**nearness
+    assert p.to_numpy()(x=point) == pytest.approx(at_floats(p, x=point), rel=1e-12, abs=0)
+
+
+def test_numpy_is_exact_only_where_the_terms_cancel(monkeypatch):
+    asked = []
+    monkeypatch.setattr(float_functions.Sum, "_exactly", lambda _, point: asked.append(point) or 0)
+    t, variance = np.linspace(0, 2500, 1001), kf.piecewise_cumulant(10, 2, radius=250)
+    variance.to_numpy()(t=t, lam=0.02)
+    variance.pieces[9].to_numpy()(t=t[900:], lam=0.02)
+    kf.cumulant(3, 100).to_numpy()(tau=t, lam=1e-5)
+    (x**1_000_000 + 1).to_numpy()(x=[1.0000001, 3])
+    (x**2 - 1).to_numpy()(x=[0.5, 1.00001, 2])
+    assert asked == [{"x": 1.00001}]

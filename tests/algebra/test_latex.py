@@ -101,3 +101,19 @@ def test_long_results_break_across_lines_and_pages(tmp_path, command, size):
         f"joint-cumulant -k 2 {many} --format latex-display",
     ]
     assert typeset(tmp_path, [command(job)[1] for job in jobs], size) > 8
+
+
+def test_a_long_display_comes_in_blocks_that_lose_no_term():
+    p = (1 + kf.Polynomial("x")) ** 400
+    blocks = re.findall(r"\\begin\{align\*\}(.*?)\\end\{align\*\}", p.latex(display=True), re.S)
+    assert [block.count("&") for block in blocks[:-1]] == [500]
+    assert re.findall(r"x\^\{(\d+)\}", "".join(blocks)) == list(map(str, range(2, 401)))
+
+
+@needs_tex
+def test_a_display_of_many_thousand_rows_fits_the_memory_of_tex(tmp_path, command):
+    display = command("cumulant -k 4 -n 24 --all --lam 1 --format latex")[1]
+    display += command("moment -k 3 -n 24 --distance t --radius 250.5 --format latex")[1]
+    display += (sum(map(kf.Polynomial, "abcd")) ** 50)._layout(True).text("m_{1}")
+    assert display.count("&") > 22_000
+    assert typeset(tmp_path, [display]) > 500

@@ -3,6 +3,7 @@
 import copy
 import json
 import pickle
+import re
 from fractions import Fraction as F
 from itertools import accumulate
 from math import comb, factorial
@@ -14,6 +15,7 @@ import sympy
 from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
+from sympy.parsing.mathematica import parse_mathematica
 
 import khopflint as kf
 from khopflint.algebra.piecewise import PiecewisePolynomial, from_pieces
@@ -191,3 +193,39 @@ def test_a_version_1_file_opens():
     assert (p(δ="5/4", lam=4), p(δ=2, lam=4)) == (F(7, 6), 0)  # the paper's variance at λτ = 1
     with pytest.raises(kf.InputError, match="outside 1/2 <= δ,"):
         p(δ="1/4", lam=4)
+
+
+def test_a_far_piece_keeps_its_digits_in_every_float_form():
+    p, truth = kf.piecewise_cumulant(10, 2, radius=250), kf.variance(10, tau=100, lam="0.02")
+    assert f"{truth:.6g}" == "0.0308137"
+    for result in (p, p.pieces[9], kf.from_json(p.pieces[9].to_json())):
+        in_sympy = result.to_sympy(form="bernstein").subs({"t": 2400.0, "lam": 0.02})
+        values = result.to_numpy()(t=2400, lam=0.02), float(in_sympy)
+        assert values == pytest.approx([float(truth)] * 2, rel=1e-12)
+
+
+def test_floats_beside_a_knot_that_is_no_float():
+    p = kf.piecewise_moment(10, 1, radius="1/3", lam=1)
+    t = 10 / 3 - np.array([0.1, 1e-7, 1e-14])
+    np.testing.assert_allclose(p.to_numpy()(t=t), [float(p(t=F(x))) for x in t], rtol=1e-12)
+    assert p.to_numpy()(t=10 / 3) == 0
+
+
+@pytest.mark.parametrize("lam", ["lam", "2/7"])
+def test_the_bernstein_form_is_the_same_function_without_a_minus(lam):
+    p = kf.piecewise_cumulant(4, 3, radius="5/2", lam=lam)
+    rows = zip(p.to_sympy(form="bernstein").args, p.to_sympy().args, strict=True)
+    assert all((a.expr.expand(), a.cond) == (b.expr, b.cond) for a, b in rows)
+    for piece in p.pieces:
+        text = piece.mathematica(form="bernstein").removeprefix("ConditionalExpression[")
+        formula = text.partition(",")[0]
+        assert formula in p.mathematica(form="bernstein")
+        assert "-" not in re.sub(r"\(t - [0-9/]+\)|\([0-9/]+ - t\)", "", formula)
+        assert parse_mathematica(formula).expand() == piece.to_sympy()
+
+
+@pytest.mark.parametrize("method", ["to_sympy", "mathematica"])
+def test_a_form_that_does_not_apply(method):
+    for result, form in [(TENT, "horner"), (TENT, None), (kf.variance(3), "bernstein")]:
+        with pytest.raises(kf.InputError, match=r"^form: "):
+            getattr(result, method)(form=form)

@@ -20,6 +20,8 @@ from .notation import GREEK, Formula, Notation, ascii_name, omission, spell
 # it holds 21 rows of fractions.
 _ROW = 58
 _PAGE = 21
+# amsmath holds a whole align* in TeX's memory, which has room for a few thousand rows.
+_BLOCK = 500
 
 _SIGN = 3  # a + with the space around it and around a fraction
 _INDENT = 4  # \qquad
@@ -28,6 +30,7 @@ _WIDTHS |= dict.fromkeys("abcdefghijklnopqrstuvxyz", 1.2) | dict.fromkeys("<MW",
 _WIDE = 1.8  # capitals, m and w
 
 _QUAD = "\\quad "
+_NEXT_ROW = " \\\\\n"
 _NEXT_CASE = " \\\\[1.5ex]\n"
 _NOTATION = Notation("{}^{{{}}}", " ", "\\frac{{{}}}{{{}}}".format, " \\le ")
 _WORDS = {word: f"\\{word}" for word in GREEK.values()} | {"lam": "\\lambda"}
@@ -83,10 +86,16 @@ class Layout:
         if self._cases and not self._display and self._fits_two_columns():
             return _environment("cases", _NEXT_CASE.join(starmap(_in_two_columns, self._parts)))
         head = f"{start}{{}}& " if label else "& "
-        body = _NEXT_CASE.join(head + " \\\\\n& ".join(rows) for rows in self._rows)
+        rows = [
+            ("& " if i else head) + row + (_NEXT_ROW if i + 1 < len(case) else _NEXT_CASE)
+            for case in self._rows
+            for i, row in enumerate(case)
+        ]
         if self._display:
-            return f"\\begingroup\\allowdisplaybreaks\n{_environment('align*', body)}\n\\endgroup"
-        box = _environment("aligned", body)
+            blocks = (_joined(rows[i : i + _BLOCK], start) for i in range(0, len(rows), _BLOCK))
+            body = "\n".join(_environment("align*", block) for block in blocks)
+            return f"\\begingroup\\allowdisplaybreaks\n{body}\n\\endgroup"
+        box = _environment("aligned", _joined(rows, start))
         return f"\\left\\{{{box}\\right." if self._cases else box
 
     def _fits_two_columns(self) -> bool:
@@ -96,6 +105,15 @@ class Layout:
 
 def _environment(name: str, body: str) -> str:
     return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}"
+
+
+def _joined(rows: list[str], start: str) -> str:
+    """Rows that each end in a break, without the last break.
+
+    If they begin within a case, they keep the room that its `start` takes on the left.
+    """
+    text = "".join(rows).removesuffix(_NEXT_ROW).removesuffix(_NEXT_CASE)
+    return f"\\phantom{{{start}{{}}}}{text}" if start and text.startswith("&") else text
 
 
 def _in_two_columns(terms: list[_Box], conditions: list[_Box]) -> str:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from flint import fmpq
 
@@ -12,6 +12,7 @@ from .domain import Chain
 from .rings import Exponents
 
 Terms = Sequence[tuple[Exponents, fmpq]]
+Base = TypeVar("Base")
 
 _GREEK_WORDS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
@@ -26,10 +27,21 @@ GREEK = {
 """The Greek letters that look like no Latin one, and their names."""
 
 
+class Interval(NamedTuple):
+    """The condition low <= name <= high."""
+
+    name: str
+    low: fmpq
+    high: fmpq
+
+
 class Formula(NamedTuple):
     """A polynomial as it is written, and where it holds.
 
     `omitted` more terms are said to follow. If `strict`, the chains ascend strictly.
+
+    With an `interval` it is in Bernstein form: the exponent of that variable is one of name - low,
+    and each term has a last exponent more, of high - name.
     """
 
     terms: Terms
@@ -37,6 +49,24 @@ class Formula(NamedTuple):
     chains: Sequence[Chain]
     omitted: int = 0
     strict: bool = False
+    interval: Interval | None = None
+
+    def bases(
+        self,
+        variables: Sequence[Base],
+        above: Callable[[Base, fmpq], Base],
+        below: Callable[[Base, fmpq], Base],
+    ) -> list[Base]:
+        """What each exponent raises, in a notation that has these `variables` for the names.
+
+        In that notation `above(t, low)` is t - low, and `below(t, high)` is high - t.
+        """
+        bases = list(variables)
+        if self.interval is not None:
+            place = self.names.index(self.interval.name)
+            bases.append(below(bases[place], self.interval.high))
+            bases[place] = above(bases[place], self.interval.low)
+        return bases
 
     def abbreviated(self, most_terms: int, most_bits: int) -> "Formula":
         """Its first terms, within these limits."""
@@ -140,7 +170,12 @@ def omission(count: int) -> str:
 
 def _mathematica_case(formula: Formula) -> tuple[str, str]:
     spelling = spell(formula.names, _mathematica_name, "{}$")
-    text = " ".join(_MATHEMATICA.summands(formula, list(spelling.values())))
+    bases = formula.bases(
+        list(spelling.values()),
+        lambda t, low: f"({t} {'-' if low > 0 else '+'} {abs(low)})" if low else t,
+        lambda t, high: f"({high} - {t})",
+    )
+    text = " ".join(_MATHEMATICA.summands(formula, bases))
     return text, " && ".join(_MATHEMATICA.conditions(formula, spelling))
 
 

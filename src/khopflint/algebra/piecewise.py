@@ -12,7 +12,9 @@ from flint import fmpq, fmpq_mpoly
 from ..errors import show
 from ..loading import prepare_numpy
 from . import export, notation, storage
+from .bernstein import in_bernstein_form, is_bernstein
 from .domain import Domain
+from .float_functions import Cases, FloatFunction
 from .immutable import Immutable
 from .latex import Layout
 from .names import by_variable
@@ -103,19 +105,30 @@ class PiecewisePolynomial(Immutable):
         """LaTeX for math mode, with amsmath; or a whole `display`, which breaks across pages."""
         return self._layout(display).text()
 
-    def mathematica(self) -> str:
-        """Mathematica input: a `Piecewise`, which is `Indeterminate` at other distances."""
-        return notation.mathematica_cases(self._formulas())
+    def mathematica(self, *, form: str = "expanded") -> str:
+        """Mathematica input: a `Piecewise`, which is `Indeterminate` at other distances.
 
-    def to_sympy(self, *symbols: Any) -> Any:
-        """A SymPy `Piecewise`, which is `nan` at other distances; see `Polynomial.to_sympy`."""
-        return export.sympy_cases(self._formulas(), symbols)
+        Give `form="bernstein"` if you will put machine numbers into it; see `to_sympy`.
+        """
+        return notation.mathematica_cases(self._in_form(form))
+
+    def to_sympy(self, *symbols: Any, form: str = "expanded") -> Any:
+        """A SymPy `Piecewise`, which is `nan` at other distances; see `Polynomial.to_sympy`.
+
+        Give `form="bernstein"` if you will put floats into it, plot it or lambdify it. The piece
+        from a to b is then written in powers of t - a and b - t, with no negative coefficient. In
+        the default powers of t the terms cancel, and SymPy's rounding may leave no correct digit.
+        """
+        return export.sympy_cases(self._in_form(form), symbols)
 
     def to_numpy(self) -> Callable[..., Any]:
-        """A vectorised float function, called by name; it too refuses other distances."""
+        """A vectorised float function, called by name; it too refuses other distances.
+
+        Its relative error is below 1e-12.
+        """
         prepare_numpy()
-        pieces = [piece._terms() for piece in self.pieces]
-        return export.PiecewiseFunction(self, self._stored, pieces)
+        cases = Cases(self._stored, [piece._float_sum() for piece in self.pieces])
+        return FloatFunction(self, self.variables, Domain(self._stored.nonnegative), cases)
 
     def to_json(self) -> str:
         """Lossless JSON, with a format version, the question and the intervals."""
@@ -141,6 +154,10 @@ class PiecewisePolynomial(Immutable):
     def _formulas(self) -> list[Formula]:
         count = len(self._stored.polys)
         return [case._formula()._replace(strict=i == count) for i, case in enumerate(self._cases)]
+
+    def _in_form(self, form: object) -> list[Formula]:
+        bernstein, formulas = is_bernstein(form), self._formulas()
+        return list(map(in_bernstein_form, formulas)) if bernstein else formulas
 
     def _abbreviated(self) -> list[Formula]:
         """The pieces share twice the room of one polynomial."""

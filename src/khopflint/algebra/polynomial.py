@@ -12,8 +12,10 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from ..errors import InputError
 from ..loading import prepare_numpy
 from . import export, notation, sizes, storage
+from .bernstein import in_bernstein_form, interval_of, is_bernstein
 from .domain import Domain
 from .evaluation import constant_of, evaluate
+from .float_functions import FloatFunction, Sum
 from .latex import Layout
 from .names import by_variable, distinct
 from .notation import Formula
@@ -217,9 +219,9 @@ class Polynomial(Numeric):
         """LaTeX for math mode, with amsmath; or a whole `display`, which breaks across pages."""
         return self._layout(display).text()
 
-    def mathematica(self) -> str:
-        """Mathematica input."""
-        return notation.mathematica(self._formula())
+    def mathematica(self, *, form: str = "expanded") -> str:
+        """Mathematica input. For a piece that will meet floats, see `form` in `to_sympy`."""
+        return notation.mathematica(self._in_form(form))
 
     def to_flint(self) -> fmpq_mpoly:
         """A copy as python-flint's `fmpq_mpoly`, with the names spelt in ASCII."""
@@ -229,17 +231,25 @@ class Polynomial(Numeric):
         poly = self._parts.poly + 0
         return poly.project_to_context(home, {i: i for i in range(len(names))}) if names else poly
 
-    def to_sympy(self, *symbols: Any) -> Any:
+    def to_sympy(self, *symbols: Any, form: str = "expanded") -> Any:
         """A SymPy expression, in `symbols` where given: matched by name, or else in order.
 
         A symbol also stands for a name that reads the same, as λ does for lam.
+
+        Give `form="bernstein"` for a piece of a `PiecewisePolynomial` into which you will put
+        floats. It is then written in powers of t - a and b - t, for its interval from a to b. In
+        the default powers of t the terms cancel, and SymPy's rounding may leave no correct digit.
         """
-        return export.sympy_expression(self._terms(), self.variables, symbols)
+        return export.sympy_expression(self._in_form(form), symbols)
 
     def to_numpy(self) -> Callable[..., Any]:
-        """A vectorised float function, called by name; it too keeps to the chamber."""
+        """A vectorised float function, called by name; it too keeps to the chamber.
+
+        Its relative error is below 1e-12. Points at which the terms cancel are evaluated exactly,
+        which is slower.
+        """
         prepare_numpy()
-        return export.PolynomialFunction(self, self._terms(), self.variables, self._parts.domain)
+        return FloatFunction(self, self.variables, self._parts.domain, self._float_sum())
 
     def to_json(self) -> str:
         """Lossless JSON, with a format version, the question and the chamber."""
@@ -260,6 +270,19 @@ class Polynomial(Numeric):
 
     def _formula(self) -> Formula:
         return Formula(self._terms(), self.variables, self._parts.domain.chains)
+
+    def _in_form(self, form: object) -> Formula:
+        bernstein, formula = is_bernstein(form), self._formula()
+        if bernstein and interval_of(formula) is None:
+            raise InputError(
+                "form",
+                "the Bernstein form needs a variable that lies between two numbers, as in a piece"
+                " of a piecewise result; leave it out",
+            )
+        return in_bernstein_form(formula) if bernstein else formula
+
+    def _float_sum(self) -> Sum:
+        return Sum(self._formula(), self._parts.poly)
 
     def _abbreviated(self) -> Formula:
         return self._formula().abbreviated(SHOWN_TERMS, SHOWN_BITS)

@@ -1,8 +1,10 @@
 """Numbers, or names in their place: reading them from users, and handing numbers back."""
 
 import numbers
+import sys
 from decimal import Decimal
 from fractions import Fraction
+from math import inf
 from typing import Any, SupportsFloat, TypeAlias
 
 from flint import fmpq, fmpz
@@ -67,7 +69,7 @@ def _exact(value: Any, argument: str) -> fmpq:
         if isinstance(value, numbers.Rational):
             return fmpq(int(value.numerator), int(value.denominator))
         if isinstance(value, (float, Decimal, numbers.Number)):
-            return read_numeral(str(value), argument)
+            return read_numeral(_printed(value), argument)
     if hasattr(type(value), "_as_number") and (constant := value._as_number()) is not None:
         return fmpq(constant)
     if getattr(value, "shape", None) == () and hasattr(value, "__len__"):  # a 0-d array
@@ -75,6 +77,19 @@ def _exact(value: Any, argument: str) -> fmpq:
         if type(entry) is not type(value):  # unlike a masked entry, or a quantity with a unit
             return _exact(entry, argument)
     raise InputError(argument, f"{show(value)} is not a number; {FORMS}")
+
+
+def _printed(value: Any) -> str:
+    """A number's digits; for a float, the fewest that identify it among the floats of its width.
+
+    `str` would give fewer for NumPy's floats where the caller has chosen a legacy print mode.
+    """
+    if isinstance(value, float):
+        return float.__repr__(value)
+    numpy = sys.modules.get("numpy")
+    if numpy is not None and isinstance(value, numpy.floating):
+        return str(numpy.format_float_scientific(value, trim="-"))
+    return str(value)
 
 
 def scalar_bits(value: Scalar) -> int:
@@ -104,6 +119,19 @@ def to_fraction(value: fmpq) -> Fraction:
 def to_fmpq(value: Fraction) -> fmpq:
     """The inverse of `to_fraction`."""
     return fmpq(value.numerator, value.denominator)
+
+
+def nearest(value: fmpq) -> float:
+    """The nearest float, or an infinity."""
+    try:
+        return int(value.p) / int(value.q)
+    except OverflowError:
+        return inf if value > 0 else -inf
+
+
+def exactly(value: float) -> fmpq:
+    """The binary fraction that a finite float is."""
+    return fmpq(*float(value).as_integer_ratio())
 
 
 def decimal_power(size: fmpq) -> int:

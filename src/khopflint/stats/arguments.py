@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from ..algebra.scalars import decimal_text, read_integer, read_number, to_fmpq, to_fraction
+from ..algebra.scalars import decimal_text, exactly, read_integer, read_number, to_fmpq, to_fraction
 from ..algebra.sequences import is_sequence, read_sequence
 from ..errors import InputError, show
 from ..exact.any_distance import Nodes, Profile
 from ..exact.arguments import MAX_HOPS
 from ..exact.density import Density, as_density, goes_negative
-from .floats import exactly
 from .line import Line
 
 MAX_NODES = 10**15

@@ -11,8 +11,9 @@ import numpy as np
 from flint import fmpq_poly
 from scipy.special import comb
 
+from ..algebra.scalars import nearest
 from ..errors import ResourceLimitError
-from .floats import Floats, nearest
+from .floats import Floats
 from .line import Line
 
 _LARGE = 1e150  # a lens with this many nodes is passed at once, to the accuracy of a float

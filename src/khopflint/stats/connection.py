@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from scipy.special import gammainc, gammaincc
 
+from ..algebra.scalars import nearest
 from ..errors import InputError, ResourceLimitError
 from .birth import walk_through_lenses
-from .floats import TINY, nearest
+from .floats import TINY
 from .least_hops import UNDERFLOW, at_density, at_nodes, complement, route_terms
 from .line import Line
 

@@ -9,12 +9,12 @@ from flint import fmpq
 from numpy.typing import ArrayLike
 
 from ..algebra.conversion import moments_from_cumulants
-from ..algebra.scalars import to_fmpq
+from ..algebra.scalars import nearest, to_fmpq
 from ..algebra.sequences import read_floats
 from ..errors import ApproximationWarning, InputError, ResourceLimitError
 from .connection import connection
 from .expansions import Series
-from .floats import Floats, nearest, read_probabilities, root
+from .floats import Floats, read_probabilities, root
 from .line import Line
 from .stieltjes import MomentBounds
 

@@ -13,8 +13,9 @@ import numpy as np
 from flint import fmpq
 from scipy.special import gammaln, ndtr, ndtri
 
+from ..algebra.scalars import exactly, nearest
 from ..errors import ResourceLimitError
-from .floats import Floats, exactly, nearest, root
+from .floats import Floats, root
 
 _FAR = 38.0  # standard deviations at which the normal density underflows
 

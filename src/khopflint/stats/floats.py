@@ -1,12 +1,13 @@
 """The last step from an exact number to a float."""
 
-from math import inf, nextafter
+from math import nextafter
 from typing import Any, TypeAlias
 
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from ..algebra.scalars import exactly, nearest
 from ..algebra.sequences import read_floats
 from ..errors import InputError
 
@@ -14,19 +15,6 @@ Floats: TypeAlias = NDArray[np.float64]
 
 TINY = 1e-300
 """Below this, a float may have lost digits."""
-
-
-def nearest(value: fmpq) -> float:
-    """The nearest float, or an infinity."""
-    try:
-        return int(value.p) / int(value.q)
-    except OverflowError:
-        return inf if value > 0 else -inf
-
-
-def exactly(value: float) -> fmpq:
-    """The binary fraction that a finite float is."""
-    return fmpq(*float(value).as_integer_ratio())
 
 
 def rounded(value: fmpq, towards: float) -> float:

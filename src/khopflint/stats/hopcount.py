@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike
 
-from ..algebra.scalars import Number, read_integer, to_fmpq, to_fraction
+from ..algebra.scalars import Number, nearest, read_integer, to_fmpq, to_fraction
 from ..algebra.sequences import read_floats, read_sequence
 from ..errors import ApproximationWarning, InputError, KhopflintError, ResourceLimitError, show
 from ..exact.arguments import MAX_ORDER, read_order
@@ -24,7 +24,7 @@ from . import normal
 from .arguments import DEFAULT_DENSITY, moved, read_distance, read_flag, read_line
 from .connection import Connection, connection
 from .edgeworth import GAUGED, Edgeworth, series_of
-from .floats import Floats, nearest, read_probabilities, root
+from .floats import Floats, read_probabilities, root
 from .law import ACCURACY, Law, Table, true_law
 from .line import Line
 from .moments import exact_values, order_in_reach

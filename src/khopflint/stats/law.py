@@ -6,13 +6,14 @@ import numpy as np
 from flint import fmpq
 
 from .. import memory
+from ..algebra.scalars import exactly, nearest
 from ..errors import InputError, ResourceLimitError
 from ..runtime.progress import reporting
 from ..runtime.settings import Runtime
 from .chain import DROPPED, MEND, chain_law, poisson_row
 from .connection import connection
 from .expansions import Series
-from .floats import Floats, exactly, nearest
+from .floats import Floats
 from .line import Line
 
 ACCURACY = 1e-12

@@ -9,11 +9,10 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike, NDArray
 
-from ..algebra.scalars import Number, read_number
+from ..algebra.scalars import Number, nearest, read_number
 from ..algebra.sequences import as_array, is_sequence
 from ..errors import InputError, show
 from .arguments import read_geometry
-from .floats import nearest
 
 
 def count_paths(
@@ -81,7 +80,8 @@ def _read_points(points: Any) -> NDArray[Any]:
         return x.astype(float) if (np.abs(x.astype(float)) < 2**53).all() else _exact_points(x)
     if x.itemsize > 8:
         return _exact_points(x)
-    x = x if x.itemsize == 8 else x.astype(str).astype(float)
+    if x.itemsize < 8:  # widened by its digits, which the caller's print options must not change
+        x = np.array([float(np.format_float_scientific(point)) for point in x])
     return np.asarray(x[np.isfinite(x)])
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from ..algebra.scalars import to_fmpq
-from .floats import Floats, nearest
+from ..algebra.scalars import nearest, to_fmpq
+from .floats import Floats
 from .line import Line, Span
 
 _PIECES = 64  # of an interval, for an upper bound on a polynomial

@@ -9,7 +9,8 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from ..algebra.conversion import logarithm
-from .floats import Floats, nearest
+from ..algebra.scalars import nearest
+from .floats import Floats
 
 _GROUPS = 200
 

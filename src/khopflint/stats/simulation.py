@@ -11,7 +11,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from .. import memory
-from ..algebra.scalars import read_integer
+from ..algebra.scalars import nearest, read_integer
 from ..algebra.sequences import is_sequence, read_sequence
 from ..errors import InputError, ResourceLimitError, show
 from ..runtime.cancellation import Monitor
@@ -19,7 +19,7 @@ from ..runtime.cost import Cost, share_out
 from ..runtime.progress import reporting
 from ..runtime.settings import Runtime
 from ..runtime.threads import run_threads
-from .floats import Floats, nearest
+from .floats import Floats
 from .graphs import Graphs
 from .line import Line
 from .relays import proposed_nodes, relays_up_to

@@ -18,9 +18,10 @@ import numpy as np
 from flint import fmpq, fmpq_poly, fmpz
 from scipy.linalg import eigvalsh_tridiagonal
 
+from ..algebra.scalars import exactly, nearest
 from ..runtime.progress import Report, counter, ignore, reporting
 from ..runtime.settings import Runtime
-from .floats import Floats, exactly, nearest, root, rounded
+from .floats import Floats, root, rounded
 
 _GRID = 30  # nodes are rounded to 2^-30 standard deviations, to keep the fractions short
 

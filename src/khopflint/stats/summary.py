@@ -10,11 +10,11 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from ..algebra.conversion import cumulants_from_moments
-from ..algebra.scalars import read_integer, to_fmpq, to_fraction
+from ..algebra.scalars import exactly, read_integer, to_fmpq, to_fraction
 from ..errors import InputError, ResourceLimitError
 from ..runtime.settings import Runtime
 from .connection import Connection, connection
-from .floats import TINY, exactly, root, rounded
+from .floats import TINY, root, rounded
 from .intervals import Figure, exact, proportion, sample_cumulant, sample_quantile
 from .law import ACCURACY, Law, true_law
 from .line import Line

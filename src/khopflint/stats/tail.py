@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algebra.scalars import read_number
+from ..algebra.scalars import exactly, read_number
 from ..algebra.sequences import is_sequence, read_floats
-from .floats import exactly
 from .summary import Summary
 
 

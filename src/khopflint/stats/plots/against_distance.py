@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from ...algebra.scalars import Number, read_integer, read_number, to_fmpq
+from ...algebra.scalars import Number, nearest, read_integer, read_number, to_fmpq
 from ...algebra.sequences import is_sequence, read_sequence
 from ...errors import InputError, KhopflintWarning, ResourceLimitError, show
 from ...exact.arguments import MAX_HOPS, MAX_ORDER
@@ -20,7 +20,7 @@ from ...runtime.progress import counter, reporting
 from ...runtime.settings import Runtime, read_runtime
 from ..arguments import DEFAULT_DENSITY, MAX_DISTANCES, read_distance, read_flag, read_line
 from ..connection import connection
-from ..floats import nearest, root
+from ..floats import root
 from ..intervals import proportion
 from ..line import Line
 from ..moments import exact_values, order_in_reach

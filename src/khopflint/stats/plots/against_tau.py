@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...algebra.scalars import Number, read_integer
+from ...algebra.scalars import Number, nearest, read_integer
 from ...errors import InputError, ResourceLimitError, show
 from ...exact import quantities
 from ...exact.arguments import MAX_HOPS
 from ...runtime.settings import Runtime
 from ..arguments import read_line
-from ..floats import nearest
 from ..hopcount import HopCount
 from ..sample_statistics import measure
 from ..simulation import Seed, read_generator

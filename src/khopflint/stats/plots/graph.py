@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...algebra.scalars import nearest
 from ...errors import ResourceLimitError
-from ..floats import nearest
 from ..hopcount import HopCount, parts_of
 from ..paths import count_paths
 from ..relays import proposed_nodes

@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...algebra.scalars import Number, read_integer, read_number, to_fraction
+from ...algebra.scalars import Number, nearest, read_integer, read_number, to_fraction
 from ...algebra.sequences import read_sequence
 from ...errors import InputError
 from ...exact.arguments import MAX_HOPS
 from ...runtime.settings import Runtime
-from ..floats import nearest
 from ..hopcount import HopCount
 from ..simulation import Seed, read_generator
 from .axes import read_axes
