@@ -69,3 +69,13 @@ except kf.ResourceLimitError as error:
         cwd=tmp_path,
     )
     assert "`ulimit -v` to load sympy" in output
+
+
+@pytest.mark.parametrize("stack", [1_000_000, 1_700_000, 3_000_000])
+def test_large_stacks_for_threads_stop_no_command(stack, command):
+    jobs = ["describe -k 4 --distance 2.5 --density 3 --seed 1", "cumulant -k 4 -n 45"]
+    script = "; ".join(f"khopflint {job}" for job in jobs)
+    done = shell(f"ulimit -s {stack} || exit 77; ulimit -v 2000000; {script}", env=UNTUNED)
+    if done.returncode == 77:
+        pytest.skip("the hard limit on the stack is lower")
+    assert (done.stdout, done.stderr) == ("".join(command(job)[1] for job in jobs), "")

@@ -1,8 +1,8 @@
 """Loading the large libraries, which only some calls need.
 
-NumPy and SciPy each bring a copy of OpenBLAS, which maps a buffer for each of its threads as it
-loads. If `ulimit` leaves no room for one, it tries again for ever or ends the process. So under
-such a limit the room is checked first.
+NumPy and SciPy each bring a copy of OpenBLAS, which maps a buffer and a stack for each of its
+threads as it loads. If `ulimit` leaves no room for one, it tries again for ever or ends the
+process. So under such a limit the room is checked first.
 """
 
 import os
@@ -17,12 +17,12 @@ from .errors import MissingExtraError, ResourceLimitError
 from .memory import size_text
 
 # What each takes with one BLAS thread, as `ulimit -v` and `-d` count it, and what a further thread
-# takes. bench/loading.py measures these; they are its figures for the wheels, and a tenth more.
+# takes beside its stack. They are what bench/loading.py measures for the wheels, and a tenth more.
 SIZES = {
     "numpy": {"-v": 128 << 20, "-d": 84 << 20},
     "scipy.integrate": {"-v": 150 << 20, "-d": 84 << 20},  # it imports the other parts that we use
 }
-_THREAD_SIZE = 45 << 20
+_THREAD_SIZE = 37 << 20
 _THREADS_VARIABLE = "OPENBLAS_NUM_THREADS"
 
 _NEED_NUMPY = ("matplotlib", "distributed")
@@ -44,7 +44,8 @@ def prepare_numpy(scipy: bool = False) -> None:
     if (least := min(spare.values())) < 0:
         raise _no_room(names, f"at least {size_text(-least)} more")
     # The threads may have half of what is left; the job needs room too.
-    crowded = len(names) * (os.cpu_count() or 1) * _THREAD_SIZE > least // 2
+    threads = len(names) * (os.cpu_count() or 1)
+    crowded = threads * (_THREAD_SIZE + system.thread_stack()) > least // 2
     with _one_blas_thread() if crowded else nullcontext():
         for name in names:
             with _explained(name):

@@ -15,8 +15,8 @@ from .errors import ResourceLimitError
 NEGLIGIBLE = 1 << 23
 """Below this many bytes, asking the system would take about as long as the job."""
 
-# A thread's stack and its malloc arena, as glibc reserves them.
-_THREAD_ADDRESS_SPACE = 72 << 20
+# The address space that glibc reserves for a thread's malloc arena.
+_THREAD_ARENA = 64 << 20
 
 # The limit of the innermost `capped` block, and the function that says how much of it is drawn.
 _cap: ContextVar[tuple[int, Callable[[], int]] | None] = ContextVar("cap", default=None)
@@ -54,7 +54,7 @@ def available(threads: int = 0) -> int:
         return max(0, limit - used())
     room = min(system.free_memory(), sys.maxsize)
     if (space := system.free_address_space()) is not None:
-        room = min(room, space - threads * _THREAD_ADDRESS_SPACE)
+        room = min(room, space - threads * (_THREAD_ARENA + system.thread_stack()))
     return max(0, room) * 9 // 10
 
 

@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 
 _ROOT = Path("/")
 _UNKNOWN = 4 << 30  # bytes of memory, on a system that will not say
+_USUAL_STACK = 8 << 20
 
 # For each version of cgroups: the files with limits, the file with the usage, and the entries of
 # memory.stat that count towards the usage but that the kernel reclaims on demand. Past
@@ -53,6 +54,16 @@ def ulimit_rooms() -> dict[str, int]:
         for flag, kind, entry in kinds
         if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY
     }
+
+
+def thread_stack() -> int:
+    """The bytes that a new thread maps for its stack. glibc takes them from `ulimit -s`."""
+    if sys.platform == "win32":
+        return _USUAL_STACK
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_STACK)[0]
+    return _USUAL_STACK if limit == resource.RLIM_INFINITY else max(limit, _USUAL_STACK)
 
 
 def process_size(entry: str, root: Path = _ROOT) -> int:

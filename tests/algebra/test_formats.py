@@ -149,6 +149,6 @@ def test_numpy_is_exact_only_where_the_terms_cancel(monkeypatch):
     variance.to_numpy()(t=t, lam=0.02)
     variance.pieces[9].to_numpy()(t=t[900:], lam=0.02)
     kf.cumulant(3, 100).to_numpy()(tau=t, lam=1e-5)
-    (x**1_000_000 + 1).to_numpy()(x=[1.0000001, 3])
+    (x**100_000 + 1).to_numpy()(x=[1.0000001, 3])
     (x**2 - 1).to_numpy()(x=[0.5, 1.00001, 2])
     assert asked == [{"x": 1.00001}]

@@ -1,27 +1,30 @@
 """A real cluster on loopback: two workers, each a process with one thread and a memory limit."""
 
 import os
+import re
 import signal
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 
+import dask
 import pytest
 from distributed import Client, Event, LocalCluster
 from processes import PATIENCE, every_kernel, named_density, wait_until
 
 import khopflint as kf
 
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "worker_dashboard_address": "127.0.0.1:0",
+}
+
 
 @pytest.fixture(scope="module")
 def client():
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
     with (
         LocalCluster(
-            n_workers=2, threads_per_worker=1, memory_limit="250MB", **loopback
+            n_workers=2, threads_per_worker=1, memory_limit="250MB", **LOOPBACK
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
@@ -100,3 +103,37 @@ def test_a_worker_is_killed_in_mid_job(client, tmp_path):
     before = set(client.nthreads())
     assert kf.cumulant(4, 40, runtime=kf.Runtime(executor=Deadly())) == kf.cumulant(4, 40)
     assert len(before - set(client.nthreads())) == 1
+
+
+def one_worker(**thresholds):
+    settings = {f"distributed.worker.memory.{name}": x for name, x in thresholds.items()}
+    with dask.config.set(settings):
+        return LocalCluster(n_workers=1, threads_per_worker=1, memory_limit="1GB", **LOOPBACK)
+
+
+def test_a_lower_threshold_for_killing_is_kept_too():
+    with one_worker(terminate=0.2) as cluster, Client(cluster, set_as_default=False) as client:
+        pids = client.run(os.getpid)
+        with pytest.raises(kf.ResourceLimitError, match="--memory-limit"):
+            kf.cumulant(20, 8, runtime=kf.Runtime(executor=client.get_executor()))
+        assert client.run(os.getpid) == pids
+
+
+def test_a_job_says_that_its_workers_are_paused_and_ends_when_they_resume(monkeypatch):
+    monkeypatch.setattr("khopflint.runtime.dask_pause._INTERVAL", 0.1)
+
+    def resume(dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = 0.9
+
+    with one_worker(pause=0.01) as cluster, Client(cluster, set_as_default=False) as client:
+        wait_until(lambda: not cluster.scheduler.running)
+        runtime = kf.Runtime(executor=client.get_executor())
+        with pytest.warns(kf.KhopflintWarning) as warned, ThreadPoolExecutor(1) as caller:  # noqa: PT031
+            job = caller.submit(kf.cumulant, 4, 8, runtime=runtime)
+            try:
+                wait_until(lambda: len(warned))
+            finally:
+                client.run(resume)
+        assert job.result() == kf.cumulant(4, 8)
+    [message] = [str(x.message) for x in warned if x.category is kf.KhopflintWarning]
+    assert re.search("every Dask worker is paused.*of its 1 GB.*--memory-limit", message)

@@ -150,7 +150,7 @@ def test_max_memory_replaces_the_limit_of_a_worker(monkeypatch):
 
 @pytest.mark.parametrize(("size", "together"), [(200, 4), (300, 2), (700, 1)])
 def test_the_threads_of_a_dask_worker_share_its_limit(monkeypatch, size, together):
-    """Four batches of this size come at once to a worker with room for 800 bytes."""
+    """Four batches of this size come at once to a worker with room for 800 to 850 bytes."""
     dask = SimpleNamespace(
         state=SimpleNamespace(nthreads=4),
         memory_manager=SimpleNamespace(memory_limit=1000),

@@ -73,3 +73,29 @@ def test_a_forked_process_has_threads_of_its_own():
     expected = kf.cumulant(12, 7, runtime=TWO)
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
         assert pool.submit(kf.cumulant, 12, 7, runtime=TWO).result() == expected
+
+
+@linux
+@pytest.mark.parametrize(
+    "job",
+    [
+        "kf.HopCount(4, 250, 100, kf.Density.steps([0, 75, 500], [0.02, 0.05])).moments(8)",
+        "kf.piecewise_moment(30, 3, between=(0, 1))",  # its rules have coefficients like 1/28!
+        "kf.cumulant(4, 30), kf.joint_moment(3, [1, 3**50], powers=[9, 7], lam='1/3')",
+    ],
+)
+def test_threads_that_end_leave_no_memory_behind(job):
+    """A thread that made a long FLINT integer would leave about 240 kB."""
+    output = python(f"""
+import khopflint as kf
+from khopflint.runtime import cost
+from khopflint.system import process_size
+
+cost._SMALL = 0  # so that every job gets threads
+for i in range(50):
+    if i == 10:
+        before = process_size("VmRSS")
+    {job}
+print(process_size("VmRSS") - before)
+""")
+    assert int(output) < 40 * 100_000

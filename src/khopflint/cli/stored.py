@@ -69,6 +69,8 @@ def _distance_name(results: list[Result]) -> str:
 
 
 def _load(file: str) -> Result | list[Result]:
+    if file == "-" and sys.stdin is None:
+        raise InputError("FILE", "standard input is closed; give a file")
     try:
         if file != "-":
             memory.require(_LOADED * Path(file).stat().st_size, "reading this file")

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .. import memory
+from .. import memory, system
 from ..errors import ResourceLimitError
 from .settings import Runtime, usable_cores
 
@@ -10,6 +10,9 @@ from .settings import Runtime, usable_cores
 _SMALL = 3_000_000
 # The same for an upper bound, which is far above the real work. Ctrl-C waits no longer than this.
 _SMALL_BOUND = 300_000_000
+
+# Threads whose stacks take no more than this are started without a look at the address space.
+_SMALL_STACKS = 16 << 20
 
 # With a 32nd of the large arrays, this covers the small ones that no plan lists.
 _SMALL_ARRAYS = 1 << 15
@@ -95,10 +98,11 @@ def share_out(cost: Cost, runtime: Runtime) -> Share:
         threads = threads if cost.team else running
     arrays = runtime.executor is not None and cost.at_least is None
     remote = cost.tables + cost.workspace if arrays else 0
-    if runtime.max_memory is None and cost.certain(running) <= memory.NEGLIGIBLE and threads < 3:
+    few = not threads or threads * system.thread_stack() <= _SMALL_STACKS
+    if runtime.max_memory is None and cost.certain(running) <= memory.NEGLIGIBLE and few:
         return Share(threads, running, cost.certain(running), None, remote)
     limit = runtime.max_memory or memory.available(threads)
-    while runtime.max_memory is None and threads > 1 and cost.certain(1) > limit:
+    while runtime.max_memory is None and threads and cost.certain(1) > limit:
         threads //= 2  # under an address-space limit, idle threads take room too
         limit = memory.available(threads)
     running = min(running, max(threads, 1))

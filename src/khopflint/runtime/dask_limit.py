@@ -1,6 +1,6 @@
 """Keeping a batch within the `--memory-limit` of the Dask worker that runs it.
 
-Dask kills a worker that passes its limit, and sends the task to the next one.
+Dask kills a worker that comes near its limit, and sends the task to the next one.
 """
 
 import sys
@@ -50,6 +50,16 @@ def _current_worker() -> Any:
     return None
 
 
+def _ceiling(limit: int) -> int:
+    """The bytes that a worker may hold: 5% less than those at which Dask is set to kill it.
+
+    Dask also pauses a worker, at a lower share of its limit. That stops no running batch.
+    """
+    dask = sys.modules.get("dask")
+    fatal = dask.config.get("distributed.worker.memory.terminate", None) if dask else None
+    return int(limit * min(fatal or 1, 1) * 0.95)
+
+
 class _Room:
     """What a Dask worker has left under its limit while no batch runs, lent out in parts."""
 
@@ -64,8 +74,7 @@ class _Room:
         with self._returned:
             self._returned.wait_for(lambda: self._lent + share <= 1)
             if not self._lent:
-                # By default Dask kills at 95% of the limit.
-                ceiling = worker.memory_manager.memory_limit * 9 // 10
+                ceiling = _ceiling(worker.memory_manager.memory_limit)
                 self._bytes = max(0, ceiling - worker.monitor.get_process_memory())
             self._lent += share
         try:

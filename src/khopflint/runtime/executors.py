@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any
 
-from ..errors import KhopflintError
+from ..errors import KhopflintError, KhopflintWarning
+from .dask_pause import PauseWatch
 from .job import Batch, Execution, Job, Results
 from .threads import POLL
 from .worker import compute_batch, other_version, seal, version
@@ -18,6 +19,7 @@ def on_executor(job: Job, todo: Sequence[Batch], executor: Executor, how: Execut
     # Dask would share equal tasks between calls, and cancel them for all when one is interrupted.
     call = secrets.token_hex(8)
     common = version(), call, pickle.dumps(job), how.share.remote, how.runtime.max_memory
+    watch = PauseWatch(executor)
     try:
         for batch in todo:
             pending[executor.submit(pickle.loads, pickle.dumps(_Task((*common, batch))))] = batch
@@ -29,7 +31,8 @@ def on_executor(job: Job, todo: Sequence[Batch], executor: Executor, how: Execut
                 batch = pending.pop(future)
                 yield batch, _unsealed(future.result(), job, batch)
             how.report(1 - len(pending) / len(todo))
-    except KhopflintError:
+            watch.check()
+    except (KhopflintError, KhopflintWarning):  # a warning is raised if the caller filters it so
         raise
     except ImportError as error:
         raise other_version(f"a worker has no khopflint {version()} ({error})") from error

@@ -2,8 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import TypeAlias
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import Any, TextIO, TypeAlias
 
 Report: TypeAlias = Callable[[float], None]
 """Takes the fraction of the job that is done."""
@@ -17,7 +17,25 @@ def ignore(done: float) -> None:
 
 def reporting(shown: bool, label: str) -> AbstractContextManager[Report]:
     """A block in which progress is reported, on a bar if it is to be `shown`."""
-    return _bar(label) if shown else nullcontext(ignore)
+    return _bar(label) if shown and sys.stderr is not None else nullcontext(ignore)
+
+
+class _Forgiving:
+    """A stream whose failures are ignored, so that a job is not lost for the sake of its bar."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> None:
+        with suppress(OSError, ValueError):  # a closed file raises the second
+            self._stream.write(text)
+
+    def flush(self) -> None:
+        with suppress(OSError, ValueError):
+            self._stream.flush()
 
 
 @contextmanager
@@ -33,9 +51,10 @@ def _bar(label: str) -> Iterator[Report]:
         total=1.0,
         desc=label,
         bar_format=layout,
-        file=sys.stderr,
+        file=_Forgiving(sys.stderr),
         delay=_DELAY,
         leave=False,
+        dynamic_ncols=True,
         miniters=0,
         smoothing=0,
     ) as bar:
