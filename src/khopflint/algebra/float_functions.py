@@ -172,7 +172,7 @@ class Cases:
 
         stored, knots = self._stored, self._knots
         t = points[stored.distance]
-        index = np.searchsorted(knots, t) - 1
+        index: Any = np.searchsorted(knots, t) - 1
         if self._pieces:
             index[t == knots[0]] = 0
         past = t > knots[-1]

@@ -56,7 +56,7 @@ def as_array(value: Any, argument: str) -> Any:
         return None
     import numpy as np
 
-    _refuse_masked(value, argument)
+    refuse_masked(value, argument)
     entries = np.asanyarray(value)
     if sum(length > 1 for length in entries.shape) > 1:
         shape = " by ".join(map(str, entries.shape))
@@ -74,7 +74,7 @@ def read_floats(value: Any, argument: str) -> Any:
 
     if isinstance(value, str):
         value = to_fraction(read_number(value, argument, signed=True))
-    _refuse_masked(value, argument)
+    refuse_masked(value, argument)
     try:
         # NumPy would drop an imaginary part, and count the ticks of a date or a time span.
         if value is None or is_polynomial(value) or np.asarray(value).dtype.kind in "cmM":
@@ -90,7 +90,8 @@ def _is_array(value: object) -> bool:
     return hasattr(type(value), "__array__") or isinstance(value, (array, memoryview))
 
 
-def _refuse_masked(value: Any, argument: str) -> None:
+def refuse_masked(value: Any, argument: str) -> None:
+    """Raise an error for a masked array of NumPy in which an entry is masked."""
     if hasattr(type(value), "filled") and value.mask.any():
         raise InputError(
             argument, "some entries are masked; drop them with compressed(), or use filled(...)"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from math import inf
 from typing import Any
 
 from ..algebra.conversion import cumulants_from_moments
@@ -13,8 +14,8 @@ from ..stats.intervals import CONFIDENCE, Figure
 from ..stats.least_hops import UNDERFLOW
 from ..stats.line import Line
 from ..stats.summary import Summary
-from .figures import in_a_cell, in_words, known_digits, with_fraction
-from .reports import UNDEFINED, Report, label
+from .figures import in_a_cell, in_words, known_digits, number, with_fraction
+from .reports import DOMINATED, UNDEFINED, Report, label
 
 _LEVELS = (0.05, 0.5, 0.95)
 _SERIES_ORDER = 8
@@ -45,8 +46,9 @@ def description(summary: Summary, least: int | None, seed: str | None, insist: b
         run = {"size": summary.drawn, "seed": seed, "confidence": CONFIDENCE}
         data["simulated"] = run | _estimates(main) | {"quantiles": _estimates(quantiles)}
 
+    headings = {x: x if x in ("std", "kurtosis") else label(x, least) for x in figures}
     cells = {
-        name if name in ("std", "kurtosis") else label(name, least): in_a_cell(figure)
+        headings[name]: in_a_cell(figure, _ceiling(figures, name))
         for name, figure in figures.items()
         if name != "variance"
     }
@@ -61,12 +63,17 @@ def _rows(
         yield "tau", with_fraction(to_fraction(line.tau))
     for name, figure in figures.items():
         if figure and not (name.startswith("quantile") and data["quantiles"]):
-            yield label(name, least), in_words(figure)
+            yield label(name, least), in_words(figure, _ceiling(figures, name))
         elif name == f"quantile_{_LEVELS[0]}" and figure:  # exact ones share a line
             levels = ", ".join(f"{q:.0%}" for q in _LEVELS)
-            yield f"quantiles {levels}", ", ".join(f"{x:.15g}" for x in data["quantiles"].values())
+            yield f"quantiles {levels}", ", ".join(map(number, data["quantiles"].values()))
     if (approximation := data.get("at_least", {}).get("edgeworth")) is not None:
         yield label("at_least", least), f"about {approximation:.3g}  (Edgeworth)"
+
+
+def _ceiling(figures: dict[str, Figure | None], name: str) -> Figure | None:
+    """The figure that the one with this name cannot exceed, if there is one."""
+    return figures["connection_probability"] if name == "at_least" else None
 
 
 def _exact_value(figure: Figure | None) -> Any:
@@ -74,15 +81,13 @@ def _exact_value(figure: Figure | None) -> Any:
 
 
 def _estimates(figures: dict[Any, Figure | None]) -> dict[Any, Any]:
-    """Those that are not exact; counts are JSON's integers."""
-    return {
-        name: {
-            key: int(x) if isinstance(x, Fraction) else x
-            for key, x in zip(("estimate", "low", "high"), figure, strict=False)
-        }
-        for name, figure in figures.items()
-        if figure and figure.method != "exact"
-    }
+    """The figures that are not exact. One with no upper limit has no estimate either."""
+
+    def entry(figure: Figure) -> dict[str, Any]:
+        value, low, high = (int(x) if isinstance(x, Fraction) else x for x in figure[:3])
+        return {"estimate": None if high == inf else value, "low": low, "high": high}
+
+    return {name: entry(x) for name, x in figures.items() if x and x.method != "exact"}
 
 
 def _tail_data(summary: Summary, least: int, tail: Figure) -> dict[str, Any]:
@@ -100,10 +105,8 @@ def _from_series(summary: Summary, least: int) -> float | None:
     if len(moments) <= _SERIES_ORDER:
         return None
     cumulants = list(map(to_fmpq, cumulants_from_moments(moments)))
-    if least**2 > 10**20 * cumulants[2]:  # a float would not place the count within the deviation
-        return None
     try:
-        return trusted_tail(series_of(summary.line, cumulants, _SERIES_ORDER), float(least - 1))
+        return trusted_tail(series_of(summary.line, cumulants, _SERIES_ORDER), least - 1)
     except ResourceLimitError:
         return None
 
@@ -113,7 +116,8 @@ def _columns(figures: dict[str, Figure | None]) -> dict[str, str]:
     values: dict[str, str] = {}
     errors: dict[str, str] = {}
     for name, figure in figures.items():
-        values[name], low, high = known_digits(figure) if figure else ("", "", "")
+        ceiling = _ceiling(figures, name)
+        values[name], low, high = known_digits(figure, ceiling) if figure else ("", "", "")
         method = figure.method if figure else ""
         ends = ("", "") if method == "exact" else (low, high)
         errors |= {f"{name}_method": method, f"{name}_low": ends[0], f"{name}_high": ends[1]}
@@ -130,6 +134,8 @@ def _notes(summary: Summary, figures: dict[str, Figure | None], insist: bool) ->
             f"the simulation has {summary.drawn:,} graphs, and its intervals are of"
             f" {CONFIDENCE:.0%}; see --size, --seed and --exact"
         )
+        if any(figure and figure.high == inf for figure in figures.values()):
+            notes.append(DOMINATED)
         if None in figures.values():
             notes.append(UNDEFINED)
     elif summary.obstacles:

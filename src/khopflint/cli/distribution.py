@@ -78,7 +78,8 @@ _report = options.output("text", "csv", "json")
 def describe(at_least: str | None, size: Any, seed: Any, exact: bool, **given: Any) -> None:
     """A summary of the number of routes between two nodes.
 
-    A figure is exact if that takes about a second. Otherwise it is simulated, and has its error.
+    A figure is exact if that takes about a second, or a few for the variance. Otherwise it is
+    simulated, and has its error.
 
     \b
     Examples:

@@ -16,7 +16,7 @@ _CUMULANTS = ("mean", "variance", "skewness", "kurtosis")
 
 
 class _Estimate(NamedTuple):
-    """`figure` has the 99% interval. That of an `event` is exact, and is always reported."""
+    """`figure` has the 99% interval. That of an `event` holds for any distribution."""
 
     measured: Measured
     figure: Figure | None
@@ -25,24 +25,27 @@ class _Estimate(NamedTuple):
 
     def data(self) -> dict[str, Any]:
         value, error = self.measured
+        low, high = self.figure[1:3] if self.figure else (None, None)
         row = {"estimate": value, "standard_error": error, "exact": self.exact}
-        if self.event and self.figure:
-            row |= {"low": self.figure.low, "high": self.figure.high}
-        return row
+        return row | {"low": low, "high": high}
 
     def columns(self, name: str) -> dict[str, str]:
         value, error = _with_error(*self.measured)
         exact = "" if self.exact is None else number(self.exact)
         row = {name: value, f"{name}_standard_error": error, f"{name}_exact": exact}
-        if self.event and self.figure:
-            _, row[f"{name}_low"], row[f"{name}_high"] = known_digits(self.figure)
-        return row
+        return row | self.limits(name) if self.event else row
+
+    def limits(self, name: str) -> dict[str, str]:
+        _, low, high = known_digits(self.figure) if self.figure else ("", "", "")
+        return {f"{name}_low": low, f"{name}_high": high}
 
     def row(self) -> tuple[str, str, str]:
         value, error = _with_error(*self.measured)
         if self.event and self.figure and not self.measured.error:  # in every graph, or in none
             _, low, high = known_digits(self.figure)
             value, error = f"at least {low}" if self.measured.value else f"at most {high}", "(99%)"
+        elif self.figure and self.figure.high == inf:
+            value, error = f"at least {known_digits(self.figure)[1]}", "(99%)"
         return value or "-", error or "-", "-" if self.exact is None else with_fraction(self.exact)
 
     def cell(self) -> str:
@@ -74,6 +77,9 @@ def simulation(summary: Summary, least: int | None, seed: str | None) -> Report:
     if dominated := [name for name, x in estimates.items() if x.figure and x.figure.high == inf]:
         notes.append(f"a few graphs dominate, so these may be far more: {', '.join(dominated)}")
     labelled = {label(name, least): estimate for name, estimate in estimates.items()}
+    columns = {key: x for name, row in estimates.items() for key, x in row.columns(name).items()}
+    for name in _CUMULANTS:
+        columns |= estimates[name].limits(name)
     return Report(
         "simulation",
         summary.line,
@@ -81,15 +87,15 @@ def simulation(summary: Summary, least: int | None, seed: str | None) -> Report:
         [("", "estimate", "standard error", "exact")]
         + [(heading, *estimate.row()) for heading, estimate in labelled.items()],
         {heading: estimate.cell() for heading, estimate in labelled.items()},
-        {key: x for name, row in estimates.items() for key, x in row.columns(name).items()},
+        columns,
         notes,
         f"; {len(samples):,} graphs",
     )
 
 
 def _value(figure: Figure | None) -> Value | None:
-    """The value of a figure that is not simulated."""
-    return None if figure is None or figure.method == "simulation" else figure.value
+    """The value of a figure that is exact, or from the true law."""
+    return figure.value if figure and figure.method in ("exact", "law") else None
 
 
 def _event(happened: NDArray[np.bool_], exact: Figure | None) -> _Estimate:

@@ -6,26 +6,28 @@ from math import floor, inf, log10
 
 from flint import fmpq
 
-from ..algebra.scalars import decimal_text, read_number, to_fmpq
+from ..algebra.scalars import decimal_text, nearest, read_number, to_fmpq
 from ..stats.floats import TINY
 from ..stats.intervals import Figure, Value
 from ..stats.least_hops import UNDERFLOW
 
 DIGITS = 6
 
-_SHORT = 30  # characters of a fraction that is still worth showing
+_SHORT = 30  # characters of a fraction or a count that is still worth showing
 
 
 def number(value: Value, digits: int = DIGITS) -> str:
     """A value of any size that is known to that many digits."""
     if isinstance(value, Fraction):
         return decimal_text(to_fmpq(value), digits)
+    if isinstance(value, int):  # a count that is past the floats
+        return decimal_text(fmpq(value), _SHORT if value < 10**_SHORT else digits)
     if value == UNDERFLOW:
         return f"<{TINY:g}"
     if isinstance(value, Decimal) and 0 < value < TINY:
         return decimal_text(_rational(value), digits)
     x = float(value)
-    return str(int(x)) if abs(x) < 1e15 and value == int(x) else f"{x:.{digits}g}"
+    return str(int(x)) if abs(x) < 2**53 and value == int(x) else f"{x:.{digits}g}"
 
 
 def with_fraction(value: Value) -> str:
@@ -37,24 +39,35 @@ def with_fraction(value: Value) -> str:
     return text if text == fraction or len(fraction) > _SHORT else f"{text}  (exactly {fraction})"
 
 
-def known_digits(figure: Figure) -> tuple[str, str, str]:
-    """The value, to the place of its error's first digit, and the interval rounded outward."""
+def known_digits(figure: Figure, ceiling: Figure | None = None) -> tuple[str, str, str]:
+    """The value, to the place of its error's first digit, and the interval rounded outward.
+
+    With no upper limit, there is only the lower one. `ceiling` is a figure that is known to be no
+    less than this one, so rounding must not take this one's numbers above those of the ceiling.
+    """
     if figure.method == "exact" or figure.low == figure.high:
         return (number(figure.value),) * 3
-    value, low = _rational(figure.value), _rational(figure.low)
-    high = 2 * value - low if figure.high == inf else _rational(figure.high)
-    unit = max(_leading((high - low) / 2), _leading(value) / 10 ** (DIGITS - 1)) or fmpq(1)
+    low = _rational(figure.low)
+    if figure.high == inf:
+        unit = _leading(low) / 10 or fmpq(1)
+        return "", decimal_text((low / unit).floor() * unit, DIGITS), ""
+    value, high = _rational(figure.value), _rational(figure.high)
+    unit = max(_leading((high - low) / 2), _leading(value) / 10 ** (DIGITS - 1))
     # A small value or lower end keeps one digit.
     fine, finest = (min(unit, _leading(x)) if x else unit for x in (value, low))
-    return (
+    texts = (
         decimal_text((value / fine + fmpq(1, 2)).floor() * fine, DIGITS),
         decimal_text((low / finest).floor() * finest, DIGITS + 1),
-        "" if figure.high == inf else decimal_text((high / unit).ceil() * unit, DIGITS + 1),
+        decimal_text((high / unit).ceil() * unit, DIGITS + 1),
     )
+    if ceiling is None or ceiling.method not in ("exact", figure.method) or ceiling.value < TINY:
+        return texts
+    a, b, c = (min(pair, key=_read) for pair in zip(texts, known_digits(ceiling), strict=True))
+    return a, b, c
 
 
-def in_words(figure: Figure) -> str:
-    """A figure on a line of its own.
+def in_words(figure: Figure, ceiling: Figure | None = None) -> str:
+    """A figure on a line of its own; see `known_digits` for the ceiling.
 
     >>> in_words(Figure(0.41234, 0.40831, 0.41637, "simulation"))
     '0.412  (simulated; 0.408 to 0.417)'
@@ -63,10 +76,10 @@ def in_words(figure: Figure) -> str:
     """
     if figure.method == "exact":
         return with_fraction(figure.value)
-    value, low, high = known_digits(figure)
+    value, low, high = known_digits(figure, ceiling)
     how = {"simulation": "simulated", "bounds": "proven", "law": "true law"}[figure.method]
     if not high:
-        return f"{value}  ({how}; from {low}, and it may be far more)"
+        return f"at least {low}  ({how}; it may be far more)"
     if _only_a_range(figure) and low != high:
         if low == "0" or (high == "1" and figure.high == 1):
             return f"at most {high}  ({how})" if low == "0" else f"at least {low}  ({how})"
@@ -74,30 +87,40 @@ def in_words(figure: Figure) -> str:
     return value if figure.method == "law" else f"{value}  ({how}; {low} to {high})"
 
 
-def in_a_cell(figure: Figure | None) -> str:
-    """A figure in a table, where ~ marks a simulation.
+def in_a_cell(figure: Figure | None, ceiling: Figure | None = None) -> str:
+    """A figure in a table, where ~ marks a simulation; see `known_digits` for the ceiling.
+
+    A margin gives way to the interval where it would reach values that cannot be.
 
     >>> in_a_cell(Figure(0.41234, 0.40831, 0.41637, "simulation"))
     '~0.412±0.005'
+    >>> in_a_cell(Figure(1, 0, 3, "simulation")), in_a_cell(Figure(70, 52.9, inf, "simulation"))
+    ('~[0,3]', '~≥52')
     """
     if figure is None:
         return "-"
-    value, low, high = known_digits(figure)
+    value, low, high = known_digits(figure, ceiling)
     mark = "~" * (figure.method == "simulation")
-    if low == high or not high:
-        return mark + value + "?" * (not high)
-    if _only_a_range(figure):
-        return f"{mark}[{low},{high}]"
-    if not mark:
-        return value
-    centre, below, above = (read_number(x, "figure", signed=True) for x in (value, low, high))
+    if not high:
+        return f"{mark}≥{low}"
+    if low == high or not (mark or _only_a_range(figure)):
+        return mark + value
+    centre, below, above = map(_read, (value, low, high))
     margin = max(above - centre, centre - below)
-    return f"~{value}±{decimal_text((margin / _leading(margin)).ceil() * _leading(margin))}"
+    margin = (margin / _leading(margin)).ceil() * _leading(margin)
+    most = float(ceiling.high) if ceiling else 1 if above <= 1 else inf
+    if _only_a_range(figure) or centre - margin < 0 <= below or nearest(centre + margin) > most:
+        return f"{mark}[{low},{high}]"
+    return f"~{value}±{decimal_text(margin, DIGITS)}"
 
 
 def _only_a_range(figure: Figure) -> bool:
     """Whether the value is no estimate, but an end of the interval or its middle."""
     return figure.method == "bounds" or figure.value == figure.high
+
+
+def _read(text: str) -> fmpq:
+    return read_number(text, "figure", signed=True)
 
 
 def _rational(value: Value) -> fmpq:

@@ -21,6 +21,7 @@ from .figures import number
 from .output import aligned
 
 UNDEFINED = "an estimate is left out if the counts are all equal, or too large"
+DOMINATED = "where a few graphs dominate the sample, it gives a lower limit and no estimate"
 
 _LABELS = {
     "std": "standard deviation",
@@ -74,8 +75,8 @@ def written(reports: Sequence[Report], form: str, table: bool) -> Iterator[str]:
         yield from aligned([("distance", *first.cells), *cells] if table else first.rows)
         if table and any("~" in cell for row in cells for cell in row):
             yield (
-                "Note: ~ is simulated, with a 99% margin or interval; with ?, the sample gives no"
-                " upper limit."
+                "Note: ~ is simulated, with a 99% margin or interval; with ≥, the truth may be far"
+                " more."
             )
         elif not table:
             yield from (f"Note: {note}." for note in first.notes)
@@ -94,7 +95,7 @@ def _as_data(report: Report) -> dict[str, Any]:
 
 
 def _json(data: dict[str, Any]) -> str:
-    """JSON's numbers have no least size, but `json` writes only floats, so tiny ones are put in."""
+    """`json` writes no tiny or very long numbers, so `_plain` marks them, and they go in last."""
     return re.sub(r'"\\u0000([0-9.e-]+)"', r"\1", json.dumps(_plain(data), indent=1))
 
 
@@ -104,6 +105,8 @@ def _plain(value: Any) -> Any:
         return str(to_fmpq(value) if isinstance(value, Fraction) else value)
     if isinstance(value, Decimal) and 0 < value < TINY:
         return None if value == UNDERFLOW else f"\0{number(value, 15)}"
+    if isinstance(value, int) and value.bit_length() > 64:
+        return f"\0{fmpq(value)}"
     if isinstance(value, (float, Decimal)):
         return float(value) if isfinite(value) else None
     if isinstance(value, dict):

@@ -1,5 +1,6 @@
 """Exact moments and cumulants at one distance, whichever it is, for any density."""
 
+from collections.abc import Sequence
 from functools import cache, partial
 from math import perm
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from ..algebra.conversion import logarithm
-from ..algebra.rings import terms_of
+from ..algebra.rings import substitute, terms_of
 from ..engines.folding.one_path import plan_mean
 from ..engines.folding.phases import Phases, cut
 from ..engines.folding.phases import Profile as Profile
@@ -53,7 +54,36 @@ def values(cumulant: bool, way: Way, n: int, runtime: Runtime | None = None) -> 
         count = way.certain or 0
         return [fmpq(count * (j == 1) if cumulant else count**j) for j in range(n + 1)]
     polys = within_reach(_planner(way, runtime), n, runtime)
-    moments = [_value(poly, way.relays) for poly in polys]
+    return _from_order_0(cumulant, [_value(poly, way.relays) for poly in polys])
+
+
+def cumulants_along(
+    ways: Sequence[Way], n: int, seconds: float, runtime: Runtime
+) -> list[list[fmpq]] | None:
+    """The cumulants of orders 0 to n >= 1 for each way, with every piece computed only once.
+
+    The ways differ only in their distances, which leave the count to chance, and in the length of
+    their nodes. A density is constant. The answer is None if the work would take longer than that.
+    """
+    k, _, radius, relays = ways[0]
+    cells = [int((way.distance / radius).floor()) for way in ways]
+    request = Request(False, k, 1, n, "t", radius, "lam")
+    span, sizes = range(min(cells), max(cells) + 1), cache(partial(Sizes, k))
+    plan = select_pieces(Pieces(request, span, sizes, runtime))
+    if plan.cost.work > seconds * 1e9 or obstacle(plan, runtime) is not None:
+        return None
+    polys, rows = within_reach(lambda _: plan, n, runtime), []
+    rate = "lam" if isinstance(relays, Nodes) else relays[0][1][0]
+    names = [rate] if isinstance(rate, str) else []
+    for way, cell in zip(ways, cells, strict=True):
+        piece = polys[(cell - span.start) * n :][:n]
+        moments = [_value(substitute(x, [way.distance, rate], names), way.relays) for x in piece]
+        rows.append(_from_order_0(True, moments))
+    return rows
+
+
+def _from_order_0(cumulant: bool, moments: list[fmpq]) -> list[fmpq]:
+    """The moments or cumulants of orders 0 to n, from the moments of orders 1 to n."""
     if not cumulant:
         return [fmpq(1), *moments]
     return [fmpq(0), *logarithm({(j,): x for j, x in enumerate(moments, 1)}).values()]

@@ -18,7 +18,10 @@ MAX_NODES = 10**15
 MAX_DISTANCES = 10_000
 
 _ROUNDINGS = 4  # a float may miss what was meant by this many times its epsilon
-_DOUBLE = _ROUNDINGS * exactly(float(np.finfo(float).eps))
+# A length is often a difference of two positions, and then has the rounding error of those. So the
+# relays may fall short of the way by this share of it, which allows for positions a million times
+# as large as the way is long.
+_SHORTFALL = fmpq(1, 10**9)
 
 
 class _Default(int):
@@ -102,7 +105,8 @@ def _slack(*numbers: Any) -> fmpq:
 
 def _read_length(length: object, distance: object, end: fmpq) -> fmpq:
     value = end if length is None else read_number(length, "length")
-    if abs(value - end) <= _slack(length, distance) * end:
+    slack = _slack(length, distance)
+    if slack and end * (1 - max(slack, _SHORTFALL)) <= value <= end * (1 + slack):
         return end
     if value < end:
         raise InputError(
@@ -115,15 +119,14 @@ def _read_length(length: object, distance: object, end: fmpq) -> fmpq:
 
 def _read_steps(density: Density, end: fmpq) -> Profile:
     first, *inner, last = map(to_fmpq, density.edges)
-    # Edges are often sums of floats, and then miss the end by rounding.
-    if first > 0 or last < end * (1 - _DOUBLE * len(density.values)):
+    if max(first, end - last) > _SHORTFALL * end:
         raise InputError(
             "density",
             f"its steps run from {decimal_text(first)} to {decimal_text(last)}, and must cover the"
             f" way from 0 to {decimal_text(end)}; add a step, of density 0 if no node is there",
         )
     # Of the steps that start at 0 or before, the last one is on the way.
-    starts = (max(edge, fmpq(0)) for edge in (first, *inner))
+    starts = (max(edge, fmpq(0)) for edge in (fmpq(0), *inner))
     levels = dict(zip(starts, density.values, strict=True))
     return tuple((start, fmpq_poly([to_fmpq(value)])) for start, value in levels.items())
 

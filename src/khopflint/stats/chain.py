@@ -11,32 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import memory
+from ..algebra.scalars import exactly
 from ..runtime.progress import Report
 from .floats import Floats
+from .node_counts import MEND, node_row
 from .rows import add_rows, sum_rows, trim_rows
 
 DROPPED = 1e-13
 """The most probability that a law leaves out."""
 
-MEND = "lower the density"
-
-_ROW_BYTES = 128  # for each step away from a Poisson law's mode, in six arrays at once
 _MOVE_WORDS = 14  # beside two copies of its state: the indices of one move, and their sorting
-
-
-def poisson_row(mean: float, excess: float = 0.0) -> tuple[int, Floats]:
-    """The first value and the probabilities of the Poisson law of `mean` plus a tiny `excess`.
-
-    Ratios of neighbours are multiplied outward from the mode, which avoids the cancellation in
-    x log(mean) - log(x!).
-    """
-    mode, reach = int(mean), int(40 * mean**0.5) + 200
-    memory.require(_ROW_BYTES * reach, "the true law", MEND)
-    above, below = np.arange(mode + 1, mode + reach), np.arange(mode, max(mode - reach, 0), -1)
-    tilt = 1 + np.longdouble(excess) / (mean or 1)
-    down = np.cumprod(below / np.longdouble(mean or 1) / tilt)
-    weights = np.concatenate([down[::-1], [1], np.cumprod(np.longdouble(mean) / above * tilt)])
-    return mode - len(below), (weights / weights.sum()).astype(np.float64)
 
 
 class _Rows(NamedTuple):
@@ -59,7 +43,7 @@ def chain_law(masses: Sequence[float], limit: int | None, report: Report) -> tup
     The rows grow from step to step, and are kept within `limit` bytes.
     """
     picks = np.array(masses) / sum(masses)
-    first, weights = poisson_row(sum(masses))
+    first, weights = node_row(exactly(sum(masses)))
     weights = np.concatenate([np.zeros(first), weights])
     at_least = np.cumsum(weights[::-1])[::-1]  # the chance that the chain takes this many steps
     steps = int(np.argmax(at_least < DROPPED / 2))

@@ -44,8 +44,8 @@ def _from_floats(line: Line) -> tuple[float, float] | None:
         return None
     if masses is not None and len(set(masses)) == 1:
         mass = masses[0]
-    elif line.k == 2 or line.distance <= line.radius:
-        mass = line.mass(line.distance - line.radius, line.radius)
+    elif line.one_window:
+        mass = line.window_mass
     else:
         return walk_through_lenses(line) if line.disjoint else None
     return float(gammainc(line.k - 1, nearest(mass))), float(gammaincc(line.k - 1, nearest(mass)))
@@ -59,7 +59,8 @@ def _from_closed_form(line: Line, at_most: bool) -> Connection:
             "the probability of a route has no formula where the density varies and the distance"
             " is below k - 1 radii",
         )
-    route = route_terms(line.k, line.distance / line.radius, at_most)
+    rate = None if nodes else density * line.radius
+    route = route_terms(line.k, line.distance / line.radius, at_most, rate)
     both = route, complement(route)
     if nodes:
         return Connection(*(at_nodes(x, nodes.count, nodes.length / line.radius) for x in both))

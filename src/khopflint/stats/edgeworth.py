@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from ..algebra.conversion import moments_from_cumulants
 from ..algebra.scalars import nearest, to_fmpq
-from ..algebra.sequences import read_floats
 from ..errors import ApproximationWarning, InputError, ResourceLimitError
 from .connection import connection
+from .counts import Counts, floor, offsets, read_counts
+from .defaults import methods_with_defaults
 from .expansions import Series
 from .floats import Floats, read_probabilities, root
 from .line import Line
@@ -27,6 +28,7 @@ _ATOM_ORDER = 16  # of the moments that bound the chance of no route, where it h
 _BLOCK = 1 << 20  # terms times points in one evaluation
 
 
+@methods_with_defaults
 class Edgeworth:
     """An approximation from the cumulants up to `order`; `HopCount.edgeworth` makes it.
 
@@ -52,62 +54,65 @@ class Edgeworth:
 
     def pdf(self, x: ArrayLike) -> Any:
         """The density, which at an integer x approximates P(σ = x)."""
-        return self._evaluate(self._density, read_floats(x, "x"), "x")
+        return self._evaluate(self._density, read_counts(x), "x")
 
     def cdf(self, x: ArrayLike) -> Any:
         """About P(σ <= x), with continuity correction."""
-        return self._evaluate(lambda x: self._tail(x, False), read_floats(x, "x"), "x")
+        return self._evaluate(lambda x: self._tail(x, False), read_counts(x), "x")
 
     def sf(self, x: ArrayLike) -> Any:
         """About P(σ > x), with continuity correction."""
-        return self._evaluate(lambda x: self._tail(x, True), read_floats(x, "x"), "x")
+        return self._evaluate(lambda x: self._tail(x, True), read_counts(x), "x")
 
     def ppf(self, q: ArrayLike) -> Any:
         """About the least count x with P(σ <= x) >= q, by the Cornish–Fisher expansion."""
         return self._evaluate(self._quantile, read_probabilities(q), "q")
 
-    def _density(self, x: Floats) -> tuple[Any, Any]:
-        terms = self._smooth.density_terms(x)
+    def _density(self, points: Counts) -> tuple[Any, Any]:
+        terms, x = self._smooth.density_terms(points), offsets(points)
         value = terms[self._used].sum(axis=0)
         rough = np.where(x < 1, self._atom, self._atom / self._deviation)
         sound = np.maximum(np.abs(terms[self._last]).max(axis=0), rough) <= _RELATIVE * value
         sound = (sound & (value > 0)) | (x < 0) | np.isinf(x)
         return np.where(x < 0, 0, np.maximum(value, 0)), sound
 
-    def _tail(self, x: Floats, upper: bool) -> tuple[Any, Any]:
-        terms = self._lattice.tail_terms(np.floor(x), upper)
+    def _tail(self, points: Counts, upper: bool) -> tuple[Any, Any]:
+        counts = floor(points)
+        terms, x = self._lattice.tail_terms(counts, upper), offsets(counts)
         value = terms[self._used].sum(axis=0)
-        other = self._lattice.tail_terms(np.floor(x), not upper)[self._used].sum(axis=0)
+        other = self._lattice.tail_terms(counts, not upper)[self._used].sum(axis=0)
         doubt = np.maximum(np.abs(terms[self._last]).max(axis=0), self._atom)
         sound = doubt < _allowed(value, other)
         return np.where(x < 0, float(upper), np.clip(value, 0, 1)), sound | (x < 0) | np.isinf(x)
 
     def _quantile(self, q: Floats) -> tuple[Any, Any]:
         terms = self._lattice.quantile_terms(q, False)
-        x = self._lattice.count_at(terms[self._used].sum(axis=0))
+        origin, steps = self._lattice.count_at(terms[self._used].sum(axis=0))
+        x = np.maximum(float(origin) + steps, 0) + 0.0
         # A shift of δ standard deviations changes a tail by about δ (1 + |z|) of itself.
         sound = np.abs(terms[self._last]).max(axis=0) * (1 + np.abs(terms[0])) < _RELATIVE
         sound &= self._atom < _allowed(q, 1 - q)
+        sound &= np.spacing(x) < _RELATIVE * self._deviation  # or a float is too coarse for it
         return np.select([q == 0, q == 1], [-1, np.inf], x), (sound & (x > 0)) | (q == 0) | (q == 1)
 
     def _evaluate(
-        self, function: Callable[[Floats], tuple[Any, Any]], points: Floats, name: str
+        self, function: Callable[[Counts], tuple[Any, Any]], points: Counts, name: str
     ) -> Any:
         flat, step = points.ravel(), _BLOCK // self._order**2 + 1
-        values, sound = np.empty(flat.shape), np.isnan(flat)
+        values, sound = np.empty(flat.shape), np.isnan(offsets(flat))
         for start in range(0, flat.size, step):
             with np.errstate(all="ignore"):
                 values[start : start + step], good = function(flat[start : start + step])
             sound[start : start + step] |= good
         if not sound.all():
-            doubtful = flat[~sound]
+            doubtful = offsets(flat[~sound])
             more = f" and {len(doubtful) - 1} more points" if len(doubtful) > 1 else ""
             warnings.warn(
                 f"the series of order {self._order} is not to be trusted at {name} ="
                 f" {doubtful[0]:g}{more}: the count is too far from normal there, as at a low"
                 " density or far in a tail; use HopCount.tail, cdf_bounds or rvs",
                 ApproximationWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
         return values.reshape(points.shape)[()]
 
@@ -140,8 +145,8 @@ def judged_density(series: Edgeworth, x: Floats) -> tuple[Any, Any]:
         return series._density(x)
 
 
-def trusted_tail(series: Edgeworth, x: float) -> float | None:
+def trusted_tail(series: Edgeworth, x: int) -> float | None:
     """About P(σ > x), if the series is to be trusted there."""
     with np.errstate(all="ignore"):
-        [value], [sound] = series._tail(np.array([x]), True)
+        [value], [sound] = series._tail(np.array([x], object), True)
     return float(value) if sound else None

@@ -13,8 +13,9 @@ import numpy as np
 from flint import fmpq
 from scipy.special import gammaln, ndtr, ndtri
 
-from ..algebra.scalars import exactly, nearest
+from ..algebra.scalars import nearest
 from ..errors import ResourceLimitError
+from .counts import Counts, offsets
 from .floats import Floats, root
 
 _FAR = 38.0  # standard deviations at which the normal density underflows
@@ -33,10 +34,9 @@ class Series:
             values[1] -= fmpq(1, 2)
         if lattice and values[2] > 1:
             values[2:] = [x - fmpq.bernoulli(r) / r for r, x in enumerate(values[2:], 2)]
-        self._mean, self._scale = nearest(values[1]), root(values[2])
-        if not (abs(self._mean) < 1e300 and 1e-300 < self._scale < 1e300):
+        self._mean, self._scale = values[1], root(values[2])
+        if not (abs(nearest(self._mean)) < 1e300 and 1e-300 < self._scale < 1e300):
             raise ResourceLimitError("this count's mean or deviation is past the range of a float")
-        self._rounding = nearest(values[1] - exactly(self._mean))
         self._terms = len(values) - 2
         self._logs = gammaln(np.arange(4 * self._terms + 1) + 1.0) / 2  # of √m!
         self._c = np.zeros((self._terms, 3 * self._terms - 2))
@@ -49,18 +49,19 @@ class Series:
                     growth = np.exp(self._logs[m + r] - self._logs[m] - self._logs[r])
                     self._c[j, m + r] += i / j * sizes[r] * growth * self._c[j - i, m]
 
-    def count_at(self, z: Floats) -> Any:
-        """The least count that is not below the standardised point z."""
-        return np.maximum(np.ceil(self._mean + (self._rounding + self._scale * z)), 0) + 0.0
+    def count_at(self, z: Floats) -> tuple[int, Floats]:
+        """The least integers that are not below the standardised points z: an origin, and steps."""
+        origin = self._mean.floor()
+        return int(origin), np.ceil(nearest(self._mean - origin) + self._scale * z)
 
-    def density_terms(self, x: Floats) -> Any:
+    def density_terms(self, x: Counts) -> Any:
         """The terms of the density at x."""
         z = self._standardised(x)
         with np.errstate(all="ignore"):
             hermite = _hermite(z, normal_density(z), self._c.shape[1])
             return np.tensordot(self._c, hermite, 1) / self._scale
 
-    def tail_terms(self, x: Floats, upper: bool) -> Any:
+    def tail_terms(self, x: Counts, upper: bool) -> Any:
         """The terms of the distribution function at x, or of its complement if `upper`."""
         z, m = self._standardised(x), np.arange(1, self._c.shape[1])
         with np.errstate(all="ignore"):
@@ -91,9 +92,9 @@ class Series:
         powers[1, 0] = z
         return powers[1]
 
-    def _standardised(self, x: Floats) -> Any:
+    def _standardised(self, x: Counts) -> Any:
         with np.errstate(over="ignore"):
-            return np.clip((x - self._mean - self._rounding) / self._scale, -2 * _FAR, 2 * _FAR)
+            return np.clip(offsets(x, self._mean) / self._scale, -2 * _FAR, 2 * _FAR)
 
 
 def normal_density(z: Floats | float) -> Any:

@@ -16,6 +16,9 @@ Floats: TypeAlias = NDArray[np.float64]
 TINY = 1e-300
 """Below this, a float may have lost digits."""
 
+RELATIVE_ERROR = 1e-10
+"""More than the error of a probability that is said to have a small relative error."""
+
 
 def rounded(value: fmpq, towards: float) -> float:
     """The nearest float on the side of `towards`, which is an infinity."""

@@ -15,7 +15,7 @@ from flint import fmpq
 from numpy.typing import ArrayLike
 
 from ..algebra.scalars import Number, nearest, read_integer, to_fmpq, to_fraction
-from ..algebra.sequences import read_floats, read_sequence
+from ..algebra.sequences import read_sequence
 from ..errors import ApproximationWarning, InputError, KhopflintError, ResourceLimitError, show
 from ..exact.arguments import MAX_ORDER, read_order
 from ..exact.density import Density
@@ -23,9 +23,12 @@ from ..runtime.settings import Runtime, read_runtime
 from . import normal
 from .arguments import DEFAULT_DENSITY, moved, read_distance, read_flag, read_line
 from .connection import Connection, connection
+from .counts import Counts, floor, offsets, packed, read_counts
+from .defaults import methods_with_defaults
+from .distributions import ACCURACY, Law, Table
 from .edgeworth import GAUGED, Edgeworth, series_of
-from .floats import Floats, read_probabilities, root
-from .law import ACCURACY, Law, Table, true_law
+from .floats import read_probabilities, root
+from .law import true_law
 from .line import Line
 from .moments import exact_values, order_in_reach
 from .normal import NormalDistance, NormalLimit
@@ -35,6 +38,7 @@ from .summary import Summary, standardised
 from .tail import Tail, tails
 
 
+@methods_with_defaults
 class HopCount:
     """The number σ of k-hop routes between two nodes `distance` apart, with a range of `radius`.
 
@@ -205,8 +209,9 @@ class HopCount:
 
         Out of its reach this is refused, except below 1, where the probability of a route will do.
         """
-        points = read_floats(x, "x")
-        return np.where(np.isnan(points), nan, self._law_at(points).pmf(points))[()]
+        points = read_counts(x)
+        whole = (floor(points) == points).ravel()
+        return self._from_law(points, lambda law, counts: law.pmf(counts) * whole)
 
     def cdf(self, x: ArrayLike) -> Any:
         """P(σ <= x); see `pmf`."""
@@ -217,7 +222,10 @@ class HopCount:
         return self._tail(x, True)
 
     def ppf(self, q: ArrayLike) -> Any:
-        """The least x with `cdf(x) >= q`; as in SciPy, a float, and -1 at q = 0."""
+        """The least x with `cdf(x) >= q`; as in SciPy, a float, and -1 at q = 0.
+
+        If a quantile is 2^53 or more, which a float may not hold, they are Python's integers.
+        """
         return self._quantile(q, False)
 
     def isf(self, q: ArrayLike) -> Any:
@@ -280,16 +288,15 @@ class HopCount:
         """
         size = read_integer(size, "size", 2)
         self._require_chance("the normalised count")
-        scale = nearest(self._cumulants(1)[1]), self.std()
+        mean = self._cumulants(1)[1]
+        scale = nearest(mean), self.std()
         if not (scale[0] < inf and 0 < scale[1] < inf):
             raise ResourceLimitError("this count's mean or deviation is past the range of a float")
         try:
             law = self._law_or_refusal()
         except (InputError, ResourceLimitError):
             return normal.from_samples(self.rvs(size, random_state), *scale)
-        if not isinstance(law, Table):
-            raise ResourceLimitError("the law is too wide to tabulate or sample; use normal_limit")
-        return normal.from_law(law, *scale)
+        return normal.from_law(law, mean, scale[1])
 
     def normal_limit(self) -> NormalLimit:
         """The constants C in distance ~ C / √(λτ), as the densities grow in proportion."""
@@ -336,32 +343,35 @@ class HopCount:
                     return atom
             raise _mended(refusal, _beyond_the_law(self._line)) from None
 
-    def _law_at(self, points: Floats) -> Law:
-        return self._true_law(lambda _: not ((points >= 1) & (points < inf)).any())
+    def _from_law(self, points: Counts, function: Callable[[Law, Counts], Any]) -> Any:
+        """`function` of the law and the whole parts of the points, in their shape."""
+        counts = floor(points).ravel()
+        rough = offsets(counts)
+        law = self._true_law(lambda _: not ((rough >= 1) & (rough < inf)).any())
+        return np.where(np.isnan(rough), nan, function(law, counts)).reshape(points.shape)[()]
 
     def _tail(self, x: ArrayLike, upper: bool) -> Any:
-        points = read_floats(x, "x")
-        return np.where(np.isnan(points), nan, self._law_at(points).tail(points, upper))[()]
+        return self._from_law(read_counts(x), lambda law, counts: law.tail(counts, upper))
 
     def _quantile(self, q: ArrayLike, upper: bool) -> Any:
         levels, (first, last) = read_probabilities(q), self._line.support
-        cases = [np.isnan(levels), levels == upper, levels == (not upper)]
-        ends = [nan, nearest(fmpq(first - 1)), last if last == inf else nearest(fmpq(int(last)))]
-        inner = levels[(levels > 0) & (levels < 1)]
+        within = (levels > 0) & (levels < 1)
+        inner, counts = levels[within], np.full(levels.shape, nan, object)
         law = self._true_law(lambda atom: not atom.quantile(inner, upper).any())
-        counts = np.select(cases, ends, law.quantile(levels, upper))
-        outside = np.minimum(levels, 1 - levels)
-        if law.dropped and ((outside > 0) & (outside < ACCURACY) & (counts > 0)).any():
+        counts[within] = found = law.quantile(inner, upper)
+        counts[levels == upper], counts[levels == (not upper)] = first - 1, last
+        outside = np.minimum(inner, 1 - inner)
+        if law.dropped and ((outside < ACCURACY) & (found > 0)).any():
             warnings.warn(
                 f"the law is known within {ACCURACY:g}, so a quantile further out than that is not"
                 " to be trusted; use cdf_bounds or sf_bounds",
                 ApproximationWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
-        return counts[()]
+        return packed(counts)[()]
 
     def _bounds(self, x: ArrayLike, order: int, upper: bool) -> tuple[Any, Any]:
-        points = read_floats(x, "x")
+        points = read_counts(x)
         moments = self._moments(read_integer(order, "order", 0, MAX_ORDER))
         return bounds_at(points, upper, moments, self._line.support, self._runtime)
 

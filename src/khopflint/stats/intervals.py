@@ -9,21 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtr, betaincinv, ndtri
 
-from .sample_statistics import as_floats, measure
+from .sample_statistics import is_dominated, measure
 
 CONFIDENCE = 0.99
 
-Value: TypeAlias = Fraction | Decimal | float
+Value: TypeAlias = Fraction | Decimal | float | int
 Method: TypeAlias = Literal["exact", "law", "bounds", "simulation"]
 
 _RISK = (1 - CONFIDENCE) / 2  # on each side
-# A sample's cumulant errs low, and its standard error with it. So the margin above is doubled, and
-# from this share of one graph in the sum of powers there is none. bench/road.py measures both.
-_SKEW, _DOMINANT = 2, 0.03
+# A sample's cumulant errs low, and its standard error with it. So the margin above is doubled.
+# `bench/road.py intervals` measures the coverage that this gives.
+_SKEW = 2
 
 
 class Figure(NamedTuple):
-    """A value, and an interval that holds the truth: surely, or for a simulation with 99%."""
+    """A value, and an interval that holds the truth: surely, or for a simulation with 99%.
+
+    If the interval has no upper end, `value` is no estimate, and is not to be shown.
+    """
 
     value: Value
     low: Value
@@ -64,15 +67,14 @@ def sample_quantile(ordered: NDArray[Any], q: float) -> Figure:
 def sample_cumulant(samples: NDArray[Any], n: int) -> Figure | None:
     """The mean, variance, skewness or excess kurtosis (n = 1 to 4); None if the sample has none.
 
-    The interval is approximate, and comes from the jackknife. Where one graph dominates the sum of
-    n-th powers, the graphs that were not drawn may matter more, and it has no upper end.
+    The interval is approximate, and comes from the jackknife. Where a few graphs dominate, it has
+    no upper end.
     """
     value, error = measure(samples, "cumulant" if n < 3 else "standardised", n)
     if not (isfinite(value) and 0 < error < inf):
         return None
-    x = as_floats(samples)
-    deviations = np.abs(x - x.mean())
-    dominated = ((deviations / deviations.max()) ** n).sum() < 1 / _DOMINANT
     margin = float(ndtri(1 - _RISK)) * error
-    low = max(value - margin, (0.0, 0.0, -inf, -2.0)[n - 1])
-    return Figure(value, low, inf if dominated else value + _SKEW * margin, "simulation")
+    # By Markov's inequality, a sample's mean or variance is rarely 1/_RISK times the true one.
+    low = max(value - margin, (_RISK * value, _RISK * value, -inf, -2.0)[n - 1])
+    high = inf if is_dominated(samples, n) else value + _SKEW * margin
+    return Figure(value, low, high, "simulation")

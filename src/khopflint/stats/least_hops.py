@@ -10,19 +10,27 @@ A route of exactly k hops exists just if H <= k and d nodes lie between the ends
 
     P(σ > 0) = P(H <= k) - Σ_(i: a < d, j < t) (-1)^i π_a(Y) e_(d-1-a)(-Y) e^(-λt).
 
-docs/distribution-method.md derives both. The terms cancel heavily, so the polynomials are exact,
+From k = 2⌈t⌉ on, the hops always suffice, and H <= k just if no gap exceeds the radius:
+
+    P(H <= k) = Σ_(i: j < t) (-1)^i π_a(Y) e^(-λj).
+
+docs/distribution-method.md derives these. The terms cancel heavily, so the polynomials are exact,
 and the exponentials get as many digits as the sum turns out to need. They are `Decimal`s in a
 context of their own, since the precision of python-flint's balls is global to the process.
 """
 
 from collections import defaultdict
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from collections.abc import Iterator
+from decimal import Decimal, localcontext
+from itertools import accumulate, pairwise
 from math import factorial
-from typing import TypeAlias
+from operator import mul
+from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz
 
 from ..errors import ResourceLimitError
+from .defaults import decimal_context
 
 Terms: TypeAlias = dict[fmpq, fmpq_poly]
 """The function Σ terms[c](λ) e^(-λc) of the density λ."""
@@ -32,29 +40,45 @@ UNDERFLOW = Decimal("1e-999999")
 
 _DIGITS = 20  # of a result
 _MOST_DIGITS = 5120  # an exponential takes about a second there
-_MOST_BITS = 20_000_000  # of all exact terms together, and
-_MOST_WORK = 200_000_000  # k^3 times the bits of the distance, for the same reason
+_MOST_BITS = 20_000_000  # of all exact terms together, for the same reason
+_MOST_WORK = 5 * 10**10  # a few seconds, in the units of `route_terms`
+_NAMED = 8  # about how many times more work the terms take as polynomials than as numbers
 
 
-def route_terms(k: int, t: fmpq, at_most: bool) -> Terms:
-    """P(σ > 0), or P(H <= k) if `at_most`, at a distance of 0 < t < k radii."""
-    if k**3 * t.height_bits() > _MOST_WORK:
+def route_terms(k: int, t: fmpq, at_most: bool, density: fmpq | None = None) -> Terms:
+    """P(σ > 0), or P(H <= k) if `at_most`, at a distance of 0 < t < k radii.
+
+    If a `density` is given, the terms need hold only at that density. It is then put into the
+    polynomials at once, unless it has so many digits that this would be more work.
+    """
+    d, tau, far = k - 1, k - t, 2 * int(t.ceil())
+    hops_suffice = k >= far
+    # The work is mostly in the sums e_m, each of up to k terms with k times so many bits.
+    sums = (0 if hops_suffice else 2 * min(k, 2 * int(tau.ceil()))) + (0 if at_most else far)
+    bits = t.height_bits() + k.bit_length()
+    if density is not None and density.height_bits() < (_NAMED - 1) * bits:
+        bits += density.height_bits()
+    else:
+        density, bits = None, _NAMED * bits
+    if (sums * k**2 + min(far, k) ** 3 // 16) * bits > _MOST_WORK:
         raise _too_long()
-    d, tau = k - 1, k - t
-    series = fmpq_poly([fmpq(1, factorial(m)) for m in range(k)])
+    lam = fmpq_poly([0, 1]) if density is None else density
+    series = fmpq_poly([fmpq(1, factorial(m)) for m in range(k if sums else 1)])
 
-    def e(m: int, slope: fmpq) -> fmpq_poly:
-        return series.truncate(m + 1)(fmpq_poly([0, slope]))
+    def e(m: int, slope: fmpq) -> Any:
+        return series.truncate(m + 1)(lam * slope)
 
-    def pi(m: int, slope: fmpq) -> fmpq_poly:
-        return fmpq_poly([slope**m * series[m]]).left_shift(m)
+    def pi(m: int, slope: fmpq) -> Any:
+        factor = slope**m / factorial(m)
+        return fmpq_poly([factor]).left_shift(m) if density is None else factor * density**m
 
     terms: Terms = defaultdict(fmpq_poly)
     for i in range(2 * d):
         sign, a, j = (-1) ** i, i // 2, (i + 1) // 2
         x, y = tau - j, j - t
-        if i <= d and j <= tau:
-            terms[fmpq(j)] += sign * (j < t) * pi(a, y)
+        if j < t and (hops_suffice or (i <= d and j <= tau)):
+            terms[fmpq(j)] += sign * pi(a, y)
+        if i <= d and j <= tau and not hops_suffice:
             terms[tau] += sign * (e(a, y) * pi(d - a, x) - pi(a, y) * e(d - a, x))
         if j < t and not at_most:
             terms[t] -= sign * pi(a, y) * e(d - 1 - a, -y)
@@ -69,15 +93,17 @@ def complement(terms: Terms) -> Terms:
 def at_density(terms: Terms, density: fmpq) -> Decimal:
     """The probability at that many nodes per radius, with a relative error below 1e-20."""
     _require_short(max(map(len, terms.values())) * density.height_bits())
-    parts = [(c * density, value) for c, poly in terms.items() if (value := poly(density))]
+    parts = sorted((c * density, value) for c, poly in terms.items() if (value := poly(density)))
     if not parts:  # otherwise the sum is not 0, by the Lindemann–Weierstrass theorem
         return Decimal(0)
     digits = 2 * _DIGITS
     while digits <= _MOST_DIGITS:
-        with localcontext(_context(digits)):
-            values = [_decimal(value, digits) * _decay(x, digits) for x, value in parts]
+        with localcontext(decimal_context(digits)):
+            decays = _decays([x for x, _ in parts], digits)
+            values = [_decimal(v, digits) * x for (_, v), x in zip(parts, decays, strict=True)]
             total = sum(values, Decimal(0))
-            # A term is off by a few units in its last place, and each of up to 1000 sums by one.
+            # A term is off by up to 2000 roundings, and the sum adds up to 1000. Each of them
+            # is a relative error of at most 5 · 10^-digits.
             error = sum(map(abs, values), Decimal(0)).scaleb(5 - digits)
             if total > error.scaleb(_DIGITS):
                 return max(total, UNDERFLOW)
@@ -103,10 +129,6 @@ def at_nodes(terms: Terms, nodes: int, length: fmpq) -> Decimal:
     return max(_decimal(total, 2 * _DIGITS), UNDERFLOW) if total else Decimal(0)
 
 
-def _context(digits: int) -> Context:
-    return Context(digits, "ROUND_HALF_EVEN", MIN_EMIN, MAX_EMAX, traps=[])
-
-
 def _decimal(value: fmpq, digits: int) -> Decimal:
     """`value` to more than that many digits, with no slow conversion of its long integers."""
     power = (value.p.bit_length() - value.q.bit_length()) * 30103 // 100_000 - digits - 3
@@ -114,9 +136,12 @@ def _decimal(value: fmpq, digits: int) -> Decimal:
     return Decimal(f"{top // bottom}e{power}")
 
 
-def _decay(x: fmpq, digits: int) -> Decimal:
-    """e^(-x). The exponent gets 20 more digits, since past 10^19 the result underflows."""
-    return _context(digits).exp(_decimal(-x, digits + 20))
+def _decays(exponents: list[fmpq], digits: int) -> Iterator[Decimal]:
+    """e^(-x) for ascending x >= 0, each from the one before. Equal gaps share an exponential."""
+    gaps = [high - low for low, high in pairwise([fmpq(0), *exponents])]
+    # An exponent gets 20 more digits, since past 10^19 the result underflows.
+    factors = {gap: _decimal(-gap, digits + 20).exp() for gap in set(gaps)}
+    return accumulate((factors[gap] for gap in gaps), mul)
 
 
 def _require_short(bits: int) -> None:

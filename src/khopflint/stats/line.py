@@ -64,6 +64,16 @@ class Line:
         """Whether the lenses are disjoint, which is from k - 1 radii on."""
         return self.tau <= self.radius
 
+    @property
+    def one_window(self) -> bool:
+        """Whether all relays of a route are in range of both ends: at k = 2, or within a radius."""
+        return self.k == 2 or self.distance <= self.radius
+
+    @property
+    def window_mass(self) -> fmpq:
+        """The mean number of nodes that lie between the ends, and in range of both."""
+        return self.mass(self.distance - self.radius, self.radius)
+
     @cached_property
     def spans(self) -> list[Span]:
         """The way from 0 to the distance; for a fixed number of nodes, their mean density."""

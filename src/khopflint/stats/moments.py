@@ -1,6 +1,7 @@
 """The exact moments and cumulants of a line: closed forms for the first two, or else an engine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from math import comb, factorial, perm
 
 from flint import fmpq
@@ -8,6 +9,7 @@ from flint import fmpq
 from .. import memory
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import to_fmpq
+from ..errors import ResourceLimitError
 from ..exact import any_distance, closed_forms, quantities
 from ..exact.density import Density
 from ..runtime.settings import Runtime
@@ -42,6 +44,26 @@ def order_in_reach(line: Line, n: int, seconds: float) -> int:
     if line.certain is not None or n <= _closed_order(line):
         return n
     return max(_closed_order(line), any_distance.highest_order(line.way, n, seconds))
+
+
+def shared_cumulants(
+    lines: Sequence[Line], n: int, seconds: float, runtime: Runtime
+) -> dict[fmpq, list[fmpq]]:
+    """The cumulants of orders 0 to n by distance, for those lines that can share their pieces.
+
+    The lines differ only in their distances. They share if the density is constant, no closed form
+    applies, and the work for all of them takes no longer than that.
+    """
+    sharing = [
+        line
+        for line in lines
+        if line.certain is None and line.uniform is not None and n > _closed_order(line)
+    ]
+    with memory.capped(runtime.max_memory), suppress(ResourceLimitError):
+        ways = [line.way for line in sharing]
+        if ways and (rows := any_distance.cumulants_along(ways, n, seconds, runtime)):
+            return {line.distance: row for line, row in zip(sharing, rows, strict=True)}
+    return {}
 
 
 def _closed_order(line: Line) -> int:

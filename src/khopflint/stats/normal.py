@@ -13,9 +13,10 @@ from ..algebra.scalars import to_fmpq
 from ..errors import InputError
 from ..exact.quantities import cumulants
 from ..runtime.settings import Runtime
+from .counts import offsets
+from .distributions import ACCURACY, Law
 from .expansions import normal_density
-from .floats import Floats, root
-from .law import ACCURACY, Table
+from .floats import RELATIVE_ERROR, Floats, root
 from .line import Line
 from .sample_statistics import as_floats
 
@@ -42,13 +43,17 @@ class NormalLimit(NamedTuple):
     wasserstein: float
 
 
-def from_law(table: Table, mean: float, deviation: float) -> NormalDistance:
-    """The distances of a tabulated law."""
-    x = table.start + np.arange(len(table.probabilities), dtype=float)
-    x = x[table.tail(x - 1, True) > ACCURACY**2]
-    z = (x - mean) / deviation
-    span = max(float(z[-1] - z[0]), 1.0)
-    return NormalDistance(*_distances(z, table.tail(x, False)), ACCURACY, ACCURACY * span, 0)
+def from_law(law: Law, mean: fmpq, deviation: float) -> NormalDistance:
+    """The distances of a true law.
+
+    Values with a probability of ACCURACY² in all are left out. By the Cauchy–Schwarz inequality
+    they add at most ACCURACY to either distance.
+    """
+    x = law.values(ACCURACY**2)
+    z, below, above = offsets(x, mean) / deviation, law.tail(x, False), law.tail(x, True)
+    errors = np.minimum(ACCURACY, RELATIVE_ERROR * above if law.relative else np.ones(len(x)))
+    margin = max(float(errors[:-1] @ np.diff(z)), ACCURACY)
+    return NormalDistance(*_distances(z, below, above), ACCURACY, margin, 0)
 
 
 def from_samples(samples: NDArray[Any], mean: float, deviation: float) -> NormalDistance:
@@ -61,11 +66,11 @@ def from_samples(samples: NDArray[Any], mean: float, deviation: float) -> Normal
     z, cdf, size = (x - mean) / deviation, np.cumsum(counts) / len(samples), len(samples)
     spread = float(np.sqrt(cdf * (1 - cdf))[:-1] @ np.diff(z))
     margins = sqrt(log(2 / _RISK) / (2 * size)), (spread + 2) / sqrt(size)
-    return NormalDistance(*_distances(z, cdf), *margins, size)
+    return NormalDistance(*_distances(z, cdf, 1 - cdf), *margins, size)
 
 
-def _distances(z: Floats, cdf: Floats) -> tuple[float, float]:
-    """Of the law that has atoms at z, and that distribution function there."""
+def _distances(z: Floats, cdf: Floats, sf: Floats) -> tuple[float, float]:
+    """Of the law that has atoms at z, with these lower and upper tails there."""
     normal = ndtr(z)
     kolmogorov = max(np.abs(cdf - normal).max(), np.abs(np.append(0, cdf[:-1]) - normal).max())
 
@@ -74,7 +79,7 @@ def _distances(z: Floats, cdf: Floats) -> tuple[float, float]:
 
     # The upper half is mirrored, or the areas would be large and cancel.
     upper = cdf[:-1] > 0.5
-    low, high, level = np.where(upper, [-z[1:], -z[:-1], 1 - cdf[:-1]], [z[:-1], z[1:], cdf[:-1]])
+    low, high, level = np.where(upper, [-z[1:], -z[:-1], sf[:-1]], [z[:-1], z[1:], cdf[:-1]])
     cross = np.clip(ndtri(level), low, high)
     between = level * (2 * cross - low - high) + area(low) + area(high) - 2 * area(cross)
     return float(kolmogorov), float(area(z[0]) + between.sum() + area(-z[-1]))

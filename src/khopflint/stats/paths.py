@@ -13,8 +13,10 @@ from ..algebra.scalars import Number, nearest, read_number
 from ..algebra.sequences import as_array, is_sequence
 from ..errors import InputError, show
 from .arguments import read_geometry
+from .defaults import with_defaults
 
 
+@with_defaults
 def count_paths(
     points: ArrayLike | Iterable[Number], k: int, distance: Number, radius: Number
 ) -> int:

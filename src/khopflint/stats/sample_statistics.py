@@ -13,6 +13,7 @@ from ..algebra.scalars import nearest
 from .floats import Floats
 
 _GROUPS = 200
+_DOMINANT = 0.03  # the share of one graph in a sum; `bench/road.py intervals` judges it
 
 
 class Measured(NamedTuple):
@@ -35,7 +36,9 @@ def measure(samples: NDArray[Any], quantity: str, n: int) -> Measured:
     The error is the jackknife's, leaving out one of 200 groups at a time.
     """
     with np.errstate(all="ignore"):
-        x = as_floats(samples)
+        # Counts may differ only in digits that their floats would lose, so the least is taken off.
+        least = 0 if quantity == "moment" else int(samples.min())
+        x = as_floats(samples - least if least else samples)
         # In units of a power of two, which rounds nothing, the powers stay in the range of a float.
         bits = int(np.frexp(np.abs(x).max())[1])
         x = np.ldexp(x, -bits)
@@ -49,7 +52,20 @@ def measure(samples: NDArray[Any], quantity: str, n: int) -> Measured:
             return value / cumulants[2,] ** (n / 2) if quantity == "standardised" else value
 
         scaled = _jackknife(x - centre, n, statistic)
-        return Measured(*np.ldexp(scaled, 0 if quantity == "standardised" else n * bits).tolist())
+        value, error = np.ldexp(scaled, 0 if quantity == "standardised" else n * bits).tolist()
+        return Measured(value + nearest(fmpq(least)) if n == 1 else value, error)
+
+
+def is_dominated(samples: NDArray[Any], n: int) -> bool:
+    """Whether a few graphs dominate the sum of the n-th powers of the deviations from the mean.
+
+    The graphs that were not drawn may then matter more than those that were, and neither a
+    statistic of that order nor its standard error is to be trusted.
+    """
+    with np.errstate(all="ignore"):
+        x = as_floats(samples - samples.min())
+        sizes = np.abs(x - x.mean())
+        return bool(((sizes / sizes.max()) ** n).sum() < 1 / _DOMINANT)
 
 
 def _jackknife(

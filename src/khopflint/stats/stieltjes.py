@@ -10,7 +10,7 @@ them costs sharpness, never truth.
 """
 
 from collections.abc import Callable, Sequence
-from math import inf, isnan, nan, prod
+from math import inf, nan, prod
 from operator import mul
 from typing import Any
 
@@ -21,34 +21,33 @@ from scipy.linalg import eigvalsh_tridiagonal
 from ..algebra.scalars import exactly, nearest
 from ..runtime.progress import Report, counter, ignore, reporting
 from ..runtime.settings import Runtime
-from .floats import Floats, root, rounded
+from .counts import Counts, floor, listed
+from .floats import root, rounded
 
 _GRID = 30  # nodes are rounded to 2^-30 standard deviations, to keep the fractions short
 
 
 def bounds_at(
-    points: Floats,
+    points: Counts,
     upper: bool,
     moments: Sequence[fmpq],
     support: tuple[int, int | float],
     runtime: Runtime,
 ) -> tuple[Any, Any]:
     """(low, high) for P(σ <= x), or for P(σ > x) if `upper`, at each point; rounded outward."""
-    distinct, index = np.unique(np.floor(points.ravel()), return_inverse=True)
     first, last = support
-    pairs = np.array(
-        [[nan if isnan(x) else (x >= last) != upper] * 2 for x in distinct.tolist()], float
-    )
-    inner = {i: int(x) for i, x in enumerate(distinct.tolist()) if first <= x < last}
+    counts = listed(floor(points))
+    inner = {x for x in counts if first <= x < last}
+    pairs = {x: (nan if x != x else float((x >= last) != upper),) * 2 for x in set(counts) - inner}
     if inner:
         with reporting(runtime.progress, "the bounds") as report:
             known = MomentBounds(moments, len(inner), report)
-            for i, x in inner.items():
+            for x in inner:
                 low, high = known.cdf(x)
                 if upper:
                     low, high = 1 - high, 1 - low
-                pairs[i] = rounded(low, -inf), rounded(high, inf)
-    low_ends, high_ends = pairs.reshape(-1, 2)[index].T
+                pairs[x] = rounded(low, -inf), rounded(high, inf)
+    low_ends, high_ends = np.reshape([pairs[x] for x in counts], (-1, 2)).T
     return low_ends.reshape(points.shape)[()], high_ends.reshape(points.shape)[()]
 
 

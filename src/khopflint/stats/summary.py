@@ -10,13 +10,14 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from ..algebra.conversion import cumulants_from_moments
-from ..algebra.scalars import exactly, read_integer, to_fmpq, to_fraction
+from ..algebra.scalars import exactly, nearest, read_integer, to_fmpq, to_fraction
 from ..errors import InputError, ResourceLimitError
 from ..runtime.settings import Runtime
 from .connection import Connection, connection
-from .floats import TINY, root, rounded
+from .distributions import ACCURACY, Law
+from .floats import RELATIVE_ERROR, TINY, root, rounded
 from .intervals import Figure, exact, proportion, sample_cumulant, sample_quantile
-from .law import ACCURACY, Law, true_law
+from .law import true_law
 from .line import Line
 from .moments import exact_values, order_in_reach
 from .simulation import Seed, graph_work, read_generator, sample_counts
@@ -26,7 +27,7 @@ Result = TypeVar("Result")
 
 _BOUND_ORDER = 16
 _CUMULANT_SECONDS, _BOUND_SECONDS = 86_400, 10  # the most, even where exact figures are insisted on
-_ROUTE_ERROR = 1e-10  # above the relative error of the probability of a route
+_VARIANCE_PATIENCE = 5  # the exact variance may take this many times as long as other figures
 # By default a sample takes a second of work; if the smallest takes half a minute there is none.
 _SIZES, _SAMPLE_WORK, _MOST_WORK = (200, 100_000), 10**9, 30 * 10**9
 
@@ -67,7 +68,9 @@ class Summary:
     @cached_property
     def cumulants(self) -> list[fmpq]:
         """The exact cumulants from order 0, up to 4 or as far as they are in reach."""
-        values = list(map(to_fmpq, cumulants_from_moments(self._first_moments)))
+        # Of all figures, the variance is the one that users need and a sample most often misses.
+        moments = self._extended(self._first_moments, 2, _VARIANCE_PATIENCE * self._seconds)
+        values = list(map(to_fmpq, cumulants_from_moments(moments)))
         if len(values) <= 4:
             self.obstacles["cumulants"] = f"the exact cumulants of order {len(values)} and up " + (
                 "take longer here" if self._seconds < inf else "are out of reach here"
@@ -78,7 +81,8 @@ class Summary:
     def moments(self) -> list[fmpq]:
         """The exact moments from order 0, as far as they are in reach and the bounds use them."""
         first = self._first_moments
-        return self._extended(first, _BOUND_ORDER, _BOUND_SECONDS) if len(first) > 4 else first
+        seconds = min(self._seconds / 2, _BOUND_SECONDS)
+        return self._extended(first, _BOUND_ORDER, seconds) if len(first) > 4 else first
 
     @cached_property
     def samples(self) -> NDArray[Any] | None:
@@ -107,7 +111,14 @@ class Summary:
             return exact(to_fraction(self.cumulants[n]))
         if n < len(self.cumulants):
             return _in_float_range(standardised(self.cumulants, n), self.cumulants[n])
-        return None if self.samples is None else sample_cumulant(self.samples, n)
+        if self.samples is None:
+            return None
+        sampled, least = sample_cumulant(self.samples, n), self._least_cumulant(n)
+        if least is None or (sampled and sampled.low >= least):
+            return sampled
+        if sampled and sampled.high < inf and sampled.value >= least:
+            return sampled._replace(low=least)
+        return Figure(least, least, inf, "bounds")
 
     def deviation(self) -> Figure | None:
         """The standard deviation."""
@@ -131,10 +142,14 @@ class Summary:
     def quantile(self, q: float) -> Figure | None:
         """The least count x with P(σ <= x) >= q, for 0 < q < 1."""
         if self.law is not None:
-            return exact(float(self.law.quantile(np.array(q), False)))
+            [count] = self.law.quantile(np.array([q]), False).tolist()
+            return exact(count)
         if self.connection is not None and float(self.connection.outage) >= q:
             return exact(0.0)
-        return None if self.samples is None else sample_quantile(np.sort(self.samples), q)
+        if self.samples is None:
+            return None
+        # If the probability of no route is known to be below q, the quantile is not 0.
+        return sample_quantile(np.sort(np.maximum(self.samples, int(bool(self.connection)))), q)
 
     def tail(self, least: int) -> Figure:
         """P(σ >= least): by the law, else by bounds that a sample would not narrow, else by both.
@@ -143,6 +158,14 @@ class Summary:
         """
         if (known := self.exact_tail(least)) is not None:
             return known
+        figure = self._inexact_tail(least)
+        if self.connection is None or not figure.low:
+            return figure
+        # The upper limit allows for the rounding of the probability of a route; the value need not.
+        route = max(float(self.connection.route), figure.low)
+        return figure._replace(value=min(figure.value, route))
+
+    def _inexact_tail(self, least: int) -> Figure:
         if (faint := self._from_law(least)) is not None:
             return _narrowed(faint, self.bounds(least))
         bounds = self.bounds(least)
@@ -162,7 +185,7 @@ class Summary:
             route = self.connection.route
             return Figure(route, *_around(float(route)), "exact")
         found = self._from_law(least)
-        return found if found and found.value > 10**4 * ACCURACY else None
+        return found if found and 10**4 * _width(found) < 2 * float(found.low) else None
 
     def bounds(self, least: int) -> Figure:
         """Proven bounds on P(σ >= least), for a count that may or may not be that high."""
@@ -175,18 +198,39 @@ class Summary:
         return MomentBounds(self.moments)
 
     def _from_law(self, least: int) -> Figure | None:
-        if least > 2**53 or self.law is None:  # the law takes floats
+        if self.law is None:
             return None
-        value = float(self.law.tail(np.array(least - 1.0), True))
-        return Figure(value, max(value - ACCURACY, 0), min(value + ACCURACY, 1), "law")
+        [value] = self.law.tail(np.array([least - 1], object), True).tolist()
+        low, high = _around(value) if self.law.relative else (0.0, 1.0)
+        return Figure(value, max(value - ACCURACY, low), min(value + ACCURACY, high), "law")
+
+    def _least_cumulant(self, n: int) -> float | None:
+        """A proven lower bound on the variance, skewness or kurtosis, from the exact figures.
+
+        The Cauchy–Schwarz inequality gives (E σ)² <= E σ² P(σ > 0) and (E σ²)² <= E σ³ E σ. With c
+        for the deviation over the mean, the second says that the skewness is at least c - 1/c.
+        Pearson's inequality puts the excess kurtosis at least at the squared skewness less 2.
+        """
+        known = self.cumulants
+        if n == 2 and len(known) == 2 and self.connection is not None:
+            route = exactly(_around(float(self.connection.route))[1])
+            least = nearest(known[1] ** 2 * (1 / route - 1))
+        elif n > 2 and len(known) > 2:
+            _, mean, variance, *higher = known
+            third = higher[0] if higher else variance**2 / mean - variance * mean
+            square = third**2 / variance**3
+            least = root(square, third) if n == 3 else nearest(square * (third > 0) - 2)
+        else:
+            return None
+        return least if 0 < least < inf else None
 
     @cached_property
     def _first_moments(self) -> list[fmpq]:
-        return self._extended([fmpq(1)], 4, _CUMULANT_SECONDS)
+        return self._extended([fmpq(1)], 4, self._seconds / 2)
 
-    def _extended(self, known: list[fmpq], n: int, longest: float) -> list[fmpq]:
-        """The moments up to order n, or as far as they are in reach."""
-        order = order_in_reach(self.line, n, min(self._seconds / 2, longest))
+    def _extended(self, known: list[fmpq], n: int, seconds: float) -> list[fmpq]:
+        """The moments up to order n, or as far as they are in reach in about that time."""
+        order = order_in_reach(self.line, n, min(seconds, _CUMULANT_SECONDS)) * (n >= len(known))
         while order >= len(known):
             try:
                 return exact_values(False, self.line, order, self._runtime)
@@ -221,11 +265,11 @@ def _proven(low: fmpq, high: fmpq) -> Figure:
     return Figure((below + above) / 2 if below else above, below, above, "bounds")
 
 
-def _around(route: float) -> tuple[float, float]:
-    """An interval that holds the probability of a route, whatever its rounding."""
-    if route < TINY:
+def _around(value: float) -> tuple[float, float]:
+    """An interval that holds a probability, of which `value` has a small relative error."""
+    if value < TINY:
         return 0.0, TINY
-    return route * (1 - _ROUTE_ERROR), min(route * (1 + _ROUTE_ERROR), 1.0)
+    return value * (1 - RELATIVE_ERROR), min(value * (1 + RELATIVE_ERROR), 1.0)
 
 
 def _width(figure: Figure) -> float:

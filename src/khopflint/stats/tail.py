@@ -1,13 +1,12 @@
 """`HopCount.tail`: its argument, and its result."""
 
-from collections.abc import Iterator
-from math import inf, isnan, nan
+from functools import cache, partial
+from math import isnan, nan
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algebra.scalars import exactly, read_number
-from ..algebra.sequences import is_sequence, read_floats
+from .counts import floor, listed, read_counts
 from .summary import Summary
 
 
@@ -26,29 +25,20 @@ class Tail(NamedTuple):
 
 
 def tails(summary: Summary, x: Any) -> Tail:
-    """P(σ >= x). One point is read exactly, since counts go past the integers that floats hold."""
-    if not is_sequence(x) and not isinstance(x, (float, np.floating, np.ndarray)):
-        return _at_least(summary, int(read_number(x, "x", signed=True).ceil()))
-    points = read_floats(x, "x")
+    """P(σ >= x), for one point or an array of them."""
+    points = read_counts(x)
+    at = cache(partial(_at_least, summary))
+    rows = [at(-x) for x in listed(floor(np.negative(points.ravel())))]
     if not points.ndim:
-        return _at_float(summary, float(points))
-    distinct, index = np.unique(np.ceil(points.ravel()), return_inverse=True)
-    rows = [_at_float(summary, point) for point in distinct]
-    columns: Iterator[Any] = (
-        np.array([row[i] for row in rows], kind)
-        for i, kind in enumerate((float, float, float, str))
-    )
-    return Tail(*(column[index].reshape(points.shape) for column in columns))
+        return rows[0]
+    kinds = enumerate((float, float, float, str))
+    return Tail(*(np.array([row[i] for row in rows], x).reshape(points.shape) for i, x in kinds))
 
 
-def _at_float(summary: Summary, x: float) -> Tail:
-    if isnan(x) or abs(x) == inf:
-        value = nan if isnan(x) else float(x < 0)
-        return Tail(value, value, value, "law")
-    return _at_least(summary, int(exactly(x).ceil()))
-
-
-def _at_least(summary: Summary, least: int) -> Tail:
+def _at_least(summary: Summary, least: Any) -> Tail:
+    if isinstance(least, float):  # NaN or infinite
+        certain = nan if isnan(least) else float(least < 0)
+        return Tail(certain, certain, certain, "law")
     figure = summary.tail(least)
     value, low, high = map(float, figure[:3])
     return Tail(

@@ -1,7 +1,7 @@
 """The probability of a route, and the first cumulants, against the distance."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import nan
@@ -20,13 +20,13 @@ from ...runtime.progress import counter, reporting
 from ...runtime.settings import Runtime, read_runtime
 from ..arguments import DEFAULT_DENSITY, MAX_DISTANCES, read_distance, read_flag, read_line
 from ..connection import connection
+from ..defaults import with_defaults
 from ..floats import root
-from ..intervals import proportion
 from ..line import Line
-from ..moments import exact_values, order_in_reach
-from ..sample_statistics import measure
+from ..moments import exact_values, order_in_reach, shared_cumulants
 from ..simulation import Seed, read_generator, sample_counts
 from .axes import LARGEST, read_axes, set_title
+from .estimates import draw_estimates, simulated_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,6 +37,7 @@ _POINTS, _MARKS = 120, 15  # of an exact curve, and simulated on it
 _SECONDS = 20  # of work for an exact curve
 
 
+@with_defaults
 def plot_against_distance(
     k: int | Iterable[int],
     quantity: str = "connection",
@@ -61,6 +62,7 @@ def plot_against_distance(
 
     Those points come from `size` graphs each; size 0 omits them. Their bars are a 99% interval of
     the probability, one standard deviation of the count, or two standard errors of the cumulant.
+    Where a few graphs dominate a point, an arrow marks its lower limit.
     """
     if not isinstance(quantity, str) or quantity not in QUANTITIES:
         raise InputError(
@@ -89,14 +91,14 @@ def plot_against_distance(
         tick = counter(sum(len(lines) + len(_marks(lines, size)) for lines in curves), report)
         for lines in curves:
             exact, simulated = [], []
-            for line in lines:
-                exact.append(_exact(line, quantity, n, at_most, _SECONDS / len(lines), quiet))
+            for row in _exact_curve(lines, quantity, n, at_most, quiet):
+                exact.append(row)
                 tick()
             for line in _marks(lines, size):
                 samples = sample_counts(line, [line.distance], (size,), generator, quiet)[:, 0]
-                simulated.append((nearest(line.distance), *_simulated(samples, quantity, n)))
+                simulated.append((nearest(line.distance), *simulated_point(samples, quantity, n)))
                 tick()
-            _draw(ax, lines, np.array(exact), np.array(simulated).reshape(-1, 4))
+            _draw(ax, lines, np.array(exact), np.reshape(simulated, (-1, 4)), quantity == "mean")
     _label(ax, quantity, n, at_most, several=len(hops) > 1, size=size)
     # A length that was left out follows the distance, as it does in the last line.
     set_title(ax, curves[0][-1] if length is None else start, distance=False, hops=hops)
@@ -125,54 +127,57 @@ def _marks(lines: list[Line], size: int) -> list[Line]:
     return lines[stride // 2 :: stride] if size else []
 
 
-def _exact(
-    line: Line, quantity: str, n: int, at_most: bool, seconds: float, runtime: Runtime
-) -> tuple[float, float]:
-    """The value and the half-width of its band; NaN for what is out of reach, or has no band."""
-    with suppress(InputError, ResourceLimitError):
-        if quantity == "connection":
-            return float(connection(line, at_most).route), nan
-        order = order_in_reach(line, n, seconds)
-        if quantity == "mean" and order:
-            values = exact_values(True, line, order, runtime)
-            return nearest(values[1]), root(values[2]) if order == 2 else nan
-        if order == n:
-            return nearest(exact_values(True, line, n, runtime)[n]), nan
-    return nan, nan
+def _exact_curve(
+    lines: list[Line], quantity: str, n: int, at_most: bool, runtime: Runtime
+) -> Iterator[tuple[float, float]]:
+    """Each value and the half-width of its band; NaN for what is out of reach, or has no band."""
+    shared = {} if quantity == "connection" else shared_cumulants(lines, n, _SECONDS, runtime)
+
+    def at(line: Line) -> tuple[float, float]:
+        with suppress(InputError, ResourceLimitError):
+            if quantity == "connection":
+                return float(connection(line, at_most).route), nan
+            known = shared.get(line.distance)
+            order = n if known else order_in_reach(line, n, _SECONDS / len(lines))
+            if quantity == "mean" and order:
+                known = known or exact_values(True, line, order, runtime)
+                return nearest(known[1]), root(known[2]) if order == 2 else nan
+            if order == n:
+                return nearest((known or exact_values(True, line, n, runtime))[n]), nan
+        return nan, nan
+
+    return map(at, lines)
 
 
-def _simulated(samples: NDArray[Any], quantity: str, n: int) -> tuple[float, float, float]:
-    """The value, and the lengths of its bar below and above."""
-    if quantity == "connection":
-        hits = int(np.count_nonzero(samples))
-        value, (_, low, high, _) = hits / len(samples), proportion(hits, len(samples))
-        return value, value - float(low), float(high) - value
-    value, error = measure(samples, "cumulant", n)
-    if quantity == "cumulant":
-        return value, 2 * error, 2 * error
-    mean, deviation = measure(samples, "cumulant", 1).value, max(value, 0) ** 0.5
-    return mean, min(deviation, mean), deviation
-
-
-def _draw(ax: "Axes", lines: list[Line], exact: NDArray[Any], simulated: NDArray[Any]) -> None:
-    x, (y, spread) = np.array([nearest(line.distance) for line in lines]), exact.T
-    if any((np.abs(values) > LARGEST).any() for values in (x, exact, simulated)):
+def _draw(
+    ax: "Axes", lines: list[Line], exact: NDArray[Any], simulated: NDArray[Any], band: bool
+) -> None:
+    x, (y, spread), k = np.array([nearest(line.distance) for line in lines]), exact.T, lines[0].k
+    if any((np.abs(values) > LARGEST).any() for values in (x, exact, simulated[:, :3])):
         raise ResourceLimitError("this curve is past the range of a float; change n or the units")
-    (curve,) = ax.plot(x, y, label=f"k = {lines[0].k}")
+    (curve,) = ax.plot(x, y, label=f"k = {k}")
     if not np.isnan(spread).all():
         low, high = np.maximum(y - spread, 0), y + spread
         ax.fill_between(x, low, high, color=curve.get_color(), alpha=0.15, linewidth=0)
     if len(simulated):
         style: dict[str, Any] = {"markersize": 3.5, "elinewidth": 0.8, "color": curve.get_color()}
         style["fmt"] = "o:" if np.isnan(y).any() else "o"  # dots bridge the gaps of the curve
-        ax.errorbar(simulated[:, 0], simulated[:, 1], simulated[:, 2:].T, **style)
+        draw_estimates(ax, simulated[:, 0].tolist(), simulated[:, 1:].tolist(), **style)
     elif np.isnan(y).any():
-        warnings.warn(
-            f"part of the exact curve for k = {lines[0].k} is out of reach, and is left out;"
-            " simulated points for exactly k hops cover every distance",
-            KhopflintWarning,
-            stacklevel=3,
+        _warn(
+            f"part of the exact curve for k = {k} is out of reach, and is left out;"
+            " simulated points for exactly k hops cover every distance"
         )
+    if band and (np.isnan(spread) & ~np.isnan(y)).any():
+        ax.plot([], [], " ", label=f"k = {k}: band incomplete")
+        _warn(
+            f"the exact deviation for k = {k} is out of reach at some distances, and its band is"
+            " left out there; the deviation may be many times the mean"
+        )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, KhopflintWarning, stacklevel=5)
 
 
 def _label(ax: "Axes", quantity: str, n: int, at_most: bool, several: bool, size: int) -> None:
@@ -186,11 +191,12 @@ def _label(ax: "Axes", quantity: str, n: int, at_most: bool, several: bool, size
     if size:
         ax.plot([], [], "o", color="0.4", markersize=3.5, label=f"{size:,} graphs")
     place: dict[str, Any] = {}
-    if quantity == "connection":  # its curves may fill the axes, so the legend goes above 1
-        ax.set(ylim=(-0.03, 1.15), yticks=np.linspace(0, 1, 6))
+    linear = ax.get_yscale() == "linear"  # an axis that the caller has scaled is left alone
+    if linear and quantity == "connection":  # its curves may fill the axes; the legend goes above 1
+        ax.set_ylim(-0.03, 1.15)
         place = {"loc": "upper center", "ncols": 6, "columnspacing": 1, "handlelength": 1.2}
-    elif several:  # each hop multiplies the count
+    elif linear and several:  # each hop multiplies the count
         ax.set_yscale("symlog", linthresh=1)
-    if quantity == "mean":
+    if quantity == "mean" and ax.get_yscale() != "log":
         ax.set_ylim(bottom=0)
     ax.legend(fontsize="small", frameon=False, **place)

@@ -12,6 +12,7 @@ from ...exact import quantities
 from ...exact.arguments import MAX_HOPS
 from ...runtime.settings import Runtime
 from ..arguments import read_line
+from ..defaults import with_defaults
 from ..hopcount import HopCount
 from ..sample_statistics import measure
 from ..simulation import Seed, read_generator
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 QUANTITIES = ("moment", "cumulant", "skewness", "kurtosis")
 
 
+@with_defaults
 def plot_against_tau(
     k: int,
     quantity: str = "cumulant",

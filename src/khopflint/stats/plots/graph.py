@@ -6,6 +6,7 @@ import numpy as np
 
 from ...algebra.scalars import nearest
 from ...errors import ResourceLimitError
+from ..defaults import with_defaults
 from ..hopcount import HopCount, parts_of
 from ..paths import count_paths
 from ..relays import proposed_nodes
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _MOST_NODES = 2000
 
 
+@with_defaults
 def plot_graph(h: HopCount, *, random_state: Seed = None, ax: "Axes | None" = None) -> "Axes":
     """One random graph: its nodes, its lenses, and an arc for each hop of a k-hop path."""
     line, _ = parts_of(h)

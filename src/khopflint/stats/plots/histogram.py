@@ -7,6 +7,7 @@ import numpy as np
 from ...algebra.scalars import read_integer
 from ...errors import ResourceLimitError
 from ...exact.arguments import MAX_ORDER
+from ..defaults import with_defaults
 from ..edgeworth import GAUGED, judged_density
 from ..expansions import normal_density
 from ..floats import Floats
@@ -24,6 +25,7 @@ _SECONDS = 10  # for the cumulants of the series
 _TRUSTED = 0.9  # the share of the samples at which the series must be sound
 
 
+@with_defaults
 def plot_histogram(
     h: HopCount,
     *,
@@ -58,9 +60,11 @@ def plot_histogram(
         _draw_series(ax, h, order, x, samples)
     elif line.certain is None:
         ax.plot([], [], " ", label=f"Edgeworth ({order}): out of reach")
-    ax.set(xlabel=f"number of {h.k}-hop paths", ylabel="probability")
+    ax.set(xlabel=f"number of {h.k}-hop paths", ylabel="probability density")
     set_title(ax, line)
-    ax.ticklabel_format(scilimits=(-3, 4))
+    for axis in ("x", "y"):
+        if getattr(ax, f"get_{axis}scale")() == "linear":
+            ax.ticklabel_format(axis=axis, scilimits=(-3, 4))
     ax.legend(frameon=False, loc="upper right", fontsize="small", handlelength=1.4)
     return ax
 

@@ -10,6 +10,7 @@ from ...algebra.sequences import read_sequence
 from ...errors import InputError
 from ...exact.arguments import MAX_HOPS
 from ...runtime.settings import Runtime
+from ..defaults import with_defaults
 from ..hopcount import HopCount
 from ..simulation import Seed, read_generator
 from .axes import read_axes
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@with_defaults
 def plot_normal_limit(
     k: int,
     densities: Iterable[Number] = (2, 5, 10, 20, 50, 100, 200, 400),
