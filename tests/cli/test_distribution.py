@@ -3,11 +3,14 @@ import json
 import re
 import sys
 from decimal import Decimal
+from math import comb
 from pathlib import Path
 
 import pytest
 
 import khopflint as kf
+from khopflint.cli.figures import in_a_cell
+from khopflint.stats.intervals import Figure, exact
 
 
 def test_describe(command):
@@ -44,7 +47,7 @@ def test_what_is_simulated_is_marked_and_never_under_an_exact_key(command):
     median = report["simulated"]["quantiles"]["0.5"]
     assert median["low"] < median["estimate"] < median["high"]
     assert re.search(r"^P\(at least 1000000000\) +0\.\d\d?  \(simulated; 0\S+ to 0", text, re.M)
-    assert re.search(r"^excess kurtosis .*simulated.*may be far more", text, re.M)
+    assert re.search(r"^skewness +at least \S+  \(simulated; it may be far more", text, re.M)
     assert not re.search(r"rvs|cdf_bounds|[eE]dgeworth", text)
 
 
@@ -73,8 +76,8 @@ def test_a_table_has_a_row_for_each_distance(command, name):
         csv.DictReader(command(f"{job} 2:3:0.4 --distance 1.5 --format csv")[1].splitlines())
     )
     assert [row["distance"] for row in rows] == ["2", "2.4", "2.8", "3", "1.5"]
-    exact = "mean" if name == "describe" else "mean_exact"
-    assert [row[exact] for row in rows] == ["4.5", "1.62", "0.18", "0", "6.75"]
+    column = "mean" if name == "describe" else "mean_exact"
+    assert [row[column] for row in rows] == ["4.5", "1.62", "0.18", "0", "6.75"]
     assert (
         float(rows[4]["at_least_low"])
         < float(rows[4]["at_least"])
@@ -98,10 +101,10 @@ def test_a_table_has_a_row_for_each_distance(command, name):
             "-k 12 --distance 5.5 --density steps:0,0.01,2,0.02,6 --size 99",
             r"P\(any route\) +at most \de-21",
         ),
-        ("-k 50 --distance 40.1 --density 100 --size 20", r"variance +\S+e\+16\d  \(simulated"),
+        ("-k 50 --distance 40.1 --density 100 --size 20", r"variance +at least \S+e\+16\d  \(sim"),
         (
             "-k 2 --distance 1 --density 1e40 --at-least 1e40",
-            r"P\(at least 1e\+40\) +between 0.\d and 0.\d  \(proven",
+            r"P\(at least 1e\+40\) +0.5$",
         ),
     ],
 )
@@ -204,3 +207,60 @@ def test_a_missing_extra(command, monkeypatch, module, line):
     monkeypatch.setitem(sys.modules, module, None)
     status, _, message = command(line)
     assert (status, f"pip install {module.partition('.')[0]}" in message) == (1, True)
+
+
+def test_a_certain_count_past_64_bits_is_printed_in_full(command):
+    job, count = "describe -k 20 --distance 250 --radius 250 --nodes 100", comb(100, 19)
+    assert f"{count}, {count}, {count}" in command(job)[1]
+    assert json.loads(command(f"{job} --format json")[1])["quantiles"]["0.5"] == count
+    table = command(f"{job} --distance 5000 --at-least {count} --format csv")[1]
+    rows = [(x["quantile_0.5"], x["at_least"]) for x in csv.DictReader(table.splitlines())]
+    assert rows == [(str(count), "1"), ("0", "0")]
+    sample = json.loads(
+        command(f"{job.replace('describe', 'simulate')} --size 99 --format json")[1]
+    )
+    assert sample["estimates"]["mean"]["standard_error"] == 0
+
+
+def test_the_variance_is_exact_where_a_sample_would_miss_it(command):
+    job = "-k 20 --distance 600 --radius 250 --density 0.02 --seed 1 --size 20000"
+    text = command(f"describe {job}")[1]
+    assert re.search(r"^variance +1.89664e\+13$", text, re.M)
+    # The deviation is 1659 times the mean, and a count that is not negative is about as skewed.
+    assert re.search(r"^skewness +at least 1600  \(proven", text, re.M)
+    report = json.loads(command(f"describe {job} --format json")[1])
+    assert float(kf.Polynomial(report["variance"])) == pytest.approx(1.89663798774521e13, rel=1e-14)
+    assert [report["simulated"]["kurtosis"][key] for key in ("estimate", "high")] == [None, None]
+    [row] = csv.DictReader(command(f"describe {job} --format csv")[1].splitlines())
+    assert (row["skewness"], row["skewness_low"], row["skewness_high"]) == ("", "1600", "")
+    assert re.search(r"^variance +at least \S+ +\(99%\) +1.89", command(f"simulate {job}")[1], re.M)
+
+
+def test_a_skewness_that_a_few_low_counts_dominate_has_no_lower_limit(command):
+    text = command("describe -k 20 --distance 2 --nodes 100 --seed 1 --size 5000")[1]
+    assert re.search(r"^skewness +not known$", text, re.M)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_no_tail_is_above_the_probability_of_a_route(command, seed):
+    job = f"describe -k 12 --distance 6 --density 10 --at-least 10 --size 3000 --seed {seed}"
+    [row] = csv.DictReader(command(f"{job} --format csv")[1].splitlines())
+    printed = [float(row[f"at_least{end}"]) for end in ("_low", "", "_high")]
+    assert printed == sorted(printed)
+    assert printed[-1] <= float(row["connection_probability"])
+    report = json.loads(command(f"{job} --format json")[1])
+    assert report["at_least"]["value"] <= report["connection_probability"]
+
+
+@pytest.mark.parametrize(
+    ("numbers", "route", "cell"),
+    [
+        ((1, 0, 3), None, "~[0,3]"),
+        ((0.99, 0.961, 0.999), None, "~[0.96,1]"),
+        ((0.9993, 0.9987, 0.99939), 0.999391, "~[0.9987,0.999391]"),
+        ((-0.1, -0.39, 0.19), None, "~-0.1±0.3"),
+        ((1.17e15, 1.075e15, 1.272e15), None, "~1.17e+15±2e+14"),
+    ],
+)
+def test_a_margin_never_reaches_what_cannot_be(numbers, route, cell):
+    assert in_a_cell(Figure(*numbers, "simulation"), route and exact(route)) == cell

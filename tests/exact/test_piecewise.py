@@ -169,6 +169,16 @@ def test_saved_batches_are_used(tmp_path):
     assert jobs(kf.Runtime(checkpoint=tmp_path / "a", executor=NoWork())) == jobs()
 
 
+def test_a_saved_whole_series_for_two_paths_serves_where_the_cut_one_is_quicker(tmp_path):
+    def job(between, **how):
+        return piecewise_cumulant(12, 2, between=between, runtime=kf.Runtime(**how))
+
+    job((1, 2), checkpoint=tmp_path / "cut"), job((9, 10), checkpoint=tmp_path / "whole")
+    cut, whole = (next((tmp_path / x).iterdir()).read_bytes() for x in ("cut", "whole"))
+    assert (b'"last": 1' in cut, b'{"k": 12, "kernel": "two paths"}' in whole) == (True, True)
+    assert job((1, 2), checkpoint=tmp_path / "whole", executor=NoWork()) == job((1, 2))
+
+
 def test_batches_run_in_other_processes_and_are_saved(tmp_path):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         assert jobs(kf.Runtime(executor=pool, checkpoint=tmp_path)) == jobs()

@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal, localcontext
 from fractions import Fraction as F
 from itertools import combinations, pairwise, product
-from math import factorial
+from math import comb, factorial
 
 import flint
 import mpmath
@@ -11,6 +11,7 @@ import pytest
 import sympy
 from flint import fmpq
 from scipy import stats
+from scipy.integrate import quad
 
 import khopflint as kf
 from khopflint.stats.connection import connection
@@ -177,3 +178,43 @@ def test_refusals_name_what_works():
         kf.HopCount(1000, 600.5, 1, 9).connection_probability()
     with pytest.raises(kf.InputError, match=r"^at_most: "):
         kf.HopCount(4, 2.5).connection_probability(4)
+
+
+@pytest.mark.parametrize(
+    ("t", "density", "expected"), [(4, 5, 0.894906647056365), (200, 5, 0.000959933593664)]
+)
+def test_any_number_of_hops(t, density, expected):
+    h = kf.HopCount(1000, 250 * t, 250, F(density, 250))
+    assert h.connection_probability(at_most=True) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("t", ["2.5", "3", "7.01"])
+def test_the_formula_for_enough_hops_takes_over_without_a_jump(t):
+    """Two hops of a shortest route cover more than a radius, so it has fewer than 2t + 1 hops."""
+    enough = 2 * -(-F(t) // 1)
+    for relays in ({"density": 3}, {"nodes": 25}):
+        both = [kf.HopCount(k, t, **relays).outage_probability(True) for k in (enough - 1, enough)]
+        assert both[0] == both[1]
+
+
+def test_hundreds_of_radii_with_floats_nodes_or_too_few_hops():
+    gaps = sum((-1) ** j * comb(2001, j) * (1 - F(j, 300)) ** 2000 for j in range(300))
+    assert kf.HopCount(1000, 300, nodes=2000).connection_probability(True) == float(gaps)
+    enough, scarce = (
+        kf.HopCount(k, 250.1, 1, 8.9 + 1e-14).outage_probability(True) for k in (999, 400)
+    )
+    assert scarce == pytest.approx(enough, rel=1e-13)  # a hop covers 0.89 radii on average
+    assert enough == pytest.approx(-np.expm1(-249.1 * 8.9 * np.exp(-8.9)), rel=0.01)
+
+
+def test_a_polynomial_density_whose_terms_cancel():
+    wave = np.polynomial.Chebyshev([4] + [0] * 31 + [1], domain=[0, 2])
+    mass = wave.integ()
+
+    def stuck(s):  # the first node of lens 1 is at s, and lens 2 is empty after it
+        return wave(1 - s) * np.exp(mass(1 - s) - mass(2 - s))
+
+    outage = np.exp(mass(0) - mass(1)) + quad(stuck, 0, 1, epsabs=1e-14, limit=500)[0]
+    h = kf.HopCount(3, 2, 1, wave)
+    assert h.outage_probability() == pytest.approx(outage, rel=1e-10)
+    assert abs(h.rvs(3000, 1).mean() - h.mean()) < 4 * h.std() / 3000**0.5

@@ -197,3 +197,16 @@ def test_a_fixed_number_of_nodes_has_a_greatest_count(distance, most):
     h = kf.HopCount(3, distance, nodes=5)
     assert h.support() == (0, most) == (h.ppf(0) + 1, h.ppf(1))
     assert h.rvs(2000, 1).max() == most
+
+
+@pytest.mark.parametrize("origin", [100.7, 123456.7])
+def test_relays_may_miss_the_ends_by_the_rounding_of_a_difference(origin):
+    edges = np.array([origin, origin + 0.3, origin + 0.6]) - origin
+    for nudge in (0, -1e-11, 1e-11):
+        h = kf.HopCount(2, 0.6, 1, kf.Density.steps(edges + nudge, [20, 35]))
+        assert float(h.mean()) == pytest.approx(16.5, rel=1e-9)
+    assert kf.HopCount(2, 0.6, nodes=7, length=101.3 - 100.7).mean() == 7
+    with pytest.raises(kf.InputError, match="must cover the way"):
+        kf.HopCount(2, 0.6, 1, kf.Density.steps(edges - 1e-8, [20, 35]))
+    with pytest.raises(kf.InputError, match=r"^length: "):
+        kf.HopCount(2, "0.6", nodes=7, length="0.5999999999999")

@@ -111,3 +111,48 @@ def test_a_missing_extra_gets_its_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         kf.plot_graph(kf.HopCount(3, 2.5))
+
+
+@pytest.mark.parametrize("relays", [{"density": 0.02}, {"nodes": 40}])
+def test_the_band_is_there_at_twenty_hops(ax, relays):
+    kf.plot_against_distance(20, "mean", radius=250, size=0, ax=ax, **relays)
+    vertices = ax.collections[0].get_paths()[0].vertices
+    for distance in (250, 2500, 4750):
+        h, top = kf.HopCount(20, distance, 250, **relays), vertices[vertices[:, 0] == distance]
+        assert top[:, 1].max() == pytest.approx(h.mean() + h.std(), rel=1e-12)
+
+
+def test_a_band_that_is_out_of_reach_is_not_dropped_in_silence(ax):
+    with pytest.warns(kf.KhopflintWarning, match="deviation for k = 60") as warned:
+        kf.plot_against_distance(60, "mean", distances=[30, 40], size=0, ax=ax)
+    assert warned[0].filename == __file__
+    assert "k = 60: band incomplete" in ax.get_legend_handles_labels()[1]
+
+
+def test_a_point_that_a_few_graphs_dominate_is_a_lower_limit(ax):
+    kf.plot_against_distance(20, "cumulant", density=5, distances=[2.4], random_state=1, ax=ax)
+    assert np.isnan(ax.containers[0].lines[0].get_ydata().astype(float)).all()
+    assert "lower limit: a few graphs dominate" in ax.get_legend_handles_labels()[1]
+
+
+@pytest.mark.parametrize("when", ["before", "after"])
+@pytest.mark.parametrize(("k", "quantity"), [(4, "connection"), (4, "mean"), ([3, 4], "mean")])
+def test_a_logarithmic_axis_shows_the_whole_curve(ax, when, k, quantity):
+    if when == "before":
+        ax.set_yscale("log")
+    kf.plot_against_distance(k, quantity, distances=[2.5, 3, 3.65], size=0, ax=ax)
+    if when == "after":
+        ax.set_yscale("log")
+    ax.figure.canvas.draw()
+    (low, high), values = ax.get_ylim(), curve(ax, 4).values()
+    assert ax.get_yscale() == "log"
+    assert 1e-6 < low <= min(values) < 0.01 < max(values) <= high
+
+
+@pytest.mark.parametrize("scale", ["linear", "log"])
+def test_the_histogram_of_a_huge_certain_count_is_a_density(ax, scale):
+    ax.set_yscale(scale)
+    kf.plot_histogram(kf.HopCount(20, 1, nodes=100), size=10, ax=ax)
+    heights, edges, _ = ax.patches[0].get_data()
+    assert heights @ np.diff(edges) == pytest.approx(1, rel=1e-2)
+    assert ax.get_ylabel() == "probability density"

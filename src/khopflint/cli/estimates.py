@@ -10,7 +10,7 @@ from ..stats.intervals import Figure, Value, proportion, sample_cumulant
 from ..stats.sample_statistics import Measured, measure
 from ..stats.summary import Summary
 from .figures import DIGITS, in_a_cell, known_digits, number, with_fraction
-from .reports import UNDEFINED, Report, label
+from .reports import DOMINATED, UNDEFINED, Report, label
 
 _CUMULANTS = ("mean", "variance", "skewness", "kurtosis")
 
@@ -45,7 +45,8 @@ class _Estimate(NamedTuple):
             _, low, high = known_digits(self.figure)
             value, error = f"at least {low}" if self.measured.value else f"at most {high}", "(99%)"
         elif self.figure and self.figure.high == inf:
-            value, error = f"at least {known_digits(self.figure)[1]}", "(99%)"
+            low = known_digits(self.figure)[1]
+            value, error = (f"at least {low}", "(99%)") if low else ("", "")
         return value or "-", error or "-", "-" if self.exact is None else with_fraction(self.exact)
 
     def cell(self) -> str:
@@ -75,7 +76,7 @@ def simulation(summary: Summary, least: int | None, seed: str | None) -> Report:
     if not all(isfinite(x.measured.value) for x in estimates.values()):
         notes.append(UNDEFINED)
     if dominated := [name for name, x in estimates.items() if x.figure and x.figure.high == inf]:
-        notes.append(f"a few graphs dominate, so these may be far more: {', '.join(dominated)}")
+        notes.append(f"{DOMINATED}: {', '.join(dominated)}")
     labelled = {label(name, least): estimate for name, estimate in estimates.items()}
     columns = {key: x for name, row in estimates.items() for key, x in row.columns(name).items()}
     for name in _CUMULANTS:

@@ -47,6 +47,8 @@ def known_digits(figure: Figure, ceiling: Figure | None = None) -> tuple[str, st
     """
     if figure.method == "exact" or figure.low == figure.high:
         return (number(figure.value),) * 3
+    if figure.low == -inf:
+        return "", "", ""
     low = _rational(figure.low)
     if figure.high == inf:
         unit = _leading(low) / 10 or fmpq(1)
@@ -79,7 +81,7 @@ def in_words(figure: Figure, ceiling: Figure | None = None) -> str:
     value, low, high = known_digits(figure, ceiling)
     how = {"simulation": "simulated", "bounds": "proven", "law": "true law"}[figure.method]
     if not high:
-        return f"at least {low}  ({how}; it may be far more)"
+        return f"at least {low}  ({how}; it may be far more)" if low else "not known"
     if _only_a_range(figure) and low != high:
         if low == "0" or (high == "1" and figure.high == 1):
             return f"at most {high}  ({how})" if low == "0" else f"at least {low}  ({how})"
@@ -102,7 +104,7 @@ def in_a_cell(figure: Figure | None, ceiling: Figure | None = None) -> str:
     value, low, high = known_digits(figure, ceiling)
     mark = "~" * (figure.method == "simulation")
     if not high:
-        return f"{mark}≥{low}"
+        return f"{mark}≥{low}" if low else "-"
     if low == high or not (mark or _only_a_range(figure)):
         return mark + value
     centre, below, above = map(_read, (value, low, high))
@@ -116,6 +118,8 @@ def in_a_cell(figure: Figure | None, ceiling: Figure | None = None) -> str:
 
 def _only_a_range(figure: Figure) -> bool:
     """Whether the value is no estimate, but an end of the interval or its middle."""
+    if figure.method == "law":
+        return not figure.low
     return figure.method == "bounds" or figure.value == figure.high
 
 

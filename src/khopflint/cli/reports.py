@@ -21,7 +21,7 @@ from .figures import number
 from .output import aligned
 
 UNDEFINED = "an estimate is left out if the counts are all equal, or too large"
-DOMINATED = "where a few graphs dominate the sample, it gives a lower limit and no estimate"
+DOMINATED = "a figure that a few graphs dominate has no estimate, and at best a lower limit"
 
 _LABELS = {
     "std": "standard deviation",

@@ -9,9 +9,8 @@ from math import ceil, log2
 
 import numpy as np
 from flint import fmpq_poly
-from scipy.special import comb
 
-from ..algebra.scalars import nearest
+from ..algebra.scalars import exactly, nearest
 from ..errors import ResourceLimitError
 from .floats import Floats
 from .line import Line
@@ -57,19 +56,19 @@ def _constant_rates(rates: Floats) -> Floats:
 def _varying_rates(line: Line) -> Floats:
     """The walk's forward equations, by Taylor series on steps that hold at most one node."""
     size = len(line.spans[0].density)
-    rates = np.zeros((size, line.k))  # by degree in s/τ, and state
-    for j, rate in enumerate(line.phases[0].rates):
-        scaled = (rate(fmpq_poly([0, line.tau])) * line.tau).coeffs()
-        rates[: len(scaled), j] = [nearest(x) for x in scaled]
-    degrees = np.arange(size)
-    binomials, drops = comb(degrees, degrees[:, None]), np.maximum(degrees - degrees[:, None], 0)
-    reached, position = np.eye(1, line.k)[0], 0.0
-    for _ in range(_STEPS if np.abs(rates).max() < _LARGE else 0):
+    rates = [rate(fmpq_poly([0, line.tau])) * line.tau for rate in line.phases[0].rates]  # in s/τ
+    degrees, reached, position = np.arange(size), np.eye(1, line.k)[0], 0.0
+    for _ in range(_STEPS):
         reached[reached < np.finfo(float).tiny] = 0
         if position >= 1 or not reached[:-1].any():
             return np.asarray(reached)
-        local = (binomials * position**drops) @ rates
-        local[:, : np.flatnonzero(reached)[0]] = 0  # the walk has surely left those states
+        # The rates are expanded at this position exactly, since their terms may cancel in floats.
+        local, here = np.zeros((size, line.k)), fmpq_poly([exactly(position), 1])
+        for j in range(np.flatnonzero(reached)[0], line.k - 1):  # the walk has left earlier states
+            terms = rates[j](here).coeffs()
+            local[: len(terms), j] = [nearest(x) for x in terms]
+        if not np.abs(local).max() < _LARGE:
+            break
         step = min(1 - position, 1 / (8 * size + line.k))
         while (step ** (degrees + 1) @ np.abs(local)).max() > 1:
             step /= 2

@@ -112,12 +112,13 @@ cdef class Graphs:
 
     cdef inline double _chance(self, double x) noexcept nogil:
         cdef Py_ssize_t i, last = self.shape.shape[0] - 1
-        cdef double total = 0
+        cdef double y, total = 0, before = 0
         if self.stepped:
             return self.shape[<Py_ssize_t>x if x < last else last]
-        for i in range(last, -1, -1):
-            total = total * (x / self.length) + self.shape[i]
-        return total
+        y = 2 * x / self.length - 1
+        for i in range(last, 0, -1):  # Clenshaw's recurrence
+            total, before = 2 * y * total - before + self.shape[i], total
+        return y * total - before + self.shape[0]
 
     cdef inline int _add(self, double x) except -1 nogil:
         if self.size == self.x.shape[0]:

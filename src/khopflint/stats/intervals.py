@@ -74,6 +74,10 @@ def sample_cumulant(samples: NDArray[Any], n: int) -> Figure | None:
     if not (isfinite(value) and 0 < error < inf):
         return None
     margin = float(ndtri(1 - _RISK)) * error
+    if n == 3 and value < 0:  # with a fixed number of nodes, the long tail may be the lower one
+        if is_dominated(samples, n):
+            return Figure(value, -inf, inf, "simulation")
+        return Figure(value, value - _SKEW * margin, value + margin, "simulation")
     # By Markov's inequality, a sample's mean or variance is rarely 1/_RISK times the true one.
     low = max(value - margin, (_RISK * value, _RISK * value, -inf, -2.0)[n - 1])
     high = inf if is_dominated(samples, n) else value + _SKEW * margin

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 from ..algebra.scalars import nearest, to_fmpq
 from .floats import Floats
@@ -16,7 +16,8 @@ class Relays(NamedTuple):
     """Nodes from 0 to the last edge, proposed at the constant rates[i] up to edges[i].
 
     If `shape` is not empty, a node at x is kept with the probability shape[floor(x)] if `stepped`,
-    or else Σ shape[i] (x / last edge)^i. With no `rates`, `nodes` are uniform on [0, extent].
+    or else Σ shape[i] T_i(2x / last edge - 1), with Chebyshev's polynomials T_i. With no `rates`,
+    `nodes` are uniform on [0, extent].
     """
 
     edges: Floats
@@ -44,9 +45,22 @@ def relays_up_to(line: Line, length: fmpq) -> Relays:
     stretches, density = isinstance(line.density, tuple), line.spans[0].density
     shape = [span.density[0] for span in line.spans] if stretches else []
     if density.degree() > 0:
-        shape = density(fmpq_poly([0, length])).coeffs()
+        shape = _chebyshev_coefficients(density(fmpq_poly([length, length]) / 2))
     chances = np.array([nearest(x / spans[0].density[0]) for x in shape], dtype=float)
     return Relays(edges, rates, chances, stretches)
+
+
+def _chebyshev_coefficients(poly: fmpq_poly) -> list[fmpq]:
+    """The c_i in Σ c_i T_i. None is above twice the largest size of the polynomial on [-1, 1].
+
+    So they do not cancel in floats, as the coefficients of the powers do at a high degree.
+    """
+    coefficients = []
+    for i in range(poly.degree(), -1, -1):
+        basis = fmpq_poly(fmpz_poly.chebyshev_t(i))
+        coefficients.append(poly[i] / basis[i])
+        poly -= coefficients[-1] * basis
+    return coefficients[::-1]
 
 
 def _proposal(line: Line, length: fmpq) -> list[Span]:

@@ -26,7 +26,7 @@ from ..line import Line
 from ..moments import exact_values, order_in_reach, shared_cumulants
 from ..simulation import Seed, read_generator, sample_counts
 from .axes import LARGEST, read_axes, set_title
-from .estimates import draw_estimates, simulated_point
+from .estimates import draw_estimates, label_estimates, simulated_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,7 +62,8 @@ def plot_against_distance(
 
     Those points come from `size` graphs each; size 0 omits them. Their bars are a 99% interval of
     the probability, one standard deviation of the count, or two standard errors of the cumulant.
-    Where a few graphs dominate a point, an arrow marks its lower limit.
+    Where a few graphs dominate a point, an arrow marks its lower limit; where they dominate a
+    deviation, its bar is left out.
     """
     if not isinstance(quantity, str) or quantity not in QUANTITIES:
         raise InputError(
@@ -189,14 +190,18 @@ def _label(ax: "Axes", quantity: str, n: int, at_most: bool, several: bool, size
     ax.set(xlabel="distance", ylabel=names[quantity])
     ax.grid(alpha=0.3)
     if size:
-        ax.plot([], [], "o", color="0.4", markersize=3.5, label=f"{size:,} graphs")
+        label_estimates(ax, size)
     place: dict[str, Any] = {}
-    linear = ax.get_yscale() == "linear"  # an axis that the caller has scaled is left alone
-    if linear and quantity == "connection":  # its curves may fill the axes; the legend goes above 1
-        ax.set_ylim(-0.03, 1.15)
-        place = {"loc": "upper center", "ncols": 6, "columnspacing": 1, "handlelength": 1.2}
-    elif linear and several:  # each hop multiplies the count
-        ax.set_yscale("symlog", linthresh=1)
-    if quantity == "mean" and ax.get_yscale() != "log":
-        ax.set_ylim(bottom=0)
+    # An axis that the caller has scaled is left alone. No limit or tick is fixed either, since one
+    # at 0 would spoil a logarithmic scale that the caller sets later.
+    if ax.get_yscale() == "linear":
+        if quantity == "connection":  # its curves may fill the axes, so the legend goes above 1
+            ax.update_datalim([(0, 0), (0, 1.1)], updatex=False)
+            place = {"loc": "upper center", "ncols": 6, "columnspacing": 1, "handlelength": 1.2}
+        elif several:  # each hop multiplies the count
+            ax.set_yscale("symlog", linthresh=1)
+    if quantity == "mean":
+        ax.update_datalim([(0, 0)], updatex=False)
+        ax.lines[-1].sticky_edges.y.append(0)  # no margin below 0
+    ax.autoscale_view()
     ax.legend(fontsize="small", frameon=False, **place)

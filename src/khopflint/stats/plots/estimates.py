@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 Point: TypeAlias = tuple[float, float, float]
 """A simulated value, and the lengths of its bar below and above."""
 
-_ARROW = "lower limit: a few graphs dominate"
+_ARROWS: dict[str, Any] = {"linestyle": "", "marker": r"$\uparrow$", "markersize": 8}
 
 
 def draw_estimates(ax: "Axes", x: Sequence[float], points: Sequence[Point], **style: Any) -> None:
@@ -24,10 +24,14 @@ def draw_estimates(ax: "Axes", x: Sequence[float], points: Sequence[Point], **st
     unlimited = above == np.inf
     ax.errorbar(x, np.where(unlimited, np.nan, y), [below, np.where(unlimited, 0, above)], **style)
     if unlimited.any():
-        arrow: dict[str, Any] = {"linestyle": "", "marker": "$\\uparrow$", "markersize": 8}
-        ax.plot(np.asarray(x)[unlimited], y[unlimited], color=style["color"], **arrow)
-        if _ARROW not in ax.get_legend_handles_labels()[1]:
-            ax.plot([], [], color="0.4", label=_ARROW, **arrow)
+        ax.plot(np.asarray(x)[unlimited], y[unlimited], color=style["color"], **_ARROWS)
+
+
+def label_estimates(ax: "Axes", size: int) -> None:
+    """Give the legend its entries for the points, and for the arrows if any were drawn."""
+    ax.plot([], [], "o", color="0.4", markersize=3.5, label=f"{size:,} graphs")
+    if any(line.get_marker() == _ARROWS["marker"] for line in ax.lines):
+        ax.plot([], [], color="0.4", label="lower limit: a few graphs dominate", **_ARROWS)
 
 
 def simulated_point(samples: NDArray[Any], quantity: str, n: int) -> Point:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BINS = 60
+_RESOLUTION = 1e-12  # the least width of the picture against its counts, for floats to tell apart
 _SECONDS = 10  # for the cumulants of the series
 _TRUSTED = 0.9  # the share of the samples at which the series must be sound
 
@@ -46,7 +47,8 @@ def plot_histogram(
         raise ResourceLimitError("these counts are past the range of a float; lower the density")
     known = order_in_reach(line, max(order, GAUGED), _SECONDS) * (line.certain is None)
     mean, deviation = (float(h.mean()), h.std()) if known > 1 else (samples.mean(), samples.std())
-    low, high = np.floor(max(mean - 4 * deviation, 0)), mean + 6 * deviation + 1
+    spread = max(deviation, _RESOLUTION * mean)
+    low, high = np.floor(max(mean - 4 * spread, 0)), mean + 6 * spread + 1
     width = np.ceil((high - low) / _BINS)  # whole counts, so that each bin holds equally many
     edges = low - 0.5 + width * np.arange((high - low) // width + 2)
     heights = np.histogram(samples, edges)[0] / (size * width)
