@@ -101,7 +101,7 @@ def test_a_table_has_a_row_for_each_distance(command, name):
             "-k 12 --distance 5.5 --density steps:0,0.01,2,0.02,6 --size 99",
             r"P\(any route\) +at most \de-21",
         ),
-        ("-k 50 --distance 40.1 --density 100 --size 20", r"variance +at least \S+e\+16\d  \(sim"),
+        ("-k 50 --distance 40.1 --density 100 --size 20", r"variance +\S+e\+16\d  \(simulated"),
         (
             "-k 2 --distance 1 --density 1e40 --at-least 1e40",
             r"P\(at least 1e\+40\) +0.5$",
@@ -264,3 +264,10 @@ def test_no_tail_is_above_the_probability_of_a_route(command, seed):
 )
 def test_a_margin_never_reaches_what_cannot_be(numbers, route, cell):
     assert in_a_cell(Figure(*numbers, "simulation"), route and exact(route)) == cell
+
+
+@pytest.mark.parametrize("size", [30, 100])
+def test_a_small_sample_of_a_tame_count_keeps_its_estimates(command, size):
+    text = command(f"simulate -k 2 --distance 1 --density 30 --seed 1 --size {size}")[1]
+    assert re.search(r"^mean +\d.*\nvariance +\d", text, re.M)
+    assert "dominate" not in text

@@ -1,6 +1,8 @@
+import pickle
 import warnings
 from fractions import Fraction as F
 from math import inf
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -124,3 +126,13 @@ def test_low_orders_are_markov_and_cantelli_rounded_outward():
 def test_a_far_tail_keeps_its_digits():
     high = kf.HopCount(2, 1, 1, 10).sf_bounds(60, order=60)[1]
     assert 1 < high / stats.poisson(10).sf(60) < 100
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_a_series_that_a_release_pickled(release):
+    """Each fixture is the pickle of `today`, made with that release."""
+    path = Path(__file__).parent.parent / f"fixtures/edgeworth-{release}.pickle"
+    today = kf.HopCount(3, 2, 1, "50/3").edgeworth()
+    for series in (pickle.loads(path.read_bytes()), pickle.loads(pickle.dumps(today))):
+        assert series.cdf(150) == pytest.approx(0.6292790428666085, rel=1e-14)
+        assert (series.pdf(150), series.ppf(0.5)) == (pytest.approx(today.pdf(150)), 132)

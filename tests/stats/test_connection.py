@@ -188,13 +188,11 @@ def test_any_number_of_hops(t, density, expected):
     assert h.connection_probability(at_most=True) == pytest.approx(expected, rel=1e-12)
 
 
-@pytest.mark.parametrize("t", ["2.5", "3", "7.01"])
-def test_the_formula_for_enough_hops_takes_over_without_a_jump(t):
+@pytest.mark.parametrize(("k", "t"), [(999, 499.3), (801, 400.1234567891234)])
+def test_twice_the_distance_is_hops_enough(k, t):
     """Two hops of a shortest route cover more than a radius, so it has fewer than 2t + 1 hops."""
-    enough = 2 * -(-F(t) // 1)
-    for relays in ({"density": 3}, {"nodes": 25}):
-        both = [kf.HopCount(k, t, **relays).outage_probability(True) for k in (enough - 1, enough)]
-        assert both[0] == both[1]
+    both = [kf.HopCount(x, t, 1, 9.123456789123457).outage_probability(True) for x in (k, 1000)]
+    assert both[0] == both[1] == pytest.approx(-np.expm1(-t * 9.1235 * np.exp(-9.1235)), rel=0.01)
 
 
 def test_hundreds_of_radii_with_floats_nodes_or_too_few_hops():

@@ -34,6 +34,7 @@ def test_points_of_every_type_are_read_exactly():
     np.testing.assert_array_equal(h.cdf([[count, nan], [inf, -inf]]), [[1, nan], [1, 0]])
     np.testing.assert_array_equal(h.cdf_bounds([count, nan, -inf])[1], [1, nan, 0])
     np.testing.assert_array_equal(h.tail([count, nan, inf]).value, [1, nan, 0])
+    assert [h.ppf(q).dtype for q in ([0.5], [0.5, nan])] == [np.int64, object]
     small = kf.HopCount(2, 1, 1, 3)
     assert small.cdf([3 - F(1, 10**30), "7/2"]).tolist() == small.cdf([2, 3]).tolist()
     for bad in ([count, "x"], None, [[1], [2, 3]], 1j, np.ma.masked_array([count], [True])):

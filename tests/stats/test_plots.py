@@ -1,4 +1,5 @@
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -129,10 +130,18 @@ def test_a_band_that_is_out_of_reach_is_not_dropped_in_silence(ax):
     assert "k = 60: band incomplete" in ax.get_legend_handles_labels()[1]
 
 
-def test_a_point_that_a_few_graphs_dominate_is_a_lower_limit(ax):
-    kf.plot_against_distance(20, "cumulant", density=5, distances=[2.4], random_state=1, ax=ax)
-    assert np.isnan(ax.containers[0].lines[0].get_ydata().astype(float)).all()
-    assert "lower limit: a few graphs dominate" in ax.get_legend_handles_labels()[1]
+@pytest.mark.parametrize(
+    ("plot", "hollow"),
+    [
+        (partial(kf.plot_against_distance, 20, "mean", density=5, distances=[2.4]), 1),
+        (partial(kf.plot_against_distance, 2, "mean", density=900, distances=[1], size=50), 0),
+        (partial(kf.plot_against_tau, 6, "kurtosis", density=3, size=5000), 8),
+    ],
+)
+def test_a_point_that_a_few_graphs_dominate_is_hollow(ax, plot, hollow):
+    plot(random_state=1, ax=ax)
+    assert sum(len(x.get_xdata()) for x in ax.lines if x.get_markerfacecolor() == "white") == hollow
+    assert ("too few graphs" in ax.get_legend_handles_labels()[1]) == bool(hollow)
 
 
 @pytest.mark.parametrize("when", ["before", "after"])

@@ -86,7 +86,9 @@ class Sum:
 
         self._poly, self._names, self._degrees = poly, formula.names, degrees_of(poly)
         self.needed = [x for x, degree in zip(self._names, self._degrees, strict=True) if degree]
-        if any(value < 0 for _, value in formula.terms):
+        # The Bernstein form has a term for every power, so a sparse polynomial is left as it is.
+        dense = max(self._degrees, default=0) <= 4 * len(formula.terms)
+        if dense and any(value < 0 for _, value in formula.terms):
             formula = in_bernstein_form(formula)
         self._interval, terms = formula.interval, formula.terms
         split = [_mantissa_exponent(value) for _, value in terms]

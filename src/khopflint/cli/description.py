@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from math import inf
 from typing import Any
 
 from ..algebra.conversion import cumulants_from_moments
@@ -81,11 +80,11 @@ def _exact_value(figure: Figure | None) -> Any:
 
 
 def _estimates(figures: dict[Any, Figure | None]) -> dict[Any, Any]:
-    """The figures that are not exact. One with no upper limit has no estimate either."""
+    """The figures that are not exact. Counts are JSON's integers."""
 
     def entry(figure: Figure) -> dict[str, Any]:
         value, low, high = (int(x) if isinstance(x, Fraction) else x for x in figure[:3])
-        return {"estimate": None if high == inf else value, "low": low, "high": high}
+        return {"estimate": value, "low": low, "high": high}
 
     return {name: entry(x) for name, x in figures.items() if x and x.method != "exact"}
 
@@ -134,7 +133,7 @@ def _notes(summary: Summary, figures: dict[str, Figure | None], insist: bool) ->
             f"the simulation has {summary.drawn:,} graphs, and its intervals are of"
             f" {CONFIDENCE:.0%}; see --size, --seed and --exact"
         )
-        if any(figure and figure.high == inf for figure in figures.values()):
+        if any(figure and not figure.estimated for figure in figures.values()):
             notes.append(DOMINATED)
         if None in figures.values():
             notes.append(UNDEFINED)

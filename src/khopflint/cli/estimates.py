@@ -44,7 +44,7 @@ class _Estimate(NamedTuple):
         if self.event and self.figure and not self.measured.error:  # in every graph, or in none
             _, low, high = known_digits(self.figure)
             value, error = f"at least {low}" if self.measured.value else f"at most {high}", "(99%)"
-        elif self.figure and self.figure.high == inf:
+        elif self.figure and not self.figure.estimated:
             low = known_digits(self.figure)[1]
             value, error = (f"at least {low}", "(99%)") if low else ("", "")
         return value or "-", error or "-", "-" if self.exact is None else with_fraction(self.exact)
@@ -75,8 +75,11 @@ def simulation(summary: Summary, least: int | None, seed: str | None) -> Report:
     notes = list(summary.obstacles.values())
     if not all(isfinite(x.measured.value) for x in estimates.values()):
         notes.append(UNDEFINED)
-    if dominated := [name for name, x in estimates.items() if x.figure and x.figure.high == inf]:
-        notes.append(f"{DOMINATED}: {', '.join(dominated)}")
+    figures = {name: x.figure for name, x in estimates.items() if x.figure}
+    if unlimited := [name for name, figure in figures.items() if figure.high == inf]:
+        notes.append(f"the sample gives no upper limit for these: {', '.join(unlimited)}")
+    if not all(figure.estimated for figure in figures.values()):
+        notes.append(DOMINATED)
     labelled = {label(name, least): estimate for name, estimate in estimates.items()}
     columns = {key: x for name, row in estimates.items() for key, x in row.columns(name).items()}
     for name in _CUMULANTS:

@@ -42,18 +42,19 @@ def with_fraction(value: Value) -> str:
 def known_digits(figure: Figure, ceiling: Figure | None = None) -> tuple[str, str, str]:
     """The value, to the place of its error's first digit, and the interval rounded outward.
 
-    With no upper limit, there is only the lower one. `ceiling` is a figure that is known to be no
-    less than this one, so rounding must not take this one's numbers above those of the ceiling.
+    What is not known is empty. `ceiling` is a figure that is known to be no less than this one, so
+    rounding must not take this one's numbers above those of the ceiling.
     """
     if figure.method == "exact" or figure.low == figure.high:
         return (number(figure.value),) * 3
-    if figure.low == -inf:
-        return "", "", ""
-    low = _rational(figure.low)
-    if figure.high == inf:
+    if figure.high == inf:  # two digits of each, the lower limit's rounded down
+        estimate = decimal_text(_rational(figure.value), 2) if figure.estimated else ""
+        if figure.low == -inf:
+            return estimate, "", ""
+        low = _rational(figure.low)
         unit = _leading(low) / 10 or fmpq(1)
-        return "", decimal_text((low / unit).floor() * unit, DIGITS), ""
-    value, high = _rational(figure.value), _rational(figure.high)
+        return estimate, decimal_text((low / unit).floor() * unit, DIGITS), ""
+    value, low, high = map(_rational, figure[:3])
     unit = max(_leading((high - low) / 2), _leading(value) / 10 ** (DIGITS - 1))
     # A small value or lower end keeps one digit.
     fine, finest = (min(unit, _leading(x)) if x else unit for x in (value, low))
@@ -80,8 +81,11 @@ def in_words(figure: Figure, ceiling: Figure | None = None) -> str:
         return with_fraction(figure.value)
     value, low, high = known_digits(figure, ceiling)
     how = {"simulation": "simulated", "bounds": "proven", "law": "true law"}[figure.method]
-    if not high:
+    if not value:
         return f"at least {low}  ({how}; it may be far more)" if low else "not known"
+    if not high:
+        doubt = f"from {low}, and it may be far more" if low else "it may be far off"
+        return f"{value}  ({how}; {doubt})"
     if _only_a_range(figure) and low != high:
         if low == "0" or (high == "1" and figure.high == 1):
             return f"at most {high}  ({how})" if low == "0" else f"at least {low}  ({how})"
@@ -92,19 +96,22 @@ def in_words(figure: Figure, ceiling: Figure | None = None) -> str:
 def in_a_cell(figure: Figure | None, ceiling: Figure | None = None) -> str:
     """A figure in a table, where ~ marks a simulation; see `known_digits` for the ceiling.
 
-    A margin gives way to the interval where it would reach values that cannot be.
+    A margin gives way to the interval where it would cross 0, 1 or the ceiling and the interval
+    does not, since a count or a probability cannot lie there.
 
     >>> in_a_cell(Figure(0.41234, 0.40831, 0.41637, "simulation"))
     '~0.412±0.005'
-    >>> in_a_cell(Figure(1, 0, 3, "simulation")), in_a_cell(Figure(70, 52.9, inf, "simulation"))
-    ('~[0,3]', '~≥52')
+    >>> in_a_cell(Figure(1, 0, 3, "simulation"))
+    '~[0,3]'
     """
     if figure is None:
         return "-"
     value, low, high = known_digits(figure, ceiling)
     mark = "~" * (figure.method == "simulation")
-    if not high:
+    if not value:
         return f"{mark}≥{low}" if low else "-"
+    if not high:
+        return f"{mark}{value}?"
     if low == high or not (mark or _only_a_range(figure)):
         return mark + value
     centre, below, above = map(_read, (value, low, high))

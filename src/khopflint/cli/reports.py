@@ -73,10 +73,10 @@ def written(reports: Sequence[Report], form: str, table: bool) -> Iterator[str]:
         )
         cells = [(_distance(x.line), *x.cells.values()) for x in reports]
         yield from aligned([("distance", *first.cells), *cells] if table else first.rows)
-        if table and any("~" in cell for row in cells for cell in row):
+        if table and any("~" in cell or "≥" in cell for row in cells for cell in row):
             yield (
-                "Note: ~ is simulated, with a 99% margin or interval; with ≥, the truth may be far"
-                " more."
+                "Note: ~ is simulated, with a 99% margin or interval; with ? or ≥, there is no"
+                " upper limit."
             )
         elif not table:
             yield from (f"Note: {note}." for note in first.notes)

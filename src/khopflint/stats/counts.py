@@ -1,12 +1,13 @@
 """Arrays of counts, and of the points at which a law is asked, with no loss past 2^53.
 
 Such an array holds floats while all its finite entries are below 2^53 in size, where a float holds
-every integer. Otherwise it holds Python objects: exact numbers, and floats only for NaN and the
-infinities.
+every integer. Otherwise it holds Python objects: exact numbers, among which such small floats, NaN
+and the infinities may stand.
 """
 
 import math
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeAlias
 
@@ -21,48 +22,64 @@ from .floats import Floats
 
 Counts: TypeAlias = NDArray[Any]
 
-_EXACT = 2**53
+_EXACT, _LARGEST = 2**53, sys.float_info.max
 
 
 def read_counts(x: Any, argument: str = "x") -> Counts:
     """Real numbers in an array of any shape. A large float is the decimal that it prints as."""
-    if not _may_hold_fractions(x):
+    if _may_hold_fractions(x):
+        refuse_masked(x, argument)
+        entries = np.asarray(x, object)
+        counts, large = np.empty(entries.shape, object), np.ones(entries.shape, bool)
+    else:
         floats: Floats = read_floats(x, argument)
-        if _are_small(floats):
+        if not (large := _are_large(floats)).any():
             return floats
-    refuse_masked(x, argument)
-    # An array keeps the width of its floats, and a list the integers that stand among floats.
-    entries = np.asarray(x, None if hasattr(x, "dtype") else object)
-    return _objects([_read_entry(entry, argument) for entry in entries.flat], entries.shape)
+        # An array keeps the width of its floats, and a list the integers that stand among floats.
+        counts = floats.astype(object)
+        entries = np.asarray(x, None if hasattr(x, "dtype") else object)
+    counts[large] = [_read_entry(entry, argument) for entry in entries[large]]
+    return counts
 
 
 def packed(counts: Counts) -> Counts:
     """An array of whole numbers and floats that are not finite, in the form described above."""
     with suppress(OverflowError):
-        if _are_small(floats := counts.astype(float)):
+        if not _are_large(floats := counts.astype(float)).any():
             return floats
     return _objects(listed(counts), counts.shape)
 
 
+def handed_back(counts: Counts) -> Any:
+    """As `packed`, but a scalar comes alone, and objects that all fit 64 bits come as such."""
+    counts = packed(counts)
+    if counts.dtype == object and counts.ndim:
+        with suppress(OverflowError, ValueError):  # too large, infinite or NaN
+            return counts.astype(np.int64)
+    return counts[()]
+
+
 def floor(points: Counts) -> Counts:
     """The greatest whole numbers that are not above the points."""
-    if points.dtype != object:
-        return np.asarray(np.floor(points))
-    return _objects([math.floor(x) if _is_finite(x) else x for x in points.flat], points.shape)
+    whole: Counts = _by_kind(points, np.floor, math.floor, object)
+    return whole
 
 
 def offsets(points: Counts, origin: fmpq | int = 0) -> Floats:
     """The points less `origin`, as floats. They keep their sign, and stay finite if they are."""
-    origin = fmpq(origin)
-    if points.dtype != object and abs(origin) < _EXACT:
-        leading = nearest(origin)
-        return np.asarray(points - leading - nearest(origin - exactly(leading)))
 
-    def offset(x: Any) -> float:
-        largest = sys.float_info.max
-        return min(max(nearest(fmpq(*x.as_integer_ratio()) - origin), -largest), largest)
+    def finite(x: fmpq) -> float:
+        return min(max(nearest(x), -_LARGEST), _LARGEST)
 
-    return np.reshape([offset(x) if _is_finite(x) else x for x in points.flat], points.shape)
+    leading = finite(fmpq(origin))
+    rest = finite(origin - exactly(leading)) if abs(leading) < _LARGEST else 0.0
+    result: Floats = _by_kind(
+        points,
+        lambda x: x - leading - rest,
+        lambda x: finite(fmpq(*x.as_integer_ratio()) - origin),
+        float,
+    )
+    return result
 
 
 def shifted(steps: NDArray[Any], origin: int) -> Counts:
@@ -75,6 +92,16 @@ def shifted(steps: NDArray[Any], origin: int) -> Counts:
 def listed(counts: Counts) -> list[Any]:
     """Whole numbers as a flat list of `int`s, with floats for those that are not finite."""
     return [int(x) if _is_finite(x) else x for x in counts.ravel().tolist()]
+
+
+def distinct(counts: Counts) -> tuple[list[Any], NDArray[np.intp]]:
+    """The different entries as in `listed`, and the place among them of each entry in turn."""
+    if counts.dtype != object:
+        values, places = np.unique(counts.ravel(), return_inverse=True)
+        return listed(values), places
+    found: dict[Any, int] = {}
+    places = np.array([found.setdefault(x, len(found)) for x in listed(counts)], np.intp)
+    return list(found), places
 
 
 def _may_hold_fractions(x: Any) -> bool:
@@ -93,8 +120,21 @@ def _read_entry(entry: Any, argument: str) -> Any:
         return to_fraction(exactly(value)) if math.isfinite(value) else value
 
 
-def _are_small(floats: Floats) -> bool:
-    return not (np.isfinite(floats) & (np.abs(floats) >= _EXACT)).any()
+def _are_large(floats: Floats) -> Any:
+    return np.asarray(np.isfinite(floats) & (np.abs(floats) >= _EXACT))
+
+
+def _by_kind(
+    points: Counts, on_floats: Callable[[Floats], Any], on_exact: Callable[[Any], Any], kind: type
+) -> Any:
+    """One function on all the floats at once, and another on each exact number."""
+    if points.dtype != object:
+        return np.asarray(on_floats(points))
+    plain = np.reshape([isinstance(x, float) for x in points.flat], points.shape).astype(bool)
+    result: Any = np.empty(points.shape, kind)
+    result[plain] = on_floats(points[plain].astype(float))
+    result[~plain] = [on_exact(x) for x in points[~plain]]
+    return result
 
 
 def _is_finite(x: Any) -> bool:

@@ -10,7 +10,7 @@ from flint import fmpq, fmpz
 
 from .. import memory
 from ..errors import ResourceLimitError
-from .counts import Counts, listed, offsets, packed, shifted
+from .counts import Counts, distinct, listed, offsets, packed, shifted
 from .expansions import Series
 from .floats import Floats
 from .node_counts import MEND
@@ -142,4 +142,5 @@ class Subsets:
             d, least = self._d, int((count * self._factorial).root(self._d))
             return least + bisect_right(range(1, d), count, key=lambda i: comb(least + i, d))
 
-        return packed(np.array(list(map(most, listed(x))), object))
+        counts, places = distinct(x)
+        return packed(np.array(list(map(most, counts)), object)).take(places)

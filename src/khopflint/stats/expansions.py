@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq
 from scipy.special import gammaln, ndtr, ndtri
 
-from ..algebra.scalars import nearest
+from ..algebra.scalars import exactly, nearest
 from ..errors import ResourceLimitError
 from .counts import Counts, offsets
 from .floats import Floats, root
@@ -48,6 +48,12 @@ class Series:
                     r, m = i + 2, np.arange(3 * (j - i) + 1)
                     growth = np.exp(self._logs[m + r] - self._logs[m] - self._logs[r])
                     self._c[j, m + r] += i / j * sizes[r] * growth * self._c[j - i, m]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of the releases up to 0.2.0 hold the mean as a float and its rounding error."""
+        vars(self).update(state)
+        if (rounding := vars(self).pop("_rounding", None)) is not None:
+            self._mean = exactly(state["_mean"]) + exactly(rounding)
 
     def count_at(self, z: Floats) -> tuple[int, Floats]:
         """The least integers that are not below the standardised points z: an origin, and steps."""

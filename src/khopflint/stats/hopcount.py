@@ -23,7 +23,7 @@ from ..runtime.settings import Runtime, read_runtime
 from . import normal
 from .arguments import DEFAULT_DENSITY, moved, read_distance, read_flag, read_line
 from .connection import Connection, connection
-from .counts import Counts, floor, offsets, packed, read_counts
+from .counts import Counts, floor, handed_back, offsets, read_counts
 from .defaults import methods_with_defaults
 from .distributions import ACCURACY, Law, Table
 from .edgeworth import GAUGED, Edgeworth, series_of
@@ -224,7 +224,8 @@ class HopCount:
     def ppf(self, q: ArrayLike) -> Any:
         """The least x with `cdf(x) >= q`; as in SciPy, a float, and -1 at q = 0.
 
-        If a quantile is 2^53 or more, which a float may not hold, they are Python's integers.
+        If a quantile is 2^53 or more, which a float may not hold, they are integers: NumPy's of 64
+        bits in an array whose entries all fit, and otherwise Python's.
         """
         return self._quantile(q, False)
 
@@ -368,7 +369,7 @@ class HopCount:
                 ApproximationWarning,
                 stacklevel=4,
             )
-        return packed(counts)[()]
+        return handed_back(counts)
 
     def _bounds(self, x: ArrayLike, order: int, upper: bool) -> tuple[Any, Any]:
         points = read_counts(x)

@@ -2,14 +2,14 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from math import inf, isfinite
+from math import inf, isfinite, isnan, nan
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtr, betaincinv, ndtri
 
-from .sample_statistics import is_dominated, measure
+from .sample_statistics import LARGE_SHARE, is_dominated, largest_share, measure
 
 CONFIDENCE = 0.99
 
@@ -25,13 +25,18 @@ _SKEW = 2
 class Figure(NamedTuple):
     """A value, and an interval that holds the truth: surely, or for a simulation with 99%.
 
-    If the interval has no upper end, `value` is no estimate, and is not to be shown.
+    `value` is NaN if there is no estimate. The interval then has no upper end.
     """
 
     value: Value
     low: Value
     high: Value
     method: Method
+
+    @property
+    def estimated(self) -> bool:
+        """Whether there is a value."""
+        return not (isinstance(self.value, float) and isnan(self.value))
 
 
 def exact(value: Value) -> Figure:
@@ -67,18 +72,19 @@ def sample_quantile(ordered: NDArray[Any], q: float) -> Figure:
 def sample_cumulant(samples: NDArray[Any], n: int) -> Figure | None:
     """The mean, variance, skewness or excess kurtosis (n = 1 to 4); None if the sample has none.
 
-    The interval is approximate, and comes from the jackknife. Where a few graphs dominate, it has
-    no upper end.
+    The interval is approximate, and comes from the jackknife. Where one graph has a large share, it
+    is open on the side of the long tail. Where a few graphs dominate, there is no estimate either.
     """
     value, error = measure(samples, "cumulant" if n < 3 else "standardised", n)
     if not (isfinite(value) and 0 < error < inf):
         return None
     margin = float(ndtri(1 - _RISK)) * error
+    wide = inf if largest_share(samples, n) > LARGE_SHARE else _SKEW * margin
+    estimate = nan if is_dominated(samples, n) else value
     if n == 3 and value < 0:  # with a fixed number of nodes, the long tail may be the lower one
-        if is_dominated(samples, n):
-            return Figure(value, -inf, inf, "simulation")
-        return Figure(value, value - _SKEW * margin, value + margin, "simulation")
+        return Figure(estimate, value - wide, inf if wide == inf else value + margin, "simulation")
     # By Markov's inequality, a sample's mean or variance is rarely 1/_RISK times the true one.
     low = max(value - margin, (_RISK * value, _RISK * value, -inf, -2.0)[n - 1])
-    high = inf if is_dominated(samples, n) else value + _SKEW * margin
-    return Figure(value, low, high, "simulation")
+    if n == 4 and low == -2 and isnan(estimate):  # every excess kurtosis is at least that
+        low = -inf
+    return Figure(estimate, low, value + wide, "simulation")

@@ -10,7 +10,7 @@ A route of exactly k hops exists just if H <= k and d nodes lie between the ends
 
     P(σ > 0) = P(H <= k) - Σ_(i: a < d, j < t) (-1)^i π_a(Y) e_(d-1-a)(-Y) e^(-λt).
 
-From k = 2⌈t⌉ on, the hops always suffice, and H <= k just if no gap exceeds the radius:
+From k = 2⌈t⌉ - 1 on, the hops always suffice, and H <= k just if no gap exceeds the radius:
 
     P(H <= k) = Σ_(i: j < t) (-1)^i π_a(Y) e^(-λj).
 
@@ -41,7 +41,7 @@ UNDERFLOW = Decimal("1e-999999")
 _DIGITS = 20  # of a result
 _MOST_DIGITS = 5120  # an exponential takes about a second there
 _MOST_BITS = 20_000_000  # of all exact terms together, for the same reason
-_MOST_WORK = 5 * 10**10  # a few seconds, in the units of `route_terms`
+_MOST_WORK = 6 * 10**10  # a few seconds, in the units of `route_terms`
 _NAMED = 8  # about how many times more work the terms take as polynomials than as numbers
 
 
@@ -52,7 +52,7 @@ def route_terms(k: int, t: fmpq, at_most: bool, density: fmpq | None = None) -> 
     polynomials at once, unless it has so many digits that this would be more work.
     """
     d, tau, far = k - 1, k - t, 2 * int(t.ceil())
-    hops_suffice = k >= far
+    hops_suffice = k >= far - 1
     # The work is mostly in the sums e_m, each of up to k terms with k times so many bits.
     sums = (0 if hops_suffice else 2 * min(k, 2 * int(tau.ceil()))) + (0 if at_most else far)
     bits = t.height_bits() + k.bit_length()

@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from ..algebra.conversion import logarithm
 from ..algebra.scalars import nearest
 from .floats import Floats
 
 _GROUPS = 200
-_DOMINANT = 0.03  # the share of one graph in a sum; `bench/road.py intervals` judges it
+
+LARGE_SHARE = 0.03
+"""From this `largest_share` on, a sample gives no upper limit; see `bench/road.py intervals`."""
 
 
 class Measured(NamedTuple):
@@ -56,16 +59,23 @@ def measure(samples: NDArray[Any], quantity: str, n: int) -> Measured:
         return Measured(value + nearest(fmpq(least)) if n == 1 else value, error)
 
 
-def is_dominated(samples: NDArray[Any], n: int) -> bool:
-    """Whether a few graphs dominate the sum of the n-th powers of the deviations from the mean.
-
-    The graphs that were not drawn may then matter more than those that were, and neither a
-    statistic of that order nor its standard error is to be trusted.
-    """
+def largest_share(samples: NDArray[Any], n: int) -> float:
+    """The share of one graph in the sum of the n-th powers of the deviations; NaN if all are 0."""
     with np.errstate(all="ignore"):
         x = as_floats(samples - samples.min())
         sizes = np.abs(x - x.mean())
-        return bool(((sizes / sizes.max()) ** n).sum() < 1 / _DOMINANT)
+        return float(1 / ((sizes / sizes.max()) ** n).sum())
+
+
+def is_dominated(samples: NDArray[Any], n: int) -> bool:
+    """Whether a few graphs dominate the statistics of order n, beyond what the size explains.
+
+    The graphs that were not drawn may then matter more than those that were. In a small sample one
+    graph always has a large share, so it must also be three times that in a normal one, or a half.
+    """
+    normal = ndtri((np.arange(len(samples)) + 0.5) / len(samples))  # evenly spaced quantiles
+    usual = largest_share(normal, n)
+    return largest_share(samples, n) > min(max(LARGE_SHARE, 3 * usual), 0.5)
 
 
 def _jackknife(

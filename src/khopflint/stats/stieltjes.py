@@ -21,7 +21,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from ..algebra.scalars import exactly, nearest
 from ..runtime.progress import Report, counter, ignore, reporting
 from ..runtime.settings import Runtime
-from .counts import Counts, floor, listed
+from .counts import Counts, distinct, floor
 from .floats import root, rounded
 
 _GRID = 30  # nodes are rounded to 2^-30 standard deviations, to keep the fractions short
@@ -36,7 +36,7 @@ def bounds_at(
 ) -> tuple[Any, Any]:
     """(low, high) for P(σ <= x), or for P(σ > x) if `upper`, at each point; rounded outward."""
     first, last = support
-    counts = listed(floor(points))
+    counts, places = distinct(floor(points))
     inner = {x for x in counts if first <= x < last}
     pairs = {x: (nan if x != x else float((x >= last) != upper),) * 2 for x in set(counts) - inner}
     if inner:
@@ -47,7 +47,7 @@ def bounds_at(
                 if upper:
                     low, high = 1 - high, 1 - low
                 pairs[x] = rounded(low, -inf), rounded(high, inf)
-    low_ends, high_ends = np.reshape([pairs[x] for x in counts], (-1, 2)).T
+    low_ends, high_ends = np.reshape([pairs[x] for x in counts], (-1, 2))[places].T
     return low_ends.reshape(points.shape)[()], high_ends.reshape(points.shape)[()]
 
 

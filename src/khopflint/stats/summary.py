@@ -27,7 +27,7 @@ Result = TypeVar("Result")
 
 _BOUND_ORDER = 16
 _CUMULANT_SECONDS, _BOUND_SECONDS = 86_400, 10  # the most, even where exact figures are insisted on
-_VARIANCE_PATIENCE = 5  # the exact variance may take this many times as long as other figures
+_VARIANCE_PATIENCE = 10  # the exact variance may take this many times as long as other figures
 # By default a sample takes a second of work; if the smallest takes half a minute there is none.
 _SIZES, _SAMPLE_WORK, _MOST_WORK = (200, 100_000), 10**9, 30 * 10**9
 
@@ -116,9 +116,9 @@ class Summary:
         sampled, least = sample_cumulant(self.samples, n), self._least_cumulant(n)
         if least is None or (sampled and sampled.low >= least):
             return sampled
-        if sampled and sampled.high < inf and sampled.value >= least:
+        if sampled and sampled.value >= least:
             return sampled._replace(low=least)
-        return Figure(least, least, inf, "bounds")
+        return Figure(nan, least, inf, "bounds")
 
     def deviation(self) -> Figure | None:
         """The standard deviation."""

@@ -1,12 +1,11 @@
 """`HopCount.tail`: its argument, and its result."""
 
-from functools import cache, partial
 from math import isnan, nan
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .counts import floor, listed, read_counts
+from .counts import distinct, floor, read_counts
 from .summary import Summary
 
 
@@ -27,12 +26,13 @@ class Tail(NamedTuple):
 def tails(summary: Summary, x: Any) -> Tail:
     """P(σ >= x), for one point or an array of them."""
     points = read_counts(x)
-    at = cache(partial(_at_least, summary))
-    rows = [at(-x) for x in listed(floor(np.negative(points.ravel())))]
+    negatives, places = distinct(floor(np.negative(points.ravel())))  # ⌈x⌉ is -⌊-x⌋
+    rows = [_at_least(summary, -negative) for negative in negatives]
     if not points.ndim:
         return rows[0]
-    kinds = enumerate((float, float, float, str))
-    return Tail(*(np.array([row[i] for row in rows], x).reshape(points.shape) for i, x in kinds))
+    kinds = float, float, float, str
+    columns: list[Any] = [np.array([row[i] for row in rows], x) for i, x in enumerate(kinds)]
+    return Tail(*(column[places].reshape(points.shape) for column in columns))
 
 
 def _at_least(summary: Summary, least: Any) -> Tail:

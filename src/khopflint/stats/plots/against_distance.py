@@ -22,11 +22,13 @@ from ..arguments import DEFAULT_DENSITY, MAX_DISTANCES, read_distance, read_flag
 from ..connection import connection
 from ..defaults import with_defaults
 from ..floats import root
+from ..intervals import proportion
 from ..line import Line
 from ..moments import exact_values, order_in_reach, shared_cumulants
+from ..sample_statistics import measure
 from ..simulation import Seed, read_generator, sample_counts
 from .axes import LARGEST, read_axes, set_title
-from .estimates import draw_estimates, label_estimates, simulated_point
+from .estimates import Point, draw_points, label_hollow_points, measured_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,8 +64,7 @@ def plot_against_distance(
 
     Those points come from `size` graphs each; size 0 omits them. Their bars are a 99% interval of
     the probability, one standard deviation of the count, or two standard errors of the cumulant.
-    Where a few graphs dominate a point, an arrow marks its lower limit; where they dominate a
-    deviation, its bar is left out.
+    A point is hollow where a few graphs dominate it or its bar; the truth may then be far more.
     """
     if not isinstance(quantity, str) or quantity not in QUANTITIES:
         raise InputError(
@@ -91,15 +92,15 @@ def plot_against_distance(
     with reporting(runtime.progress, "the curves") as report:
         tick = counter(sum(len(lines) + len(_marks(lines, size)) for lines in curves), report)
         for lines in curves:
-            exact, simulated = [], []
+            exact, simulated = [], {}
             for row in _exact_curve(lines, quantity, n, at_most, quiet):
                 exact.append(row)
                 tick()
             for line in _marks(lines, size):
                 samples = sample_counts(line, [line.distance], (size,), generator, quiet)[:, 0]
-                simulated.append((nearest(line.distance), *simulated_point(samples, quantity, n)))
+                simulated[nearest(line.distance)] = _simulated(samples, quantity, n)
                 tick()
-            _draw(ax, lines, np.array(exact), np.reshape(simulated, (-1, 4)), quantity == "mean")
+            _draw(ax, lines, np.array(exact), simulated, quantity == "mean")
     _label(ax, quantity, n, at_most, several=len(hops) > 1, size=size)
     # A length that was left out follows the distance, as it does in the last line.
     set_title(ax, curves[0][-1] if length is None else start, distance=False, hops=hops)
@@ -150,20 +151,33 @@ def _exact_curve(
     return map(at, lines)
 
 
+def _simulated(samples: NDArray[Any], quantity: str, n: int) -> Point:
+    if quantity == "connection":
+        hits = int(np.count_nonzero(samples))
+        value, (_, low, high, _) = hits / len(samples), proportion(hits, len(samples))
+        return Point(value, value - float(low), float(high) - value)
+    point = measured_point(samples, "cumulant", n)
+    if quantity == "cumulant":
+        return point
+    mean, deviation = measure(samples, "cumulant", 1).value, max(point.value, 0) ** 0.5
+    return Point(mean, min(deviation, mean), deviation, point.dominated)
+
+
 def _draw(
-    ax: "Axes", lines: list[Line], exact: NDArray[Any], simulated: NDArray[Any], band: bool
+    ax: "Axes", lines: list[Line], exact: NDArray[Any], simulated: dict[float, Point], band: bool
 ) -> None:
     x, (y, spread), k = np.array([nearest(line.distance) for line in lines]), exact.T, lines[0].k
-    if any((np.abs(values) > LARGEST).any() for values in (x, exact, simulated[:, :3])):
+    points = list(simulated.values())
+    if any((np.abs(values) > LARGEST).any() for values in (x, exact, points)):
         raise ResourceLimitError("this curve is past the range of a float; change n or the units")
     (curve,) = ax.plot(x, y, label=f"k = {k}")
     if not np.isnan(spread).all():
         low, high = np.maximum(y - spread, 0), y + spread
         ax.fill_between(x, low, high, color=curve.get_color(), alpha=0.15, linewidth=0)
-    if len(simulated):
+    if points:
         style: dict[str, Any] = {"markersize": 3.5, "elinewidth": 0.8, "color": curve.get_color()}
         style["fmt"] = "o:" if np.isnan(y).any() else "o"  # dots bridge the gaps of the curve
-        draw_estimates(ax, simulated[:, 0].tolist(), simulated[:, 1:].tolist(), **style)
+        draw_points(ax, list(simulated), points, **style)
     elif np.isnan(y).any():
         _warn(
             f"part of the exact curve for k = {k} is out of reach, and is left out;"
@@ -190,7 +204,8 @@ def _label(ax: "Axes", quantity: str, n: int, at_most: bool, several: bool, size
     ax.set(xlabel="distance", ylabel=names[quantity])
     ax.grid(alpha=0.3)
     if size:
-        label_estimates(ax, size)
+        ax.plot([], [], "o", color="0.4", markersize=3.5, label=f"{size:,} graphs")
+        label_hollow_points(ax)
     place: dict[str, Any] = {}
     # An axis that the caller has scaled is left alone. No limit or tick is fixed either, since one
     # at 0 would spoil a logarithmic scale that the caller sets later.

@@ -14,9 +14,9 @@ from ...runtime.settings import Runtime
 from ..arguments import read_line
 from ..defaults import with_defaults
 from ..hopcount import HopCount
-from ..sample_statistics import measure
 from ..simulation import Seed, read_generator
 from .axes import LARGEST, read_axes, set_title
+from .estimates import draw_points, label_hollow_points, measured_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,6 +40,7 @@ def plot_against_tau(
     """The exact n-th "moment" or "cumulant", the "skewness" or the excess "kurtosis" against τ.
 
     Eight points, each from `size` graphs, have bars of two standard errors; size 0 omits them.
+    A point is hollow where a few graphs dominate it; the truth may then be far more.
     """
     if quantity not in QUANTITIES:
         raise InputError(
@@ -70,9 +71,10 @@ def plot_against_tau(
             HopCount(k, k * line.radius - t, line.radius, rates, runtime=runtime) for t in marks
         )
         kind = "standardised" if shape else quantity
-        values, errors = np.transpose([measure(h.rvs(size, generator), kind, n) for h in counts])
+        points = [measured_point(h.rvs(size, generator), kind, n) for h in counts]
         style: dict[str, Any] = {"fmt": "o", "markersize": 4, "color": drawn.get_color()}
-        ax.errorbar([*map(nearest, marks)], values, 2 * errors, label="simulated", **style)
+        draw_points(ax, [*map(nearest, marks)], points, label="simulated", **style)
+        label_hollow_points(ax)
     label = {"kurtosis": "excess kurtosis", "skewness": "skewness"}.get(quantity, f"{quantity} {n}")
     ax.set(xlabel=r"$\tau$", ylabel=label)
     set_title(ax, line, distance=False)
