@@ -19,16 +19,20 @@ else:
     LINK = []
     COMPILE = [] if sys.platform == "win32" else ["-O2", "-g0"]
 
+# At -O2, clang leaves the loops of Pascal's rule a third slower than gcc does.
+SIMD_COMPILE = ["-O3" if flag == "-O2" else flag for flag in COMPILE]
+
 
 def extension(pyx: Path) -> Extension:
     """One module. The SIMD routines are linked into `field` alone, which lends them out."""
-    sources = [pyx, MULTIMODULAR / "simd.c"] if pyx == MULTIMODULAR / "field.pyx" else [pyx]
+    simd = pyx == MULTIMODULAR / "field.pyx"
+    sources = [pyx, MULTIMODULAR / "simd.c"] if simd else [pyx]
     return Extension(
         ".".join(pyx.relative_to(SOURCE).with_suffix("").parts),
         [path.as_posix() for path in sources],
         include_dirs=[MULTIMODULAR.as_posix(), pyx.parent.as_posix()],
         depends=[path.as_posix() for path in pyx.parent.glob("*.h")],
-        extra_compile_args=COMPILE,
+        extra_compile_args=SIMD_COMPILE if simd else COMPILE,
         extra_link_args=LINK,
     )
 

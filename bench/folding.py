@@ -1,23 +1,28 @@
 """Exact results at any distance: the speed against the plain fold, the reach, and the constants.
 
-Run it whole, or name some of its sections: speed, large, reach, constants.
+Run it whole, or name some of its sections: speed, large, variance, reach, constants.
 """
 
 import sys
 from itertools import count
 
 import folding_plain
+from flint import fmpq
 from isolation import isolated
 from timing import heading, row, seconds_text, timed
 
 import khopflint as kf
 from khopflint.engines.folding.monomials import Fold
+from khopflint.engines.folding.pieces import Request
 from khopflint.engines.folding.segments import process
+from khopflint.engines.folding.two_paths import plan_two_paths
 from khopflint.exact.piecewise import piecewise_estimate
+from khopflint.exact.solving import carry_out
 from khopflint.memory import size_text
 from khopflint.multimodular.crt import Residues
 from khopflint.multimodular.primes import choose_batches
 from khopflint.runtime.cancellation import Monitor
+from khopflint.runtime.cost import share_out
 
 MEMORY = 4 * 10**9
 ONE_CORE = kf.Runtime(threads=1, max_memory=MEMORY)
@@ -41,6 +46,19 @@ def large():
         times = seconds_text(use.seconds), seconds_text(job.work / 1e9)
         sizes = size_text(use.added), size_text(job.bytes)
         row(f"`piecewise_cumulant({k}, {n})`", f"{job.states:,}" if n > 2 else "", *times, *sizes)
+
+
+def variance():
+    """One piece of the variance, with the series in z cut at its cell and with the whole."""
+    heading("Variance, one thread: k, cell", "Cut", "Whole", "Ratio")
+    for k, cell in [(20, 2), (20, 7), (30, 2), (30, 6), (30, 9)]:
+        request = Request(True, k, 2, 2, "t", fmpq(1), "lam")
+        plans = (plan_two_paths(request, range(cell, cell + 1), cut) for cut in (True, False))
+        (cut, result), (whole, expected) = (
+            timed(carry_out, plan, share_out(plan.cost, ONE_CORE), ONE_CORE) for plan in plans
+        )
+        assert result == expected
+        row(f"{k}, {cell}", seconds_text(cut), seconds_text(whole), f"{whole / cut:.2g}")
 
 
 def highest_order(k, seconds):
@@ -78,6 +96,6 @@ def constants():
 
 
 if __name__ == "__main__":
-    for section in (speed, large, reach, constants):
+    for section in (speed, large, variance, reach, constants):
         if section.__name__ in (sys.argv[1:] or [section.__name__]):
             section()

@@ -29,6 +29,14 @@ class TwoPaths(_Job):
         kf.piecewise_cumulant(k, 2)
 
 
+class VarianceAtAShortDistance(_Job):
+    params = [[20, 30]]
+    param_names = ["k"]
+
+    def job(self, k):
+        kf.HopCount(k, 2.4, 1, 5).var()
+
+
 class Densities(_Job):
     params = [["constant", "steps", "polynomial", "nodes"]]
     param_names = ["density"]

@@ -14,7 +14,7 @@ cd "$scratch"
 
 # compile COMPILER OPTION...: the program `check`, optimised as setup.py does it.
 compile() {
-    options="-O2 -fwrapv -fno-stack-protector -U_FORTIFY_SOURCE -Wall -Wextra"
+    options="-O3 -fwrapv -fno-stack-protector -U_FORTIFY_SOURCE -Wall -Wextra"
     [ -f "simd-$1.o" ] || "$1" $options -c "$simd/simd.c" -o "simd-$1.o"
     "$@" $options -static -I"$simd" "$here/check.c" "simd-$1.o" -lgcc -o check
 }
