@@ -17,11 +17,12 @@ from ..engines.folding.sizes import Sizes
 from ..engines.folding.varying import plan_moments
 from ..engines.question import Factor, Plan
 from ..engines.select import Pieces, select_pieces
+from ..runtime.cost import share_out
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import read_single
 from .density import Density
 from .reach import Planner, highest, obstacle, within_reach
-from .solving import prepare
+from .solving import carry_out, prepare
 
 
 class Nodes(NamedTuple):
@@ -70,9 +71,9 @@ def cumulants_along(
     request = Request(False, k, 1, n, "t", radius, "lam")
     span, sizes = range(min(cells), max(cells) + 1), cache(partial(Sizes, k))
     plan = select_pieces(Pieces(request, span, sizes, runtime))
-    if plan.cost.work > seconds * 1e9 or obstacle(plan, runtime) is not None:
+    if not _is_quick(plan, seconds, runtime):
         return None
-    polys, rows = within_reach(lambda _: plan, n, runtime), []
+    polys, rows = carry_out(plan, share_out(plan.cost, runtime), runtime), []
     rate = "lam" if isinstance(relays, Nodes) else relays[0][1][0]
     names = [rate] if isinstance(rate, str) else []
     for way, cell in zip(ways, cells, strict=True):
@@ -95,12 +96,12 @@ def highest_order(way: Way, n: int, seconds: float) -> int:
         return n
     runtime = Runtime()
     planner = _planner(way, runtime)
+    return highest(n, lambda order: _is_quick(planner(order), seconds, runtime))
 
-    def fits(order: int) -> bool:
-        plan = planner(order)
-        return plan.cost.work <= seconds * 1e9 and obstacle(plan, runtime) is None
 
-    return highest(n, fits)
+def _is_quick(plan: Plan, seconds: float, runtime: Runtime) -> bool:
+    """Whether the plan can run, and takes no more than about that long on one core."""
+    return plan.cost.work <= seconds * 1e9 and obstacle(plan, runtime) is None
 
 
 def _planner(way: Way, runtime: Runtime) -> Planner:

@@ -210,8 +210,7 @@ class HopCount:
         Out of its reach this is refused, except below 1, where the probability of a route will do.
         """
         points = read_counts(x)
-        whole = (floor(points) == points).ravel()
-        return self._from_law(points, lambda law, counts: law.pmf(counts) * whole)
+        return self._from_law(points, lambda law, whole: law.pmf(whole) * (whole == points.ravel()))
 
     def cdf(self, x: ArrayLike) -> Any:
         """P(σ <= x); see `pmf`."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtr, betaincinv, ndtri
 
-from .sample_statistics import LARGE_SHARE, is_dominated, largest_share, measure
+from .sample_statistics import LARGE_SHARE, is_dominant, largest_share, measure
 
 CONFIDENCE = 0.99
 
@@ -79,8 +79,9 @@ def sample_cumulant(samples: NDArray[Any], n: int) -> Figure | None:
     if not (isfinite(value) and 0 < error < inf):
         return None
     margin = float(ndtri(1 - _RISK)) * error
-    wide = inf if largest_share(samples, n) > LARGE_SHARE else _SKEW * margin
-    estimate = nan if is_dominated(samples, n) else value
+    share = largest_share(samples, n)
+    wide = inf if share > LARGE_SHARE else _SKEW * margin
+    estimate = nan if is_dominant(share, len(samples), n) else value
     if n == 3 and value < 0:  # with a fixed number of nodes, the long tail may be the lower one
         return Figure(estimate, value - wide, inf if wide == inf else value + margin, "simulation")
     # By Markov's inequality, a sample's mean or variance is rarely 1/_RISK times the true one.

@@ -24,7 +24,7 @@ def node_row(mean: fmpq, nodes: int | None = None) -> tuple[int, Floats]:
 
     By Bennett's inequality, the values that are left out have a probability below 1e-320.
     """
-    mode, variance = int(mean.floor()), mean if nodes is None else mean * (1 - mean / nodes)
+    mode, variance = int(mean.floor()), node_cumulants(mean, nodes, 2)[2]
     reach = int(40 * nearest(variance) ** 0.5) + 200
     memory.require(_ROW_BYTES * reach, "the true law", MEND)
     last = mode + reach if nodes is None else min(mode + reach, nodes + 1)

@@ -67,15 +67,16 @@ def largest_share(samples: NDArray[Any], n: int) -> float:
         return float(1 / ((sizes / sizes.max()) ** n).sum())
 
 
-def is_dominated(samples: NDArray[Any], n: int) -> bool:
-    """Whether a few graphs dominate the statistics of order n, beyond what the size explains.
+def is_dominant(share: float, size: int, n: int) -> bool:
+    """Whether this `largest_share` of order n is more than a sample of that size explains.
 
-    The graphs that were not drawn may then matter more than those that were. In a small sample one
+    A few graphs then dominate, and those that were not drawn may matter more. In a small sample one
     graph always has a large share, so it must also be three times that in a normal one, or a half.
     """
-    normal = ndtri((np.arange(len(samples)) + 0.5) / len(samples))  # evenly spaced quantiles
-    usual = largest_share(normal, n)
-    return largest_share(samples, n) > min(max(LARGE_SHARE, 3 * usual), 0.5)
+    if not share > LARGE_SHARE:
+        return False
+    normal = ndtri((np.arange(size) + 0.5) / size)  # evenly spaced quantiles
+    return share > min(3 * largest_share(normal, n), 0.5)
 
 
 def _jackknife(

@@ -10,7 +10,7 @@ from libc.math cimport sqrt
 from ...multimodular.field cimport Field, kh_vec, small
 from ...runtime.cancellation cimport Monitor
 from .grid cimport divided_powers, interpolate_grid
-from .symmetric cimport product_coefficient, reverse_rows
+from .symmetric cimport product_coefficient, read_bridges, reverse_rows
 
 
 def diagonal(size_t k, list bridges, primes, size_t team, Monitor monitor):
@@ -21,13 +21,10 @@ def diagonal(size_t k, list bridges, primes, size_t team, Monitor monitor):
     cdef size_t rows = k + 1, columns = 2 * k - 1, area = rows * columns, pair, a, b, j, q, z, r
     cdef Field field = Field(primes, 2 * k)
     cdef Powers powers = Powers(field, k)
-    cdef kh_vec **g = <kh_vec **>field.arena.take(len(bridges), sizeof(kh_vec *))
+    cdef kh_vec **g = read_bridges(field, monitor, bridges)
     cdef kh_vec *in_z = <kh_vec *>field.arena.take(len(bridges) * rows, sizeof(kh_vec))
     cdef kh_vec *results = <kh_vec *>field.arena.take(k * area, sizeof(kh_vec))
     cdef kh_vec *point = <kh_vec *>field.arena.take(2 * k, sizeof(kh_vec))
-    for pair, bridge in enumerate(bridges):
-        monitor.check_cancelled()
-        g[pair] = field.residues(bridge)
     with nogil:
         for q in range(columns):
             divided_powers(field, point, q, k)

@@ -15,7 +15,7 @@ from libc.string cimport memset
 from ...multimodular.field cimport Field, kh_vec, small
 from ...runtime.cancellation cimport Monitor
 from .grid cimport divided_powers
-from .symmetric cimport product_coefficient, reverse_rows
+from .symmetric cimport product_coefficient, read_bridges, reverse_rows
 
 
 def first_knots(size_t k, size_t last, list bridges, primes, size_t team, Monitor monitor):
@@ -27,13 +27,10 @@ def first_knots(size_t k, size_t last, list bridges, primes, size_t team, Monito
     cdef size_t rows = last + 1, columns = 2 * k - 1, pair, a, b, j, q
     cdef Field field = Field(primes, 3 * k)
     cdef CutPowers powers = CutPowers(field, monitor, k, last)
-    cdef kh_vec **g = <kh_vec **>field.arena.take(len(bridges), sizeof(kh_vec *))
+    cdef kh_vec **g = read_bridges(field, monitor, bridges)
     cdef kh_vec *results = <kh_vec *>field.arena.take(k * rows * columns, sizeof(kh_vec))
     cdef kh_vec *point = <kh_vec *>field.arena.take(k, sizeof(kh_vec))
     cdef kh_vec *row
-    for pair, bridge in enumerate(bridges):
-        monitor.check_cancelled()
-        g[pair] = field.residues(bridge)
     with nogil:
         for q in range(columns):
             divided_powers(field, point, q, k)

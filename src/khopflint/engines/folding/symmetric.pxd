@@ -1,6 +1,18 @@
-# Series that are symmetric in α and β, as k by k squares of their coefficients.
+# What the kernels for two paths share. Their series are symmetric in α and β, and are held as
+# k by k squares of coefficients.
 
 from ...multimodular.field cimport Field, kh_vec, small
+from ...runtime.cancellation cimport Monitor
+
+
+cdef inline kh_vec **read_bridges(Field field, Monitor monitor, list bridges) except NULL:
+    """The residues of each bridge's coefficients, which live as long as the field does."""
+    cdef kh_vec **g = <kh_vec **>field.arena.take(len(bridges), sizeof(kh_vec *))
+    cdef size_t pair
+    for pair, bridge in enumerate(bridges):
+        monitor.check_cancelled()
+        g[pair] = field.residues(bridge)
+    return g
 
 
 cdef inline void reverse_rows(kh_vec *out, const kh_vec *square, size_t k) noexcept nogil:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..sample_statistics import is_dominated, measure
+from ..sample_statistics import is_dominant, largest_share, measure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +26,8 @@ class Point(NamedTuple):
 def measured_point(samples: NDArray[Any], quantity: str, n: int) -> Point:
     """A statistic as for `measure`, with bars of two standard errors."""
     value, error = measure(samples, quantity, n)
-    return Point(value, 2 * error, 2 * error, is_dominated(samples, n))
+    dominated = is_dominant(largest_share(samples, n), len(samples), n)
+    return Point(value, 2 * error, 2 * error, dominated)
 
 
 def draw_points(ax: "Axes", x: Sequence[float], points: Sequence[Point], **style: Any) -> None:
