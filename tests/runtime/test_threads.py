@@ -1,13 +1,19 @@
 """Jobs run on threads wherever a program may call them."""
 
+import gc
 import multiprocessing
 import threading
+import time
+import weakref
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 
 import pytest
 from processes import linux, python
 
 import khopflint as kf
+from khopflint.runtime.progress import ignore
+from khopflint.runtime.threads import run_threads
 
 TWO = kf.Runtime(threads=2)
 
@@ -18,6 +24,34 @@ def test_threads_change_nothing_and_are_gone_afterwards(threads):
     result = kf.cumulant(4, 42, runtime=kf.Runtime(threads=threads))
     assert threading.active_count() == before
     assert result == kf.cumulants(4, 42)[-1]
+
+
+@pytest.mark.parametrize("failures", [1, 2])
+def test_a_failure_frees_the_results_of_other_tasks_at_once(failures):
+    """The budget does not count them, so they cannot wait for the garbage collector."""
+    together, made = threading.Barrier(failures + 1), []
+
+    class Payload:
+        def __init__(self):
+            made.append(weakref.ref(self))
+
+    def failing(monitor):
+        together.wait()
+        raise kf.ResourceLimitError(Payload())
+
+    def late(monitor):
+        together.wait()
+        while not monitor.is_cancelled:
+            time.sleep(0.001)
+        return Payload()
+
+    gc.disable()
+    try:
+        with suppress(kf.ResourceLimitError):
+            list(run_threads([*[failing] * failures, late], failures + 1, ignore))
+        assert [payload() for payload in made] == [None] * (failures + 1)
+    finally:
+        gc.enable()
 
 
 # Large enough for threads: batches side by side, one batch shared by a team, and a simulation.

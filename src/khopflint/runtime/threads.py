@@ -76,3 +76,8 @@ def run_threads(
             monitor.cancel()
         for worker in workers:
             worker.join()
+        # An error's traceback refers to this frame and to the queue. Left in either, the error
+        # would form a cycle, which keeps results that the budget no longer counts.
+        result = error = None
+        while not ended.empty():
+            ended.get()
