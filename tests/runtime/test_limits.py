@@ -123,10 +123,10 @@ MB = 10**6
 UNCOUNTED = 8 * MB  # the pages of code that a first job touches, and what malloc keeps
 
 
-def measured(job, *settings):
+def measured(job, *settings, first=""):
     """For each setting, whether the job ended, and the most that it added to the process."""
     calls = (f"measure(partial(kf.{job}), **{setting})" for setting in settings)
-    return list(map(json.loads, python("\n".join([MEASURE, *calls])).splitlines()))
+    return list(map(json.loads, python("\n".join([MEASURE, first, *calls])).splitlines()))
 
 
 @linux
@@ -151,6 +151,15 @@ def test_a_job_keeps_within_max_memory_or_stops(job, little, enough):
     assert (short[0], ample[0]) == (False, True)
     assert short[1] <= little * MB + UNCOUNTED
     assert ample[1] <= enough * MB + UNCOUNTED
+
+
+@linux
+def test_memory_that_a_thread_has_freed_goes_back_to_the_system():
+    """Once a program has freed a large block, glibc lets each thread's heap keep twice as much."""
+    job = "moment, 3, 2, lam=[kf.Density(names(x, 26)) for x in 'ab']"
+    [(ended, added)] = measured(job, {"max_memory": 55 * MB, "threads": 1}, first="bytes(30 << 20)")
+    assert not ended
+    assert added <= 55 * MB + UNCOUNTED
 
 
 @linux

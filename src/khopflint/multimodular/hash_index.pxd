@@ -14,6 +14,7 @@ cdef struct HashIndex:
     size_t words, stride  # the words of a key, and of a whole term
     size_t first, count  # the terms from `first` up to `count` are indexed
     uint32_t *buckets  # 0 if empty, or else 1 + the term's distance from `first`
+    void *handle  # by which the budget frees the buckets
     size_t size, allocated  # the buckets in use, 0 or a power of two; and how many there are
 
 
@@ -73,7 +74,7 @@ cdef inline int rehash(HashIndex *index, size_t terms, Budget budget) except -1 
             release(index, budget)
             if terms > UINT32_MAX // 2:
                 raise MemoryError
-            index.buckets = <uint32_t *>budget.resize(NULL, 0, 4 * size)
+            index.buckets = <uint32_t *>budget.allocate(4 * size, &index.handle)
         index.allocated = size
     memset(index.buckets, 0, 4 * size)
     index.size = size
@@ -87,5 +88,5 @@ cdef inline int rehash(HashIndex *index, size_t terms, Budget budget) except -1 
 
 cdef inline void release(HashIndex *index, Budget budget) noexcept:
     """Free the buckets; `reserve` makes them again."""
-    budget.release(index.buckets, 4 * index.allocated)
-    index.buckets, index.size, index.allocated = NULL, 0, 0
+    budget.deallocate(index.handle, 4 * index.allocated)
+    index.buckets, index.handle, index.size, index.allocated = NULL, NULL, 0, 0

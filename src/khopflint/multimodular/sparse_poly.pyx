@@ -141,7 +141,8 @@ cdef class PolyStack:
         return payload
 
     cdef int _add_pages(self) except -1:
-        cdef size_t words = PAGE * self.index.stride, before = self.room // PAGE, more = 1, i
+        cdef size_t words = PAGE * self.index.stride, before = self.room // PAGE, i
+        cdef size_t more = before // 2 or 1  # blocks soon grow large enough to be mapped
         if 8 * words * before >= HUGE_PAGE:  # about a 32nd more, in whole huge pages
             more = (1 + 8 * words * before // HUGE_PAGE // 32) * HUGE_PAGE // (8 * words) or 1
         cdef uint64_t *block = <uint64_t *>self.arena.take(more, 8 * words)

@@ -10,6 +10,8 @@ cdef class Budget:
 
     cpdef int draw(self, size_t size) except -1
     cpdef void refund(self, size_t size) noexcept
+    cdef void *allocate(self, size_t size, void **handle) except NULL
+    cdef void deallocate(self, void *handle, size_t size) noexcept
     cdef void *resize(self, void *block, size_t old, size_t new) except NULL
     cdef void release(self, void *block, size_t size) noexcept
 

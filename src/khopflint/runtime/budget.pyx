@@ -72,6 +72,21 @@ cdef class Budget:
         """Give back bytes that were drawn."""
         self.used -= size
 
+    cdef void *allocate(self, size_t size, void **handle) except NULL:
+        """A counted, zeroed block that starts on a cache line. `handle` is for `deallocate`."""
+        self.draw(kh_footprint(size))
+        cdef void *start = kh_allocate(size, handle)
+        if start == NULL:
+            self.refund(kh_footprint(size))
+            raise memory.exhausted()
+        return start
+
+    cdef void deallocate(self, void *handle, size_t size) noexcept:
+        """Free a block from `allocate`. A large one goes back to the system at once."""
+        if handle:
+            self.refund(kh_footprint(size))
+            kh_release(handle, size)
+
     cdef void *resize(self, void *block, size_t old, size_t new) except NULL:
         """`realloc`, counted. On an error the block is as it was."""
         cdef size_t before = old + HEADER if block else 0
@@ -118,7 +133,7 @@ cdef class Arena:
         while self.last:
             block = <Block *>self.last
             self.last = block.earlier
-            kh_release(block.handle, block.size)
+            self.budget.deallocate(block.handle, block.size)
             self.budget.release(block, sizeof(Block))
         if self.drawn:
             self.budget.refund(self.drawn)
@@ -127,14 +142,10 @@ cdef class Arena:
         """An array of `count` items of that size, which starts on a cache line."""
         if count >= SIZE_MAX // 4 // size:
             raise memory.exhausted()
-        self.charge(kh_footprint(count * size))
         cdef Block *block = <Block *>self.budget.resize(NULL, 0, sizeof(Block))
         block[0] = Block(NULL, count * size, <Block *>self.last)
         self.last = block
-        cdef void *start = kh_allocate(block.size, &block.handle)
-        if start == NULL:
-            raise memory.exhausted()
-        return start
+        return self.budget.allocate(block.size, &block.handle)
 
     cdef int charge(self, size_t size) except -1:
         """Count bytes that are allocated elsewhere, for as long as the arena lives."""

@@ -4,23 +4,27 @@
 
 #define CACHE_LINE 64
 
-/* Large blocks are mapped directly: they get huge pages, which spares most page faults and TLB
- * misses, and go back to the system when released. The sanitizer watches only malloc. */
+/* Large blocks are mapped directly, so that they go back to the system when released. With malloc
+ * they would stay in the heap of their thread, where the budget does not count them. The largest
+ * get huge pages, which spares most page faults and TLB misses. The sanitizer watches only malloc. */
 #if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
 #include <sys/mman.h>
+#include <unistd.h>
 #define HUGE_PAGE ((size_t)2 << 20)
+#define MAPPED ((size_t)128 << 10) /* the size from which glibc maps a block in a new process */
 
 static size_t whole_pages(size_t bytes)
 {
-    return (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    size_t page = bytes >= HUGE_PAGE / 2 ? HUGE_PAGE : (size_t)sysconf(_SC_PAGESIZE);
+    return (bytes + page - 1) / page * page;
 }
 #endif
 
 /* What a block of that size takes from the system. */
 static size_t kh_footprint(size_t bytes)
 {
-#ifdef HUGE_PAGE
-    if (bytes >= HUGE_PAGE / 2)
+#ifdef MAPPED
+    if (bytes >= MAPPED)
         return whole_pages(bytes);
 #endif
     return bytes + CACHE_LINE;
@@ -34,7 +38,7 @@ static void *align_up(void *address, size_t boundary)
 /* Zeroed memory that starts on a cache line, or NULL. `handle` is for kh_release. */
 static void *kh_allocate(size_t bytes, void **handle)
 {
-#ifdef HUGE_PAGE
+#ifdef MAPPED
     if (bytes >= HUGE_PAGE / 2) {
         size_t size = whole_pages(bytes);
         char *map = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE,
@@ -48,6 +52,11 @@ static void *kh_allocate(size_t bytes, void **handle)
         madvise(start, size, MADV_HUGEPAGE);
         return *handle = start;
     }
+    if (bytes >= MAPPED) { /* MAP_POPULATE fills in all pages at the price of one fault. */
+        void *map = mmap(NULL, whole_pages(bytes), PROT_READ | PROT_WRITE,
+                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+        return *handle = map == MAP_FAILED ? NULL : map;
+    }
 #endif
     *handle = calloc(bytes + CACHE_LINE, 1);
     return *handle ? align_up(*handle, CACHE_LINE) : NULL;
@@ -55,8 +64,8 @@ static void *kh_allocate(size_t bytes, void **handle)
 
 static void kh_release(void *handle, size_t bytes)
 {
-#ifdef HUGE_PAGE
-    if (handle && bytes >= HUGE_PAGE / 2) {
+#ifdef MAPPED
+    if (handle && bytes >= MAPPED) {
         munmap(handle, whole_pages(bytes));
         return;
     }

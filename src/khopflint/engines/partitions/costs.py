@@ -3,6 +3,7 @@
 from itertools import groupby
 
 from ...multimodular.speeds import HASHED_TERM
+from ...runtime.budget import footprint
 from ...runtime.cost import Cost
 from ..assembly import term_bytes
 from ..question import Question
@@ -47,7 +48,7 @@ def sweep_cost(question: Question) -> Cost:
     bits = degree * (2 * degree.bit_length() + 1) + number_bits(question)
     answer = most_terms(rates, n, sum(isinstance(factor.tau, str) for factor in factors))
     orders, size = n if question.lower else 1, key + bits // 8 + 8
-    held = polynomials * (terms * size + OBJECT_BYTES) + 2 * _INDEX * terms
+    held = polynomials * (terms * size + OBJECT_BYTES) + 2 * footprint(_INDEX * terms)
     held += ((orders + 2) * answer + min(terms, 1 << 14)) * term_bytes(2 * slots, bits)
     work = len(rates) * n * n * polynomials * terms * HASHED_TERM // 1000
     work += rebuilding_work(orders * terms, 1)

@@ -13,6 +13,7 @@ from ....multimodular.crt import Residues
 from ....multimodular.driver import Driver
 from ....multimodular.primes import VECTOR
 from ....multimodular.speeds import HASHED_TERM
+from ....runtime.budget import footprint
 from ....runtime.cost import Cost
 from ....runtime.job import Execution
 from ...assembly import Assembly, term_bytes
@@ -55,12 +56,13 @@ def _cost(question: Question, job: SparseJob, driver: Driver) -> Cost:
     terms = (tables * states + 1) * state + 2 * leaves * answer
     answers = answer * (n if question.lower else 1)
     steps = states if refusal else job.steps()
+    indices = 3 * footprint(_INDEX * state)
     batch = Cost(
         steps * state * (n + max(map(len, job.rates))) * HASHED_TERM // 1000,
         (answers + answer) * term_bytes(job.variables * 2, driver.bits),
         states,
         residues=answers * size,
-        workspace=terms * (size + 2) + 3 * _INDEX * state + min(terms * size, _LEAST_BLOCKS),
+        workspace=terms * (size + 2) + indices + min(terms * size, _LEAST_BLOCKS),
         team=0,
         at_least=(states + leaves) * size + (driver.batches + 1) * fewest_terms(question) * size,
         refusal=refusal,
