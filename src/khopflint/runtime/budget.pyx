@@ -82,13 +82,16 @@ cdef class Budget:
         return start
 
     cdef void deallocate(self, void *handle, size_t size) noexcept:
-        """Free a block from `allocate`. A large one goes back to the system at once."""
+        """Free a block from `allocate`. On Linux, a large one goes back to the system at once."""
         if handle:
             self.refund(kh_footprint(size))
             kh_release(handle, size)
 
     cdef void *resize(self, void *block, size_t old, size_t new) except NULL:
-        """`realloc`, counted. On an error the block is as it was."""
+        """`realloc`, counted, for a block that must grow. On an error the block is as it was.
+
+        Free it with `release`. A block of a fixed size is better taken from `allocate`.
+        """
         cdef size_t before = old + HEADER if block else 0
         self.draw(new + HEADER)
         block = realloc(block, new or 1)

@@ -6,16 +6,20 @@
 
 /* Large blocks are mapped directly, so that they go back to the system when released. With malloc
  * they would stay in the heap of their thread, where the budget does not count them. The largest
- * get huge pages, which spares most page faults and TLB misses. The sanitizer watches only malloc. */
+ * get huge pages, which spares most page faults and TLB misses. Nothing is mapped under the
+ * sanitizer, which watches only malloc. */
 #if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
 #include <sys/mman.h>
 #include <unistd.h>
 #define HUGE_PAGE ((size_t)2 << 20)
-#define MAPPED ((size_t)128 << 10) /* the size from which glibc maps a block in a new process */
+/* The sizes from which a block is mapped, and from which it gets huge pages. The first is glibc's
+ * initial mmap threshold, which glibc raises whenever the program frees a larger block. */
+#define MAPPED ((size_t)128 << 10)
+#define MAPPED_HUGE (HUGE_PAGE / 2)
 
 static size_t whole_pages(size_t bytes)
 {
-    size_t page = bytes >= HUGE_PAGE / 2 ? HUGE_PAGE : (size_t)sysconf(_SC_PAGESIZE);
+    size_t page = bytes >= MAPPED_HUGE ? HUGE_PAGE : (size_t)sysconf(_SC_PAGESIZE);
     return (bytes + page - 1) / page * page;
 }
 #endif
@@ -39,7 +43,7 @@ static void *align_up(void *address, size_t boundary)
 static void *kh_allocate(size_t bytes, void **handle)
 {
 #ifdef MAPPED
-    if (bytes >= HUGE_PAGE / 2) {
+    if (bytes >= MAPPED_HUGE) {
         size_t size = whole_pages(bytes);
         char *map = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE,
                          MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);

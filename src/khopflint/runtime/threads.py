@@ -54,6 +54,8 @@ def run_threads(
                     return
 
     workers: list[Thread] = []
+    result: Any = None
+    error: BaseException | None = None
     try:
         while len(workers) < min(threads, len(tasks)) and (worker := started(work)):
             workers.append(worker)
