@@ -131,7 +131,7 @@ def test_a_job_says_that_its_workers_are_paused_and_ends_when_they_resume(monkey
         with pytest.warns(kf.KhopflintWarning) as warned, ThreadPoolExecutor(1) as caller:  # noqa: PT031
             job = caller.submit(kf.cumulant, 4, 8, runtime=runtime)
             try:
-                wait_until(lambda: len(warned))
+                wait_until(lambda: any(x.category is kf.KhopflintWarning for x in warned))
             finally:
                 client.run(resume)
         assert job.result() == kf.cumulant(4, 8)

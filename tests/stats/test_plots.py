@@ -141,7 +141,9 @@ def test_a_band_that_is_out_of_reach_is_not_dropped_in_silence(ax):
 def test_a_point_that_a_few_graphs_dominate_is_hollow(ax, plot, hollow):
     plot(random_state=1, ax=ax)
     assert sum(len(x.get_xdata()) for x in ax.lines if x.get_markerfacecolor() == "white") == hollow
-    assert ("too few graphs" in ax.get_legend_handles_labels()[1]) == bool(hollow)
+    ax.plot([1], [1], "o", markerfacecolor="white")  # the caller's own point gets no entry
+    plot(random_state=1, ax=ax)
+    assert ax.get_legend_handles_labels()[1].count("too few graphs") == bool(hollow)
 
 
 @pytest.mark.parametrize("when", ["before", "after"])

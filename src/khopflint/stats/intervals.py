@@ -86,6 +86,7 @@ def sample_cumulant(samples: NDArray[Any], n: int) -> Figure | None:
         return Figure(estimate, value - wide, inf if wide == inf else value + margin, "simulation")
     # By Markov's inequality, a sample's mean or variance is rarely 1/_RISK times the true one.
     low = max(value - margin, (_RISK * value, _RISK * value, -inf, -2.0)[n - 1])
-    if n == 4 and low == -2 and isnan(estimate):  # every excess kurtosis is at least that
+    # No excess kurtosis is below -2, so that limit without an estimate is reported as "not known".
+    if n == 4 and low == -2 and isnan(estimate):
         low = -inf
     return Figure(estimate, low, value + wide, "simulation")

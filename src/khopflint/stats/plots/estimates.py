@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _HOLLOW: dict[str, Any] = {"linestyle": "", "marker": "o", "markerfacecolor": "white", "zorder": 3}
+# The label by which hollow points are found again, and their one entry in the legend. Matplotlib
+# leaves a label that starts with an underscore out of the legend.
+_MARK, _ENTRY = "_dominated", "too few graphs"
 
 
 class Point(NamedTuple):
@@ -35,11 +38,12 @@ def draw_points(ax: "Axes", x: Sequence[float], points: Sequence[Point], **style
     y, below, above, dominated = np.transpose(points)
     ax.errorbar(x, y, [below, above], **style)
     if (marked := dominated > 0).any():
-        size, colour = style["markersize"] + 1, style["color"]
-        ax.plot(np.asarray(x)[marked], y[marked], markersize=size, color=colour, **_HOLLOW)
+        hollow = {**_HOLLOW, "markersize": style["markersize"] + 1, "color": style["color"]}
+        ax.plot(np.asarray(x)[marked], y[marked], label=_MARK, **hollow)
 
 
 def label_hollow_points(ax: "Axes") -> None:
-    """Give the legend an entry for hollow points, if any were drawn."""
-    if any(line.get_markerfacecolor() == _HOLLOW["markerfacecolor"] for line in ax.lines):
-        ax.plot([], [], markersize=4.5, color="0.4", label="too few graphs", **_HOLLOW)
+    """Give the legend one entry for hollow points, if any were drawn."""
+    labels = {line.get_label() for line in ax.lines}
+    if _MARK in labels and _ENTRY not in labels:
+        ax.plot([], [], markersize=4.5, color="0.4", label=_ENTRY, **_HOLLOW)
