@@ -149,8 +149,9 @@ class Sum:
         if interval is None or not (last or self._names[i] == interval.name):
             return points[self._names[i]], _BASE_ERROR
         t, end = points[interval.name], interval.high if last else interval.low
-        gap = nearest(end) - t if last else t - nearest(end)
-        rounding = abs(nearest(end - exactly(nearest(end))))
+        rounded = nearest(end)
+        gap = rounded - t if last else t - rounded
+        rounding = abs(nearest(end - exactly(rounded)))
         # The float that is nearest to an end of the interval stands for that end.
         return gap, np.where(gap == 0, 0, rounding / np.abs(gap)) + _ROUNDOFF + _BASE_ERROR
 

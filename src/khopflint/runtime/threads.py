@@ -54,7 +54,6 @@ def run_threads(
                     return
 
     workers: list[Thread] = []
-    result: Any = None
     error: BaseException | None = None
     try:
         while len(workers) < min(threads, len(tasks)) and (worker := started(work)):
@@ -80,6 +79,6 @@ def run_threads(
             worker.join()
         # An error's traceback refers to this frame and to the queue. Left in either, the error
         # would form a cycle, which keeps results that the budget no longer counts.
-        result = error = None
+        error = None
         while not ended.empty():
             ended.get()

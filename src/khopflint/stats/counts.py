@@ -15,7 +15,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from ..algebra.scalars import exactly, nearest, read_number, to_fraction
+from ..algebra.scalars import exactly, nearest, read_number, to_fmpq, to_fraction
 from ..algebra.sequences import is_polynomial, read_floats, refuse_masked
 from ..errors import InputError
 from .floats import Floats
@@ -74,10 +74,7 @@ def offsets(points: Counts, origin: fmpq | int = 0) -> Floats:
     leading = finite(fmpq(origin))
     rest = finite(origin - exactly(leading)) if abs(leading) < _LARGEST else 0.0
     result: Floats = _by_kind(
-        points,
-        lambda x: x - leading - rest,
-        lambda x: finite(fmpq(*x.as_integer_ratio()) - origin),
-        float,
+        points, lambda x: x - leading - rest, lambda x: finite(to_fmpq(x) - origin), float
     )
     return result
 
