@@ -1,19 +1,43 @@
-"""The jobs whose checkpoints and results, as khopflint 0.1.0 wrote them, are in `ARCHIVE`.
+"""The jobs whose checkpoints and results, as each release wrote them, are in its `archive`.
 
-There is one for each kernel of that release, and for each way in which it lays out a batch.
-Run with that release installed, this script writes the archive.
+There is one for each kernel that was new in that release, for each way in which it lays out a
+batch, and for each way to ask for it. Run with a release installed, this script writes its archive.
 """
 
 import shutil
+from contextlib import redirect_stderr
 from functools import partial
+from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import khopflint as kf
+from khopflint.cli.main import main
 
-ARCHIVE = Path(__file__).parent / "fixtures/checkpoints-0.1.0.zip"
 
-JOBS = {
+def archive(release):
+    return Path(__file__).parent / f"fixtures/checkpoints-{release}.zip"
+
+
+def road(method, n, *setting, runtime, **relays):
+    values = getattr(kf.HopCount(*setting, runtime=runtime, **relays), method)(n)
+    return list(map(kf.Polynomial, values))
+
+
+def command(line, runtime):
+    """Of the runtime, the command can take only the checkpoint folder."""
+    with TemporaryDirectory() as folder:
+        answer = Path(folder, "answer.json")
+        options = ["--checkpoint", str(runtime.checkpoint), "--format", "json", "-o", str(answer)]
+        with redirect_stderr(StringIO()) as messages:
+            if main(line.split() + options):
+                raise kf.KhopflintError(messages.getvalue())
+        return kf.from_json(answer.read_bytes())
+
+
+STEPS = kf.Density.steps([0, "3/4", "8/5", 2, 4], [2, 5, 5, 1])
+
+FIRST = {
     "k3-cumulant": partial(kf.cumulant, 3, 50),
     "k3-moment": partial(kf.moment, 3, 36, tau="2/3", lam=5),
     "k3-cumulants": partial(kf.cumulants, 3, 25, tau=1, lam=2),
@@ -46,10 +70,42 @@ JOBS = {
     "long-endpoint": partial(kf.joint_moment, 3, [1, 3**300], powers=[9, 7], lam=1),
 }
 
+SECOND = {
+    "every-piece": partial(kf.piecewise_cumulant, 4, 5),
+    "piece-moment": partial(kf.piecewise_moment, 3, 20, between=(1, 2), lam=2),
+    "piece-cumulant": partial(kf.piecewise_cumulant, 3, 24, between=(0, 1), radius=2),
+    "two-paths": partial(kf.piecewise_cumulant, 20, 2, between=(2, 3)),
+    "road-constant": partial(road, "cumulants", 9, 4, 250, 100, "0.03"),
+    "road-high-order": partial(road, "cumulants", 40, 3, 1.5, 1, 2),
+    "road-variance": partial(road, "cumulants", 2, 12, 2.5, 1, 3),
+    "road-first-radius": partial(road, "moments", 2, 5, 0.5, 1, 3),
+    "road-knot": partial(road, "moments", 4, 5, 2, 1, 3),
+    "road-nodes": partial(road, "cumulants", 6, 4, 2.5, nodes=12, length=4),
+    "road-nodes-last-radius": partial(road, "cumulants", 20, 4, 3.5, nodes=40),
+    "road-steps": partial(road, "cumulants", 5, 4, 2.5, 1, STEPS),
+    "road-steps-in-lenses": partial(road, "moments", 5, 3, 2.25, 1, STEPS),
+    "road-equal-steps": partial(
+        road, "moments", 30, 3, 1.5, 1, kf.Density.steps([0, 0.2, 2], [2, 2])
+    ),
+    "road-polynomial": partial(road, "moments", 5, 4, 2.5, 1, kf.Density([1, "1/3"])),
+    "road-lenses": partial(road, "cumulants", 14, 4, 3.5, 1, [2, 3, 4]),
+    "road-polynomial-lenses": partial(road, "cumulants", 5, 3, 2.4, 1, kf.Density([0, 6])),
+    "road-polynomial-variance": partial(road, "cumulants", 2, 4, 3.4, 1, kf.Density([1, 6])),
+    "command-pieces": partial(command, "moment -k 3 -n 6 --all --distance t"),
+    "command-number": partial(command, "cumulant -k 3 -n 40 --distance 1.5 --lam 2"),
+    "command-moment": partial(command, "moment -k 4 -n 7 --distance 2.5 --lam 3"),
+    "command-all": partial(command, "cumulant -k 4 -n 6 --all --distance 2.5 --lam 3"),
+    "command-named-density": partial(command, "cumulant -k 4 -n 6 --distance 2.5"),
+    "command-knot": partial(command, "cumulant -k 5 -n 4 --distance 3 --lam 3"),
+    "command-last-knot": partial(command, "cumulant -k 4 -n 5 --distance 3 --lam 3"),
+    "command-last-radius": partial(command, "cumulant -k 4 -n 24 --distance 3.5 --lam 3"),
+}
+
+JOBS = {"0.1.0": FIRST, "0.2.0": SECOND}
+
 if __name__ == "__main__":
-    assert kf.__version__ == "0.1.0"
     with TemporaryDirectory() as top:
-        for name, job in JOBS.items():
+        for name, job in JOBS[kf.__version__].items():
             result = job(runtime=kf.Runtime(checkpoint=Path(top, name)))
             Path(top, name, "result.json").write_text(kf.to_json(result))
-        shutil.make_archive(str(ARCHIVE.with_suffix("")), "zip", top)
+        shutil.make_archive(str(archive(kf.__version__).with_suffix("")), "zip", top)

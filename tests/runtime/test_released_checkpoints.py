@@ -1,4 +1,4 @@
-"""What khopflint 0.1.0 left in a checkpoint folder is used, whatever kernel a job gets today."""
+"""What a release left in a checkpoint folder is used, whatever kernel a job gets today."""
 
 import hashlib
 import json
@@ -6,15 +6,18 @@ import shutil
 
 import pytest
 from processes import Inline
-from released_jobs import ARCHIVE, JOBS
+from released_jobs import JOBS, archive
 
 import khopflint as kf
+
+EVERY_JOB = {name: job for jobs in JOBS.values() for name, job in jobs.items()}
 
 
 @pytest.fixture(scope="module")
 def unpacked(tmp_path_factory):
     top = tmp_path_factory.mktemp("released")
-    shutil.unpack_archive(ARCHIVE, top)
+    for release in JOBS:
+        shutil.unpack_archive(archive(release), top)
     return top
 
 
@@ -22,7 +25,7 @@ class Released:
     """A job with a copy of its folder. `files` are its batches, those of larger primes first."""
 
     def __init__(self, name, folder):
-        self.job, self.folder = JOBS[name], folder
+        self.job, self.folder = EVERY_JOB[name], folder
         self.expected = kf.from_json((folder / "result.json").read_text())
         self.files = sorted(folder.glob("*.batch"), key=primes, reverse=True)
 
@@ -41,14 +44,15 @@ def primes(path):
     return json.loads(path.read_bytes().split(b"\n")[1])["batch"]
 
 
-@pytest.fixture(params=JOBS)
+@pytest.fixture(params=EVERY_JOB)
 def released(request, unpacked, tmp_path):
     return Released(request.param, shutil.copytree(unpacked / request.param, tmp_path / "saved"))
 
 
 def test_a_complete_folder_leaves_nothing_to_compute(released):
     before, executor = released.stamps(), Inline()
-    assert released.run(executor) == released.run() == released.expected
+    assert released.run(executor) == released.expected
+    assert kf.to_json(released.run()) == kf.to_json(released.expected)
     assert (executor.tasks, released.stamps()) == ([], before)
 
 
