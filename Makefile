@@ -57,7 +57,7 @@ sanitize: $(VENV)/.test
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
 	PYTHONPATH=build/sanitize/site \
 	$(BIN)/python -m pytest -q --capture=sys tests/multimodular tests/engines tests/exact \
-		tests/stats/test_simulation.py tests/stats/test_law.py
+		tests/stats/simulation tests/stats/law
 
 clean:
 	rm -rf $(VENV) build dist src/*.egg-info

@@ -145,7 +145,7 @@ def joint_moment(k, n):
 
 
 def joint_moment_sympy(k, n):
-    """The same in SymPy, as the paper does it: every partition, ordering and cell in turn."""
+    """The same in SymPy, as the paper does it: every partition, ordering and region in turn."""
     from itertools import permutations
 
     import sympy
@@ -155,7 +155,7 @@ def joint_moment_sympy(k, n):
     us = sympy.symbols(f"u1:{n + 1}")
     edges = (sympy.S.Zero, *taus)
 
-    def cell(level, sizes, slabs):
+    def region(level, sizes, slabs):
         """Integrate over ordered variables, the i-th of them in slab `slabs[i]`."""
         repeated = [u for u, size in zip(us, sizes, strict=False) for _ in range(size)]
         value = level.xreplace(dict(zip(taus, repeated, strict=True)))
@@ -171,7 +171,7 @@ def joint_moment_sympy(k, n):
             for blocks in permutations(partition):
                 for slabs in product(*(range(min(block) + 1) for block in blocks)):
                     if list(slabs) == sorted(slabs):
-                        pieces.append(cell(level, tuple(map(len, blocks)), slabs))
+                        pieces.append(region(level, tuple(map(len, blocks)), slabs))
         level = sympy.expand(sympy.Add(*pieces))
     return sympy.Poly(level, *taus)
 

@@ -18,7 +18,7 @@ from khopflint.engines.folding.segments import process
 from khopflint.engines.folding.two_paths import plan_two_paths
 from khopflint.exact.piecewise import piecewise_estimate
 from khopflint.exact.solving import carry_out
-from khopflint.memory import size_text
+from khopflint.machine.memory import size_text
 from khopflint.multimodular.crt import Residues
 from khopflint.multimodular.primes import choose_batches
 from khopflint.runtime.cancellation import Monitor

@@ -41,30 +41,30 @@ def moment_job(k, n):
 
 
 def pascal_additions(d, n):
-    """The additions of Pascal's rule on live cells in one batch, and the live cells visited."""
+    """The additions of Pascal's rule on live slots in one batch, and the live slots visited."""
     lines = Counter()
     for inner in combinations_with_replacement(range(n + 1), d):
         tails = (0, *inner, n)
         for below, own, above in zip(tails, tails[1:], tails[2:], strict=False):
             if below == own < above:
                 lines[sum(inner) + above - own, above - own] += 1
-    additions = cells = 0
+    additions = slots = 0
     for (top, steps), count in lines.items():
         for m in range(top):
             live = min(steps, top - m)
             additions += count * (live * (steps - live) + live * (live + 1) // 2)
-            cells += count * (live + 1)
-    return additions, cells
+            slots += count * (live + 1)
+    return additions, slots
 
 
 def main():
     peak = peak_rate()
     print(f"The limit is {peak / 1e9:.1f} additions per nanosecond; using {instruction_set()}.")
-    heading("k, n", "Additions per cell visited", "Additions per ns", "Of the limit")
+    heading("k, n", "Additions per slot visited", "Additions per ns", "Of the limit")
     for k, n in [(4, 100), (4, 64), (5, 32), (10, 12)]:
-        additions, cells = pascal_additions(k - 1, n)
+        additions, slots = pascal_additions(k - 1, n)
         rate = additions / batch_seconds(moment_job(k, n))
-        row(f"{k}, {n}", f"{additions / cells:.1f}", f"{rate / 1e9:.2f}", f"{rate / peak:.0%}")
+        row(f"{k}, {n}", f"{additions / slots:.1f}", f"{rate / 1e9:.2f}", f"{rate / peak:.0%}")
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@ import subprocess
 import sys
 from importlib import import_module
 
-from khopflint.loading import SIZES
-from khopflint.system import process_size
+from khopflint.machine.loading import SIZES
+from khopflint.machine.system import process_size
 
 
 def mebibytes():

@@ -19,8 +19,8 @@ from time import perf_counter
 
 import khopflint as kf
 from khopflint.cli.main import main
-from khopflint.stats.intervals import proportion, sample_cumulant
-from khopflint.stats.law import REACH
+from khopflint.stats.law.true_law import REACH
+from khopflint.stats.simulation.intervals import proportion, sample_cumulant
 
 RADII = (250, 300)  # metres
 DISTANCES = range(1000, 2001, 100)

@@ -6,7 +6,7 @@ class KhopflintError(Exception):
 
 
 class InputError(KhopflintError, ValueError):
-    """An argument cannot be used: `argument` names it, `problem` says why and how to mend it."""
+    """An argument cannot be used: `argument` names it, `problem` says why and how to fix it."""
 
     def __init__(self, argument: str, problem: str) -> None:
         super().__init__(argument, problem)

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from strategies import at, fractions, points, polynomials
 
 import khopflint as kf
-from khopflint.algebra.assembly import _PIECE, from_rationals
+from khopflint.algebra.assembly import _CHUNK, from_rationals
 from khopflint.algebra.evaluation import by_splitting, by_substitution
 from khopflint.algebra.scalars import to_fmpq, to_fraction
 
@@ -128,7 +128,7 @@ def test_it_is_immutable():
     assert p.to_json() == before
 
 
-@pytest.mark.parametrize("count", [0, _PIECE, 2 * _PIECE + 1, 7 * _PIECE - 1])
+@pytest.mark.parametrize("count", [0, _CHUNK, 2 * _CHUNK + 1, 7 * _CHUNK - 1])
 def test_terms_reach_flint_in_pieces_and_none_is_lost(count):
     poly = from_rationals(1, {(i,): fmpq(i + 1, 2) for i in range(count)})
     assert (len(poly), 4 * poly(1)) == (count, count * (count + 1))

@@ -7,8 +7,8 @@ from processes import python
 from strategies import fractions, polynomials
 
 import khopflint as kf
-from khopflint import memory
 from khopflint.algebra.rings import common_denominator
+from khopflint.machine import memory
 
 x, y = kf.Polynomial("x"), kf.Polynomial("y")
 NAMES = [f"l{i}" for i in range(41)]

@@ -10,7 +10,7 @@ import pytest
 
 import khopflint as kf
 from khopflint.cli.figures import in_a_cell
-from khopflint.stats.intervals import Figure, exact
+from khopflint.stats.simulation.intervals import Figure, exact
 
 
 def test_describe(command):

@@ -10,11 +10,11 @@
 
 #include "simd.h"
 
-#define FOLDED (((uint64_t)1 << 52) + ((uint64_t)1 << 32) - 1) /* the largest folded value */
+#define REDUCED (((uint64_t)1 << 52) + ((uint64_t)1 << 32) - 1) /* the largest reduced value */
 #define LONGEST 100 /* steps in a line: several blocks of registers, in any set */
-#define LINES 17    /* the most terms that a cell's sum may get */
-#define COLUMNS 3   /* cells of each weight */
-#define CELLS (COLUMNS * (LONGEST + 1))
+#define LINES 17    /* the most terms that a slot's sum may get */
+#define COLUMNS 3   /* slots of each weight */
+#define SLOTS (COLUMNS * (LONGEST + 1))
 #define SHORT_ARRAY 20 /* every shorter length is tried */
 #define VECTORS 4200
 #define EACH_LANE for (int lane = 0; lane < KH_LANES; lane++)
@@ -49,7 +49,7 @@ static size_t below(size_t bound)
     return random_word() % bound;
 }
 
-/* A value that is folded, one that a product accepts, or any word. */
+/* A value that is reduced, one that a product accepts, or any word. */
 enum range { VALUE, FACTOR, WORD };
 
 static kh_vec draw(enum range range)
@@ -57,7 +57,7 @@ static kh_vec draw(enum range range)
     kh_vec x;
     EACH_LANE {
         uint64_t p = mod.p.lane[lane], top = (uint64_t)1 << 52;
-        uint64_t largest = range == VALUE ? FOLDED : range == FACTOR ? 2 * p : UINT64_MAX;
+        uint64_t largest = range == VALUE ? REDUCED : range == FACTOR ? 2 * p : UINT64_MAX;
         uint64_t edges[] = {0, 1, (1 << 26) - 1, 1 << 26, p - 1, p, top - 1, top, largest};
         x.lane[lane] = style == LARGEST ? largest
                        : style == EDGES ? edges[below(sizeof edges / sizeof *edges)]
@@ -133,9 +133,9 @@ static int same(kh_vec a, kh_vec b)
     return 1;
 }
 
-static int folded(kh_vec a)
+static int reduced(kh_vec a)
 {
-    EACH_LANE if (a.lane[lane] > FOLDED) return 0;
+    EACH_LANE if (a.lane[lane] > REDUCED) return 0;
     return 1;
 }
 
@@ -158,7 +158,7 @@ static void fill(size_t count, enum range range)
 static void compare(const char *routine)
 {
     for (size_t i = 0; i < in_use; i++)
-        expect(same(got[i], want[i]) || (congruent(got[i], want[i]) && folded(got[i])), routine);
+        expect(same(got[i], want[i]) || (congruent(got[i], want[i]) && reduced(got[i])), routine);
 }
 
 static void check_pascal(size_t count)
@@ -246,9 +246,9 @@ static void check_dot(size_t count)
     compare("dot");
 }
 
-/* ---- Routines on tiles ---- Cell i has the weight i / COLUMNS. */
+/* ---- Routines on tiles ---- Slot i has the weight i / COLUMNS. */
 
-static _Alignas(64) kh_cell cells[CELLS], wanted[CELLS];
+static _Alignas(64) kh_slot slots[SLOTS], wanted[SLOTS];
 static kh_vec factors[LINES];
 
 /* Write a line that ends at this weight, and add to `wanted` what it adds. */
@@ -261,9 +261,9 @@ static uint32_t *add_line(uint32_t *line, size_t steps, size_t weight, int scale
         *line++ = steps;
     for (size_t t = 0; t <= steps; t++) {
         line[t] = (weight - steps + t) * COLUMNS + (style == LARGEST ? 0 : below(COLUMNS));
-        kh_cell *cell = wanted + line[t];
-        values[t] = cell->value;
-        cell->sum = product(binomial_sum(values, t, t), factor, cell->sum);
+        kh_slot *slot = wanted + line[t];
+        values[t] = slot->value;
+        slot->sum = product(binomial_sum(values, t, t), factor, slot->sum);
     }
     return line + steps + 1;
 }
@@ -271,7 +271,7 @@ static uint32_t *add_line(uint32_t *line, size_t steps, size_t weight, int scale
 /* A tile with `count` lines. The first has that many steps, and the others as many or fewer. */
 static void check_tile(size_t steps, size_t count, int scaled, int raised)
 {
-    static uint32_t table[2 * CELLS + LINES * (LONGEST + 3)];
+    static uint32_t table[2 * SLOTS + LINES * (LONGEST + 3)];
     size_t top = steps + 2 < LONGEST ? steps + 2 : LONGEST, used = COLUMNS * (top + 1);
     size_t floor = raised ? below(top + 1) : 0, lengths[LINES] = {steps};
     for (size_t i = 0; i < LINES; i++)
@@ -279,7 +279,7 @@ static void check_tile(size_t steps, size_t count, int scaled, int raised)
     for (size_t i = 1; i < count; i++)
         lengths[i] = style == LARGEST ? steps : 1 + below(steps);
     for (size_t i = 0; i < used; i++)
-        cells[i] = wanted[i] = (kh_cell){i / COLUMNS < floor ? zero : draw(VALUE), zero};
+        slots[i] = wanted[i] = (kh_slot){i / COLUMNS < floor ? zero : draw(VALUE), zero};
 
     kh_tile tile = {{table}};
     uint32_t *end = table;
@@ -297,24 +297,24 @@ static void check_tile(size_t steps, size_t count, int scaled, int raised)
     tile.kinds[KH_KINDS] = end;
 
     kh_vec fence = edge[steps + 3] = draw(VALUE);
-    set->transform(cells, cells, &tile, floor, scaled ? factors : NULL, edge, &mod);
+    set->transform(slots, slots, &tile, floor, scaled ? factors : NULL, edge, &mod);
     expect(same(edge[steps + 3], fence), "transform");
     for (size_t i = 0; i < used; i++)
-        expect(same(cells[i].value, wanted[i].value) && congruent(cells[i].sum, wanted[i].sum),
+        expect(same(slots[i].value, wanted[i].value) && congruent(slots[i].sum, wanted[i].sum),
                "transform");
 
     /* A sum may be any word by now. `scaled` also says whether there is a total. */
     fill(used, FACTOR);
     for (size_t i = floor * COLUMNS; i < used; i++) {
-        wanted[i].value = cells[i].sum = draw(WORD);
+        wanted[i].value = slots[i].sum = draw(WORD);
         if (scaled)
             want[i] = product(wanted[i].value, factors[0], want[i]);
     }
-    set->settle(cells, &tile, floor, scaled ? got : NULL, factors, &mod);
+    set->settle(slots, &tile, floor, scaled ? got : NULL, factors, &mod);
     compare("settle");
     for (size_t i = 0; i < used; i++)
-        expect(congruent(cells[i].value, wanted[i].value) && folded(cells[i].value)
-                   && same(cells[i].sum, zero),
+        expect(congruent(slots[i].value, wanted[i].value) && reduced(slots[i].value)
+                   && same(slots[i].sum, zero),
                "settle");
 }
 
@@ -333,7 +333,7 @@ static void check_routines(void)
     }
     for (size_t count = 0; count <= LONGEST; count++)
         check_pascal(count);
-    for (size_t count = 256; count <= 2048; count *= 2) /* where a sum of products is folded */
+    for (size_t count = 256; count <= 2048; count *= 2) /* where a sum of products is reduced */
         check_dot(count), check_dot(count + 1);
     for (size_t steps = 1; steps <= LONGEST; steps++)
         for (int scaled = 0; scaled < 2; scaled++) {

@@ -49,7 +49,7 @@ def test_terms_are_renamed_substituted_and_collected(terms):
 
 
 @pytest.mark.usefixtures("route")
-def test_many_pieces_make_one_sum_that_stays_drawn():
+def test_many_chunks_make_one_sum_that_stays_drawn():
     with Budget() as budget:
         total = Assembly(["x", fmpq(2)], ["x"], 5000)
         total.extend(((i % 5000, i // 5000), 3**200) for i in range(20_000))

@@ -44,7 +44,7 @@ from khopflint.exact.density import goes_negative
         ({"runtime": 2}, "runtime", "Runtime"),
     ],
 )
-def test_bad_input_names_the_argument_and_the_mend(arguments, name, words):
+def test_bad_input_names_the_argument_and_the_advice(arguments, name, words):
     with pytest.raises(kf.InputError, match=f"^{name}: .*{words}") as caught:
         kf.cumulant(**{"k": 4, "n": 3} | arguments)
     assert isinstance(caught.value, ValueError)

@@ -98,7 +98,7 @@ def test_between_computes_the_pieces_that_it_meets(between, cells, outside):
 
 
 @pytest.mark.parametrize(
-    ("argument", "value", "mend"),
+    ("argument", "value", "advice"),
     [
         ("distance", 2.5, "give a name"),
         ("radius", 0, "positive"),
@@ -114,8 +114,8 @@ def test_between_computes_the_pieces_that_it_meets(between, cells, outside):
         ("runtime", 4, "Runtime"),
     ],
 )
-def test_bad_arguments_are_named_with_their_mend(argument, value, mend):
-    with pytest.raises(kf.InputError, match=re.escape(mend)) as error:
+def test_bad_arguments_are_named_with_their_advice(argument, value, advice):
+    with pytest.raises(kf.InputError, match=re.escape(advice)) as error:
         piecewise_cumulant(3, 2, **{argument: value})
     assert error.value.argument == argument
 

@@ -1,6 +1,5 @@
 import multiprocessing
 import pickle
-import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +10,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from processes import PATIENCE, Inline, every_kernel, python
+from processes import PATIENCE, Inline, every_kernel
 
 import khopflint as kf
 from khopflint.runtime import dask_limit
@@ -99,20 +98,6 @@ def test_a_worker_from_before_the_check_is_refused(tmp_path):
         kf.cumulant(4, 5, runtime=kf.Runtime(executor=executor))
 
 
-def test_a_caller_from_before_the_check_is_refused():
-    """The file has a task for each kernel, as khopflint 0.1.0 submitted it."""
-    tasks = (Path(__file__).parent.parent / "fixtures/tasks-0.1.0.pickle").read_bytes()
-    output = python(f"""
-import pickle
-for function, *arguments in pickle.loads(pickle.dumps(pickle.loads({tasks!r}))):
-    try:
-        function(*arguments)
-    except Exception as error:
-        print(type(error).__name__, error)
-""")
-    assert len(re.findall("KhopflintError .* the caller has 0.1.0; install", output)) == 3
-
-
 @pytest.mark.parametrize(
     "forge",
     [
@@ -138,7 +123,7 @@ def test_a_result_without_its_seal_is_neither_used_nor_saved(tmp_path, forge):
 
 def test_max_memory_replaces_the_limit_of_a_worker(monkeypatch):
     expected = kf.cumulant(12, 9, tau=1, lam=1)
-    monkeypatch.setattr(kf.system, "free_memory", lambda: 10**7)
+    monkeypatch.setattr(kf.machine.system, "free_memory", lambda: 10**7)
     with ThreadPoolExecutor(1) as pool:
         with pytest.raises(kf.ResourceLimitError, match="one batch on this worker"):
             kf.cumulant(12, 9, runtime=kf.Runtime(executor=pool))

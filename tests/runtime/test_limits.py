@@ -6,7 +6,7 @@ import pytest
 from processes import Inline, every_kernel, linux, named_density, python
 
 import khopflint as kf
-from khopflint import memory, system
+from khopflint.machine import memory, system
 
 NAMES = [f"t{i}" for i in range(5000)]
 
@@ -100,7 +100,7 @@ MEASURE = """
 import json, os, resource
 from functools import partial
 import khopflint as kf
-from khopflint.system import process_size
+from khopflint.machine.system import process_size
 
 def names(letter, count):
     return [f"{letter}{i}" for i in range(count)]

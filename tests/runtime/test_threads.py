@@ -123,7 +123,7 @@ def test_threads_that_end_leave_no_memory_behind(job):
     output = python(f"""
 import khopflint as kf
 from khopflint.runtime import cost
-from khopflint.system import process_size
+from khopflint.machine.system import process_size
 
 cost._SMALL = 0  # so that every job gets threads
 for i in range(50):

@@ -7,7 +7,7 @@ from scipy import stats
 
 import khopflint as kf
 from khopflint.stats.hopcount import parts_of
-from khopflint.stats.intervals import proportion, sample_cumulant, sample_quantile
+from khopflint.stats.simulation.intervals import proportion, sample_cumulant, sample_quantile
 from khopflint.stats.summary import Summary
 
 SPARSE = kf.HopCount(3, 2, 1, 6)

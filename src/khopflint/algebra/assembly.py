@@ -1,4 +1,4 @@
-"""Large polynomials for FLINT from Python's objects, of which only a piece is made at a time."""
+"""Large polynomials for FLINT from Python's objects, of which only a chunk is made at a time."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -6,10 +6,10 @@ from itertools import islice
 
 from flint import fmpq, fmpq_mpoly, fmpz_mpoly, fmpz_mpoly_ctx
 
-from .. import memory
+from ..machine import memory
 from .rings import Exponents, common_denominator, ring
 
-_PIECE = 1 << 12  # terms
+_CHUNK = 1 << 12  # terms
 
 
 @lru_cache(maxsize=64)
@@ -19,15 +19,15 @@ def integer_ring(size: int) -> fmpz_mpoly_ctx:
 
 
 def from_rationals(size: int, terms: Mapping[Exponents, fmpq]) -> fmpq_mpoly:
-    """The polynomial with these coefficients. Pieces of like length are added first."""
+    """The polynomial with these coefficients. Chunks of like length are added first."""
     denominator = common_denominator(list(terms.values()))
     longest = max((value.p.bit_length() for value in terms.values()), default=0)
     term = 64 + size + (longest + denominator.bit_length()) // 8
     memory.require(2 * len(terms) * term, "this polynomial")
     scaled = ((key, value.p * (denominator // value.q)) for key, value in terms.items())
     sums: list[fmpz_mpoly] = []
-    while piece := dict(islice(scaled, _PIECE)):
-        sums.append(integer_ring(size).from_dict(piece))
+    while chunk := dict(islice(scaled, _CHUNK)):
+        sums.append(integer_ring(size).from_dict(chunk))
         while len(sums) > 1 and len(sums[-2]) < 2 * len(sums[-1]):
             sums.append(sums.pop() + sums.pop())
     total = sum(reversed(sums), integer_ring(size).constant(0))

@@ -8,15 +8,15 @@ from typing import Any, TypeAlias, TypeVar, overload
 
 from flint import fmpq
 
-from .. import memory
 from ..errors import InputError, show
+from ..machine import memory
 from .domain import Domain
 from .names import distinct
+from .parts import Parts
 from .polynomial import Polynomial, align, wrap
 from .scalars import Number, read_integer, read_scalar, to_fraction
 from .sequences import read_sequence
 from .sizes import checked_product
-from .storage import Parts
 
 Index: TypeAlias = tuple[int, ...]
 Value: TypeAlias = Number | Polynomial

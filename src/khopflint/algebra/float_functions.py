@@ -20,15 +20,15 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly
 
 from ..errors import InputError
-from .bernstein import in_bernstein_form
 from .domain import Domain, outside
 from .evaluation import evaluate
+from .formats.bernstein import in_bernstein_form
+from .formats.notation import Formula
 from .names import by_variable
-from .notation import Formula
+from .parts import Pieces
 from .scalars import exactly, nearest, to_fraction
 from .sequences import read_floats
 from .sizes import degrees_of
-from .storage import Pieces
 
 _TOLERANCE = 1e-12
 _ROUNDOFF = 2.0**-53

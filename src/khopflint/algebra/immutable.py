@@ -2,7 +2,7 @@
 
 from typing import Any, NoReturn
 
-from ..loading import import_extra
+from ..machine.loading import import_extra
 
 
 class Immutable:

@@ -10,8 +10,8 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from ..errors import InputError, show
+from .formats.rounding import formatted
 from .immutable import Immutable
-from .rounding import formatted
 from .scalars import read_number, to_fraction
 
 # NumPy's functions that are exact on polynomials. The others get a constant's float.

@@ -10,19 +10,19 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly
 
 from ..errors import show
-from ..loading import prepare_numpy
-from . import export, notation, storage
-from .bernstein import in_bernstein_form, is_bernstein
+from ..machine.loading import prepare_numpy
 from .domain import Domain
 from .float_functions import Cases, FloatFunction
+from .formats import export, notation, storage
+from .formats.bernstein import in_bernstein_form, is_bernstein
+from .formats.latex import Layout
+from .formats.notation import Formula
 from .immutable import Immutable
-from .latex import Layout
 from .names import by_variable
-from .notation import Formula
+from .parts import Parts, Pieces
 from .polynomial import SHOWN_BITS, SHOWN_TERMS, Polynomial, wrap
 from .rings import ring
 from .scalars import Number, read_number, read_scalar
-from .storage import Parts, Pieces
 
 
 class PiecewisePolynomial(Immutable):

@@ -10,16 +10,18 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from ..errors import InputError
-from ..loading import prepare_numpy
-from . import export, notation, sizes, storage
-from .bernstein import in_bernstein_form, interval_of, is_bernstein
+from ..machine.loading import prepare_numpy
+from . import sizes
 from .domain import Domain
 from .evaluation import constant_of, evaluate
 from .float_functions import FloatFunction, Sum
-from .latex import Layout
+from .formats import export, notation, storage
+from .formats.bernstein import in_bernstein_form, interval_of, is_bernstein
+from .formats.latex import Layout
+from .formats.notation import Formula
 from .names import by_variable, distinct
-from .notation import Formula
 from .numeric import Numeric, is_operand, real_power
+from .parts import Parts
 from .rings import MAX_DEGREE, Exponents, element, ring, substitute, terms_of
 from .scalars import (
     Number,
@@ -31,7 +33,6 @@ from .scalars import (
     to_fraction,
 )
 from .sizes import Footprint
-from .storage import Parts
 
 # What `repr` and a notebook show of a large polynomial.
 SHOWN_TERMS = 40

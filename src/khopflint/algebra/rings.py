@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
-from .. import memory
+from ..machine import memory
 from .scalars import Scalar
 
 Exponents: TypeAlias = tuple[int, ...]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mat
 
-from .. import memory
 from ..errors import ResourceLimitError
+from ..machine import memory
 from .rings import MAX_DEGREE, common_denominator
 
 # GMP aborts on an integer of 2^37 bits, whatever the memory.

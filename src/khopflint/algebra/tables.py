@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from ..errors import InputError, show
-from . import storage
+from .formats import storage
+from .parts import Parts, Pieces
 from .piecewise import PiecewisePolynomial, wrap_pieces
 from .polynomial import Polynomial, wrap
 from .sequences import as_array
@@ -32,5 +33,5 @@ def from_json(text: str | bytes) -> Result | list[Result]:
     return list(map(_result, stored)) if isinstance(stored, list) else _result(stored)
 
 
-def _result(stored: storage.Parts | storage.Pieces) -> Result:
-    return wrap(stored) if isinstance(stored, storage.Parts) else wrap_pieces(stored)
+def _result(stored: Parts | Pieces) -> Result:
+    return wrap(stored) if isinstance(stored, Parts) else wrap_pieces(stored)

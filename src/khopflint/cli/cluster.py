@@ -7,7 +7,7 @@ from dataclasses import replace
 import click
 
 from ..errors import InputError, KhopflintError
-from ..loading import import_extra
+from ..machine.loading import import_extra
 from ..runtime.settings import Runtime
 
 _CONNECTING = 10  # seconds

@@ -7,11 +7,11 @@ from typing import Any
 from ..algebra.conversion import cumulants_from_moments
 from ..algebra.scalars import to_fmpq, to_fraction
 from ..errors import ResourceLimitError
-from ..stats.edgeworth import series_of, trusted_tail
+from ..exact.line import Line
+from ..stats.approximations.edgeworth import series_of, trusted_tail
 from ..stats.floats import TINY
-from ..stats.intervals import CONFIDENCE, Figure
-from ..stats.least_hops import UNDERFLOW
-from ..stats.line import Line
+from ..stats.route.least_hops import UNDERFLOW
+from ..stats.simulation.intervals import CONFIDENCE, Figure
 from ..stats.summary import Summary
 from .figures import in_a_cell, in_words, known_digits, number, with_fraction
 from .reports import DOMINATED, UNDEFINED, Report, label

@@ -13,7 +13,7 @@ import click
 
 from ..algebra.scalars import read_integer
 from ..errors import InputError
-from ..loading import import_extra
+from ..machine.loading import import_extra
 from ..runtime.progress import reporting
 from ..runtime.settings import Runtime
 from . import options
@@ -24,7 +24,7 @@ from .output import deliver, destination
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..stats.line import Line
+    from ..exact.line import Line
     from .reports import Report
 
 _KINDS = (

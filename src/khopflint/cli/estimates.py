@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..stats.intervals import Figure, Value, proportion, sample_cumulant
-from ..stats.sample_statistics import Measured, measure
+from ..stats.simulation.intervals import Figure, Value, proportion, sample_cumulant
+from ..stats.simulation.sample_statistics import Measured, measure
 from ..stats.summary import Summary
 from .figures import DIGITS, in_a_cell, known_digits, number, with_fraction
 from .reports import DOMINATED, UNDEFINED, Report, label

@@ -8,8 +8,8 @@ from flint import fmpq
 
 from ..algebra.scalars import decimal_text, nearest, read_number, to_fmpq
 from ..stats.floats import TINY
-from ..stats.intervals import Figure, Value
-from ..stats.least_hops import UNDERFLOW
+from ..stats.route.least_hops import UNDERFLOW
+from ..stats.simulation.intervals import Figure, Value
 
 DIGITS = 6
 

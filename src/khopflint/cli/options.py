@@ -7,11 +7,11 @@ from typing import Any, TypeAlias
 
 import click
 
-from .. import memory
 from ..algebra.numerals import in_ascii, trimmed
 from ..algebra.scalars import read_number
 from ..errors import InputError, show
 from ..exact.density import Density
+from ..machine import memory
 from ..runtime.settings import Runtime
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]

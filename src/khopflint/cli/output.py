@@ -31,9 +31,9 @@ def destination(output: str | None) -> Path | None:
     return Path(output)
 
 
-def deliver(path: Path | None, pieces: Iterable[str | bytes]) -> None:
+def deliver(path: Path | None, parts: Iterable[str | bytes]) -> None:
     """Write lines of text in UTF-8, or bytes as they are."""
-    chunks = (x if isinstance(x, bytes) else f"{x}\n".encode() for x in pieces)
+    chunks = (x if isinstance(x, bytes) else f"{x}\n".encode() for x in parts)
     if path is None:
         if sys.stdout is None:
             raise KhopflintError("standard output is closed; use -o FILE")

@@ -14,9 +14,9 @@ from flint import fmpq
 
 from ..algebra.scalars import decimal_text, to_fmpq
 from ..exact.density import Density
+from ..exact.line import Line
 from ..stats.floats import TINY
-from ..stats.least_hops import UNDERFLOW
-from ..stats.line import Line
+from ..stats.route.least_hops import UNDERFLOW
 from .figures import number
 from .output import aligned
 

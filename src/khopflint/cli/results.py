@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import click
 from flint import fmpq
 
-from .. import memory
 from ..algebra.names import normalised
 from ..algebra.numerals import trimmed
 from ..algebra.scalars import decimal_text, read_scalar
@@ -25,6 +24,7 @@ from ..exact.piecewise import (
     piecewise_moment,
     piecewise_orders,
 )
+from ..machine import memory
 from ..runtime.settings import Runtime
 from . import options
 from .cluster import on_cluster

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
-from .. import memory
 from ..algebra.names import read_name
 from ..algebra.piecewise import PiecewisePolynomial
 from ..algebra.tables import Result, from_json
 from ..errors import InputError, show
+from ..machine import memory
 from . import options
 from .output import FORMATS, deliver, destination, lines
 

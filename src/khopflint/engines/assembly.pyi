@@ -4,7 +4,7 @@ from flint import fmpq_mpoly, fmpz
 
 from ..algebra.scalars import Scalar
 
-PIECE_BYTES: int
+CHUNK_BYTES: int
 
 def term_bytes(variables: int, bits: int) -> int: ...
 

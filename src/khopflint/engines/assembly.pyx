@@ -1,7 +1,7 @@
 """An engine's integer terms become its answer in FLINT, within the memory budget.
 
-FLINT holds every term of a substitution before it collects them. So numbers are put in piece by
-piece, and pieces of like length are added first, as in merge sort.
+FLINT holds every term of a substitution before it collects them. So numbers are put in chunk by
+chunk, and chunks of like length are added first, as in merge sort.
 """
 
 cimport cython
@@ -20,10 +20,10 @@ from ..algebra.rings import ring, substitute
 from ..algebra.scalars import scalar_bits
 
 cdef enum:
-    PIECE = 1 << 20  # bytes
+    CHUNK = 1 << 20  # bytes
     BIG_INTEGER = 40  # the bytes of GMP's and malloc's headers, for a number past FLINT's 62 bits
 
-PIECE_BYTES = PIECE
+CHUNK_BYTES = CHUNK
 
 
 def term_bytes(variables, bits):
@@ -56,7 +56,7 @@ cdef class Assembly:
         self.added = 8 * (self.writer.size * max(degree.bit_length() + 1, 8) // 64 + 2)
         if numbers:
             self.added += BIG_INTEGER + degree * sum(map(scalar_bits, numbers)) // 8
-        self.limit = PIECE if numbers or not self.writer.context else SIZE_MAX
+        self.limit = CHUNK if numbers or not self.writer.context else SIZE_MAX
 
     def __dealloc__(self):
         if self.drawn:
@@ -77,10 +77,10 @@ cdef class Assembly:
             self.bytes += BIG_INTEGER + 8 * count
         if self.bytes > self.allowed:
             PyErr_CheckSignals()
-            self.allowed = self.bytes + min(self.bytes, <size_t>PIECE // 4) + 1024
+            self.allowed = self.bytes + min(self.bytes, <size_t>CHUNK // 4) + 1024
             self._hold(self.allowed)
         self.writer.push(self.exponents, limbs, count)
-        return self._end_piece() if self.bytes > self.limit else 0
+        return self._end_chunk() if self.bytes > self.limit else 0
 
     def extend(self, terms):
         """Add pairs of exponents and an integer, from Python."""
@@ -99,7 +99,7 @@ cdef class Assembly:
     def finish(self, denominator=1):
         """The sum over that denominator."""
         if self.terms or not self.sums:
-            self._end_piece()
+            self._end_chunk()
         while len(self.sums) > 1:
             self._merge()
         self._hold(len(self.sums[0]) * self.longest)  # dividing makes a copy
@@ -119,7 +119,7 @@ cdef class Assembly:
         self.drawn = more
         return 0
 
-    cdef int _end_piece(self) except -1:
+    cdef int _end_chunk(self) except -1:
         self._hold(2 * self.bytes)  # each step below makes a copy
         poly = fmpq_mpoly(self.writer.take(), ring(self.writer.size))
         self.sums.append(substitute(poly, self.values, self.names))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..runtime.cost import Share, share_out
 from ..runtime.settings import Runtime
 from . import formulas
-from .folding.constant import plan_piece
+from .folding.fold_by_pieces import plan_piece
 from .folding.last_piece import plan_last_piece
 from .folding.one_path import plan_mean_pieces
 from .folding.pieces import Request

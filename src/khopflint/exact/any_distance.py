@@ -9,12 +9,12 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from ..algebra.conversion import logarithm
 from ..algebra.rings import substitute, terms_of
+from ..engines.folding.fold_by_phases import plan_moments
 from ..engines.folding.one_path import plan_mean
 from ..engines.folding.phases import Phases, cut
 from ..engines.folding.phases import Profile as Profile
 from ..engines.folding.pieces import Request
 from ..engines.folding.sizes import Sizes
-from ..engines.folding.varying import plan_moments
 from ..engines.question import Factor, Plan
 from ..engines.select import Pieces, select_pieces
 from ..runtime.cost import share_out

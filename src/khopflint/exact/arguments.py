@@ -8,11 +8,11 @@ from flint import fmpq, fmpq_mpoly
 
 from ..algebra.domain import Domain, tidy
 from ..algebra.names import distinct
+from ..algebra.parts import Parts
 from ..algebra.polynomial import Polynomial, wrap
 from ..algebra.rings import element
 from ..algebra.scalars import Number, Scalar, read_integer, read_scalar
 from ..algebra.sequences import is_sequence, read_sequence
-from ..algebra.storage import Parts
 from ..engines.question import Factor, Rate
 from ..errors import InputError
 from .density import Density, as_density, goes_negative

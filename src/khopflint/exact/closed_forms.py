@@ -7,7 +7,6 @@ from math import comb, factorial, prod
 
 from flint import fmpq, fmpq_mpoly
 
-from .. import memory
 from ..algebra.assembly import from_rationals
 from ..algebra.polynomial import Polynomial
 from ..algebra.rings import at_last, element, in_last, ring, substitute, terms_of
@@ -16,6 +15,7 @@ from ..algebra.sequences import read_sequence
 from ..algebra.sizes import check_product, require_terms
 from ..engines.question import Rate
 from ..errors import InputError
+from ..machine import memory
 from .arguments import MAX_HOPS, Model, Rates, read_model, read_single
 from .solving import answers
 

@@ -7,11 +7,11 @@ from flint import fmpq_mpoly
 
 from ..algebra.domain import Domain
 from ..algebra.names import distinct, read_name
+from ..algebra.parts import Parts
 from ..algebra.polynomial import Polynomial, align, wrap
 from ..algebra.rings import move, substitute
 from ..algebra.scalars import Number
 from ..algebra.sequences import read_sequence
-from ..algebra.storage import Parts
 from ..engines.partitions.costs import too_high
 from ..engines.partitions.exchange import pack, unpack
 from ..engines.partitions.recursions import ties

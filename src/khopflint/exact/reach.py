@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 from flint import fmpq_mpoly
 
-from .. import memory
 from ..engines.question import Plan
 from ..errors import ResourceLimitError
+from ..machine import memory
 from ..runtime.cost import share_out
 from ..runtime.settings import Runtime
 from .solving import carry_out

@@ -6,10 +6,10 @@ from time import monotonic
 
 from flint import fmpq, fmpq_mpoly
 
-from .. import memory
 from ..engines.question import Factor, Plan, Question
 from ..engines.select import METHODS, select
 from ..errors import InputError, KhopflintWarning, ResourceLimitError, show
+from ..machine import memory
 from ..runtime.budget import Budget
 from ..runtime.cost import Share
 from ..runtime.job import Execution
@@ -68,7 +68,7 @@ def _warning_if_long(report: Report) -> Report:
         if due is not None and monotonic() > due:
             due = None
             warnings.warn(
-                "this job has no batches of primes, so it runs here in one piece, without the"
+                "this job has no batches of primes, so it runs here in one run, without the"
                 " executor or checkpoints",
                 KhopflintWarning,
                 stacklevel=1,

@@ -115,7 +115,7 @@ cdef class Residues:
         return result
 
     def chunks(self, size_t start, size_t stop, size_t bits, bint negative=False, scale=1):
-        """The same in pieces of about a megabyte."""
+        """The same in chunks of about a megabyte."""
         cdef size_t step = CHUNK // (bits // 8 + 8) + 1
         while start < stop:
             yield self.rebuild(start, min(start + step, stop), bits, negative, scale)

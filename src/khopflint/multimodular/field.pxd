@@ -18,7 +18,7 @@ cdef extern from "simd.h" nogil:
         kh_vec p
         kh_vec c
 
-    ctypedef struct kh_cell:
+    ctypedef struct kh_slot:
         kh_vec value
         kh_vec sum
 
@@ -28,11 +28,11 @@ cdef extern from "simd.h" nogil:
     ctypedef struct kh_routines:
         const char *name
         void (*transform)(
-            kh_cell *, const kh_cell *, const kh_tile *, size_t, const kh_vec *, kh_vec *,
+            kh_slot *, const kh_slot *, const kh_tile *, size_t, const kh_vec *, kh_vec *,
             const kh_moduli *
         ) noexcept nogil
         void (*settle)(
-            kh_cell *, const kh_tile *, size_t, kh_vec *, const kh_vec *, const kh_moduli *
+            kh_slot *, const kh_tile *, size_t, kh_vec *, const kh_vec *, const kh_moduli *
         ) noexcept nogil
         void (*pascal)(kh_vec *, size_t, kh_vec *, const kh_moduli *) noexcept nogil
         void (*add)(

@@ -102,7 +102,7 @@ cdef class Field:
         return result
 
     cdef kh_vec minus(self, kh_vec a) noexcept nogil:
-        """The negative of a folded value. It is at most 2p: fit for products only."""
+        """The negative of a reduced value. It is at most 2p: fit for products only."""
         cdef int i
         for i in range(KH_LANES):
             a.lane[i] = 2 * self.mod.p.lane[i] - a.lane[i]

@@ -1,8 +1,8 @@
 /* Arithmetic modulo four primes at a time, one prime in each 64-bit lane.
  *
  * Every prime is p = 2^52 - c with c < 2^20, so x = (x mod 2^52) + (x >> 52) c modulo p.
- * That step, the fold, takes any 64-bit x below F = 2^52 + 2^32. Every routine returns folded
- * values. Products accept anything up to 2p.
+ * That step, the reduction, takes any 64-bit x below F = 2^52 + 2^32. Every routine returns
+ * reduced values. Products accept anything up to 2p.
  */
 #ifndef KH_SIMD_H
 #define KH_SIMD_H
@@ -19,28 +19,28 @@ typedef struct { uint64_t lane[KH_LANES]; } kh_vec;
 typedef struct { kh_vec p, c; } kh_moduli;
 
 /* One state, in one cache line: its value at this step, and the sum that becomes the next. */
-typedef struct { kh_vec value, sum; } kh_cell;
+typedef struct { kh_vec value, sum; } kh_slot; /* the storage of one state */
 
-/* Some cells, and lines that stay among them. A line of s steps is a header and s + 1 indices of
- * cells. The header is the weight of its last cell, shifted left by KH_LENS_BITS, plus its lens.
- * Lines with s <= KH_SHORT lie from kinds[s] to kinds[s + 1], and kind 0 lists every cell once.
+/* Some slots, and lines that stay among them. A line of s steps is a header and s + 1 indices of
+ * slots. The header is the weight of its last slot, shifted left by KH_LENS_BITS, plus its lens.
+ * Lines with s <= KH_SHORT lie from kinds[s] to kinds[s + 1], and kind 0 lists every slot once.
  * Longer lines are of the last kind, and have s after the header. Weights fall within a kind. */
 typedef struct { const uint32_t *kinds[KH_KINDS + 1]; } kh_tile;
 
-/* In `transform` and `settle`, the cells of weight below `floor` are 0 and stay so. */
+/* In `transform` and `settle`, the slots of weight below `floor` are 0 and stay so. */
 typedef struct {
     const char *name;
     /* sum[t] += factors[lens] * (the sum over i < t of C(t, i) value[i]) along every line; NULL
      * factors are 1. `edge` is scratch for the longest line and two more. `next` is where the
-     * cells of the next call will be, if its tile is like this one. */
-    void (*transform)(kh_cell *cells, const kh_cell *next, const kh_tile *tile, size_t floor,
+     * slots of the next call will be, if its tile is like this one. */
+    void (*transform)(kh_slot *slots, const kh_slot *next, const kh_tile *tile, size_t floor,
                       const kh_vec *factors, kh_vec *edge, const kh_moduli *mod);
     /* value = sum, sum = 0; then total += factor * value, unless total is NULL */
-    void (*settle)(kh_cell *cells, const kh_tile *tile, size_t floor, kh_vec *total,
+    void (*settle)(kh_slot *slots, const kh_tile *tile, size_t floor, kh_vec *total,
                    const kh_vec *factor, const kh_moduli *mod);
     /* x[t] = the sum over i <= t of C(t, i) x[i], for t < count. `edge` is scratch for count + 1. */
     void (*pascal)(kh_vec *x, size_t count, kh_vec *edge, const kh_moduli *mod);
-    /* y[i] = a[i] + b[i], or a[i] - b[i] if `negative`; a and b are folded */
+    /* y[i] = a[i] + b[i], or a[i] - b[i] if `negative`; a and b are reduced */
     void (*add)(kh_vec *y, const kh_vec *a, const kh_vec *b, int negative, size_t count,
                 const kh_moduli *mod);
     /* y[i] += factor * x[i], for ascending i */

@@ -1,12 +1,12 @@
-/* The fold and the products of simd_template.h, by 52-bit multipliers or from 26-bit halves.
+/* The reduction and the products of simd_template.h, by 52-bit multipliers or from 26-bit halves.
  *
- * product(a, b, plus) is a b + plus, folded, for arguments of at most 2p. `accumulate` adds such an
- * a b to three sums, which hold 512 of them, and `collect` gives their folded total.
+ * product(a, b, plus) is a b + plus, reduced, for arguments of at most 2p. `accumulate` adds such
+ * an a b to three sums, which hold 512 of them, and `collect` gives their reduced total.
  */
 
 #ifdef ADD_LOW
 
-INLINE V NAME(fold)(V x, V c)
+INLINE V NAME(reduce)(V x, V c)
 {
     return ADD_LOW(LOW(x, 52), SHR(x, 52), c);
 }
@@ -18,15 +18,15 @@ INLINE V NAME(narrow)(V x, V c)
 }
 
 /* high 2^52 + low, for high < 2^52 and low < 2^63. The top of high c is below 2^20. */
-INLINE V NAME(reduce)(V high, V low, V c)
+INLINE V NAME(reduce_wide)(V high, V low, V c)
 {
-    return FOLD(ADD_LOW(ADD_LOW(low, high, c), ADD_HIGH(SPLAT(0), high, c), c));
+    return REDUCE(ADD_LOW(ADD_LOW(low, high, c), ADD_HIGH(SPLAT(0), high, c), c));
 }
 
 INLINE V NAME(product)(V a, V b, V plus, V c)
 {
     a = NAME(narrow)(a, c), b = NAME(narrow)(b, c);
-    return NAME(reduce)(ADD_HIGH(SPLAT(0), a, b), ADD_LOW(plus, a, b), c);
+    return NAME(reduce_wide)(ADD_HIGH(SPLAT(0), a, b), ADD_LOW(plus, a, b), c);
 }
 
 /* Each sum grows by less than 2^52 a term. */
@@ -39,31 +39,31 @@ INLINE void NAME(accumulate)(V *sums, V a, V b, V c)
 
 INLINE V NAME(collect)(const V *sums, V c)
 {
-    return NAME(reduce)(NAME(narrow)(FOLD(sums[1]), c), sums[0], c);
+    return NAME(reduce_wide)(NAME(narrow)(REDUCE(sums[1]), c), sums[0], c);
 }
 
 #else
 
-INLINE V NAME(fold)(V x, V c)
+INLINE V NAME(reduce)(V x, V c)
 {
     return ADD(LOW(x, 52), MUL(SHR(x, 52), c));
 }
 
 /* high 2^52 + middle 2^26 + low, for arguments below 2^55. The top is below 2^56, so each
  * factor of a MUL is below 2^30, and the sum stays below 2^56. */
-INLINE V NAME(reduce)(V high, V middle, V low, V c)
+INLINE V NAME(reduce_wide)(V high, V middle, V low, V c)
 {
     V top = ADD(high, SHR(middle, 26));
     V upper = MUL(SHR(top, 26), c);
     V x = ADD(ADD(low, SHL(ADD(LOW(middle, 26), LOW(upper, 26)), 26)),
               ADD(MUL(LOW(top, 26), c), MUL(SHR(upper, 26), c)));
-    return FOLD(x);
+    return REDUCE(x);
 }
 
 INLINE V NAME(product)(V a, V b, V plus, V c)
 {
     V a1 = SHR(a, 26), a0 = LOW(a, 26), b1 = SHR(b, 26), b0 = LOW(b, 26);
-    return NAME(reduce)(MUL(a1, b1), ADD(MUL(a1, b0), MUL(a0, b1)), ADD(MUL(a0, b0), plus), c);
+    return NAME(reduce_wide)(MUL(a1, b1), ADD(MUL(a1, b0), MUL(a0, b1)), ADD(MUL(a0, b0), plus), c);
 }
 
 /* Karatsuba's three products. The low, the high and the middle part each grow by less than 2^54 a
@@ -80,7 +80,7 @@ INLINE void NAME(accumulate)(V *sums, V a, V b, V c)
 INLINE V NAME(collect)(const V *sums, V c)
 {
     V middle = SUB(sums[2], ADD(sums[0], sums[1]));
-    return NAME(reduce)(FOLD(sums[1]), FOLD(middle), FOLD(sums[0]), c);
+    return NAME(reduce_wide)(REDUCE(sums[1]), REDUCE(middle), REDUCE(sums[0]), c);
 }
 
 #endif

@@ -10,66 +10,66 @@
 #define GET(vec) LOAD((vec).lane + part)
 #define PUT(vec, x) STORE((vec).lane + part, x)
 #define LOW(x, bits) AND(x, SPLAT(((uint64_t)1 << (bits)) - 1))
-#define FOLD(x) NAME(fold)(x, c)
+#define REDUCE(x) NAME(reduce)(x, c)
 #define WEIGHT(line) ((line)[0] >> KH_LENS_BITS)
 #define LENS(line) ((line)[0] & ((1u << KH_LENS_BITS) - 1))
 
-/* A folded value survives 11 doublings in 64 bits, and 11 values fit in 16 registers. */
+/* A reduced value survives 11 doublings in 64 bits, and 11 values fit in 16 registers. */
 #define BLOCK 11
 #define LARGEST_BLOCK (REGISTERS / 16 * BLOCK)
 
 #include "simd_products.h"
 
-/* A cell's sum gets a term from each of at most 17 lines. A term is below (2^7 + 2) F, so the sum
+/* A slot's sum gets a term from each of at most 17 lines. A term is below (2^7 + 2) F, so the sum
  * fits in 64 bits. If it is `scaled`, x may be anything. */
-INLINE void NAME(deposit)(kh_cell *cell, V x, const int scaled, V factor, V c, int part)
+INLINE void NAME(deposit)(kh_slot *slot, V x, const int scaled, V factor, V c, int part)
 {
     if (scaled)
-        x = NAME(product)(FOLD(x), factor, SPLAT(0), c);
-    PUT(cell->sum, ADD(GET(cell->sum), x));
+        x = NAME(product)(REDUCE(x), factor, SPLAT(0), c);
+    PUT(slot->sum, ADD(GET(slot->sum), x));
 }
 
 /* Pascal's rule, x[t] += x[t - 1] for t >= r in rounds r = 1, 2, ..., leaves the sum over
  * i <= t of C(t, i) x[i] in x[t]. */
-INLINE void NAME(short_lines)(kh_cell *cells, const kh_cell *next, const kh_tile *tile,
+INLINE void NAME(short_lines)(kh_slot *slots, const kh_slot *next, const kh_tile *tile,
                               const int steps, size_t floor, const int scaled,
                               const kh_vec *factors, V c, int part)
 {
     const uint32_t *line = tile->kinds[steps], *end = tile->kinds[steps + 1];
     for (; line < end && WEIGHT(line) > floor; line += steps + 2) {
         V x[KH_SHORT + 1], own[KH_SHORT + 1], factor = scaled ? GET(factors[LENS(line)]) : c;
-        kh_cell *cell[KH_SHORT + 1];
+        kh_slot *slot[KH_SHORT + 1];
         UNROLL for (int t = 0; t <= steps; t++) {
-            cell[t] = cells + line[t + 1];
-            x[t] = own[t] = GET(cell[t]->value);
+            slot[t] = slots + line[t + 1];
+            x[t] = own[t] = GET(slot[t]->value);
             PREFETCH(next, line[t + 1]);
         }
         UNROLL for (int r = 1; r <= steps; r++)
             UNROLL for (int t = steps; t >= r; t--)
                 x[t] = ADD(x[t], x[t - 1]);
         UNROLL for (int t = 1; t <= steps; t++)
-            NAME(deposit)(cell[t], SUB(x[t], own[t]), scaled, factor, c, part);
+            NAME(deposit)(slot[t], SUB(x[t], own[t]), scaled, factor, c, part);
     }
 }
 
 /* One round on a block whose values all take part in it. */
-INLINE void NAME(round)(V *x, const int size, const int leading, const int folding, kh_vec *edge,
+INLINE void NAME(round)(V *x, const int size, const int leading, const int reducing, kh_vec *edge,
                         V c, int part)
 {
     V before = leading ? SPLAT(0) : GET(*edge);
     PUT(*edge, x[size - 1]);
     UNROLL for (int i = size - 1; i >= 0; i--) {
         x[i] = ADD(x[i], i ? x[i - 1] : before);
-        if (folding)
-            x[i] = FOLD(x[i]);
+        if (reducing)
+            x[i] = REDUCE(x[i]);
     }
 }
 
 /* The hot loop: the same rule on x[start .. start + size), held in registers through all rounds.
  *
  * edge[r] is x[start - 1] before round r, or 0 for the leading block; on return it is this
- * block's last x before round r. All blocks of a line fold after the same rounds, those equal to
- * start + size modulo BLOCK, so between folds no x or edge exceeds 2^BLOCK F < 2^64. */
+ * block's last x before round r. All blocks of a line are reduced after the same rounds, those
+ * equal to start + size modulo BLOCK, so in between no x or edge exceeds 2^BLOCK F < 2^64. */
 INLINE void NAME(rounds)(V *x, size_t start, const int size, const int leading, kh_vec *edge, V c,
                          int part)
 {
@@ -85,37 +85,37 @@ INLINE void NAME(rounds)(V *x, size_t start, const int size, const int leading, 
         UNROLL for (int i = size - 1; i >= round; i--) {
             x[i] = ADD(x[i], x[i - 1]);
             if (round == size - BLOCK)
-                x[i] = FOLD(x[i]);
+                x[i] = REDUCE(x[i]);
         }
     }
 }
 
-/* One block of a line of cells. Only the values that end over 7 rounds past a fold need another. */
-INLINE void NAME(block)(kh_cell *cells, const uint32_t *line, const kh_cell *next, size_t ahead,
+/* One block of a line of slots. Only values that end over 7 rounds past a reduction need another. */
+INLINE void NAME(block)(kh_slot *slots, const uint32_t *line, const kh_slot *next, size_t ahead,
                         size_t start, const int size, const int leading, const int scaled,
                         const kh_vec *factor, kh_vec *edge, V twice_p, V c, int part)
 {
     V x[LARGEST_BLOCK];
     UNROLL for (int i = 0; i < size; i++) {
-        x[i] = GET(cells[line[start + i]].value);
+        x[i] = GET(slots[line[start + i]].value);
         PREFETCH(next, line[start + i + ahead]);
     }
     NAME(rounds)(x, start, size, leading, edge, c, part);
     UNROLL for (int i = leading; i < size; i++) {
-        kh_cell *cell = cells + line[start + i];
-        V total = !scaled && (i + 2 * BLOCK - size) % BLOCK > 7 ? FOLD(x[i]) : x[i];
-        V gain = ADD(total, SUB(twice_p, GET(cell->value)));
-        NAME(deposit)(cell, gain, scaled, scaled ? GET(*factor) : c, c, part);
+        kh_slot *slot = slots + line[start + i];
+        V total = !scaled && (i + 2 * BLOCK - size) % BLOCK > 7 ? REDUCE(x[i]) : x[i];
+        V gain = ADD(total, SUB(twice_p, GET(slot->value)));
+        NAME(deposit)(slot, gain, scaled, scaled ? GET(*factor) : c, c, part);
     }
 }
 
-#define SHORT_LINES(s) NAME(short_lines)(cells, next, tile, s, floor, scaled, factors, c, part);
+#define SHORT_LINES(s) NAME(short_lines)(slots, next, tile, s, floor, scaled, factors, c, part);
 #define RUN_BLOCK(size, leading) \
-    NAME(block)(cells, line, early, ahead, start, size, leading, scaled, factor, edge, twice_p, \
+    NAME(block)(slots, line, early, ahead, start, size, leading, scaled, factor, edge, twice_p, \
                 c, part)
 #define LEADING_CASE(s) case s: RUN_BLOCK(s, 1); break;
 
-INLINE void NAME(all_lines)(kh_cell *cells, const kh_cell *next, const kh_tile *tile, size_t floor,
+INLINE void NAME(all_lines)(kh_slot *slots, const kh_slot *next, const kh_tile *tile, size_t floor,
                             const int scaled, const kh_vec *factors, kh_vec *edge,
                             const kh_moduli *mod, int part)
 {
@@ -128,7 +128,7 @@ INLINE void NAME(all_lines)(kh_cell *cells, const kh_cell *next, const kh_tile *
         line += 2;
         /* What comes next is fetched early: another line, end to end, or this one elsewhere. */
         size_t ahead = line + steps + 1 < end ? line[steps + 2] + 3 : 0;
-        const kh_cell *early = ahead ? cells : next;
+        const kh_slot *early = ahead ? slots : next;
         switch (size) {
             LEADING_CASE(1) LEADING_CASE(2) LEADING_CASE(3) LEADING_CASE(4)
             LEADING_CASE(5) LEADING_CASE(6) LEADING_CASE(7) LEADING_CASE(8)
@@ -147,19 +147,19 @@ INLINE void NAME(all_lines)(kh_cell *cells, const kh_cell *next, const kh_tile *
     SHORT_LINES(3) SHORT_LINES(2) SHORT_LINES(1)
 }
 
-static TARGET void NAME(transform)(kh_cell *cells, const kh_cell *next, const kh_tile *tile,
+static TARGET void NAME(transform)(kh_slot *slots, const kh_slot *next, const kh_tile *tile,
                                    size_t floor, const kh_vec *factors, kh_vec *edge,
                                    const kh_moduli *mod)
 {
     EACH_PART {
         if (factors)
-            NAME(all_lines)(cells, next, tile, floor, 1, factors, edge, mod, part);
+            NAME(all_lines)(slots, next, tile, floor, 1, factors, edge, mod, part);
         else /* a copy without products */
-            NAME(all_lines)(cells, next, tile, floor, 0, NULL, edge, mod, part);
+            NAME(all_lines)(slots, next, tile, floor, 0, NULL, edge, mod, part);
     }
 }
 
-static TARGET void NAME(settle)(kh_cell *cells, const kh_tile *tile, size_t floor, kh_vec *total,
+static TARGET void NAME(settle)(kh_slot *slots, const kh_tile *tile, size_t floor, kh_vec *total,
                                 const kh_vec *factor, const kh_moduli *mod)
 {
     EACH_PART {
@@ -167,10 +167,10 @@ static TARGET void NAME(settle)(kh_cell *cells, const kh_tile *tile, size_t floo
         const uint32_t *line = tile->kinds[0], *end = tile->kinds[1];
         for (; line < end && WEIGHT(line) >= floor; line += 2) {
             size_t i = line[1];
-            V x = GET(cells[i].sum);
-            x = FOLD(x);
-            PUT(cells[i].value, x);
-            PUT(cells[i].sum, SPLAT(0));
+            V x = GET(slots[i].sum);
+            x = REDUCE(x);
+            PUT(slots[i].value, x);
+            PUT(slots[i].sum, SPLAT(0));
             if (total)
                 PUT(total[i], NAME(product)(x, GET(*factor), GET(total[i]), c));
         }
@@ -189,13 +189,13 @@ static TARGET void NAME(pascal)(kh_vec *y, size_t count, kh_vec *edge, const kh_
                 PUT(y[t], ADD(GET(y[t]), GET(y[t - 1])));
         }
         for (size_t t = 0; t < start; t++)
-            PUT(y[t], FOLD(GET(y[t])));
+            PUT(y[t], REDUCE(GET(y[t])));
         for (; start < count; start += BLOCK) {
             UNROLL for (int i = 0; i < BLOCK; i++)
                 x[i] = GET(y[start + i]);
             NAME(rounds)(x, start, BLOCK, 0, edge, c, part);
             UNROLL for (int i = 0; i < BLOCK; i++)
-                PUT(y[start + i], FOLD(x[i]));
+                PUT(y[start + i], REDUCE(x[i]));
         }
     }
 }
@@ -207,7 +207,7 @@ static TARGET void NAME(add)(kh_vec *y, const kh_vec *a, const kh_vec *b, int ne
         V c = GET(mod->c), twice_p = SHL(GET(mod->p), 1);
         for (size_t i = 0; i < count; i++) {
             V x = ADD(GET(a[i]), negative ? SUB(twice_p, GET(b[i])) : GET(b[i]));
-            PUT(y[i], FOLD(x));
+            PUT(y[i], REDUCE(x));
         }
     }
 }
@@ -229,7 +229,7 @@ static TARGET void NAME(add_indexed)(kh_vec *y, const uint32_t *to, const uint32
         V c = GET(mod->c), f = factor ? GET(*factor) : c;
         for (size_t i = 0; i < count; i++) {
             V x = GET(y[from[i]]), old = GET(y[to[i]]), sum = ADD(old, x);
-            PUT(y[to[i]], factor ? NAME(product)(x, f, old, c) : FOLD(sum));
+            PUT(y[to[i]], factor ? NAME(product)(x, f, old, c) : REDUCE(sum));
         }
     }
 }
@@ -265,7 +265,7 @@ static TARGET void NAME(dot)(kh_vec *y, const kh_vec *a, const kh_vec *b, size_t
             V sums[3] = {SPLAT(0), SPLAT(0), SPLAT(0)};
             for (size_t end = count - i < 512 ? count : i + 512; i < end; i++)
                 NAME(accumulate)(sums, GET(a[i]), GET(b[i]), c);
-            total = FOLD(ADD(total, NAME(collect)(sums, c)));
+            total = REDUCE(ADD(total, NAME(collect)(sums, c)));
         }
         PUT(*y, total);
     }

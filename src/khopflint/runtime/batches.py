@@ -11,7 +11,6 @@ from .checkpoint import Checkpoint
 from .cost import Share
 from .executors import on_executor
 from .job import Batch, Execution, Job, Kernel, Results
-from .old_tasks import compute_batch as compute_batch  # where version 0.1.0 looks for it
 from .progress import Report, ignore
 from .threads import run_threads
 

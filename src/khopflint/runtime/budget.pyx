@@ -10,7 +10,7 @@ from libc.stdlib cimport free, realloc
 
 from contextvars import ContextVar
 
-from .. import memory
+from ..machine import memory
 from ..errors import ResourceLimitError
 
 

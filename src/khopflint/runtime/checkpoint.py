@@ -74,8 +74,8 @@ class Checkpoint:
         )
 
 
-def _checksum(*pieces: bytes) -> bytes:
+def _checksum(*chunks: bytes) -> bytes:
     digest = hashlib.sha256()
-    for piece in pieces:
-        digest.update(piece)
+    for chunk in chunks:
+        digest.update(chunk)
     return digest.hexdigest().encode()

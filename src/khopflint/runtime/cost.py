@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from .. import memory, system
 from ..errors import ResourceLimitError
+from ..machine import memory, system
 from .settings import Runtime, usable_cores
 
 # Work below which threads cost more than they save: starting them takes about a millisecond.

@@ -10,8 +10,8 @@ from fractions import Fraction
 from threading import Condition
 from typing import Any
 
-from .. import memory
 from ..errors import ResourceLimitError
+from ..machine import memory
 
 
 def within_dask_limit(compute: Callable[[int | None], bytes], max_memory: int | None) -> bytes:

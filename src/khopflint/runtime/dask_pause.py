@@ -9,8 +9,8 @@ from concurrent.futures import Executor
 from time import monotonic
 from typing import Any
 
-from .. import memory
 from ..errors import KhopflintWarning
+from ..machine import memory
 
 _INTERVAL = 2.0  # seconds between two questions to the scheduler
 

@@ -4,9 +4,9 @@ import os
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
-from .. import system
 from ..algebra.scalars import read_integer
 from ..errors import InputError, show
+from ..machine import system
 
 MAX_THREADS = 1024
 

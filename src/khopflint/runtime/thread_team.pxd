@@ -10,9 +10,9 @@ cdef class ThreadTeam:
     cdef Arena arena
     cdef list helpers
     cdef PyThread_type_lock *locks
-    cdef size_t lock_count, taken, pieces
+    cdef size_t lock_count, taken, chunks
     cdef bint dismissed
 
-    cdef void share(self, size_t pieces) noexcept nogil
-    cdef void work(self, size_t piece, size_t member) noexcept nogil
-    cdef void _take_pieces(self, size_t member) noexcept nogil
+    cdef void share(self, size_t chunks) noexcept nogil
+    cdef void work(self, size_t chunk, size_t member) noexcept nogil
+    cdef void _take_chunks(self, size_t member) noexcept nogil

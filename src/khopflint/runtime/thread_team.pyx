@@ -71,36 +71,36 @@ cdef class ThreadTeam:
     def _assist(self, size_t member):
         with nogil:
             while wait_for(self.locks[2 * member]) and not self.dismissed:
-                self._take_pieces(member)
+                self._take_chunks(member)
                 PyThread_release_lock(self.locks[2 * member + 1])
 
-    cdef void share(self, size_t pieces) noexcept nogil:
-        """Do that many independent pieces of `work`, each by whoever is free, and wait for all."""
-        cdef size_t i, members = min(self.size, pieces)
+    cdef void share(self, size_t chunks) noexcept nogil:
+        """Do that many independent chunks of `work`, each by whoever is free, and wait for all."""
+        cdef size_t i, members = min(self.size, chunks)
         if members < 2:
-            for i in range(pieces):
+            for i in range(chunks):
                 if not self.monitor.cancelled():
                     self.work(i, 0)
             return
-        self.taken, self.pieces = 0, pieces
+        self.taken, self.chunks = 0, chunks
         for i in range(1, members):
             PyThread_release_lock(self.locks[2 * i])
-        self._take_pieces(0)
+        self._take_chunks(0)
         for i in range(1, members):
             # A helper that has not woken yet is not waited for: its start is taken back.
             if not PyThread_acquire_lock(self.locks[2 * i], NOWAIT_LOCK):
                 wait_for(self.locks[2 * i + 1])
 
-    cdef void work(self, size_t piece, size_t member) noexcept nogil:
+    cdef void work(self, size_t chunk, size_t member) noexcept nogil:
         pass
 
-    cdef void _take_pieces(self, size_t member) noexcept nogil:
-        cdef size_t piece
+    cdef void _take_chunks(self, size_t member) noexcept nogil:
+        cdef size_t chunk
         while not self.monitor.cancelled():
             wait_for(self.locks[0])
-            piece = self.taken
+            chunk = self.taken
             self.taken += 1
             PyThread_release_lock(self.locks[0])
-            if piece >= self.pieces:
+            if chunk >= self.chunks:
                 return
-            self.work(piece, member)
+            self.work(chunk, member)

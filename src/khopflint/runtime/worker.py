@@ -15,8 +15,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .. import memory
 from ..errors import KhopflintError
+from ..machine import memory
 from .budget import Budget
 from .cancellation import Monitor
 from .dask_limit import within_dask_limit

@@ -12,7 +12,7 @@ from ..errors import InputError, show
 from ..exact.any_distance import Nodes, Profile
 from ..exact.arguments import MAX_HOPS
 from ..exact.density import Density, as_density, goes_negative
-from .line import Line
+from ..exact.line import Line
 
 MAX_NODES = 10**15
 MAX_DISTANCES = 10_000

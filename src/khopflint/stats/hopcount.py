@@ -19,21 +19,21 @@ from ..algebra.sequences import read_sequence
 from ..errors import ApproximationWarning, InputError, KhopflintError, ResourceLimitError, show
 from ..exact.arguments import MAX_ORDER, read_order
 from ..exact.density import Density
+from ..exact.line import Line
 from ..runtime.settings import Runtime, read_runtime
 from . import normal
+from .approximations.edgeworth import GAUGED, Edgeworth, series_of
+from .approximations.stieltjes import bounds_at
 from .arguments import DEFAULT_DENSITY, moved, read_distance, read_flag, read_line
-from .connection import Connection, connection
 from .counts import Counts, floor, handed_back, offsets, read_counts
 from .defaults import methods_with_defaults
-from .distributions import ACCURACY, Law, Table
-from .edgeworth import GAUGED, Edgeworth, series_of
 from .floats import read_probabilities, root
-from .law import true_law
-from .line import Line
+from .law.distributions import ACCURACY, Law, Table
+from .law.true_law import true_law
 from .moments import exact_values, order_in_reach
 from .normal import NormalDistance, NormalLimit
-from .simulation import Seed, read_shape, sample_counts
-from .stieltjes import bounds_at
+from .route.connection import Connection, connection
+from .simulation.sampling import Seed, read_shape, sample_counts
 from .summary import Summary, standardised
 from .tail import Tail, tails
 
@@ -325,7 +325,7 @@ class HopCount:
             return connection(self._line, at_most)
         except (InputError, ResourceLimitError) as refusal:
             tools = "tail(1) for an estimate" + " with exactly k hops" * at_most
-            raise _mended(refusal, tools) from None
+            raise _with_advice(refusal, tools) from None
 
     def _law_or_refusal(self) -> Law:
         if self._law is None:
@@ -341,7 +341,7 @@ class HopCount:
                 route, outage = map(float, connection(self._line))
                 if enough(atom := Table(0, np.array([outage, route]))):
                     return atom
-            raise _mended(refusal, _beyond_the_law(self._line)) from None
+            raise _with_advice(refusal, _beyond_the_law(self._line)) from None
 
     def _from_law(self, points: Counts, function: Callable[[Law, Counts], Any]) -> Any:
         """`function` of the law and the whole parts of the points, in their shape."""
@@ -393,7 +393,7 @@ def _beyond_the_law(line: Line) -> str:
     return tools + f", or cdf_bounds(x, order={order}) for proven bounds" * (order >= 2)
 
 
-def _mended(refusal: KhopflintError, tools: str) -> KhopflintError:
+def _with_advice(refusal: KhopflintError, tools: str) -> KhopflintError:
     if isinstance(refusal, InputError):
         return InputError(refusal.argument, f"{refusal.problem}; use {tools}")
     return ResourceLimitError(f"{refusal}; use {tools}")

@@ -6,14 +6,14 @@ from math import comb, factorial, perm
 
 from flint import fmpq
 
-from .. import memory
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import to_fmpq
 from ..errors import ResourceLimitError
 from ..exact import any_distance, closed_forms, quantities
 from ..exact.density import Density
+from ..exact.line import Line
+from ..machine import memory
 from ..runtime.settings import Runtime
-from .line import Line
 
 
 def exact_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[fmpq]:

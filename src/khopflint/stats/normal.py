@@ -11,14 +11,14 @@ from scipy.special import ndtr, ndtri
 
 from ..algebra.scalars import to_fmpq
 from ..errors import InputError
+from ..exact.line import Line
 from ..exact.quantities import cumulants
 from ..runtime.settings import Runtime
+from .approximations.expansions import normal_density
 from .counts import offsets
-from .distributions import ACCURACY, Law
-from .expansions import normal_density
 from .floats import RELATIVE_ERROR, Floats, root
-from .line import Line
-from .sample_statistics import as_floats
+from .law.distributions import ACCURACY, Law
+from .simulation.sample_statistics import as_floats
 
 _RISK = 0.05
 

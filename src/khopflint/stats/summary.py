@@ -12,16 +12,16 @@ from numpy.typing import NDArray
 from ..algebra.conversion import cumulants_from_moments
 from ..algebra.scalars import exactly, nearest, read_integer, to_fmpq, to_fraction
 from ..errors import InputError, ResourceLimitError
+from ..exact.line import Line
 from ..runtime.settings import Runtime
-from .connection import Connection, connection
-from .distributions import ACCURACY, Law
+from .approximations.stieltjes import MomentBounds
 from .floats import RELATIVE_ERROR, TINY, root, rounded
-from .intervals import Figure, exact, proportion, sample_cumulant, sample_quantile
-from .law import true_law
-from .line import Line
+from .law.distributions import ACCURACY, Law
+from .law.true_law import true_law
 from .moments import exact_values, order_in_reach
-from .simulation import Seed, graph_work, read_generator, sample_counts
-from .stieltjes import MomentBounds
+from .route.connection import Connection, connection
+from .simulation.intervals import Figure, exact, proportion, sample_cumulant, sample_quantile
+from .simulation.sampling import Seed, graph_work, read_generator, sample_counts
 
 Result = TypeVar("Result")
 

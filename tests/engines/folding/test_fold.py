@@ -9,7 +9,8 @@ from flint import fmpq, fmpq_poly
 import khopflint as kf
 from khopflint.algebra.conversion import logarithm
 from khopflint.engines.folding.bounds import diagram_bits, jump_bits
-from khopflint.engines.folding.constant import plan_piece
+from khopflint.engines.folding.fold_by_phases import plan_moments
+from khopflint.engines.folding.fold_by_pieces import plan_piece
 from khopflint.engines.folding.monomials import Fold
 from khopflint.engines.folding.one_path import plan_mean, plan_mean_pieces
 from khopflint.engines.folding.phases import cut
@@ -17,7 +18,6 @@ from khopflint.engines.folding.pieces import Request
 from khopflint.engines.folding.segments import process
 from khopflint.engines.folding.sizes import Sizes
 from khopflint.engines.folding.two_paths import plan_two_paths
-from khopflint.engines.folding.varying import plan_moments
 from khopflint.engines.in_turn import in_turn
 from khopflint.engines.question import Plan
 from khopflint.multimodular.driver import Driver

@@ -1,7 +1,8 @@
 """The kernel for two paths at a short distance, where only the knots j <= T matter.
 
-It gives the same coefficients as diagonal.pyx, those of (αβ)^(k-r) in H^r with H = G / (αβ), but
-only up to z^T. The part of H without z is 1/(1 - α - β). The rest, D, is a multiple of z, so
+It gives the same coefficients as baby_step_giant_step.pyx, those of (αβ)^(k-r) in H^r with
+H = G / (αβ), but only up to z^T. The part of H without z is 1/(1 - α - β). The rest, D, is a
+multiple of z, so
 
     H^r = Σ_(i <= T) C(r, i) D^i (1 - α - β)^(i - r)    up to z^T.
 

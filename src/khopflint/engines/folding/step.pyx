@@ -15,7 +15,7 @@ from .monomials cimport Holders, Monomials
 
 
 cdef enum:
-    PIECE = 4096  # the additions that a thread takes at a time; their vectors fit in its cache
+    CHUNK = 4096  # the additions that a thread takes at a time; their vectors fit in its cache
 
 
 cdef class Step(ThreadTeam):
@@ -25,7 +25,7 @@ cdef class Step(ThreadTeam):
         self, size_t size, Monitor monitor, Field field, Monomials monomials, bint backward
     ):
         cdef size_t s
-        self.size = min(self.size, monomials.count // PIECE + 1)
+        self.size = min(self.size, monomials.count // CHUNK + 1)
         self.field, self.monomials, self.backward = field, monomials, backward
         self.moved = self.vector()
         self.coefficients = <kh_vec *>self.arena.take(monomials.shears, sizeof(kh_vec))
@@ -90,12 +90,12 @@ cdef class Step(ThreadTeam):
 
     cdef void _run(self, Update update) noexcept nogil:
         self.update = update
-        self.share((update.count + PIECE - 1) // PIECE)
+        self.share((update.count + CHUNK - 1) // CHUNK)
 
-    cdef void work(self, size_t piece, size_t member) noexcept nogil:
+    cdef void work(self, size_t chunk, size_t member) noexcept nogil:
         """No two additions of an update have the same target, and no target is a source."""
         cdef Update u = self.update
-        cdef size_t start = piece * PIECE, count = min(u.count - start, <size_t>PIECE)
+        cdef size_t start = chunk * CHUNK, count = min(u.count - start, <size_t>CHUNK)
         if u.to:
             self.field.run.add_indexed(
                 u.y, u.to + start, u.source + start, u.factor, count, &self.field.mod

@@ -26,8 +26,8 @@ from ...runtime.cancellation import Monitor
 from ...runtime.cost import Cost
 from ...runtime.job import Execution, Kernel
 from ..question import Plan
+from .baby_step_giant_step import baby_step_giant_step
 from .bounds import jump_bits
-from .diagonal import diagonal
 from .first_knots import first_knots
 from .one_path import mean_pieces
 from .pieces import TERM, Piece, Request
@@ -58,7 +58,11 @@ class TwoPathsJob(NamedTuple):
                 if monitor.is_cancelled:
                     raise InterruptedError
                 bridges.append(list(_bridge(a, b, tails[a - 1], tails[b - 1])))
-        return partial(first_knots, k, last, bridges) if last < k else partial(diagonal, k, bridges)
+        return (
+            partial(first_knots, k, last, bridges)
+            if last < k
+            else partial(baby_step_giant_step, k, bridges)
+        )
 
     @property
     def size(self) -> int:

@@ -35,12 +35,12 @@ def table_bytes(d: int, n: int) -> int:
 
 
 def useful_team(states: int) -> int:
-    """The threads that do better on one batch together: its cells would crowd a shared cache."""
+    """The threads that do better on one batch together: its slots would crowd a shared cache."""
     return min(max(states >> 16, 1), 4)
 
 
-def cell_bytes(d: int, n: int) -> int:
-    """One batch's cells, each of two vectors."""
+def slot_bytes(d: int, n: int) -> int:
+    """One batch's slots, each of two vectors."""
     return footprint(2 * VECTOR * count_states(d, n))
 
 

@@ -6,8 +6,8 @@ polynomials: T_0 = 1 and T_(n+1) = x (T_n + T_n').
 
 from flint import fmpq_mpoly, fmpq_poly, fmpz_poly
 
-from ... import memory
 from ...algebra.scalars import scalar_bits
+from ...machine import memory
 from ...multimodular.speeds import LIMB, RESULT_TERM
 from ...runtime.cost import Cost
 from ...runtime.job import Execution

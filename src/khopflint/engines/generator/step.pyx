@@ -1,23 +1,23 @@
-"""One step v_(m+1) = L v_m of the moment equations, in one pass over the cells:
+"""One step v_(m+1) = L v_m of the moment equations, in one pass over the slots:
 
     v_(m+1)[a] = Σ_j λ_j Σ_(i=1..a_j) C(a_j, i) v_m[a - i·e_j + i·e_(j-1)].
 
 The inner sum is a binomial transform along a line of states, which Pascal's rule does by additions.
 
-A step adds the lines of both halves into the cells' sums, in either order. So a pass over the rows
+A step adds the lines of both halves into the slots' sums, in either order. So a pass over the rows
 finishes one step and, while each row is in the cache, begins the next. A pass over the columns
 then finishes that, and begins the one after.
 """
 
 cimport cython
 
-from ...multimodular.field cimport KH_LENS_BITS, Field, kh_cell, kh_tile, kh_vec
+from ...multimodular.field cimport KH_LENS_BITS, Field, kh_slot, kh_tile, kh_vec
 from ...runtime.thread_team cimport ThreadTeam
 from .tiles cimport Half, Place, Tiling
 
 cdef enum:
-    PIECE = 2048  # the cells in a piece of a pass, on average: some ten microseconds of work
-    SHARE = 8192  # the cells that make it worth waking one more member
+    CHUNK = 2048  # the slots in a chunk of a pass, on average: some ten microseconds of work
+    SHARE = 8192  # the slots that make it worth waking one more member
 
 
 cdef inline size_t excess(size_t a, size_t b) noexcept nogil:
@@ -36,21 +36,21 @@ cdef class Stepper(ThreadTeam):
         self.edges = <kh_vec *>self.arena.take(self.size * self.edge_size, sizeof(kh_vec))
 
     cdef void step(
-        self, Tiling states, kh_cell *cells, size_t m, kh_vec *total, const kh_vec *factor
+        self, Tiling states, kh_slot *slots, size_t m, kh_vec *total, const kh_vec *factor
     ) noexcept nogil:
         """Replace v_m by v_(m+1), and add `factor` times that to `total` unless it is NULL.
 
         Call it for m = 0, 1, ... in turn. The sums are 0 at the start, and again after the last
-        step. The cells of weight below m are exactly 0.
+        step. The slots of weight below m are exactly 0.
         """
         cdef const kh_tile *whole = states.late.tiles + states.n
         if not states.early.d:
             self.field.run.transform(
-                cells, cells, whole, m, self.factors, self.edges, &self.field.mod
+                slots, slots, whole, m, self.factors, self.edges, &self.field.mod
             )
-            self.field.run.settle(cells, whole, m, total, factor, &self.field.mod)
+            self.field.run.settle(slots, whole, m, total, factor, &self.field.mod)
             return
-        self.cells, self.m, self.total, self.factor = cells, m, total, factor
+        self.slots, self.m, self.total, self.factor = slots, m, total, factor
         if m == 0:
             self._pass(states, True, True)
         self._pass(states, m % 2, False)
@@ -59,29 +59,29 @@ cdef class Stepper(ThreadTeam):
         self.moving = <void *>states.late if rows else <void *>states.early
         self.fixed = <void *>states.early if rows else <void *>states.late
         self.opening = opening
-        self.stride = (<Half>self.fixed).count * PIECE // states.count + 1
+        self.stride = (<Half>self.fixed).count * CHUNK // states.count + 1
         self.share(((<Half>self.fixed).count + self.stride - 1) // self.stride)
 
-    cdef void work(self, size_t piece, size_t member) noexcept nogil:
+    cdef void work(self, size_t chunk, size_t member) noexcept nogil:
         cdef size_t count = (<Half>self.fixed).count, rank, floor
         cdef kh_vec *edge = self.edges + member * self.edge_size
         cdef const Place *place
         cdef const kh_tile *tile
-        cdef kh_cell *cells
-        cdef kh_cell *after
-        for rank in range(piece * self.stride, min((piece + 1) * self.stride, count)):
+        cdef kh_slot *slots
+        cdef kh_slot *after
+        for rank in range(chunk * self.stride, min((chunk + 1) * self.stride, count)):
             place = (<Half>self.fixed).places + rank
-            tile, cells = (<Half>self.moving).tiles + place.room, self.cells + place.offset
-            after = self.cells + place[rank + 1 < count].offset
+            tile, slots = (<Half>self.moving).tiles + place.room, self.slots + place.offset
+            after = self.slots + place[rank + 1 < count].offset
             floor = excess(self.m, place.weight)
             if tile.kinds[0][0] >> KH_LENS_BITS < floor:
                 continue
-            self.field.run.transform(cells, after, tile, floor, self.factors, edge, &self.field.mod)
+            self.field.run.transform(slots, after, tile, floor, self.factors, edge, &self.field.mod)
             if self.opening:
                 continue
             self.field.run.settle(
-                cells, tile, floor, self.total + place.offset if self.total else NULL,
+                slots, tile, floor, self.total + place.offset if self.total else NULL,
                 self.factor, &self.field.mod,
             )
             floor = excess(self.m + 1, place.weight)
-            self.field.run.transform(cells, after, tile, floor, self.factors, edge, &self.field.mod)
+            self.field.run.transform(slots, after, tile, floor, self.factors, edge, &self.field.mod)

@@ -6,7 +6,7 @@ from .multi_index cimport MultiIndices
 
 
 cdef struct Place:
-    uint32_t offset  # what it adds to the index of a cell
+    uint32_t offset  # what it adds to the index of a slot
     uint32_t weight
     uint32_t room  # the bound that it leaves to the other half
 
@@ -31,4 +31,4 @@ cdef class Tiling(MultiIndices):
     cdef size_t top, zero
     cdef Half early, late
 
-    cdef size_t cell(self, const size_t *tails) noexcept nogil
+    cdef size_t slot(self, const size_t *tails) noexcept nogil

@@ -2,7 +2,7 @@
 
 The lenses are cut into an early half 1..h and a late half. Given the tails of one half, the states
 form a *tile*, and no line of the other half leaves it. The halves are tied by A_h >= A_(h+1) alone,
-so all tiles with the same bound have the same shape, and share one table of lines. The cells are a
+so all tiles with the same bound have the same shape, and share one table of lines. The slots are a
 ragged matrix: a row is a tile of the late half, and a column is one of the early half.
 """
 
@@ -18,14 +18,14 @@ from math import comb
 
 
 def early_lenses(d, n):
-    """The h at which to cut; 0 if the cells fit in the cache as one tile."""
+    """The h at which to cut; 0 if the slots fit in the cache as one tile."""
     return d // 2 if comb(n + d, d) > 2000 else 0
 
 
 def table_words(d, lowest, n):
     """The room for the lines of a half with d lenses, at each bound from `lowest` to n."""
 
-    def below(bound):  # per lens: the later cells of its lines, and three words for each line
+    def below(bound):  # per lens: the later slots of its lines, and three words for each line
         lines = comb(bound + d - 1, d + 1) + 3 * comb(bound + d - 2, d) if bound and d else 0
         return 2 * comb(bound + d, d + 1) + d * lines
 
@@ -100,7 +100,7 @@ cdef class Half(MultiIndices):
         for rank in range(self.share(1, tails[0] + 1)):
             if monitor.cancelled():
                 return
-            for i in range(self.d + 1):  # 0 stands for the cell alone
+            for i in range(self.d + 1):  # 0 stands for the slot alone
                 steps = tails[i - 1] - tails[i] if i else 0
                 if i and (steps == 0 or tails[i] != tails[i + 1]):
                     continue
@@ -122,7 +122,7 @@ cdef class Half(MultiIndices):
 
 @cython.final
 cdef class Tiling(MultiIndices):
-    """Both halves. `top` is the greatest weight, and `zero` the cell of weight 0."""
+    """Both halves. `top` is the greatest weight, and `zero` the slot of weight 0."""
 
     def __cinit__(self, size_t d, size_t n, Monitor monitor not None):
         cdef size_t h = early_lenses(d, n)
@@ -133,8 +133,8 @@ cdef class Tiling(MultiIndices):
         self.early = Half(h, n, 0, self.late, 0, monitor)
         self.zero = self.early.places[self.early.count - 1].offset
 
-    cdef size_t cell(self, const size_t *tails) noexcept nogil:
-        """The index of this state's cell."""
+    cdef size_t slot(self, const size_t *tails) noexcept nogil:
+        """The index of this state's slot."""
         cdef size_t h = self.early.d, i, row = 0
         for i in range(1, h + 1):
             row += self.early.share(i, self.n - tails[h + 1 - i])

@@ -14,7 +14,7 @@ _INDEX = 16  # the most bytes of a hash index for each term
 
 
 def too_high(degree: int) -> str | None:
-    """The refusal for a sweep whose exponents would not fit their slots."""
+    """The refusal for a sweep whose exponents would not fit their positions."""
     if degree <= MAX_EXPONENT:
         return None
     return (
@@ -33,8 +33,8 @@ def sweep_cost(question: Question) -> Cost:
     degree, endpoints = n * sum(map(len, rates)), len(list(groupby(f.tau for f in factors)))
     arguments = sum(factor.copies for factor in factors)
     deep = len(rates) > 1 or (question.cumulant and arguments < n)
-    slots = n + len({x for rate in rates for x in rate if isinstance(x, str)})
-    key = 8 * ((slots + 3) // 4)
+    positions = n + len({x for rate in rates for x in rate if isinstance(x, str)})
+    key = 8 * ((positions + 3) // 4)
     polynomials = 3 << n if question.cumulant and deep else n + 2
     terms = most_terms(rates, n, n if deep else endpoints)
     if question.cumulant and len(rates) == 1:
@@ -49,7 +49,7 @@ def sweep_cost(question: Question) -> Cost:
     answer = most_terms(rates, n, sum(isinstance(factor.tau, str) for factor in factors))
     orders, size = n if question.lower else 1, key + bits // 8 + 8
     held = polynomials * (terms * size + OBJECT_BYTES) + 2 * footprint(_INDEX * terms)
-    held += ((orders + 2) * answer + min(terms, 1 << 14)) * term_bytes(2 * slots, bits)
+    held += ((orders + 2) * answer + min(terms, 1 << 14)) * term_bytes(2 * positions, bits)
     work = len(rates) * n * n * polynomials * terms * HASHED_TERM // 1000
     work += rebuilding_work(orders * terms, 1)
     least = max(least, fewest_terms(question) * (key + 24))

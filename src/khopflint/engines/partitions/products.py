@@ -8,22 +8,22 @@ from itertools import product
 from math import comb
 from typing import TypeAlias
 
-from .sweep import Composition, first_slots
+from .sweep import Composition, first_positions
 from .terms import Terms
 
 _Arguments: TypeAlias = list[tuple[int, int]]
-"""Pairs (slot, q), each for the argument Z(s)^q with s in that slot."""
+"""Pairs (position, q), each for the argument Z(s)^q with s in that position."""
 
 
 class PowerCumulants:
     """κ(Z(s_1)^q_1, ..., Z(s_l)^q_l) on s_1 <= ... <= s_l, for one process Z.
 
-    `plain[l - 1]` is the case of l first powers. An argument has q slots, with its s in the first.
-    A cumulant of order m = q_1 + ... + q_l is scaled by (m * slope)! and by some m-th power.
+    `plain[l - 1]` is the case of l first powers. An argument has q positions, with its s in the
+    first. A cumulant of order m = q_1 + ... + q_l is scaled by (m * slope)! and by some m-th power.
     """
 
     def __init__(self, plain: Sequence[Terms], slope: int) -> None:
-        self._slots, self._slope = plain[0].slots, slope
+        self._positions, self._slope = plain[0].positions, slope
         self._known = {(1,) * count: terms for count, terms in enumerate(plain, 1)}
 
     def of(self, powers: Composition) -> Terms:
@@ -38,9 +38,9 @@ class PowerCumulants:
 
     def _split_one_factor(self, powers: Composition) -> Terms:
         """The formula above, with XY the highest power and Y one of its factors."""
-        others, order = list(zip(first_slots(powers), powers, strict=True)), sum(powers)
-        slot, power = others.pop(powers.index(max(powers)))
-        x, y = (slot, power - 1), (slot, 1)
+        others, order = list(zip(first_positions(powers), powers, strict=True)), sum(powers)
+        position, power = others.pop(powers.index(max(powers)))
+        x, y = (position, power - 1), (position, 1)
         total = self._placed([*others, x, y], 1)
         for sides in product((False, True), repeat=len(others)):
             a = [argument for argument, side in zip(others, sides, strict=True) if side]
@@ -53,6 +53,6 @@ class PowerCumulants:
     def _placed(self, arguments: _Arguments, weight: int) -> Terms:
         """That many times the cumulant of these arguments."""
         arguments.sort()
-        source, placed = self.of(tuple(q for _, q in arguments)), Terms(self._slots)
-        placed.add_moved(source, weight, [slot for slot, q in arguments for _ in range(q)])
+        source, placed = self.of(tuple(q for _, q in arguments)), Terms(self._positions)
+        placed.add_moved(source, weight, [position for position, q in arguments for _ in range(q)])
         return placed

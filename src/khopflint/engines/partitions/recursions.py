@@ -49,7 +49,7 @@ class _Recursion:
         self.question, self.n, self.report = question, question.order, report
         names = (x for rate in question.rates for x in rate if isinstance(x, str))
         self.parameters = list(dict.fromkeys(names))
-        self.slots = self.n + len(self.parameters)
+        self.positions = self.n + len(self.parameters)
         self.rates = [intensity(rate, self.parameters, self.n) for rate in question.rates]
         self.slope = sum(map(len, question.rates))  # the most degree of a path
         self.taus, self.copies = _tied(question)
@@ -82,7 +82,7 @@ class _Recursion:
             yield self._finish(terms, powers, [f.tau for f in arguments])
 
     def _one(self, n: int) -> Terms:
-        return Terms(self.slots, [((), factorial(n * self.slope))])
+        return Terms(self.positions, [((), factorial(n * self.slope))])
 
     def _next(self, level: PowerCumulants | None, j: int, copies: list[int]) -> Terms:
         """A cumulant of level j, from those of the level before, which the top order uses up."""

@@ -7,9 +7,9 @@ variables below x, for x in slab c. G[0] is the integrand, G[p][0] = 0 for p > 0
 
 where the last q of the p variables, a block, are set to s. The sum is G[n][n](τ_n).
 
-The first n slots are for the sorted variables u_1 <= ... <= u_n, and the last for the parameters.
-Slots are reused: once the variables below an endpoint are integrated, the first of its slots
-holds the running upper limit x, and so, at the end of its slab, the endpoint itself.
+The first n positions are for the sorted variables u_1 <= ... <= u_n, and the last for the
+parameters. Positions are reused: once the variables below an endpoint are integrated, the first of
+its positions holds the running upper limit x, and so, at the end of its slab, the endpoint itself.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,7 +32,7 @@ class Intensity(NamedTuple):
 
 
 def intensity(rate: Rate, parameters: Sequence[str], first: int) -> Intensity:
-    """A rate whose names are among `parameters`, which have the slots from `first` on."""
+    """A rate whose names are among `parameters`, which have the positions from `first` on."""
     denominator = lcm(*(int(x.q) for x in rate if not isinstance(x, str)))
     monomials = [
         (denominator, degree, first + parameters.index(x))
@@ -54,17 +54,17 @@ def sweep(
     """The partition sum for endpoints that occur `copies` times, times `rate.denominator ** n`.
 
     The integrand of a partition depends on the sizes of its blocks, in the order of their
-    variables, each of which is in its block's first slot. The key () stands for all sizes.
+    variables, each of which is in its block's first position. The key () stands for all sizes.
     The integrands are used up.
 
     The coefficients must be multiples of D!, where D bounds the degree of the result in the
     endpoints, or be those of an earlier sweep on such. Every division is then exact, as every
     polynomial on the way is a sum of volumes of simplices, of dimension at most D.
     """
-    n, slots = sum(copies), next(iter(integrands.values())).slots
+    n, positions = sum(copies), next(iter(integrands.values())).positions
     # partial[p][rest] sums the placements of the first p variables below x, given the later sizes.
     partial: list[dict[Composition, Terms]] = [integrands] + [{} for _ in range(n)]
-    starts, lower = first_slots(copies), -1
+    starts, lower = first_positions(copies), -1
     tick = counter(sum(n - before for before in starts), report)
     for before, count in zip(starts, copies, strict=True):
         for p in range(before + 1, n + 1):
@@ -75,14 +75,14 @@ def sweep(
                         inflows.setdefault(sizes[1:], []).append((q, source))
             while inflows:
                 rest, sources = inflows.popitem()
-                merged = sources[0][1]  # a slab's first variable is in its slot already
+                merged = sources[0][1]  # a slab's first variable is in its position already
                 if p > before + 1:
-                    merged = Terms(slots)
+                    merged = Terms(positions)
                     for q, source in sources:
                         labellings = comb(p - before, q) * rate.denominator ** (q - 1)
                         merged.add_merged(source, labellings, p - q, p, before)
                     merged.settle()
-                total = partial[p].setdefault(rest, Terms(slots))
+                total = partial[p].setdefault(rest, Terms(positions))
                 for scalar, degree, name in rate.monomials:
                     total.add_integral(merged, scalar, degree, name, before, lower)
                 total.settle()
@@ -91,11 +91,11 @@ def sweep(
         for p in range(before, before + count):  # these would leave a label above its endpoint
             partial[p].clear()
         lower = before
-    return partial[n].get((), Terms(slots))
+    return partial[n].get((), Terms(positions))
 
 
-def first_slots(sizes: Sequence[int]) -> list[int]:
-    """Where each of these consecutive groups of slots starts."""
+def first_positions(sizes: Sequence[int]) -> list[int]:
+    """Where each of these consecutive groups of positions starts."""
     return [0, *accumulate(sizes[:-1])]
 
 

@@ -1,6 +1,6 @@
 """Sparse integer polynomials with the few operations of the partition engine.
 
-A term is a key, which packs a 16-bit exponent for each slot, and a coefficient of `limbs` limbs.
+A term is a key, which packs a 16-bit exponent in each position, and a coefficient of `limbs` limbs.
 `bound` is at least the sum of the absolute coefficients and of all that was added into them; it
 is raised, and the limbs with it, before each operation, so nothing overflows.
 
@@ -35,13 +35,13 @@ cdef enum:
 OBJECT_BYTES = OBJECT
 
 
-cdef inline uint64_t exponent(const uint64_t *key, size_t slot) noexcept nogil:
-    return key[slot // 4] >> (slot % 4 * 16) & 0xFFFF
+cdef inline uint64_t exponent(const uint64_t *key, size_t position) noexcept nogil:
+    return key[position // 4] >> (position % 4 * 16) & 0xFFFF
 
 
-cdef inline void raise_by(uint64_t *key, size_t slot, uint64_t amount) noexcept nogil:
+cdef inline void raise_by(uint64_t *key, size_t position, uint64_t amount) noexcept nogil:
     """Add to an exponent; the amount wraps around to subtract."""
-    key[slot // 4] += amount << (slot % 4 * 16)
+    key[position // 4] += amount << (position % 4 * 16)
 
 
 @cython.final
@@ -49,7 +49,7 @@ cdef inline void raise_by(uint64_t *key, size_t slot, uint64_t amount) noexcept 
 cdef class Terms:
     """The sum of `terms`, pairs of exponents and an integer; exponent i goes to `places[i]`."""
 
-    cdef readonly size_t slots
+    cdef readonly size_t positions
     cdef readonly object bound
     cdef Budget budget
     cdef HashIndex index
@@ -62,11 +62,11 @@ cdef class Terms:
     cdef uint64_t *factor
     cdef size_t factor_limbs
 
-    def __cinit__(self, size_t slots, terms=(), places=()):
+    def __cinit__(self, size_t positions, terms=(), places=()):
         cdef Budget budget = current_budget()
         budget.draw(OBJECT)
-        self.budget, self.slots, self.bound = budget, slots, 0
-        self.index.words = (slots + 3) // 4 or 1
+        self.budget, self.positions, self.bound = budget, positions, 0
+        self.index.words = (positions + 3) // 4 or 1
         self._allow(sum([abs(value) for _, value in terms]), 1)
         for exponents, value in terms:
             memset(self.key, 0, 8 * self.index.words)
@@ -170,7 +170,7 @@ cdef class Terms:
         return 0
 
     cdef inline int _take(self, Terms source, size_t term) except -1:
-        """Copy a term with the same slots to `key` and `value`, unless it has cancelled."""
+        """Copy a term with the same positions to `key` and `value`, unless it has cancelled."""
         cdef const uint64_t *key = key_at(&source.index, term)
         cdef const uint64_t *coefficient = key + source.index.words
         cdef size_t i
@@ -183,8 +183,8 @@ cdef class Terms:
         extend(self.value, self.limbs, coefficient, source.limbs)
         return True
 
-    cpdef add_merged(self, Terms source, weight, size_t start, size_t stop, size_t slot):
-        """Add `weight` > 0 times `source`, with its slots [start, stop) merged into `slot`."""
+    cpdef add_merged(self, Terms source, weight, size_t start, size_t stop, size_t position):
+        """Add `weight` > 0 times `source`, with the positions [start, stop) merged into one."""
         cdef size_t term, i
         cdef uint64_t total, amount
         self._allow(source.bound * weight, weight)
@@ -195,11 +195,11 @@ cdef class Terms:
                     amount = exponent(self.key, i)
                     raise_by(self.key, i, -amount)
                     total += amount
-                raise_by(self.key, slot, total)
+                raise_by(self.key, position, total)
                 self._add_term()
 
     def add_moved(self, Terms source not None, weight, list places not None):
-        """Add `weight` > 0 times `source`, with slot i in `places[i]`, for as many as given."""
+        """Add `weight` > 0 times `source`, with position i in `places[i]`, for as many as given."""
         cdef size_t term, i, size = len(places)
         cdef uint64_t amount
         self._allow(source.bound * weight, weight)
@@ -235,11 +235,13 @@ cdef class Terms:
                     self._add_term()
 
     cpdef add_integral(
-        self, Terms source, scalar, size_t degree, Py_ssize_t name, size_t slot, Py_ssize_t lower
+        self, Terms source, scalar, size_t degree, Py_ssize_t name, size_t position,
+        Py_ssize_t lower,
     ):
-        """Add the integral of scalar * name * s^degree * source, for s from `lower` to `slot`.
+        """Add the integral of scalar * name * s^degree * source, for s from `lower` to `position`.
 
-        `source` has s in `slot`. `name` and `lower` are slots, or -1 for 1 and 0 respectively.
+        `source` has s in `position`. `name` and `lower` are positions; -1 stands for the number 1
+        as `name`, and for 0 as `lower`.
         """
         cdef bint negative = scalar < 0
         cdef size_t term
@@ -248,17 +250,17 @@ cdef class Terms:
         reserve(&self.index, max(source.index.count, self.index.count), self.budget)
         for term in range(source.index.count):
             if self._take(source, term):
-                raise_by(self.key, slot, degree + 1)
+                raise_by(self.key, position, degree + 1)
                 if name >= 0:
                     raise_by(self.key, name, 1)
-                power = exponent(self.key, slot)
+                power = exponent(self.key, position)
                 if divide(self.value, self.limbs, power):
                     raise ArithmeticError("the common denominator is too small")
                 if negative:
                     negate(self.value, self.limbs)
                 self._add_term()
                 if lower >= 0:
-                    raise_by(self.key, slot, -power)
+                    raise_by(self.key, position, -power)
                     raise_by(self.key, lower, power)
                     negate(self.value, self.limbs)
                     self._add_term()
@@ -286,12 +288,13 @@ cdef class Terms:
         self.bound = min(self.bound, kept * (int(top) + 1) << int(64 * used))
 
     def add_to(self, Assembly total not None, list places not None):
-        """Hand over each term, with the exponents of the slots `places`."""
-        cdef Integers slots = integers_of([0, *places]), exponents = Integers(slots.count, 1)
+        """Hand over each term, with the exponents of the positions `places`."""
+        cdef Integers positions = integers_of([0, *places])
+        cdef Integers exponents = Integers(positions.count, 1)
         cdef size_t term, i
-        if slots.count != total.size + 1:
+        if positions.count != total.size + 1:
             raise ValueError("a term has the wrong number of exponents")
         for term in range(self.index.count):
             for i in range(total.size):
-                exponents.limbs[i] = exponent(key_at(&self.index, term), slots.limbs[i + 1])
+                exponents.limbs[i] = exponent(key_at(&self.index, term), positions.limbs[i + 1])
             total.push(exponents.limbs, self._coefficient_of(term), self.limbs)

@@ -16,17 +16,17 @@ from ...algebra.sequences import is_sequence, read_sequence
 from ...errors import InputError, KhopflintWarning, ResourceLimitError, show
 from ...exact.arguments import MAX_HOPS, MAX_ORDER
 from ...exact.density import Density
+from ...exact.line import Line
 from ...runtime.progress import counter, reporting
 from ...runtime.settings import Runtime, read_runtime
 from ..arguments import DEFAULT_DENSITY, MAX_DISTANCES, read_distance, read_flag, read_line
-from ..connection import connection
 from ..defaults import with_defaults
 from ..floats import root
-from ..intervals import proportion
-from ..line import Line
 from ..moments import exact_values, order_in_reach, shared_cumulants
-from ..sample_statistics import measure
-from ..simulation import Seed, read_generator, sample_counts
+from ..route.connection import connection
+from ..simulation.intervals import proportion
+from ..simulation.sample_statistics import measure
+from ..simulation.sampling import Seed, read_generator, sample_counts
 from .axes import LARGEST, read_axes, set_title
 from .estimates import Point, draw_points, label_hollow_points, measured_point
 

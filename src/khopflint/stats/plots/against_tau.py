@@ -14,7 +14,7 @@ from ...runtime.settings import Runtime
 from ..arguments import read_line
 from ..defaults import with_defaults
 from ..hopcount import HopCount
-from ..simulation import Seed, read_generator
+from ..simulation.sampling import Seed, read_generator
 from .axes import LARGEST, read_axes, set_title
 from .estimates import draw_points, label_hollow_points, measured_point
 

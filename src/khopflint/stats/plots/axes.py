@@ -9,8 +9,8 @@ from flint import fmpq
 from ...algebra.scalars import decimal_text, to_fmpq
 from ...errors import InputError, show
 from ...exact.density import Density
-from ...loading import import_extra
-from ..line import Line
+from ...exact.line import Line
+from ...machine.loading import import_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..sample_statistics import is_dominant, largest_share, measure
+from ..simulation.sample_statistics import is_dominant, largest_share, measure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

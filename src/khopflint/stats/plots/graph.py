@@ -9,8 +9,8 @@ from ...errors import ResourceLimitError
 from ..defaults import with_defaults
 from ..hopcount import HopCount, parts_of
 from ..paths import count_paths
-from ..relays import proposed_nodes
-from ..simulation import Seed, sample_graph
+from ..simulation.relays import proposed_nodes
+from ..simulation.sampling import Seed, sample_graph
 from .axes import LARGEST, read_axes, set_title
 
 if TYPE_CHECKING:

@@ -7,14 +7,14 @@ import numpy as np
 from ...algebra.scalars import read_integer
 from ...errors import ResourceLimitError
 from ...exact.arguments import MAX_ORDER
+from ..approximations.edgeworth import GAUGED, judged_density
+from ..approximations.expansions import normal_density
 from ..defaults import with_defaults
-from ..edgeworth import GAUGED, judged_density
-from ..expansions import normal_density
 from ..floats import Floats
 from ..hopcount import HopCount, parts_of
 from ..moments import order_in_reach
-from ..sample_statistics import as_floats
-from ..simulation import Seed
+from ..simulation.sample_statistics import as_floats
+from ..simulation.sampling import Seed
 from .axes import LARGEST, read_axes, set_title
 
 if TYPE_CHECKING:

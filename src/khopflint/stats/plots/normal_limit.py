@@ -12,7 +12,7 @@ from ...exact.arguments import MAX_HOPS
 from ...runtime.settings import Runtime
 from ..defaults import with_defaults
 from ..hopcount import HopCount
-from ..simulation import Seed, read_generator
+from ..simulation.sampling import Seed, read_generator
 from .axes import read_axes
 
 if TYPE_CHECKING:

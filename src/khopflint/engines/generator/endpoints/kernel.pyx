@@ -9,7 +9,7 @@ cimport cython
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
-from ....multimodular.field cimport Field, kh_cell, kh_vec, small
+from ....multimodular.field cimport Field, kh_slot, kh_vec, small
 from ....runtime.budget cimport Arena
 from ....runtime.cancellation cimport Monitor
 from ..endpoint_walk cimport EndpointWalk
@@ -26,7 +26,7 @@ cdef class Tables:
     cdef bint cumulant
     cdef list tilings  # the states on the way to each endpoint, and the one state after the last
     cdef void **states  # the same, for use without the GIL
-    # For each endpoint and number of copies taken: the cell here of each cell that follows.
+    # For each endpoint and number of copies taken: the slot here of each slot that follows.
     cdef uint32_t **sources
 
     def __cinit__(self, size_t d, factors, bint cumulant, Monitor monitor not None):
@@ -65,7 +65,7 @@ cdef void link(
             return
         for lens in range(1, here.d + 1):
             moved[lens] = tails[lens] + power
-        sources[after.cell(tails)] = here.cell(moved)
+        sources[after.slot(tails)] = here.slot(moved)
         after.advance(tails)
 
 
@@ -78,7 +78,7 @@ cdef class Walk(EndpointWalk):
     cdef Field field
     cdef kh_vec x
     cdef kh_vec *gaps
-    cdef kh_cell *cells
+    cdef kh_slot *slots
     cdef kh_vec **arrived  # for each endpoint, the mixed moments there
     cdef kh_vec *moments  # by leaf; for a cumulant, its logarithm's scratch follows
     cdef size_t *strides
@@ -88,7 +88,7 @@ cdef class Walk(EndpointWalk):
         cdef size_t level
         self.tables, self.stepper, self.field = tables, stepper, stepper.field
         self.gaps = <kh_vec *>self.arena.take(self.depth, sizeof(kh_vec))
-        self.cells = <kh_cell *>self.arena.take((<Tiling>tables.states[0]).count, sizeof(kh_cell))
+        self.slots = <kh_slot *>self.arena.take((<Tiling>tables.states[0]).count, sizeof(kh_slot))
         self.moments = <kh_vec *>self.arena.take(2 * self.leaves, sizeof(kh_vec))
         self.arrived = <kh_vec **>self.arena.take(self.depth, sizeof(kh_vec *))
         self.strides = <size_t *>self.arena.take(2 * self.depth, sizeof(size_t))
@@ -109,10 +109,10 @@ cdef class Walk(EndpointWalk):
         cdef size_t i, count = (<Tiling>self.tables.states[level]).count
         if level:
             for i in range(count):
-                self.cells[i].value = self._before(level, taken, count, i)
+                self.slots[i].value = self._before(level, taken, count, i)
         else:
-            memset(self.cells, 0, count * sizeof(kh_cell))
-            self.cells[(<Tiling>self.tables.states[0]).zero].value = small(1)
+            memset(self.slots, 0, count * sizeof(kh_slot))
+            self.slots[(<Tiling>self.tables.states[0]).zero].value = small(1)
         return self._carry(
             <Tiling>self.tables.states[level], self.field.times(self.gaps[level], self.x),
             self.arrived[level],
@@ -123,22 +123,22 @@ cdef class Walk(EndpointWalk):
         return 0
 
     cdef inline kh_vec _before(
-        self, size_t level, size_t taken, size_t count, size_t cell
+        self, size_t level, size_t taken, size_t count, size_t slot
     ) noexcept nogil:
-        """What one of this level's `count` cells starts with."""
+        """What one of this level's `count` slots starts with."""
         taken -= self.stages[level - 1].fewest
-        return self.arrived[level - 1][self.tables.sources[level - 1][taken * count + cell]]
+        return self.arrived[level - 1][self.tables.sources[level - 1][taken * count + slot]]
 
     cdef int _carry(self, Tiling states, kh_vec gap, kh_vec *total) except -1 nogil:
-        """total = exp(gap L) cells."""
+        """total = exp(gap L) slots."""
         cdef kh_vec factor = small(1)
         cdef size_t m, i
         for i in range(states.count):
-            total[i] = self.cells[i].value
+            total[i] = self.slots[i].value
         for m in range(0 if self.field.is_zero(gap) else states.top):
             self.monitor.check_cancelled()
             factor = self.field.times(self.field.times(factor, gap), self.field.reciprocal[m + 1])
-            self.stepper.step(states, self.cells, m, total, &factor)
+            self.stepper.step(states, self.slots, m, total, &factor)
         return 0
 
     cdef kh_vec _logarithm(self) noexcept nogil:

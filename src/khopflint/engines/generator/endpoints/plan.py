@@ -99,7 +99,7 @@ def plan(question: Question) -> Plan:
 def _cost(driver: Driver, job: EndpointsJob, n: int) -> Cost:
     d, size = len(job.weights), job.size()
     states = costs.count_states(d, n)
-    tables, workspace, work, branches = 0, costs.cell_bytes(d, n) + 5 * VECTOR * d * n, 0, 1
+    tables, workspace, work, branches = 0, costs.slot_bytes(d, n) + 5 * VECTOR * d * n, 0, 1
     for power, copies in job.factors:
         here = costs.count_states(d, n)
         tables += costs.table_bytes(d, n)

@@ -142,13 +142,13 @@ cdef class Boxes(ThreadTeam):
                 self.field, self.answers + self.rows[order], self.field.factorial
             )
 
-    cdef void work(self, size_t piece, size_t member) noexcept nogil:
+    cdef void work(self, size_t chunk, size_t member) noexcept nogil:
         cdef void **own = self.shapes + 3 * member
         if self.order:
-            self._subtract(piece, <Box>own[0], <Box>own[1], <Box>own[2])
+            self._subtract(chunk, <Box>own[0], <Box>own[1], <Box>own[2])
         else:
             self._draw(
-                self.level[piece // self.parts], piece % self.parts, <Box>own[0], <Box>own[1]
+                self.level[chunk // self.parts], chunk % self.parts, <Box>own[0], <Box>own[1]
             )
 
     cdef void _draw(self, size_t rank, size_t part, Box shape, Box source) noexcept nogil:

@@ -21,7 +21,7 @@ from ....multimodular.speeds import ADDITION, PRODUCT, SCALED_SUM
 from ....runtime.budget import footprint
 from ....runtime.cost import Cost
 from ....runtime.job import Execution
-from ...assembly import PIECE_BYTES, Assembly, term_bytes
+from ...assembly import CHUNK_BYTES, Assembly, term_bytes
 from ...question import Plan, Question
 from ...sizes import RESULT, rebuilding_work
 from .. import costs
@@ -175,7 +175,7 @@ def _cost(driver: Driver, job: OneEndpointJob, values: Sequence[Scalar], lower: 
     numbers = job.degree(n) * sum(map(scalar_bits, values))
     term = term_bytes(len(values), _plain_bits(job, n) + numbers)
     top = terms * term
-    results = 2 * top + 3 * min(largest * term, PIECE_BYTES)
+    results = 2 * top + 3 * min(largest * term, CHUNK_BYTES)
     results += lower * (top * n // (free + 2) + RESULT * n)
     cost = driver.cost(batch._replace(assembly=results, residues=VECTOR * held))
     return cost._replace(work=cost.work + rebuilding_work(held, cost.primes))
@@ -203,7 +203,7 @@ def _three_hops_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
 def _general_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
     d, n, states = len(job.weights), job.n, costs.count_states(len(job.weights), job.n)
     if not any(job.axis_of):
-        tables, workspace = costs.table_bytes(d, n), costs.cell_bytes(d, n)
+        tables, workspace = costs.table_bytes(d, n), costs.slot_bytes(d, n)
         workspace += footprint(VECTOR * d * n * (n + 17) // 2) + footprint(VECTOR * held)
         work = costs.step_work(d, n, max(job.weights) > 1) + _logarithm_work(job)
     else:

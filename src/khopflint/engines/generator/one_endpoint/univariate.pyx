@@ -5,7 +5,7 @@
 and x is the common rate times τ. Only one v_m is held at a time.
 """
 
-from ....multimodular.field cimport Field, kh_cell, kh_vec, small
+from ....multimodular.field cimport Field, kh_slot, kh_vec, small
 from ..step cimport Stepper
 from ..tiles cimport Tiling
 from .logarithm cimport Logarithm, row
@@ -16,13 +16,13 @@ def univariate(bint cumulant, size_t first, Tiling states, weights, primes, size
     cdef size_t d = states.d, n = states.n
     cdef Field field = Field(primes, states.top)
     cdef Stepper stepper = Stepper(team, monitor, field, states, weights)
-    cdef kh_cell *cells = <kh_cell *>field.arena.take(states.count, sizeof(kh_cell))
+    cdef kh_slot *slots = <kh_slot *>field.arena.take(states.count, sizeof(kh_slot))
     cdef kh_vec *moments = <kh_vec *>field.arena.take(row(d, n + 1), sizeof(kh_vec))
     cdef size_t *tails = states.origin(field.arena)
     cdef size_t *targets = <size_t *>field.arena.take(n + 1, sizeof(size_t))
     with stepper, nogil:
         find_targets(states, tails, targets)
-        take_steps(stepper, states, cells, targets, moments)
+        take_steps(stepper, states, slots, targets, moments)
     if not cumulant:
         return field.export(moments + row(d, first), row(d, n + 1) - row(d, first))
     cdef Logarithm logarithm = Logarithm(field, monitor, d, first, n)
@@ -32,24 +32,24 @@ def univariate(bint cumulant, size_t first, Tiling states, weights, primes, size
 
 
 cdef void find_targets(Tiling states, size_t *tails, size_t *targets) noexcept nogil:
-    """The cell of E[Z_d^order], for each order."""
+    """The slot of E[Z_d^order], for each order."""
     cdef size_t order, lens
     for order in range(states.n + 1):
         for lens in range(1, states.d + 1):
             tails[lens] = order
-        targets[order] = states.cell(tails)
+        targets[order] = states.slot(tails)
 
 
 cdef void take_steps(
-    Stepper stepper, Tiling states, kh_cell *cells, const size_t *targets, kh_vec *moments
+    Stepper stepper, Tiling states, kh_slot *slots, const size_t *targets, kh_vec *moments
 ) noexcept nogil:
     cdef size_t d = states.d, m, order
-    cells[targets[0]].value = small(1)
+    slots[targets[0]].value = small(1)
     for m in range(1, states.top + 1):
         if stepper.monitor.cancelled():
             return
-        stepper.step(states, cells, m - 1, NULL, NULL)
+        stepper.step(states, slots, m - 1, NULL, NULL)
         if m >= d:
             for order in range((m + d - 1) // d, states.n + 1):
-                moments[row(d, order) + m - d] = cells[targets[order]].value
+                moments[row(d, order) + m - d] = slots[targets[order]].value
         stepper.monitor.show(1 - (1 - <double>m / states.top) ** 2)  # the states die off

@@ -68,11 +68,11 @@ cdef class Walk(EndpointWalk):
     cdef uint64_t *_key(self, size_t degree, variable) except NULL:
         """That of x^degree times a variable, or times 1 for None."""
         cdef uint64_t *key = <uint64_t *>self.arena.take(self.words, 8)
-        cdef size_t slot, per_word = 64 // self.width
+        cdef size_t position, per_word = 64 // self.width
         key[0] = degree
         if variable is not None:
-            slot = variable + 1
-            key[slot // per_word] += <uint64_t>1 << slot % per_word * self.width
+            position = variable + 1
+            key[position // per_word] += <uint64_t>1 << position % per_word * self.width
         return key
 
     cdef _read_rates(self, rates):
@@ -246,17 +246,17 @@ def add_terms(
     cdef Arena arena = Arena()
     cdef uint64_t *exponents = <uint64_t *>arena.take(total.size + 1, 8)
     cdef const unsigned char *keys = payload
-    cdef size_t term, slot, per_word = 64 // width
+    cdef size_t term, position, per_word = 64 // width
     cdef uint64_t word = 0
     cdef Integers chunk
     for chunk in chunks:
         if at + 8 * words * chunk.count > <size_t>len(payload):
             raise wrong_batch()
         for term in range(chunk.count):
-            for slot in range(total.size + 1):
-                if slot % per_word == 0:
-                    word = read_word(keys + at + slot // per_word * 8)
-                exponents[slot] = word & (<uint64_t>1 << width) - 1
+            for position in range(total.size + 1):
+                if position % per_word == 0:
+                    word = read_word(keys + at + position // per_word * 8)
+                exponents[position] = word & (<uint64_t>1 << width) - 1
                 word >>= width
-            total.push(exponents + 1, chunk.at(term), chunk.width)  # slot 0 was that of x
+            total.push(exponents + 1, chunk.at(term), chunk.width)  # position 0 was that of x
             at += 8 * words

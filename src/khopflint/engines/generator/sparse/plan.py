@@ -8,7 +8,7 @@ from struct import pack, unpack_from
 
 from flint import fmpq_mpoly
 
-from .... import memory
+from ....machine import memory
 from ....multimodular.crt import Residues
 from ....multimodular.driver import Driver
 from ....multimodular.primes import VECTOR

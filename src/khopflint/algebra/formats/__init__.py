@@ -1,0 +1,1 @@
+"""Results as text: their notations, their export to SymPy, and their storage as JSON."""

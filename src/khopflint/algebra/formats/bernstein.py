@@ -1,0 +1,59 @@
+"""A polynomial on an interval a <= t <= b, written in powers of u = t - a and v = b - t.
+
+In powers of t, the terms of a piece far from 0 cancel so heavily that floats keep no digit. The
+same polynomial of degree D is Σ c_j u^(D-j) v^j, where neither u nor v is negative. The moments and
+cumulants of a count are such sums with no negative coefficient, so nothing cancels in them.
+"""
+
+from flint import fmpq, fmpq_poly
+
+from ...errors import InputError, show
+from ..scalars import scalar_bits
+from ..sizes import require_terms
+from .notation import Formula, Interval
+
+FORMS = ("expanded", "bernstein")
+
+
+def is_bernstein(form: object) -> bool:
+    """Read the argument `form`."""
+    if not isinstance(form, str) or form not in FORMS:
+        raise InputError("form", f"{show(form)} is unknown; give one of {', '.join(FORMS)}")
+    return form == "bernstein"
+
+
+def interval_of(formula: Formula) -> Interval | None:
+    """The first variable that the chamber keeps between two different numbers, and those."""
+    for chain in formula.chains:
+        for low, name, high in zip(chain, chain[1:], chain[2:], strict=False):
+            numbers = not isinstance(low, str) and not isinstance(high, str)
+            if isinstance(name, str) and numbers and low != high:
+                return Interval(name, fmpq(low), fmpq(high))
+    return None
+
+
+def in_bernstein_form(formula: Formula) -> Formula:
+    """The formula in powers of u and v; it stays as it is if its chamber has no interval.
+
+    The coefficient of each monomial in the other variables is converted at its own degree.
+    """
+    if (interval := interval_of(formula)) is None:
+        return formula
+    name, low, high = interval
+    place, length = formula.names.index(name), high - low
+    rows: dict[tuple[int, ...], dict[int, fmpq]] = {}
+    for exponents, value in formula.terms:
+        rows.setdefault(exponents[:place] + exponents[place + 1 :], {})[exponents[place]] = value
+    terms = []
+    for others, row in rows.items():
+        degree = max(row)
+        bits = degree * (2 + scalar_bits(low) + scalar_bits(length))
+        require_terms("the Bernstein form", degree + 1, len(others), bits)
+        in_t = fmpq_poly([row.get(e, 0) for e in range(degree + 1)])
+        # With x = u / length, Σ a_j x^j = x^D Σ a_j (1 + v/u)^(D - j).
+        in_x = in_t(fmpq_poly([low, length])).coeffs()
+        in_ratio = fmpq_poly(in_x[::-1])(fmpq_poly([1, 1])) / length**degree
+        for j, value in enumerate(in_ratio.coeffs()):
+            if value:
+                terms.append(((*others[:place], degree - j, *others[place:], j), value))
+    return formula._replace(terms=terms, interval=interval)

@@ -1,0 +1,112 @@
+"""The fold at a numeric distance, for a density that is a polynomial from step to step.
+
+Let q be the common denominator of the rates, t the most terms in one, and W = dn. A diagram has
+at most W nodes, and in each phase the integrals divide by distinct numbers, of which the largest
+add up to at most tW. So q^W (tW)! times a moment is an integer.
+"""
+
+from functools import partial
+from math import factorial, lcm
+from typing import Any, NamedTuple, TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpq_poly
+
+from ...algebra.rings import ring
+from ...multimodular.driver import Driver
+from ...multimodular.primes import VECTOR
+from ...multimodular.speeds import LIMB
+from ...runtime.cancellation import Monitor
+from ...runtime.cost import Cost
+from ...runtime.job import Execution, Kernel
+from ..question import Plan
+from .bounds import scaled_moment_bits
+from .monomials import Fold
+from .phases import Phases
+from .segments import process
+from .sizes import EDGE, TOO_LARGE, Size, Sizes
+from .taylor_series import taylor_series
+
+_BASIS = 100
+"""The nanoseconds to build the CRT's basis, for each pair of primes; see `bench/folding.py`."""
+
+_Numerators: TypeAlias = tuple[tuple[int, ...], ...]
+"""For each phase, those of the rates' coefficients, by degree and then by cell."""
+
+
+class PhasesJob(NamedTuple):
+    """The moments of orders 1 to n, times `scale`."""
+
+    k: int
+    cell: int
+    n: int
+    terms: int
+    denominator: int
+    before: _Numerators
+    after: _Numerators
+
+    def identity(self) -> dict[str, Any]:
+        return self._asdict() | {
+            "kernel": "fold by phases",
+            "denominator": hex(self.denominator),
+            "before": [list(map(hex, phase)) for phase in self.before],
+            "after": [list(map(hex, phase)) for phase in self.after],
+        }
+
+    def batch_bytes(self) -> int:
+        return VECTOR * self.n
+
+    def kernel(self, monitor: Monitor) -> Kernel:
+        fold = Fold(process(self.k, self.cell), self.n, monitor)
+        rates = self.before, self.after, self.terms, self.denominator
+        return partial(taylor_series, fold, *rates, self.scale())
+
+    def scale(self) -> int:
+        """What makes the moments integers."""
+        top = (self.k - 1) * self.n
+        return int(self.denominator**top * factorial(self.terms * top))
+
+
+def plan_moments(phases: Phases, n: int, sizes: Sizes) -> Plan:
+    """The moments of orders 1 to n, as constants."""
+    rates = phases.rates
+    terms = max(1, *map(len, rates))
+    denominator = lcm(*(int(rate.denom()) for rate in rates))
+
+    def numerators(phase: list[fmpq_poly]) -> tuple[int, ...]:
+        return tuple(int((rate[i] * denominator).p) for i in range(terms) for rate in phase)
+
+    before, after = (tuple(map(numerators, side)) for side in phases)
+    job = PhasesJob(sizes.k, sizes.cell, n, terms, denominator, before, after)
+    mass = sum((rate.integral()(1) for rate in rates), fmpq(0))
+    bits = scaled_moment_bits((job.k - 1) * n, terms, denominator, mass)
+    driver = Driver(job, bits, denominator)
+
+    def run(how: Execution) -> list[fmpq_mpoly]:
+        integers, scale = driver.run(how).integers(0, n, bits), job.scale()
+        return [ring(0).constant(fmpq(x, scale)) for x in integers]
+
+    if (size := sizes.at(n)) is None:
+        return Plan("folding", TOO_LARGE, run)
+    cost = driver.cost(_batch_cost(job, size)._replace(assembly=n * bits // 2))
+    crt = cost.primes**2 * (_BASIS + n * LIMB // 1000)
+    work = cost.work + crt + EDGE * size.edges
+    return Plan("folding", cost._replace(work=work), run, driver)
+
+
+def _batch_cost(job: PhasesJob, size: Size) -> Cost:
+    """A monomial of weight w is in t (w + 1) steps of every phase."""
+    sides = (size.before, job.before, job.cell + 1), (size.after, job.after, job.cell)
+    work = sum(
+        len(phases) * job.terms * (side.weight + 1) * side.step_work(cells, job.terms)
+        for side, phases, cells in sides
+    )
+    counts = size.before.monomials, size.after.monomials
+    vectors = [*counts, *[max(counts)] * (job.terms + 2)]
+    return Cost(
+        work=int(work),
+        assembly=0,
+        states=size.monomials,
+        residues=job.batch_bytes(),
+        tables=size.table_bytes,
+        workspace=size.workspace(*vectors, 5 * job.terms * job.k * job.n),
+    )

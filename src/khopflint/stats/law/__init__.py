@@ -1,0 +1,1 @@
+"""The true law of the count, where it is in reach."""

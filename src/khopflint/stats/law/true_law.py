@@ -1,0 +1,79 @@
+"""The true law: where it is in reach, and by which method."""
+
+import numpy as np
+from flint import fmpq
+
+from ...algebra.scalars import nearest
+from ...errors import InputError, ResourceLimitError
+from ...exact.line import Line
+from ...machine import memory
+from ...runtime.progress import reporting
+from ...runtime.settings import Runtime
+from ..route.connection import connection
+from .chain import DROPPED, chain_law
+from .distributions import Law, Subsets, Table, WideLaw
+from .node_counts import node_cumulants, node_row
+
+REACH = {3: fmpq(250), 4: fmpq(8), 5: fmpq(1), 6: fmpq(7, 20), 7: fmpq(1, 5)}
+"""By k: the largest mean number of nodes in a lens. bench/road.py times these."""
+
+_REACH_BEYOND = fmpq(3, 20)
+_TABULATED = 10**8  # the largest variance of a number of nodes that gets a table
+
+
+def true_law(line: Line, runtime: Runtime, quick: bool = False) -> Law:
+    """The law, in several seconds at most, or in about one if `quick`.
+
+    Out of that reach the refusal comes at once. It gives its reason, and no advice.
+    """
+    if line.certain is not None:
+        return Table(line.certain, np.ones(1))
+    with memory.capped(runtime.max_memory):
+        if line.one_window:
+            return _in_one_window(line)
+        try:
+            masses = _masses_in_reach(line, quick)
+        except (InputError, ResourceLimitError):
+            if (law := _nearly_zero(line)) is None:
+                raise
+            return law
+        if line.k not in REACH and (law := _nearly_zero(line)):
+            return law
+        with reporting(runtime.progress, "the law") as report:
+            return Table(0, *chain_law(masses, runtime.max_memory, report))
+
+
+def _in_one_window(line: Line) -> Law:
+    """Any k - 1 of the N nodes in range of both ends make a route, so the count is C(N, k - 1)."""
+    mean, nodes = line.window_mass, line.nodes.count if line.nodes else None
+    cumulants = node_cumulants(mean, nodes, 6)
+    wide = cumulants[2] > _TABULATED
+    law = WideLaw(cumulants) if wide else Table(*node_row(mean, nodes), relative=True)
+    return law if line.k == 2 else Subsets(law, line.k - 1)
+
+
+def _masses_in_reach(line: Line, quick: bool) -> list[float]:
+    if line.nodes:
+        raise InputError("nodes", "the true law needs a density, and not a fixed number of nodes")
+    if not line.disjoint:
+        raise InputError("distance", "the true law needs a distance of k - 1 radii or more")
+    if (masses := line.lens_masses) is None:
+        raise InputError("density", "the true law needs a constant rate in each lens")
+    fullest, reach = max(masses), REACH.get(line.k, _REACH_BEYOND)
+    if fullest > reach / (1 + quick):
+        verdict = "in reach" if fullest > reach else "quick"
+        limit = reach if fullest > reach else reach / 2
+        raise ResourceLimitError(
+            f"the true law at k = {line.k} is {verdict} up to density * tau = {nearest(limit):g},"
+            f" and here that is {nearest(fullest):.4g}"
+        )
+    return [max(nearest(mass), 1e-300) for mass in masses]
+
+
+def _nearly_zero(line: Line) -> Table | None:
+    """The law, if a route is so rare that all else may be dropped."""
+    try:
+        route = float(connection(line).route)
+    except (InputError, ResourceLimitError):
+        return None
+    return Table(0, np.array([1 - route]), route) if route < DROPPED else None

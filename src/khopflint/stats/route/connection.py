@@ -1,0 +1,67 @@
+"""The probability that a route exists, and that none does: which formula applies."""
+
+from contextlib import suppress
+from decimal import Decimal
+from typing import NamedTuple
+
+from scipy.special import gammainc, gammaincc
+
+from ...algebra.scalars import nearest
+from ...errors import InputError, ResourceLimitError
+from ...exact.line import Line
+from ..floats import TINY
+from .birth import walk_through_lenses
+from .least_hops import UNDERFLOW, at_density, at_nodes, complement, route_terms
+
+
+class Connection(NamedTuple):
+    """Two probabilities that add up to 1. Each has a small relative error, or is `UNDERFLOW`."""
+
+    route: Decimal
+    outage: Decimal
+
+
+def connection(line: Line, at_most: bool = False) -> Connection:
+    """Of a route of exactly k hops, or of k or fewer. A refusal gives its reason, and no advice."""
+    if at_most and line.distance <= line.radius:
+        return Connection(Decimal(1), Decimal(0))
+    # Too few nodes for k hops may be enough for fewer. With a density, a hop can always be split.
+    if line.certain is not None and not (at_most and line.nodes and line.tau > 0):
+        return Connection(Decimal(line.certain > 0), Decimal(line.certain == 0))
+    floats = _from_floats(line)
+    if floats is None:
+        return _from_closed_form(line, at_most)
+    if min(floats) < TINY:
+        with suppress(InputError, ResourceLimitError):
+            return _from_closed_form(line, at_most)
+    return Connection(*(Decimal.from_float(x) if x >= TINY else UNDERFLOW for x in floats))
+
+
+def _from_floats(line: Line) -> tuple[float, float] | None:
+    """Where no route has fewer than k hops, or any k - 1 nodes of one window make a route."""
+    masses = line.lens_masses
+    if line.nodes:
+        return None
+    if masses is not None and len(set(masses)) == 1:
+        mass = masses[0]
+    elif line.one_window:
+        mass = line.window_mass
+    else:
+        return walk_through_lenses(line) if line.disjoint else None
+    return float(gammainc(line.k - 1, nearest(mass))), float(gammaincc(line.k - 1, nearest(mass)))
+
+
+def _from_closed_form(line: Line, at_most: bool) -> Connection:
+    density, nodes = line.uniform, line.nodes
+    if density is None:
+        raise InputError(
+            "density",
+            "the probability of a route has no formula where the density varies and the distance"
+            " is below k - 1 radii",
+        )
+    rate = None if nodes else density * line.radius
+    route = route_terms(line.k, line.distance / line.radius, at_most, rate)
+    both = route, complement(route)
+    if nodes:
+        return Connection(*(at_nodes(x, nodes.count, nodes.length / line.radius) for x in both))
+    return Connection(*(at_density(x, density * line.radius) for x in both))

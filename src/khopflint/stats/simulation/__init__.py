@@ -1,0 +1,1 @@
+"""Random graphs, and what can be estimated from their counts."""

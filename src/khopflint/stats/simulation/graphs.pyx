@@ -1,0 +1,199 @@
+# cython: boundscheck=False, wraparound=False
+"""Random graphs along the line, and their path counts. Lengths are in radii.
+
+Nothing here knows of lenses: nodes fall everywhere, and every forward hop in range is counted.
+"""
+
+cimport cython
+from libc.math cimport exp, expm1
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+
+from ...runtime.cancellation cimport Monitor
+
+import numpy as np
+
+cdef enum:
+    DRAWS = 4096
+
+
+@cython.final
+cdef class Graphs:
+    """A stream of graphs with these `relays.Relays`; about `mean` nodes are proposed for each."""
+
+    cdef Monitor monitor
+    cdef object generator, buffer
+    cdef double length, nodes, extent
+    cdef bint stepped
+    cdef const double[::1] edges, rates, shape
+    cdef double[::1] draws, x
+    cdef Py_ssize_t[::1] first
+    cdef uint64_t[:, ::1] sums
+    cdef Py_ssize_t used, size, k
+
+    def __cinit__(self, Py_ssize_t k, relays, double mean, Monitor monitor not None):
+        self.edges, self.rates, self.shape, self.stepped, self.nodes, self.extent = relays
+        self.k, self.length = k, self.edges[self.edges.shape[0] - 1]
+        self.monitor = monitor
+        self.draws = self.buffer = np.empty(DRAWS)
+        self.x = np.empty(0)
+        self._reserve(int(mean + 4 * mean**0.5) + 16)
+
+    def seed(self, generator):
+        """Draw from this NumPy generator from now on."""
+        self.generator, self.used = generator, DRAWS
+
+    def positions(self):
+        """The nodes of the latest graph."""
+        return np.array(self.x[: self.size])
+
+    def fill(self, const double[::1] ends, int64_t[:, ::1] counts, Py_ssize_t row):
+        """From `row` on, count the paths to each end in a new graph for each row.
+
+        Returns the number of rows, or the first row whose graph has too many paths for 63 bits.
+        """
+        with nogil:
+            while row < counts.shape[0] and not self.monitor.cancelled():
+                self.size = 0
+                if self.rates.shape[0]:
+                    self._draw_poisson()
+                else:
+                    self._draw_fixed()
+                if not self._count(ends, &counts[row, 0]):
+                    break
+                row += 1
+        return row
+
+    def count_large(self, const double[::1] ends):
+        """The counts in the latest graph, of any size: `_count` on numbers of 32-bit limbs."""
+        cdef Py_ssize_t i, size = self.size, near = below(&self.x[0], size, 1)
+        cdef Py_ssize_t limbs = (self.k - 1) * int(size).bit_length() // 32 + 1  # size^(k-1) fits
+        table = np.zeros((2, size + 1, limbs), np.uint32)
+        cdef uint32_t[:, :, ::1] sums = table
+        cdef Py_ssize_t hop, limb, now = 0
+        cdef int64_t carry
+        with nogil:
+            for i in range(size + 1):
+                sums[0, i, 0] = <uint32_t>min(i, near)
+                if limbs > 1:
+                    sums[0, i, 1] = <uint64_t>min(i, near) >> 32
+            for hop in range(1, self.k - 1):
+                now = hop % 2
+                for i in range(size):
+                    if self.monitor.cancelled():
+                        break
+                    carry = 0
+                    for limb in range(limbs):
+                        carry += <int64_t>sums[now, i, limb] + sums[1 - now, i, limb]
+                        carry -= sums[1 - now, self.first[i], limb]
+                        sums[now, i + 1, limb] = <uint32_t>carry
+                        carry = (carry - <uint32_t>carry) // 0x100000000LL
+
+        counts = []
+        for i in range(ends.shape[0]):
+            rows = [below(&self.x[0], size, ends[i] - 1), below(&self.x[0], size, ends[i])]
+            low, high = table[now, rows].astype("<u4")
+            counts.append(int.from_bytes(high, "little") - int.from_bytes(low, "little"))
+        return counts
+
+    cdef int _reserve(self, Py_ssize_t capacity) except -1:
+        grown = np.empty(capacity)
+        grown[: self.x.shape[0]] = self.x
+        self.x, self.first = grown, np.empty(capacity, np.intp)
+        self.sums = np.empty((2, capacity + 1), np.uint64)
+        return 0
+
+    cdef inline double _exponential(self) except -1 nogil:
+        if self.used == DRAWS:
+            with gil:
+                self.generator.standard_exponential(out=self.buffer)
+            self.used = 0
+        self.used += 1
+        return self.draws[self.used - 1]
+
+    cdef inline double _chance(self, double x) noexcept nogil:
+        cdef Py_ssize_t i, last = self.shape.shape[0] - 1
+        cdef double y, total = 0, before = 0
+        if self.stepped:
+            return self.shape[<Py_ssize_t>x if x < last else last]
+        y = 2 * x / self.length - 1
+        for i in range(last, 0, -1):  # Clenshaw's recurrence
+            total, before = 2 * y * total - before + self.shape[i], total
+        return y * total - before + self.shape[0]
+
+    cdef inline int _add(self, double x) except -1 nogil:
+        if self.size == self.x.shape[0]:
+            with gil:
+                self._reserve(self.size + self.size // 4 + 1)
+        self.x[self.size] = x
+        self.size += 1
+        return 0
+
+    cdef int _draw_poisson(self) except -1 nogil:
+        """The mass between two nodes is exponential; `left` carries the rest over an edge."""
+        cdef double x, gap, start = 0, left = self._exponential()
+        cdef Py_ssize_t i
+        for i in range(self.rates.shape[0]):
+            gap = 1 / self.rates[i]
+            x = start + left * gap
+            while x < self.edges[i]:
+                if self.monitor.cancelled():
+                    return 0
+                if not self.shape.shape[0] or exp(-self._exponential()) < self._chance(x):
+                    self._add(x)
+                x += self._exponential() * gap
+            start = self.edges[i]
+            left = (x - start) * self.rates[i]
+        return 0
+
+    cdef int _draw_fixed(self) except -1 nogil:
+        """Uniform nodes in order, from Rényi's representation of exponential order statistics."""
+        cdef double x, total = 0
+        while self.size < self.nodes and not self.monitor.cancelled():
+            total += self._exponential() / (self.nodes - self.size)
+            x = -self.extent * expm1(-total)
+            if not x < self.length:
+                break
+            self._add(x)
+        return 0
+
+    cdef bint _count(self, const double[::1] ends, int64_t *counts) noexcept nogil:
+        """sums[i] adds up the paths of so many hops that end before node i.
+
+        While the sums stay below 2^63, one more term, itself a difference of two, cannot wrap.
+        """
+        cdef const double *x = &self.x[0]
+        cdef Py_ssize_t *first = &self.first[0]
+        cdef uint64_t *sums = &self.sums[0, 0]
+        cdef uint64_t *after = &self.sums[1, 0]
+        cdef Py_ssize_t size = self.size, i = 0, j = 0, near = below(x, size, 1)
+        cdef uint64_t total, seen = 0
+        cdef bint behind
+        while i < size:  # a merge without branches, which chance would defeat
+            behind = x[j] < x[i] - 1
+            first[i] = j
+            j += behind
+            i += not behind
+        for i in range(size + 1):
+            sums[i] = min(i, near)
+        for _ in range(self.k - 2):
+            if self.monitor.cancelled():
+                break
+            after[0] = total = 0
+            for i in range(size):
+                total += sums[i] - sums[first[i]]
+                after[i + 1] = total
+                seen |= total
+            sums, after = after, sums
+        for i in range(ends.shape[0]):
+            counts[i] = sums[below(x, size, ends[i])] - sums[below(x, size, ends[i] - 1)]
+        return not seen >> 63
+
+
+cdef inline Py_ssize_t below(const double *x, Py_ssize_t size, double limit) noexcept nogil:
+    """How many of the increasing x are less than `limit`."""
+    cdef Py_ssize_t low = 0, half
+    while size > 1:
+        half = size // 2
+        low += half * (x[low + half - 1] < limit)
+        size -= half
+    return low + (size == 1 and x[low] < limit)

@@ -1,0 +1,153 @@
+"""Samples of the count: seeds, blocks and threads around the compiled graphs."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from functools import partial
+from math import prod
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from ...algebra.scalars import nearest, read_integer
+from ...algebra.sequences import is_sequence, read_sequence
+from ...errors import InputError, ResourceLimitError, show
+from ...exact.line import Line
+from ...machine import memory
+from ...runtime.cancellation import Monitor
+from ...runtime.cost import Cost, share_out
+from ...runtime.progress import reporting
+from ...runtime.settings import Runtime
+from ...runtime.threads import run_threads
+from ..floats import Floats
+from .graphs import Graphs
+from .relays import proposed_nodes, relays_up_to
+
+Seed: TypeAlias = (
+    int
+    | np.random.Generator
+    | np.random.RandomState
+    | np.random.SeedSequence
+    | np.integer[Any]
+    | None
+)
+
+# Each block of about this many nodes has its own random stream, whichever thread draws it.
+_BLOCK_NODES = 1 << 17
+_NODE_BYTES = 48
+_ROW_BYTES, _INTEGER_BYTES = 200, 48  # of Python's objects for counts past 63 bits, beside the bits
+_MAX_AXES = 30
+_ADVICE = "ask for a lower size or density"
+
+
+def read_generator(random_state: Any) -> np.random.Generator:
+    """A generator as SciPy takes it, except that None leaves NumPy's global state alone."""
+    if isinstance(random_state, np.random.RandomState):
+        return np.random.default_rng(random_state.randint(2**31, size=5))
+    if not isinstance(random_state, (np.random.Generator, np.random.SeedSequence, type(None))):
+        try:
+            random_state = read_integer(random_state, "random_state", 0)
+        except InputError:
+            raise InputError(
+                "random_state",
+                f"{show(random_state)} is not a seed; give a whole number that is 0 or more,"
+                " or a NumPy generator",
+            ) from None
+    return np.random.default_rng(random_state)
+
+
+def read_shape(size: object) -> tuple[int, ...]:
+    """The `size` of a sample: None for one value, a number, or a shape."""
+    if size is None:
+        return ()
+    sizes = read_sequence(size, "size", _MAX_AXES) if is_sequence(size) else [size]
+    return tuple(read_integer(x, "size", 0, 2**60) for x in sizes)
+
+
+def graph_work(line: Line) -> int:
+    """About the nanoseconds that one graph takes."""
+    nodes = proposed_nodes(line, _reachable(line))
+    # A count is about the nodes of one radius to the power k - 1, and past 63 bits needs limbs.
+    crowd = nodes // max(int((line.distance / line.radius).floor()), 1)
+    limbs = _count_bits(line, nodes) // 32 if (line.k - 1) * crowd.bit_length() > 63 else 0
+    return (nodes + 4) * (12 + line.k * (1 + 2 * limbs)) + 4 * len(line.spans)
+
+
+def sample_counts(
+    line: Line, ends: Sequence[fmpq], shape: tuple[int, ...], random_state: Seed, runtime: Runtime
+) -> NDArray[Any]:
+    """The counts to each of `ends`, along the last axis; none of those is beyond the line's."""
+    size, entropy = prod(shape), read_generator(random_state).integers(2**32, size=4).tolist()
+    nodes = proposed_nodes(line, _reachable(line)) * (line.k > 1)
+    block = _BLOCK_NODES // (nodes + 4) + 1
+    blocks = -(-size // block)
+    work, bits = size * graph_work(line), _count_bits(line, nodes)
+    graph = nodes * (_NODE_BYTES + (bits > 63) * (bits // 4 + 8)) + (1 << 17)
+    cost = Cost(work, 0, batches=blocks, residues=8 * size * len(ends), workspace=graph)
+    share = share_out(cost, Runtime(runtime.threads, max_memory=runtime.max_memory))
+    if (limit := share.exceeded()) is not None:
+        raise ResourceLimitError(
+            f"these samples need about {memory.size_text(share.bytes)} of memory, and the limit is"
+            f" {memory.size_text(limit)}; {_ADVICE}"
+        )
+    counts = np.zeros((size, len(ends)), np.int64)
+    large: dict[int, list[int]] = {}
+    limits = np.array([nearest(min(end / line.radius, fmpq(line.k + 2))) for end in ends])
+
+    row_bytes = _ROW_BYTES + len(ends) * (_INTEGER_BYTES + bits // 7)
+
+    def draw(first: int, monitor: Monitor) -> None:
+        graphs = Graphs(line.k, relays, nodes, monitor)
+        for index in range(first, blocks, share.running):
+            graphs.seed(np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[index])))
+            rows, row = counts[index * block : (index + 1) * block], 0
+            while (row := graphs.fill(limits, rows, row)) < len(rows) and not monitor.is_cancelled:
+                memory.require(row_bytes, "these samples", _ADVICE)
+                large[index * block + row] = graphs.count_large(limits)
+                row += 1
+            if monitor.is_cancelled:
+                return
+            monitor.done = (index + 1) / blocks
+
+    with memory.capped(runtime.max_memory, lambda: share.bytes + len(large) * row_bytes):
+        if line.k == 1:
+            counts[:] = [end <= line.radius for end in ends]
+        elif nodes and size and len(ends):
+            relays = relays_up_to(line, _reachable(line))
+            tasks = [partial(draw, first) for first in range(share.running)]
+            with reporting(runtime.progress, "simulating") as report:
+                threads = min(share.threads, share.running)
+                with closing(run_threads(tasks, threads, lambda x: report(x / len(tasks)))) as done:
+                    list(done)
+        return _merged(counts, large).reshape(*shape, len(ends))
+
+
+def sample_graph(line: Line, random_state: Seed) -> Floats:
+    """The positions of the nodes of one graph, in radii."""
+    if not (nodes := proposed_nodes(line, line.distance)):
+        return np.empty(0)
+    graphs = Graphs(line.k, relays_up_to(line, line.distance), nodes, Monitor())
+    graphs.seed(read_generator(random_state))
+    graphs.fill(np.zeros(1), np.zeros((1, 1), np.int64), 0)
+    return graphs.positions()
+
+
+def _reachable(line: Line) -> fmpq:
+    """No path has a node beyond this."""
+    return min(line.distance, line.k * line.radius)
+
+
+def _count_bits(line: Line, nodes: int) -> int:
+    """Of a count in a graph with up to twice that many nodes."""
+    return (line.k - 1) * (nodes.bit_length() + 1)
+
+
+def _merged(counts: NDArray[Any], large: dict[int, list[int]]) -> NDArray[Any]:
+    """`counts` with those rows put in, as Python's integers if one of them needs that."""
+    if any(max(row) >> 63 for row in large.values()):
+        memory.require(counts.size * _INTEGER_BYTES, "these samples", _ADVICE)
+        counts = counts.astype(object)
+    for row, values in large.items():
+        counts[row] = values
+    return counts
