@@ -13,16 +13,14 @@ from timing import heading, row, seconds_text, timed
 
 import khopflint as kf
 from khopflint.engines.folding.monomials import Fold
-from khopflint.engines.folding.pieces import Request
+from khopflint.engines.folding.question import DistanceQuestion
 from khopflint.engines.folding.segments import process
 from khopflint.engines.folding.two_paths import plan_two_paths
-from khopflint.exact.piecewise import piecewise_estimate
 from khopflint.exact.solving import carry_out
 from khopflint.machine.memory import size_text
 from khopflint.multimodular.crt import Residues
 from khopflint.multimodular.primes import choose_batches
 from khopflint.runtime.cancellation import Monitor
-from khopflint.runtime.cost import share_out
 
 MEMORY = 4 * 10**9
 ONE_CORE = kf.Runtime(threads=1, max_memory=MEMORY)
@@ -41,7 +39,7 @@ def speed():
 def large():
     heading("All pieces, one thread", "Monomials", "Time", "Estimate", "Memory added", "Estimate")
     for k, n in [(3, 50), (4, 16), (5, 8), (6, 5), (8, 3), (20, 2), (30, 2)]:
-        job = piecewise_estimate("cumulant", k, n, runtime=ONE_CORE)
+        job = kf.estimate(k, n, quantity="piecewise_cumulant", runtime=ONE_CORE)
         use = isolated(kf.piecewise_cumulant, k, n, runtime=ONE_CORE)
         times = seconds_text(use.seconds), seconds_text(job.work / 1e9)
         sizes = size_text(use.added), size_text(job.bytes)
@@ -52,19 +50,17 @@ def variance():
     """One piece of the variance, with the series in z cut at its cell and with the whole."""
     heading("Variance, one thread: k, cell", "Cut", "Whole", "Ratio")
     for k, cell in [(20, 2), (20, 7), (30, 2), (30, 6), (30, 9)]:
-        request = Request(True, k, 2, 2, "t", fmpq(1), "lam")
-        plans = (plan_two_paths(request, range(cell, cell + 1), cut) for cut in (True, False))
-        (cut, result), (whole, expected) = (
-            timed(carry_out, plan, share_out(plan.cost, ONE_CORE), ONE_CORE) for plan in plans
-        )
+        question = DistanceQuestion(True, k, 2, False, "t", fmpq(1), range(cell, cell + 1), "lam")
+        plans = (plan_two_paths(question, cut) for cut in (True, False))
+        (cut, result), (whole, expected) = (timed(carry_out, plan, ONE_CORE) for plan in plans)
         assert result == expected
         row(f"{k}, {cell}", seconds_text(cut), seconds_text(whole), f"{whole / cut:.2g}")
 
 
 def highest_order(k, seconds):
     for n in count(1):
-        job = piecewise_estimate("cumulant", k, n, runtime=ONE_CORE)
-        if not job.fits or job.work > seconds * 1e9:
+        job = kf.estimate(k, n, quantity="piecewise_cumulant", runtime=ONE_CORE)
+        if not job.fits or job.bytes > job.limit or job.work > seconds * 1e9:
             return n - 1
 
 
@@ -89,10 +85,13 @@ def constants():
     heading("What passes through Python", "Time")
     seconds, result = timed(kf.piecewise_moment, 2, 100, between=(1, 2))
     each = seconds / len(result.pieces[0].terms())
-    row("a term of a piece (`pieces.TERM`)", seconds_text(each))
+    row("a term of a piece (`question.TERM`)", seconds_text(each))
     batches = choose_batches(250)
     seconds, _ = timed(lambda: Residues(batches, [bytes(32)] * 250).rebuild(0, 1, 52 * 999))
-    row("the CRT's basis, for each pair of primes (`varying._BASIS`)", f"{seconds * 1e3:.0f} ns")
+    row(
+        "the CRT's basis, for each pair of primes (`fold_by_phases._BASIS`)",
+        f"{seconds * 1e3:.0f} ns",
+    )
 
 
 if __name__ == "__main__":

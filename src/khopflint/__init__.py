@@ -20,7 +20,12 @@ from .exact.closed_forms import asymptotic_variance, chaos_kernel, mean, varianc
 from .exact.density import Density
 from .exact.estimates import Estimate, estimate
 from .exact.integrals import box_integral, partition_sum
-from .exact.piecewise import piecewise_cumulant, piecewise_moment
+from .exact.piecewise import (
+    piecewise_cumulant,
+    piecewise_cumulants,
+    piecewise_moment,
+    piecewise_moments,
+)
 from .exact.quantities import (
     central_moment,
     cumulant,
@@ -72,7 +77,9 @@ __all__ = [
     "moments_from_cumulants",
     "partition_sum",
     "piecewise_cumulant",
+    "piecewise_cumulants",
     "piecewise_moment",
+    "piecewise_moments",
     "plot_against_distance",
     "plot_against_tau",
     "plot_graph",

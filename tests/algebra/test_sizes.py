@@ -92,7 +92,7 @@ try:
 except kf.ResourceLimitError as error:
     print(error)
 """)
-    assert output.startswith("this sum would need")
+    assert output.startswith("not enough memory for this sum")
 
 
 def test_a_conversion_checks_each_product():

@@ -63,7 +63,7 @@ def test_output(command, line, output):
         ("-o new/", 2, "--output: 'new/' names a folder"),
         ("-o .", 2, "--output: cannot write"),
         ("-k 30 -n 30", 1, "--max-memory"),
-        ("-n 64 --max-memory 2MiB", 1, "the limit is 2.1 MB"),
+        ("-n 64 --max-memory 2MiB", 1, "2.1 MB is available"),
     ],
 )
 def test_errors(command, options, status, words):

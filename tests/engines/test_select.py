@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 import khopflint as kf
 from khopflint.engines.question import Question
 from khopflint.engines.select import select
-from khopflint.engines.sizes import fewest_terms, most_terms
+from khopflint.engines.sizes import fewest_terms, most_answer_terms
 from khopflint.exact.arguments import factors_of, read_endpoints, read_model
 from khopflint.runtime.budget import Budget
-from khopflint.runtime.cost import Cost
+from khopflint.runtime.cost import Cost, share_out
 from khopflint.runtime.job import Execution
 from khopflint.runtime.progress import ignore
 
@@ -37,6 +37,7 @@ def jobs(draw):
 @example((2, NAMES[:9], [1] * 9, 1), False, "partitions")
 @example((3, NAMES[:6], [1] * 6, "a"), True, "partitions")
 @example((4, NAMES[:5], [1] * 5, "a"), False, "generator")
+@example((2, ["t", F(2, 3)], [2, 2], "a"), False, "generator")
 @example((3, ["t"], [9], D(["a", "b", "c"])), False, "generator")
 def test_the_bounds_on_terms_and_on_memory_hold(job, cumulant, method):
     k, taus, powers, lam = job
@@ -45,11 +46,10 @@ def test_the_bounds_on_terms_and_on_memory_hold(job, cumulant, method):
     if not cumulant:
         factors = tuple(f._replace(power=1, copies=f.power * f.copies) for f in factors)
     question, runtime = Question(cumulant, model.rates, factors, model.variables), kf.Runtime(1)
-    plan, share = select(question, method, runtime)
+    plan = select(question, runtime, method)
     with Budget() as budget:
-        [answer] = plan.run(Execution(share, runtime, ignore))
-    named = sum(isinstance(tau, str) for tau in taus)
-    assert fewest_terms(question) <= len(answer) <= most_terms(model.rates, sum(powers), named)
+        [answer] = plan.run(Execution(share_out(plan.cost, runtime), runtime, ignore))
+    assert fewest_terms(question) <= len(answer) <= most_answer_terms(question)
     if plan.cost.at_least is not None:
         allowance = 2 * Cost(0, 0).peak(0)  # a dense part's, for small arrays
         assert plan.cost.at_least - allowance <= budget.peak <= plan.cost.peak(1)

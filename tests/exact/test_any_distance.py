@@ -1,5 +1,6 @@
 """Moments at one distance, for every kind of density."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement, pairwise, product
 from math import comb, factorial, prod
@@ -9,10 +10,14 @@ import pytest
 from flint import fmpq, fmpq_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from lines import line_of_parts
 from processes import Inline
 
 import khopflint as kf
-from khopflint.exact.any_distance import Nodes, Way, highest_order, values
+from khopflint.engines.select import select
+from khopflint.exact.any_distance import exact_values, order_in_reach
+from khopflint.exact.line import Line, Nodes
+from khopflint.exact.solving import carry_out
 
 
 def exact(*texts):
@@ -24,8 +29,18 @@ def profile(*parts):
     return tuple((fmpq(start), fmpq_poly(exact(*poly))) for start, *poly in parts)
 
 
-def way(k, distance, relays, radius=1):
-    return Way(k, fmpq(distance), fmpq(radius), relays)
+def road(k, distance, relays, radius=1):
+    if isinstance(relays, Nodes):
+        return Line(k, fmpq(distance), fmpq(radius), None, relays)
+    return line_of_parts(k, fmpq(distance), relays, fmpq(radius))
+
+
+def values(cumulant, line, n, runtime=None):
+    return exact_values(cumulant, line, n, runtime or kf.Runtime())
+
+
+def highest_order(line, n, seconds):
+    return order_in_reach(False, line, n, seconds, kf.Runtime())
 
 
 @pytest.mark.parametrize(
@@ -33,18 +48,18 @@ def way(k, distance, relays, radius=1):
     [
         (
             True,
-            way(4, "5/2", profile((0, 3))),
+            road(4, "5/2", profile((0, 3))),
             [0, "207/16", "62577/160", "1000303623/35840", "72846722421/20480"],
         ),
-        (True, way(5, "27/10", profile((0, 3))), ["898663223403/100000000"]),
-        (True, way(10, "15/2", profile((0, 5))), ["161185665341282669921875/41551392669696"]),
+        (True, road(5, "27/10", profile((0, 3))), ["898663223403/100000000"]),
+        (True, road(10, "15/2", profile((0, 5))), ["161185665341282669921875/41551392669696"]),
         (
             False,
-            way(4, "5/2", profile((0, 2), ("3/4", 5), ("8/5", 1))),
+            road(4, "5/2", profile((0, 2), ("3/4", 5), ("8/5", 1))),
             [1, "47891/4800", "223968378487/576000000"],
         ),
-        (False, way(4, "5/2", Nodes(12, fmpq(4))), [1, "1265/128", "3519571/16384"]),
-        (True, way(3, "12/5", profile((0, 0, 6))), [0, "10449/1250", "1824201/31250"]),
+        (False, road(4, "5/2", Nodes(12, fmpq(4))), [1, "1265/128", "3519571/16384"]),
+        (True, road(3, "12/5", profile((0, 0, 6))), [0, "10449/1250", "1824201/31250"]),
     ],
 )
 def test_known_values(cumulant, asked, expected):
@@ -83,7 +98,7 @@ def integral(k, distance, steps, nodes, n):
 def test_a_fixed_number_of_nodes_by_brute_force(k, distance, nodes):
     t = Fraction(distance)
     expected = integral(k, t, [(0, 1 / t)], nodes, 3) * factorial(nodes)
-    assert values(False, way(k, distance, Nodes(nodes, fmpq(distance))), 3)[3] == fmpq(
+    assert values(False, road(k, distance, Nodes(nodes, fmpq(distance))), 3)[3] == fmpq(
         str(expected)
     )
 
@@ -98,13 +113,13 @@ def test_steps_by_brute_force(distance):
         for nodes in range(2, 5)
     )
     density = profile(*((str(start), rate) for start, rate in steps))
-    assert values(False, way(3, distance, density), 2)[2] == fmpq(str(expected))
+    assert values(False, road(3, distance, density), 2)[2] == fmpq(str(expected))
 
 
 @pytest.mark.parametrize("k", [2, 3, 5, 12])
 def test_below_one_radius_any_nodes_make_a_path(k):
     for distance in ("2/3", 1):
-        found = values(False, way(k, distance, Nodes(15, fmpq(distance))), 4)
+        found = values(False, road(k, distance, Nodes(15, fmpq(distance))), 4)
         assert found == [comb(15, k - 1) ** j for j in range(5)]
 
 
@@ -123,28 +138,30 @@ def test_reversing_the_density_changes_nothing(k, place, polys, radius):
         (distance - end, fmpq_poly(poly)(fmpq_poly([distance, -1])))
         for end, poly in zip(edges[:0:-1], polys[::-1], strict=True)
     )
-    assert values(True, way(k, distance, forth, radius), 3) == values(
-        True, way(k, distance, back, radius), 3
+    assert values(True, road(k, distance, forth, radius), 3) == values(
+        True, road(k, distance, back, radius), 3
     )
 
 
-def test_a_step_that_changes_nothing_sends_the_last_interval_through_the_fold():
-    whole, parted = profile((0, 1, 2)), profile((0, 1, 2), ("7/4", 1, 2))
-    assert values(True, way(4, "10/3", parted), 4) == values(True, way(4, "10/3", whole), 4)
+def test_the_fold_by_phases_agrees_with_the_lenses_on_the_last_interval():
+    line, runtime = road(4, "10/3", profile((0, 1, 2))), kf.Runtime()
+    plan = select(replace(line.question(True, 4, lower=True), lenses=None), runtime)
+    assert plan.method == "folding"
+    assert carry_out(plan, runtime) == values(True, line, 4)[1:]
 
 
 def test_certain_counts():
     density = profile((0, 2))
-    assert values(False, way(1, 1, density), 2) == [1, 1, 1]
-    assert values(True, way(1, 0, density), 2) == [0, 1, 0]
+    assert values(False, road(1, 1, density), 2) == [1, 1, 1]
+    assert values(True, road(1, 0, density), 2) == [0, 1, 0]
     for asked in (
-        way(1, "3/2", density),
-        way(3, 0, density),
-        way(3, 3, density),
-        way(4, "3/2", Nodes(2, fmpq(2))),
-        way(4, "3/2", profile((0, 0))),
-        way(4, "7/2", profile((0, 0))),
-        way(4, "5/2", profile((0, 3), ("1/2", 0), ("3/2", 3))),  # a gap of one radius
+        road(1, "3/2", density),
+        road(3, 0, density),
+        road(3, 3, density),
+        road(4, "3/2", Nodes(2, fmpq(2))),
+        road(4, "3/2", profile((0, 0))),
+        road(4, "7/2", profile((0, 0))),
+        road(4, "5/2", profile((0, 3), ("1/2", 0), ("3/2", 3))),  # a gap of one radius
     ):
         assert values(False, asked, 3) == [1, 0, 0, 0]
 
@@ -156,7 +173,7 @@ def test_simulation_agrees_and_tells_a_nearby_distance_apart(k, distance):
 
     def errors(at):
         """Of the first two sample moments, in standard errors."""
-        m = [float(x) for x in values(False, way(k, at, profile((0, "3/2"))), 4)]
+        m = [float(x) for x in values(False, road(k, at, profile((0, "3/2"))), 4)]
         return [
             abs(np.mean(counts**j) - m[j]) / ((m[2 * j] - m[j] ** 2) / size) ** 0.5 for j in (1, 2)
         ]
@@ -166,18 +183,18 @@ def test_simulation_agrees_and_tells_a_nearby_distance_apart(k, distance):
 
 
 def test_more_time_reaches_higher_orders():
-    asked = way(5, "5/2", profile((0, 3)))
+    asked = road(5, "5/2", profile((0, 3)))
     orders = [highest_order(asked, 100, seconds) for seconds in (1e-9, 0.01, 1, 100)]
     assert orders[0] == 0
     assert orders == sorted(set(orders))
     assert highest_order(asked, 3, 100) == 3
-    assert highest_order(way(14, 7, profile((0, 3))), 8, 100) == 2
-    assert highest_order(way(14, 7, profile((0, 3, 1))), 8, 100) == 1
+    assert highest_order(road(14, 7, profile((0, 3))), 8, 100) == 2
+    assert highest_order(road(14, 7, profile((0, 3, 1))), 8, 100) == 1
 
 
 def test_long_numbers_go_into_the_piece_and_need_no_more_primes():
     """A sweep would need thousands, in as many batches."""
-    asked, pool = way(4, fmpq(2 * 7**1500 + 1, 7**1500), profile((0, 3))), Inline()
+    asked, pool = road(4, fmpq(2 * 7**1500 + 1, 7**1500), profile((0, 3))), Inline()
     moment = values(False, asked, 3, kf.Runtime(executor=pool))[3]
     assert len(pool.tasks) == 1
     assert moment == fmpq(*kf.piecewise_moment(4, 3)(t=asked.distance, lam=3).as_integer_ratio())

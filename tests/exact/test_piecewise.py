@@ -1,21 +1,16 @@
 """Piecewise moments and cumulants, and how their jobs run."""
 
 import re
-import shutil
 from concurrent.futures import Executor, ProcessPoolExecutor
 from fractions import Fraction
 from itertools import pairwise
 from math import comb, factorial
 from multiprocessing import get_context
-from pathlib import Path
 
 import pytest
-from flint import fmpq, fmpq_poly
 
 import khopflint as kf
 from khopflint import piecewise_cumulant, piecewise_moment
-from khopflint.exact.any_distance import Way, values
-from khopflint.exact.piecewise import piecewise_estimate, piecewise_orders
 
 T, LAM = kf.Polynomial("t"), kf.Polynomial("lam")
 
@@ -25,7 +20,7 @@ def test_three_hops_between_one_and_two_radii():
     extra = LAM**3 * (8 * T - 2 * T**2 - T**3 / 3 - Fraction(14, 3))
     assert piecewise_moment(3, 1).pieces[1] == mean
     assert piecewise_cumulant(3, 2).pieces[1] == mean + extra
-    assert piecewise_orders("cumulant", 3, 3)[2].pieces[1] == mean + extra
+    assert kf.piecewise_cumulants(3, 3)[2].pieces[1] == mean + extra
 
 
 @pytest.mark.parametrize(("k", "n"), [(2, 5), (3, 9), (4, 5), (6, 3), (14, 2), (40, 1)])
@@ -63,9 +58,12 @@ def test_the_radius_and_the_density_set_the_scale(n):
 @pytest.mark.parametrize("n", [0, 1, 2, 4])
 @pytest.mark.parametrize("k", [1, 2, 4])
 def test_all_orders_are_the_single_ones(k, n):
-    for quantity, single in (("moment", piecewise_moment), ("cumulant", piecewise_cumulant)):
+    for every, single in (
+        (kf.piecewise_moments, piecewise_moment),
+        (kf.piecewise_cumulants, piecewise_cumulant),
+    ):
         expected = [single(k, j).to_json() for j in range(n + 1)]
-        assert [p.to_json() for p in piecewise_orders(quantity, k, n)] == expected
+        assert [p.to_json() for p in every(k, n)] == expected
 
 
 def test_one_hop_is_certain_up_to_one_radius():
@@ -127,8 +125,8 @@ def test_a_job_out_of_reach_is_refused_with_the_order_that_fits(k, n):
         piecewise_cumulant(k, n, between=(k // 2, k // 2 + 1), runtime=runtime)
     order = int(re.search(r"order (\d+) would fit", str(error.value))[1])
     for j in (order, order + 1):
-        job = piecewise_estimate("cumulant", k, j, between=(k // 2, k // 2 + 1), runtime=runtime)
-        assert job.fits == (j == order)
+        job = kf.estimate(k, j, quantity="cumulant", between=(k // 2, k // 2 + 1), runtime=runtime)
+        assert (job.fits and job.bytes <= job.limit) == (j == order)
 
 
 def test_the_order_that_is_said_to_fit_runs_within_the_budget():
@@ -143,30 +141,24 @@ def test_the_order_that_is_said_to_fit_runs_within_the_budget():
 def test_hours_of_work_need_a_checkpoint(tmp_path):
     def fits(**more):
         runtime = kf.Runtime(max_memory=10**12, **more)
-        return piecewise_estimate("cumulant", 3, 250, runtime=runtime).fits
+        return kf.estimate(3, 250, quantity="cumulant", distance="t", runtime=runtime).fits
 
     assert (fits(), fits(checkpoint=tmp_path)) == (False, True)
 
 
 def jobs(runtime=None):
-    """One for each kernel. tests/fixtures/checkpoint-folding-v1 holds their batches."""
-    steps = ((fmpq(0), fmpq_poly([2, fmpq(1, 3)])), (fmpq(3, 4), fmpq_poly([5])))
+    """One for each kernel."""
     return [
         piecewise_cumulant(4, 3, between=(2, 3), runtime=runtime),
         piecewise_moment(3, 3, between=(1, 2), runtime=runtime),
         piecewise_cumulant(4, 2, between=(1, 3), runtime=runtime),
-        values(False, Way(4, fmpq(5, 2), fmpq(1), steps), 3, runtime),
+        kf.HopCount(4, 2.5, 1, kf.Density([2, "1/3"]), runtime=runtime).moments(3),
     ]
 
 
 class NoWork(Executor):
     def submit(self, *arguments):
         pytest.fail("a batch was computed again")
-
-
-def test_saved_batches_are_used(tmp_path):
-    shutil.copytree(Path(__file__).parent.parent / "fixtures/checkpoint-folding-v1", tmp_path / "a")
-    assert jobs(kf.Runtime(checkpoint=tmp_path / "a", executor=NoWork())) == jobs()
 
 
 def test_a_saved_whole_series_for_two_paths_serves_where_the_cut_one_is_quicker(tmp_path):

@@ -23,7 +23,9 @@ UNTUNED = {name: value for name, value in os.environ.items() if not name.endswit
 def test_a_command_without_room_refuses_in_one_line(limit, job, tmp_path):
     done = shell(f"ulimit {limit}; khopflint {job}", env=UNTUNED, cwd=tmp_path)
     assert done.returncode == 1
-    assert re.fullmatch(f"Error: .*`ulimit {limit[:2]}` to load numpy.* MB more\n", done.stderr)
+    assert re.fullmatch(
+        f"Error: .*loading numpy.* MB more under `ulimit {limit[:2]}`\n", done.stderr
+    )
 
 
 @pytest.mark.parametrize(
@@ -68,7 +70,7 @@ except kf.ResourceLimitError as error:
 """,
         cwd=tmp_path,
     )
-    assert "`ulimit -v` to load sympy" in output
+    assert "loading sympy; allow more under `ulimit -v`" in output
 
 
 @pytest.mark.parametrize("stack", [1_000_000, 1_700_000, 3_000_000])

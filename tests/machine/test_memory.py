@@ -26,7 +26,7 @@ def test_a_cap_replaces_the_figure_of_the_system(machine):
     with memory.capped(10**12):
         memory.require(10**12, "this")
         assert (memory.available(), machine.looks) == (10**12, 0)
-    with pytest.raises(kf.ResourceLimitError, match=r"^this would need about 1 TB"):
+    with pytest.raises(kf.ResourceLimitError, match=r"for this .it needs about 1 TB"):
         memory.require(10**12, "this")
 
 

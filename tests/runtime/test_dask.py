@@ -83,7 +83,7 @@ def test_ctrl_c_in_one_call_harms_no_equal_call(client):
 def test_a_batch_past_the_memory_limit_is_refused_and_kills_no_worker(client, job, max_memory):
     pids = client.run(os.getpid)
     runtime = kf.Runtime(executor=client.get_executor(), max_memory=max_memory)
-    with pytest.raises(kf.ResourceLimitError, match=r"limit of 250 MB.*--memory-limit"):
+    with pytest.raises(kf.ResourceLimitError, match=r"on the Dask worker.*--memory-limit"):
         job(runtime=runtime, method="generator")
     assert client.run(os.getpid) == pids
 

@@ -50,6 +50,11 @@ def logarithm(moments: Mapping[Index, Element], times: Product = mul) -> dict[In
     return cumulants
 
 
+def cumulant_list(moments: Iterable[Element]) -> list[Element]:
+    """The cumulants of orders 1 to n of one variable, from its moments of those orders."""
+    return list(logarithm({(j,): x for j, x in enumerate(moments, 1)}).values())
+
+
 def exponential(cumulants: Mapping[Index, Element], times: Product) -> dict[Index, Element]:
     """The inverse of `logarithm`."""
     moments: dict[Index, Element] = {}

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from ..algebra.conversion import cumulants_from_moments
-from ..algebra.scalars import to_fmpq, to_fraction
+from flint import fmpq
+
+from ..algebra.conversion import cumulant_list
+from ..algebra.scalars import to_fraction
 from ..errors import ResourceLimitError
 from ..exact.line import Line
 from ..stats.approximations.edgeworth import series_of, trusted_tail
@@ -103,7 +105,7 @@ def _from_series(summary: Summary, least: int) -> float | None:
     moments = summary.moments[: _SERIES_ORDER + 1]
     if len(moments) <= _SERIES_ORDER:
         return None
-    cumulants = list(map(to_fmpq, cumulants_from_moments(moments)))
+    cumulants = [fmpq(0), *cumulant_list(moments[1:])]
     try:
         return trusted_tail(series_of(summary.line, cumulants, _SERIES_ORDER), least - 1)
     except ResourceLimitError:

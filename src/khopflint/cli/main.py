@@ -11,6 +11,7 @@ import click
 
 from .. import __version__
 from ..errors import InputError, KhopflintError, KhopflintWarning
+from ..machine.memory import shortage
 from .distribution import describe, plot, simulate
 from .results import cumulant, joint_cumulant, joint_moment, moment
 from .stored import evaluate
@@ -67,7 +68,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         click.echo(f"Error: {error}", err=True)
         return _BAD_INPUT if isinstance(error, InputError) else _FAILURE
     except MemoryError:
-        click.echo("Error: the system ran out of memory; ask for a smaller job", err=True)
+        click.echo(f"Error: {shortage()}", err=True)
         return _FAILURE
     except OSError as error:
         _abandon_stdout()

@@ -5,27 +5,19 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 from flint import fmpq
 
-from ..algebra.names import normalised
-from ..algebra.numerals import trimmed
-from ..algebra.scalars import decimal_text, read_scalar
+from ..algebra.scalars import decimal_text
 from ..algebra.tables import Result
 from ..engines.select import METHODS
 from ..errors import InputError
 from ..exact import quantities
 from ..exact.estimates import Estimate, estimate
-from ..exact.piecewise import (
-    piecewise_cumulant,
-    piecewise_estimate,
-    piecewise_moment,
-    piecewise_orders,
-)
+from ..exact.piecewise import at_distance
 from ..machine import memory
-from ..runtime.settings import Runtime
 from . import options
 from .cluster import on_cluster
 from .output import FORMATS, aligned, deliver, destination, lines
@@ -117,7 +109,7 @@ def joint_moment(tau: tuple[str, ...], power: tuple[str, ...], **given: Any) -> 
       khopflint joint-moment -k 3 --tau t1 --tau t2 --lam 1
       khopflint joint-moment -k 3 --tau 1/2 --tau 1 --lam poly:0,6
     """
-    _answer(partial(_in_lenses, "joint_moment", taus=tau, powers=power or None), **given)
+    _answer("joint_moment", quantities.joint_moment, taus=tau, powers=power or None, **given)
 
 
 @click.command("joint-cumulant")
@@ -129,44 +121,7 @@ def joint_cumulant(tau: tuple[str, ...], power: tuple[str, ...], **given: Any) -
     Examples:
       khopflint joint-cumulant -k 3 --tau t1 --tau t2 --power 2 --power 1
     """
-    _answer(partial(_in_lenses, "joint_cumulant", taus=tau, powers=power or None), **given)
-
-
-class _Job(NamedTuple):
-    """The library's two calls for a question; each takes `runtime` by keyword."""
-
-    estimate: Callable[..., Estimate]
-    compute: Callable[..., Result | list[Result]]
-
-
-def _in_lenses(quantity: str, **arguments: Any) -> _Job:
-    return _Job(
-        partial(estimate, quantity=quantity, **arguments),
-        partial(getattr(quantities, quantity), **arguments),
-    )
-
-
-def _along_the_line(
-    quantity: str, every: bool, *, distance: str, method: str, **arguments: Any
-) -> _Job:
-    if method != "auto":
-        raise InputError("method", "it is a choice for --tau; leave it out with --distance")
-    place = read_scalar(distance, "distance")
-    if isinstance(place, str):
-        name, values = place, {}
-    else:  # only the piece that holds it is computed, under a name that the rate does not have
-        name = "x" if normalised(trimmed(str(arguments["lam"]))) == "t" else "t"
-        arguments["between"], values = (place, place), {name: place}
-    arguments["distance"] = name
-
-    def compute(runtime: Runtime) -> Result | list[Result]:
-        if every:
-            orders = piecewise_orders(quantity, **arguments, runtime=runtime)
-            return [result.subs(**values) for result in orders]
-        function = piecewise_moment if quantity == "moment" else piecewise_cumulant
-        return function(**arguments, runtime=runtime).subs(**values)
-
-    return _Job(partial(piecewise_estimate, quantity, lower=every, **arguments), compute)
+    _answer("joint_cumulant", quantities.joint_cumulant, taus=tau, powers=power or None, **given)
 
 
 def _answer_single(
@@ -179,20 +134,23 @@ def _answer_single(
 ) -> None:
     if len(set(tau)) > 1:
         raise InputError("tau", f"give it once, or use joint-{quantity} for several endpoints")
+    quantity += "s" * every
     if distance is None and radius is None:
-        _answer(partial(_in_lenses, quantity + "s" * every, tau=tau[0] if tau else "tau"), **given)
-    elif tau:
+        _answer(quantity, getattr(quantities, quantity), tau=tau[0] if tau else "tau", **given)
+        return
+    if tau:
         raise InputError(
             "tau", "it stands for k radii less the distance; give it, or --distance and --radius"
         )
-    else:
-        where = {"distance": "t" if distance is None else distance}
-        where["radius"] = "1" if radius is None else radius
-        _answer(partial(_along_the_line, quantity, every, **where), **given)
+    if given.pop("method") != "auto":
+        raise InputError("method", "it is a choice for --tau; leave it out with --distance")
+    distance, radius = "t" if distance is None else distance, "1" if radius is None else radius
+    _answer(quantity, partial(at_distance, quantity), distance=distance, radius=radius, **given)
 
 
 def _answer(
-    ask: Callable[..., _Job],
+    quantity: str,
+    compute: Callable[..., Result | list[Result]],
     *,
     lam: tuple[str, ...],
     form: str,
@@ -204,16 +162,17 @@ def _answer(
     dry_run: bool,
     **arguments: Any,
 ) -> None:
-    job = ask(lam=options.rates(lam, "lam"), **arguments)
+    """Write the result of `compute`, or its cost. `estimate` takes the same `arguments`."""
+    arguments["lam"] = options.rates(lam, "lam")
     runtime, path = options.local_runtime(threads, max_memory, checkpoint), destination(output)
     if dry_run or scheduler is not None:  # bad input is refused before a connection is made
         planned = runtime if scheduler is None else replace(runtime, executor=Executor())
-        cost = job.estimate(runtime=planned)
+        cost = estimate(**arguments, quantity=quantity, runtime=planned)
         if dry_run:
             deliver(None, _cost_lines(cost, form))
             return
     with on_cluster(runtime, scheduler) as connected:
-        answer = job.compute(runtime=connected)
+        answer = compute(**arguments, runtime=connected)
     deliver(path, lines(answer, form))
 
 

@@ -38,7 +38,7 @@ def in_turn(plans: Iterable[Plan]) -> Plan:
             done += part.cost.work
         return answers
 
-    return Plan("folding" if any(x.method == "folding" for x in parts) else "formula", cost, run)
+    return Plan(parts[0].method if parts else "formula", cost, run)
 
 
 def _within(report: Report, start: float, length: float, done: float) -> None:

@@ -23,9 +23,9 @@ class Factor(NamedTuple):
 
 
 class Question(NamedTuple):
-    """A joint moment or cumulant that is not trivially 0 or 1.
+    """A joint moment or cumulant in the lenses.
 
-    There is a rate for each lens, and at least one lens. The factors are in chamber order.
+    There is a rate for each lens. The factors are in chamber order.
     The answers are in `ring(len(variables))`. If `lower` is set, there is one factor, of
     power 1, and the answers for 1, 2, ... copies are all wanted.
     """
@@ -57,9 +57,13 @@ class Question(NamedTuple):
         return self.rates.count(self.rates[0]) == len(self.rates)
 
     @property
-    def numeric_endpoints(self) -> bool:
-        """Whether no endpoint is a name."""
-        return not any(isinstance(factor.tau, str) for factor in self.factors)
+    def named_endpoints(self) -> int:
+        """The number of different names among the endpoints."""
+        return len({factor.tau for factor in self.factors if isinstance(factor.tau, str)})
+
+    def at_order(self, n: int) -> "Question":
+        """The same question about one count, at another order."""
+        return self._replace(factors=(self.factors[0]._replace(copies=n),))
 
 
 class Plan(NamedTuple):

@@ -1,21 +1,24 @@
-"""Which algorithm answers a question: the first row that accepts it.
+"""Which algorithm answers a question. No other module chooses among them.
 
-`ALGORITHMS` is for questions in the lenses, and `PIECE_ALGORITHMS` for polynomials in the distance.
+`ALGORITHMS` is for a question in the lenses, and `DISTANCE_ALGORITHMS` for one at any distance.
 To add an algorithm, give it a folder and a row.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-from ..runtime.cost import Share, share_out
+from ..runtime.checkpoint import has_batches
+from ..runtime.cost import memory_limit, refusal_of
 from ..runtime.settings import Runtime
 from . import formulas
-from .folding.fold_by_pieces import plan_piece
-from .folding.last_piece import plan_last_piece
-from .folding.one_path import plan_mean_pieces
-from .folding.pieces import Request
-from .folding.sizes import Sizes
+from .folding import last_cell
+from .folding.fold_by_phases import plan_phases
+from .folding.fold_by_pieces import plan_pieces
+from .folding.from_moments import plan_from_moments
+from .folding.one_path import plan_mean_by_phases, plan_spline
+from .folding.question import DistanceQuestion
 from .folding.two_paths import plan_two_paths
 from .generator import placeholders, poisson, time_change
 from .generator.endpoints import plan as endpoints
@@ -28,10 +31,38 @@ from .question import Plan, Question
 METHODS = ("auto", "generator", "partitions")
 
 _MANY_PRIMES = 256  # past this, placeholders are weighed: the CRT's work grows like their square
+_HOUR = 3600 * 10**9  # in units of work
+
+
+def select(question: Question | DistanceQuestion, runtime: Runtime, method: str = "auto") -> Plan:
+    """The plan to run, or to refuse. `method` is a choice for questions in the lenses."""
+    if isinstance(question, Question):
+        return _in_lenses(question, runtime, method)
+    return _at_distance(question, runtime)
+
+
+def _first_saved(plans: list[Plan], runtime: Runtime) -> Plan | None:
+    """The first of these plans that has batches in the checkpoint folder, if there is one."""
+    folder = runtime.checkpoint
+    for plan in plans:
+        if folder and plan.driver and not plan.cost.refusal and any(plan.driver.saved(folder)):
+            return plan
+    return None
+
+
+def _accepted(plan: Plan, runtime: Runtime) -> bool:
+    return refusal_of(plan.cost, runtime) is None
+
+
+def _always(question: object) -> bool:
+    return True
 
 
 class Algorithm(NamedTuple):
-    """`plans` gives one or more, the best first. They differ in what their batches hold."""
+    """A row of `ALGORITHMS`. The first row that serves the method and accepts a question is used.
+
+    `plans` gives one or more, the best first. They differ in what their batches hold.
+    """
 
     methods: tuple[str, ...]
     accepts: Callable[[Question], bool]
@@ -46,14 +77,9 @@ def _in_new_time(question: Question) -> list[Plan]:
     return time_change.plans(question, _first_plans)
 
 
-def _always(question: object) -> bool:
-    return True
-
-
 def partitions_are_faster(question: Question) -> bool:
     """The rule of `method="auto"`, which `bench/choice.py` judges."""
-    named = len({factor.tau for factor in question.factors if isinstance(factor.tau, str)})
-    return named >= 4 and 2 * named >= question.order
+    return question.named_endpoints >= 4 and 2 * question.named_endpoints >= question.order
 
 
 _GENERATOR = ("auto", "generator")
@@ -71,73 +97,19 @@ ALGORITHMS = (
 )
 
 
-class Pieces(NamedTuple):
-    """A request for the pieces of some cells, with the sizes of each cell's fold."""
-
-    request: Request
-    cells: range
-    sizes: Callable[[int], Sizes]
-    runtime: Runtime
-
-
-class PieceAlgorithm(NamedTuple):
-    """`plans` together give all the pieces."""
-
-    accepts: Callable[[Pieces], bool]
-    plans: Callable[[Pieces], Iterable[Plan]]
-
-
-def _last_piece(x: Pieces) -> list[Plan]:
-    return [plan_last_piece(x.request, lambda question: select(question, "auto", x.runtime)[0])]
-
-
-def _two_paths(x: Pieces) -> list[Plan]:
-    """With the series cut or whole: as the checkpoint folder has it, or else the less work."""
-    plans = [plan_two_paths(x.request, x.cells, cut) for cut in (True, False)]
-    return [_first_saved(plans, x.runtime) or min(plans, key=lambda plan: plan.cost.work)]
-
-
-def _two_paths_are_faster(x: Pieces) -> bool:
-    return x.request.n == 2 and x.cells[-1] > 0  # in cell 0 the fold has two variables at every k
-
-
-PIECE_ALGORITHMS = (
-    PieceAlgorithm(lambda x: x.cells[0] == x.request.k - 1, _last_piece),
-    PieceAlgorithm(lambda x: x.request.n == 1, lambda x: [plan_mean_pieces(x.request, x.cells)]),
-    PieceAlgorithm(_two_paths_are_faster, _two_paths),
-    PieceAlgorithm(_always, lambda x: (plan_piece(x.request, x.sizes(cell)) for cell in x.cells)),
-)
-
-
-def select_pieces(pieces: Pieces) -> Plan:
-    """The plan for them all. The last cell is taken apart from those before it."""
-    start, stop, last = pieces.cells.start, pieces.cells.stop, pieces.request.k - 1
-    groups = (range(start, min(stop, last)), range(max(start, last), stop))
-    parts = (pieces._replace(cells=cells) for cells in groups if cells)
-    chosen = (next(row for row in PIECE_ALGORITHMS if row.accepts(x)).plans(x) for x in parts)
-    return in_turn(chain.from_iterable(chosen))
-
-
-def select(question: Question, method: str, runtime: Runtime) -> tuple[Plan, Share]:
-    """The plan to run, or to refuse, and its share of the machine."""
-    plan = _resumed(question, method, runtime) or _preferred(question, method)
-    share = share_out(plan.cost, runtime)
+def _in_lenses(question: Question, runtime: Runtime, method: str = "auto") -> Plan:
+    plan = _resumed(question, runtime, method) or _preferred(question, method)
     if method != "auto" or plan.method == "formula":
-        return plan, share
+        return plan
     # Only the generator has batches for an executor or a checkpoint.
-    batches = plan.method == "partitions" and (runtime.executor or runtime.checkpoint)
-    if batches or not _accepted(plan, share):
-        other = _preferred(question, "generator" if plan.method == "partitions" else "partitions")
-        its_share = share_out(other.cost, runtime)
-        # A job that one engine cannot hold is not begun on the other on a mere chance.
-        sure = other.cost.peak(1) <= its_share.room()
-        if _accepted(other, its_share) and (sure or _accepted(plan, share)):
-            return other, its_share
-    return plan, share
-
-
-def _accepted(plan: Plan, share: Share) -> bool:
-    return plan.cost.refusal is None and share.exceeded() is None
+    wants_batches = plan.method == "partitions" and (runtime.executor or runtime.checkpoint)
+    if (accepted := _accepted(plan, runtime)) and not wants_batches:
+        return plan
+    other = _preferred(question, "generator" if plan.method == "partitions" else "partitions")
+    # A refused job switches engines only if the other one's upper bound on memory fits.
+    if _accepted(other, runtime) and (accepted or other.cost.peak(1) <= memory_limit(runtime)):
+        return other
+    return plan
 
 
 def _rows(question: Question, method: str) -> Iterator[Algorithm]:
@@ -160,17 +132,95 @@ def _all_plans(question: Question) -> list[Plan]:
     return [plan for row in _rows(question, "generator") for plan in row.plans(question)]
 
 
-def _resumed(question: Question, method: str, runtime: Runtime) -> Plan | None:
+def _resumed(question: Question, runtime: Runtime, method: str) -> Plan | None:
     """The best plan that has batches in the checkpoint folder, perhaps from an earlier release."""
-    if runtime.checkpoint is None or method == "partitions" or formulas.is_certain(question):
+    if not has_batches(runtime.checkpoint) or method == "partitions":
+        return None
+    if formulas.is_certain(question):
         return None
     return _first_saved(_all_plans(question) + placeholders.plans(question, _all_plans), runtime)
 
 
-def _first_saved(plans: list[Plan], runtime: Runtime) -> Plan | None:
-    """The first of these plans that has batches in the checkpoint folder, if there is one."""
-    folder = runtime.checkpoint
-    for plan in plans:
-        if folder and plan.driver and not plan.cost.refusal and plan.driver.saved(folder):
-            return plan
-    return None
+class DistanceAlgorithm(NamedTuple):
+    """A row of `DISTANCE_ALGORITHMS`. The rows of the first rank that accepts a question compete.
+
+    A plan with batches in the checkpoint folder wins, and otherwise the least work that fits.
+    """
+
+    rank: int
+    accepts: Callable[[DistanceQuestion], bool]
+    plan: Callable[[DistanceQuestion, Runtime], Plan]
+
+
+def _row(
+    rank: int, accepts: Callable[[DistanceQuestion], bool], plan: Callable[[DistanceQuestion], Plan]
+) -> DistanceAlgorithm:
+    """The row of an algorithm whose plan does not depend on the runtime."""
+    return DistanceAlgorithm(rank, accepts, lambda question, _: plan(question))
+
+
+def _plan_last_cell(question: DistanceQuestion, runtime: Runtime) -> Plan:
+    return last_cell.plan(question, partial(_in_lenses, runtime=runtime))
+
+
+def _has_two_paths(question: DistanceQuestion) -> bool:
+    """Order 2 at a constant density. In cell 0 the fold is faster, with two variables at any k."""
+    return question.constant and question.n == 2 and question.cells[-1] > 0
+
+
+def _is_one_number(question: DistanceQuestion) -> bool:
+    """Numbers only, so that the moments of a piece can be turned into cumulants at little cost."""
+    return question.constant and not question.variables
+
+
+DISTANCE_ALGORITHMS = (
+    _row(1, lambda x: x.certain is not None, formulas.plan_certain_count),
+    DistanceAlgorithm(2, last_cell.accepts, _plan_last_cell),
+    _row(3, lambda x: x.n == 1 and x.constant, plan_spline),
+    _row(4, lambda x: x.n == 1, plan_mean_by_phases),
+    _row(5, _has_two_paths, partial(plan_two_paths, cut=True)),
+    _row(5, _has_two_paths, plan_two_paths),
+    _row(6, _is_one_number, partial(plan_from_moments, plan_pieces)),
+    _row(6, lambda x: x.constant, plan_pieces),
+    _row(6, lambda x: x.phases is not None, partial(plan_from_moments, plan_phases)),
+)
+
+
+def _at_distance(question: DistanceQuestion, runtime: Runtime) -> Plan:
+    """The last cell is planned apart from those before it. Order 0 has no answers to plan for."""
+    cells, last = question.cells, question.k - 1
+    before = range(cells.start, min(cells.stop, last))
+    if not (cells and question.n):
+        return in_turn([])
+    if before and last in cells:
+        parts = (replace(question, cells=x) for x in (before, range(last, last + 1)))
+        plan = in_turn(_best(part, runtime) for part in parts)
+    else:
+        plan = _best(question, runtime)
+    guarded = runtime.checkpoint is not None or runtime.executor is not None
+    if plan.cost.work <= _HOUR or plan.cost.refusal or guarded or last_cell.accepts(question):
+        return plan
+    refusal = (
+        f"this job would take about {plan.cost.work / _HOUR:,.0f} h of one core, and more than one"
+        " hour needs a checkpoint folder or an executor"
+    )
+    return plan._replace(cost=plan.cost._replace(refusal=refusal))
+
+
+def _best(question: DistanceQuestion, runtime: Runtime) -> Plan:
+    plans = _competing(question, runtime)
+    # At a knot the nearer piece holds too. Beside the lenses it is of use only if it is saved.
+    if question.at_knot and (not last_cell.accepts(question) or has_batches(runtime.checkpoint)):
+        plans += _competing(question.in_nearer_cell(), runtime)
+    if len(plans) == 1:
+        return plans[0]
+    by_work = sorted(plans, key=lambda plan: plan.cost.work)
+    limit = memory_limit(runtime, max(plan.cost.peak(1) for plan in plans))
+    return _first_saved(by_work, runtime) or min(
+        by_work, key=lambda plan: (plan.cost.refusal is not None, max(plan.cost.peak(1), limit))
+    )
+
+
+def _competing(question: DistanceQuestion, runtime: Runtime) -> list[Plan]:
+    rows = [row for row in DISTANCE_ALGORITHMS if row.accepts(question)]
+    return [row.plan(question, runtime) for row in rows if row.rank == rows[0].rank]

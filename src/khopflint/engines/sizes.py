@@ -12,6 +12,9 @@ from .question import Question, Rate
 RESULT = 600
 """The bytes of a `Polynomial` beside its terms."""
 
+INDEX_BYTES = 16
+"""The most bytes of a hash index for each term."""
+
 _COUNTLESS = 128  # a count past 2^128 need not be known more closely
 
 
@@ -20,18 +23,27 @@ def binomial_bound(size: int, free: int) -> int:
     return comb(size + free, free) if min(size, free) < _COUNTLESS else 1 << _COUNTLESS
 
 
-def most_terms(rates: Sequence[Rate], order: int, endpoints: int) -> int:
+def most_terms(rates: Sequence[Rate], order: int, endpoints: int, numbers: bool = False) -> int:
     """An upper bound for any moment or cumulant of `order` paths, in so many named endpoints.
+
+    With `numbers`, other endpoints may be numbers, which hide their part of the total degree.
 
     Each node adds its rate's degree plus 1 to the endpoints' total degree, and 1 to the degree of
     at most one of its rate's names. A lens has at most `order` nodes.
     """
     lenses = Counter(x for rate in rates for x in set(rate) if isinstance(x, str))
     exponents = sorted(order * count + 1 for count in lenses.values())
-    if endpoints and all(len(rate) == 1 and isinstance(rate[0], str) for rate in rates):
+    named_rates = all(len(rate) == 1 and isinstance(rate[0], str) for rate in rates)
+    if endpoints and named_rates and not numbers:
         exponents.pop()  # the total degree tells the last
     in_names = min(prod(exponents), binomial_bound(order * len(rates), len(exponents)))
     return in_names * binomial_bound(order * sum(map(len, rates)), endpoints)
+
+
+def most_answer_terms(question: Question) -> int:
+    """An upper bound for the answer of the top order."""
+    numbers = not all(isinstance(factor.tau, str) for factor in question.factors)
+    return most_terms(question.rates, question.order, question.named_endpoints, numbers)
 
 
 def fewest_terms(question: Question) -> int:

@@ -1,147 +1,81 @@
-"""Exact moments and cumulants at one distance, whichever it is, for any density."""
+"""Exact moments and cumulants of a `Line`, at any distance and for any relays."""
 
 from collections.abc import Sequence
-from functools import cache, partial
+from contextlib import suppress
+from dataclasses import replace
 from math import perm
-from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly, fmpq_poly
+from flint import fmpq, fmpq_mpoly
 
-from ..algebra.conversion import logarithm
+from ..algebra.conversion import cumulant_list
+from ..algebra.evaluation import constant_of
 from ..algebra.rings import substitute, terms_of
-from ..engines.folding.fold_by_phases import plan_moments
-from ..engines.folding.one_path import plan_mean
-from ..engines.folding.phases import Phases, cut
-from ..engines.folding.phases import Profile as Profile
-from ..engines.folding.pieces import Request
-from ..engines.folding.sizes import Sizes
-from ..engines.question import Factor, Plan
-from ..engines.select import Pieces, select_pieces
-from ..runtime.cost import share_out
-from ..runtime.settings import Runtime, read_runtime
-from .arguments import read_single
-from .density import Density
-from .reach import Planner, highest, obstacle, within_reach
-from .solving import carry_out, prepare
+from ..engines.folding.question import DistanceQuestion
+from ..engines.select import select
+from ..errors import ResourceLimitError
+from ..runtime.settings import Runtime
+from .line import Line
+from .reach import highest_order, in_reach, within_reach
+from .solving import carry_out, planner_of
 
 
-class Nodes(NamedTuple):
-    """So many relays, uniform on a length that holds both ends."""
-
-    count: int  # type: ignore[assignment]
-    length: fmpq
-
-
-class Way(NamedTuple):
-    """The way from the source to the sink, with valid values."""
-
-    k: int
-    distance: fmpq
-    radius: fmpq
-    relays: Profile | Nodes
-
-    @property
-    def certain(self) -> int | None:
-        """The count, if the geometry alone decides it."""
-        if self.k > 1 and 0 < self.distance < self.k * self.radius:
-            return None
-        return int(self.k == 1 and self.distance <= self.radius)
+def exact_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[fmpq]:
+    """The cumulants, or else the moments, of orders 0 to n."""
+    question = _question(cumulant, line, n)
+    polys = within_reach(planner_of(question, runtime), n, runtime)
+    return _numbers(cumulant, line, question, polys)
 
 
-def values(cumulant: bool, way: Way, n: int, runtime: Runtime | None = None) -> list[fmpq]:
-    """The moments or cumulants of orders 0 to n."""
-    runtime = read_runtime(runtime)
-    if way.certain is not None or not n:
-        count = way.certain or 0
-        return [fmpq(count * (j == 1) if cumulant else count**j) for j in range(n + 1)]
-    polys = within_reach(_planner(way, runtime), n, runtime)
-    return _from_order_0(cumulant, [_value(poly, way.relays) for poly in polys])
+def order_in_reach(cumulant: bool, line: Line, n: int, seconds: float, runtime: Runtime) -> int:
+    """The highest order up to n for which `exact_values` takes about so long, by its estimate."""
+    return highest_order(planner_of(_question(cumulant, line, n), runtime), n, runtime, seconds)
 
 
-def cumulants_along(
-    ways: Sequence[Way], n: int, seconds: float, runtime: Runtime
-) -> list[list[fmpq]] | None:
-    """The cumulants of orders 0 to n >= 1 for each way, with every piece computed only once.
+def shared_cumulants(
+    lines: Sequence[Line], n: int, seconds: float, runtime: Runtime
+) -> dict[fmpq, list[fmpq]]:
+    """The cumulants of orders 0 to n by distance, from pieces that are computed only once.
 
-    The ways differ only in their distances, which leave the count to chance, and in the length of
-    their nodes. A density is constant. The answer is None if the work would take longer than that.
+    The lines differ only in their distances. Those with a constant density share their pieces, if
+    these need more than a formula, and all of them together take no longer than that.
     """
-    k, _, radius, relays = ways[0]
-    cells = [int((way.distance / radius).floor()) for way in ways]
-    request = Request(False, k, 1, n, "t", radius, "lam")
-    span, sizes = range(min(cells), max(cells) + 1), cache(partial(Sizes, k))
-    plan = select_pieces(Pieces(request, span, sizes, runtime))
-    if not _is_quick(plan, seconds, runtime):
-        return None
-    polys, rows = carry_out(plan, share_out(plan.cost, runtime), runtime), []
-    rate = "lam" if isinstance(relays, Nodes) else relays[0][1][0]
-    names = [rate] if isinstance(rate, str) else []
-    for way, cell in zip(ways, cells, strict=True):
-        piece = polys[(cell - span.start) * n :][:n]
-        moments = [_value(substitute(x, [way.distance, rate], names), way.relays) for x in piece]
-        rows.append(_from_order_0(True, moments))
+    sharing = [line for line in lines if line.certain is None and line.uniform is not None]
+    if not sharing:
+        return {}
+    cells, one = [line.cell for line in sharing], _question(False, sharing[0], n)
+    span = range(min(cells), max(cells) + 1)
+    plan = select(replace(one, distance="t", cells=span, phases=None), runtime)
+    rows, names = {}, one.variables
+    if plan.cost.batches and in_reach(plan, runtime, seconds):
+        with suppress(ResourceLimitError):
+            polys = carry_out(plan, runtime)
+            for line in sharing:
+                piece = polys[(line.cell - span.start) * n :][:n]
+                moments = [substitute(x, (line.distance, *names), names) for x in piece]
+                rows[line.distance] = _numbers(True, line, one, moments)
     return rows
 
 
-def _from_order_0(cumulant: bool, moments: list[fmpq]) -> list[fmpq]:
-    """The moments or cumulants of orders 0 to n, from the moments of orders 1 to n."""
-    if not cumulant:
-        return [fmpq(1), *moments]
-    return [fmpq(0), *logarithm({(j,): x for j, x in enumerate(moments, 1)}).values()]
+def _question(cumulant: bool, line: Line, n: int) -> DistanceQuestion:
+    """For a fixed number of nodes, the engines give the moments as polynomials in a density."""
+    if line.nodes:
+        return line.question(False, n, lower=True, name="lam")
+    return line.question(cumulant, n, lower=True)
 
 
-def highest_order(way: Way, n: int, seconds: float) -> int:
-    """The largest order up to n for which `values` takes about that long on one core, or less."""
-    if way.certain is not None:
-        return n
-    runtime = Runtime()
-    planner = _planner(way, runtime)
-    return highest(n, lambda order: _is_quick(planner(order), seconds, runtime))
+def _numbers(
+    cumulant: bool, line: Line, asked: DistanceQuestion, answers: Sequence[fmpq_mpoly]
+) -> list[fmpq]:
+    """The cumulants or moments from order 0, given the answers to what the engines were asked."""
+    values = [_value(poly, line) for poly in answers]
+    if cumulant and not asked.cumulant:
+        values = cumulant_list(values)
+    return [fmpq(not cumulant), *values]
 
 
-def _is_quick(plan: Plan, seconds: float, runtime: Runtime) -> bool:
-    """Whether the plan can run, and takes no more than about that long on one core."""
-    return plan.cost.work <= seconds * 1e9 and obstacle(plan, runtime) is None
-
-
-def _planner(way: Way, runtime: Runtime) -> Planner:
-    """Plans for the moments of orders 1 to n: numbers, or for `Nodes` polynomials in a density."""
-    k, distance, radius, relays = way
-    cell, sizes = int((distance / radius).floor()), cache(partial(Sizes, k))
-
-    def piece(lam: fmpq | str, n: int) -> Plan:
-        request = Request(False, k, 1, n, distance, radius, lam)
-        return select_pieces(Pieces(request, range(cell, cell + 1), sizes, runtime))
-
-    if isinstance(relays, Nodes):
-        return partial(piece, "lam")
-    phases, (_, first) = cut(relays, distance, radius), relays[0]
-
-    def sweep(n: int) -> Plan:
-        return plan_mean(k, phases) if n == 1 else plan_moments(phases, n, sizes(cell))
-
-    def cheaper(n: int) -> Plan:
-        """The piece needs fewer primes, and the sweep less memory and no inner products."""
-        plans = [piece(first[0], n), sweep(n)] if n > 2 else [piece(first[0], n)]
-        return min(plans, key=lambda plan: (obstacle(plan, runtime) is not None, plan.cost.work))
-
-    if cell == k - 1 and len(phases.after) == 1:
-        return partial(_plan_lenses, phases, runtime)
-    constant = len(first) <= 1 and all(x == first for start, x in relays if start < distance)
-    return cheaper if constant else sweep
-
-
-def _plan_lenses(phases: Phases, runtime: Runtime, n: int) -> Plan:
-    """On the last interval the cells after the sink are the lenses, run through backwards."""
-    [rates] = phases.after
-    lenses = [Density(rate(fmpq_poly([1, -1])).coeffs() or [0]) for rate in rates]
-    model = read_single(len(rates) + 1, 1, lenses)
-    return prepare(model, False, (Factor(fmpq(1), 1, n),), True, "auto", runtime)[0]
-
-
-def _value(poly: fmpq_mpoly, relays: Profile | Nodes) -> fmpq:
+def _value(poly: fmpq_mpoly, line: Line) -> fmpq:
     """Among N nodes on a length L, m distinct ones have the density N (N - 1) ... / L^m."""
-    if not isinstance(relays, Nodes):
-        return sum(poly.coeffs(), fmpq(0))
-    terms = (x * perm(relays.count, m) / relays.length**m for (m,), x in terms_of(poly))
-    return sum(terms, fmpq(0))
+    if not line.nodes:
+        return constant_of(poly)
+    count, length = line.nodes
+    return sum((x * perm(count, m) / length**m for (m,), x in terms_of(poly)), fmpq(0))

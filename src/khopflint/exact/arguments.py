@@ -11,10 +11,11 @@ from ..algebra.names import distinct
 from ..algebra.parts import Parts
 from ..algebra.polynomial import Polynomial, wrap
 from ..algebra.rings import element
-from ..algebra.scalars import Number, Scalar, read_integer, read_scalar
+from ..algebra.scalars import Number, Scalar, read_integer, read_number, read_scalar
 from ..algebra.sequences import is_sequence, read_sequence
 from ..engines.question import Factor, Rate
-from ..errors import InputError
+from ..engines.select import METHODS
+from ..errors import InputError, show
 from .density import Density, as_density, goes_negative
 
 MAX_HOPS = 1000
@@ -49,6 +50,20 @@ class Model(NamedTuple):
 def read_order(n: object) -> int:
     """The order of a moment or cumulant."""
     return read_integer(n, "n", 0, MAX_ORDER)
+
+
+def read_method(method: object) -> str:
+    """The engine that is asked for."""
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError("method", f"{show(method)} is unknown; give one of {', '.join(METHODS)}")
+    return method
+
+
+def read_radius(radius: object) -> fmpq:
+    """The longest hop."""
+    if not (reach := read_number(radius, "radius")):
+        raise InputError("radius", "it is 0; give a positive range")
+    return reach
 
 
 def read_single(k: object, tau: object, lam: object) -> Model:

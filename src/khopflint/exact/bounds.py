@@ -8,10 +8,10 @@ from flint import fmpq, fmpz
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import Number, read_number
 from ..algebra.sizes import check_power, check_product, require_terms
+from ..engines.formulas import own_names
 from ..errors import InputError
 from .arguments import Rates, read_order, read_single
-from .closed_forms import own_names
-from .solving import answers
+from .quantities import answers
 
 
 def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:

@@ -1,23 +1,19 @@
 """The mean, the variance and the chaos kernels, from the paper's formulas."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import pairwise
-from math import comb, factorial, prod
+from math import factorial, prod
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 
-from ..algebra.assembly import from_rationals
 from ..algebra.polynomial import Polynomial
-from ..algebra.rings import at_last, element, in_last, ring, substitute, terms_of
-from ..algebra.scalars import Number, Scalar, read_integer, read_scalar, scalar_bits
+from ..algebra.scalars import Number, read_integer, read_scalar
 from ..algebra.sequences import read_sequence
 from ..algebra.sizes import check_product, require_terms
-from ..engines.question import Rate
+from ..engines.formulas import interleavings, mean_chains, second_moment_bits
 from ..errors import InputError
-from ..machine import memory
-from .arguments import MAX_HOPS, Model, Rates, read_model, read_single
-from .solving import answers
+from .arguments import MAX_HOPS, Rates, read_model, read_single
+from .quantities import answers
 
 
 def mean(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
@@ -27,7 +23,7 @@ def mean(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
     tau**3*lam**3/6
     """
     model = read_single(k, tau, lam)
-    return model.result(_chains(model.rates, fmpq(0), model.taus[0], model.variables), "mean")
+    return model.result(mean_chains(model.rates, fmpq(0), model.taus[0], model.variables), "mean")
 
 
 def variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
@@ -39,10 +35,7 @@ def variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
     a*b/2 + a**2*b/3 + a*b**2/3
     """
     model = read_single(k, tau, lam)
-    if len(set(model.rates)) > 1 and all(len(rate) == 1 for rate in model.rates):
-        poly = _distinct_variance(model)
-    else:  # at one constant rate, "auto" takes the paper's formula
-        [poly] = answers(True, model, 2, False, "auto", None)
+    [poly] = answers(True, model, 2, False, "auto", None)
     return model.result(poly, "variance")
 
 
@@ -58,10 +51,12 @@ def asymptotic_variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> P
     if any(len(rate) > 1 for rate in model.rates):
         raise InputError("lam", "this needs constant rates; for a density, use variance")
     d, rates = len(model.rates), [model.element(rate[0]) for rate in model.rates]
-    _require(model, d)
+    require_terms(
+        "this variance", d, len(model.variables), second_moment_bits(model.rates, model.taus[0])
+    )
     total, squares = model.element(fmpq(0)), model.element(model.taus[0]) ** max(2 * d - 1, 0)
     for j, rate in enumerate(rates):  # the two paths meet in lens j alone
-        total = total * rate**2 + squares * rate * (_central(j) * _central(d - 1 - j))
+        total = total * rate**2 + squares * rate * (interleavings(j) * interleavings(d - 1 - j))
         squares *= rate**2
     return model.result(total / factorial(max(2 * d - 1, 0)), "asymptotic_variance")
 
@@ -101,68 +96,9 @@ def chaos_kernel(
         kernel, model = 0 * kernel, model._replace(domain=model.domain._replace(chains=()))
     gaps = pairwise(zip([0, *chosen, d + 1], [fmpq(0), *marks], strict=True))
     between = [
-        _chains(model.rates[a : b - 1], low, high, model.variables) for (a, low), (b, high) in gaps
+        mean_chains(model.rates[a : b - 1], low, high, model.variables)
+        for (a, low), (b, high) in gaps
     ]
     check_product(kernel, *between)
     kernel = prod(between, start=kernel)
     return model.result(kernel, "chaos_kernel", lenses=chosen, taus=list(map(str, marks)))
-
-
-def own_names(rates: Sequence[Rate]) -> dict[Rate, int]:
-    """The rates with names that no other rate has, and how many; none if some rate is 0.
-
-    In a product over the lenses, these give a lower bound on the number of terms.
-    """
-    if (fmpq(0),) in rates:
-        return {}
-    names = {rate: {x for x in rate if isinstance(x, str)} for rate in rates}
-    uses = Counter(name for own in names.values() for name in own)
-    counts = {rate: sum(uses[name] == 1 for name in own) for rate, own in names.items()}
-    return {rate: count for rate, count in counts.items() if count}
-
-
-def _chains(rates: Sequence[Rate], low: Scalar, high: Scalar, names: Sequence[str]) -> fmpq_mpoly:
-    """The mean number of ascending chains in (low, high) with a point of each rate in turn."""
-    x = len(names)
-    if low != high and any(len(rate) > 1 for rate in rates):
-        require_terms("this mean", prod(own_names(rates).values()), x, 0)
-    total = ring(x + 1).constant(1)
-    for rate in rates:
-        density = in_last(rate, names)
-        check_product(total, density)
-        total = (total * density).integral(x)
-        if low != 0:
-            total -= at_last(total, low, names)
-    return substitute(total, [*names, high], names)
-
-
-def _central(j: int) -> int:
-    """The ways in which two paths interleave while they are apart for j lenses."""
-    return comb(2 * j, j)
-
-
-def _distinct_variance(model: Model) -> fmpq_mpoly:
-    """Orderings are counted lens by lens, with x marking each point; m points weigh τ^m / m!."""
-    names, d = model.variables, len(model.rates)
-    repeats = Counter(rate[0] if isinstance(rate[0], str) else None for rate in model.rates)
-    _require(model, (d + 2) * prod(count + 1 for count in repeats.values()))
-    size = len(names) + 1
-    x, one = ring(size).gen(size - 1), ring(size).constant(1)
-    since: list[fmpq_mpoly] = [one]  # by the last lens in which the paths met, or the start
-
-    def closed() -> fmpq_mpoly:
-        return sum((poly * _central(j) for j, poly in enumerate(reversed(since))), 0 * one)
-
-    for (rate,) in model.rates:
-        point = element(rate, names, size) * x
-        since = [*(poly * point**2 for poly in since), closed() * point]
-    since[0] *= 0  # paths that never meet make up the square of the mean
-    terms = {key: value / factorial(key[-1]) for key, value in terms_of(closed())}
-    return substitute(from_rationals(size, terms), [*names, model.taus[0]], names)
-
-
-def _require(model: Model, terms: int) -> None:
-    """Refuse if that many terms of a second moment would not fit."""
-    d = len(model.rates)
-    bits = sum(2 * scalar_bits(x) + 2 * scalar_bits(model.taus[0]) + 24 for (x,) in model.rates)
-    memory.require(terms * (100 + 2 * d + bits // 4), "this variance")

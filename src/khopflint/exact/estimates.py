@@ -5,22 +5,28 @@ from dataclasses import dataclass
 
 from ..algebra.scalars import Number
 from ..engines.question import Factor, Plan
+from ..engines.select import select
 from ..errors import InputError, show
-from ..runtime.cost import Share
+from ..machine import memory
+from ..runtime.cost import FAR_PAST, share_out
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import (
     Rates,
     factors_of,
     read_endpoints,
+    read_method,
     read_model,
     read_order,
     read_powers,
+    read_radius,
     read_single,
 )
-from .solving import prepare
+from .piecewise import read_request
+from .solving import question_of
 
 _ONE_ORDER = ("moment", "cumulant")
 _ALL_ORDERS = ("moments", "cumulants", "central_moment", "factorial_moment")
+_AT_DISTANCE = (*_ONE_ORDER, "moments", "cumulants")
 _JOINT = ("joint_moment", "joint_cumulant")
 
 
@@ -39,7 +45,7 @@ class Estimate:
     limit: the memory that the job may have.
     basis: "arrays" if the sizes of the job's arrays give `bytes`. Where the number of terms is not
         known beforehand it is an "upper bound", or the "lower bound" for which the job is refused.
-        For the fold it is the growth from "low orders".
+        For the fold it is extrapolated from "low orders", and may be twice the truth.
     refusal: why the job would be refused whatever the memory, or None.
     """
 
@@ -57,7 +63,8 @@ class Estimate:
     @property
     def fits(self) -> bool:
         """Whether the job would be accepted. If `bytes` pass `limit`, it may yet be stopped."""
-        return self.refusal is None and (self.basis == "upper bound" or self.bytes <= self.limit)
+        sure = self.bytes // FAR_PAST if self.basis == "low orders" else self.bytes
+        return self.refusal is None and (self.basis == "upper bound" or sure <= self.limit)
 
 
 def estimate(
@@ -71,42 +78,71 @@ def estimate(
     quantity: str | None = None,
     method: str = "auto",
     runtime: Runtime | None = None,
+    distance: Number | None = None,
+    radius: Number = 1,
+    between: Iterable[Number] | None = None,
 ) -> Estimate:
     """The cost of the function named `quantity` with these arguments.
 
     That is "cumulants" by default, or "joint_cumulant" if `taus` is given in place of `n`.
 
+    With `distance`, `radius` or `between` in place of `tau`, it is the cost of the piecewise
+    function, whose `quantity` may be named with or without "piecewise_". At a numeric `distance`
+    it is the cost of `HopCount` with the density `lam`, and of the command's `--distance`.
+
     >>> job = estimate(4, 100)
     >>> job.method, job.states, job.primes, estimate(30, 30).fits
     ('generator', 176851, 28, False)
+    >>> estimate(4, 8, distance="t").method
+    'folding'
     """
-    runtime = read_runtime(runtime)
+    runtime, method = read_runtime(runtime), read_method(method)
     if (n is None) == (taus is None) or (taus is None and powers is not None):
         raise InputError("n", "give either n, or taus and perhaps powers")
-    known = _JOINT if n is None else _ONE_ORDER + _ALL_ORDERS
-    if quantity is None:
-        quantity = "joint_cumulant" if n is None else "cumulants"
-    if quantity not in known:
-        raise InputError(
-            "quantity", f"{show(quantity)} does not fit; give one of {', '.join(known)}"
-        )
+    piecewise = isinstance(quantity, str) and quantity.startswith("piecewise_")
+    if piecewise or distance is not None or between is not None or read_radius(radius) != 1:
+        default_tau = isinstance(tau, str) and tau == "tau"
+        others = {"taus": taus is not None, "tau": not default_tau, "method": method != "auto"}
+        if unused := [name for name, given in others.items() if given]:
+            raise InputError(unused[0], "it is not for a job at a distance; leave it out")
+        quantity = _read_quantity(quantity, "cumulants", _AT_DISTANCE, "piecewise_")
+        place = "t" if distance is None else distance
+        request = read_request(quantity, k, n, place, radius, lam, between)
+        return _described(select(request.question, runtime), runtime)
     if n is None:
+        quantity = _read_quantity(quantity, "joint_cumulant", _JOINT)
         model = read_model(k, read_endpoints(taus), lam)
         factors = factors_of(model.taus, read_powers(powers, len(model.taus)))
     else:
+        quantity = _read_quantity(quantity, "cumulants", _ONE_ORDER + _ALL_ORDERS)
         model = read_single(k, tau, lam)
         factors = (Factor(model.taus[0], 1, read_order(n)),)
-    lower = quantity in _ALL_ORDERS
-    return described(*prepare(model, "cumulant" in quantity, factors, lower, method, runtime))
+    question = question_of(model, "cumulant" in quantity, factors, quantity in _ALL_ORDERS)
+    return _described(select(question, runtime, method), runtime)
 
 
-def described(plan: Plan, share: Share) -> Estimate:
+def _read_quantity(quantity: object, default: str, known: tuple[str, ...], prefix: str = "") -> str:
+    """One of the `known` names, which may be given with that prefix."""
+    name = default if quantity is None else quantity
+    if not isinstance(name, str) or name.removeprefix(prefix) not in known:
+        raise InputError(
+            "quantity", f"{show(quantity)} does not fit; give one of {', '.join(known)}"
+        )
+    return name.removeprefix(prefix)
+
+
+def _described(plan: Plan, runtime: Runtime) -> Estimate:
     """What users are told of a plan."""
-    cost, limit = plan.cost, share.room()
-    size, basis = share.bytes, "arrays" if cost.at_least is None else "lower bound"
-    if cost.at_least is not None and size <= limit:
+    cost, share = plan.cost, share_out(plan.cost, runtime)
+    size, limit = (
+        cost.reserved(share.running),
+        runtime.max_memory or memory.available(share.threads),
+    )
+    if cost.at_least is None:
+        basis = "low orders" if cost.extrapolated else "arrays"
+    elif size > limit:
+        basis = "lower bound"
+    else:
         size, basis = max(cost.peak(share.running), size), "upper bound"
-    if plan.method == "folding":
-        basis = "low orders"
     counts = cost.states, cost.primes, cost.batches, max(share.threads, 1)
     return Estimate(plan.method, *counts, size, cost.work, limit, basis, cost.refusal)

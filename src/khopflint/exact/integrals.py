@@ -18,7 +18,7 @@ from ..engines.partitions.recursions import ties
 from ..engines.partitions.sweep import intensity, sweep
 from ..engines.question import Plan
 from ..errors import InputError
-from ..runtime.cost import Cost, share_out
+from ..runtime.cost import Cost
 from ..runtime.job import Execution
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import MAX_ORDER, read_endpoints, read_model
@@ -107,7 +107,7 @@ def _integrate(
 
     # Nothing is certain of the result's size, since terms may cancel: the budget alone guards it.
     plan = Plan("partitions", Cost(0, 0, refusal=too_high(degree)), run)
-    [result] = carry_out(plan, share_out(plan.cost, runtime), runtime)
+    [result] = carry_out(plan, runtime)
     return wrap(Parts(result, result_names, domain))
 
 

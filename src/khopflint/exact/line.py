@@ -1,4 +1,4 @@
-"""The model in the user's terms, and its translation into lenses."""
+"""The one description of a road, and its translation into lenses and into cells."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
@@ -11,8 +11,16 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
-from .any_distance import Nodes, Profile, Way
+from ..algebra.scalars import to_fmpq
+from ..engines.folding.question import DistanceQuestion, Phases
 from .density import Density
+
+
+class Nodes(NamedTuple):
+    """So many relays, uniform on a length that holds both ends."""
+
+    count: int  # type: ignore[assignment]
+    length: fmpq
 
 
 class Span(NamedTuple):
@@ -23,36 +31,24 @@ class Span(NamedTuple):
     density: fmpq_poly
 
 
-class Phase(NamedTuple):
-    """An interval of the lens coordinate s, in which each lens's rate is one polynomial in s."""
-
-    width: fmpq
-    rates: list[fmpq_poly]
-
-
 @dataclass(frozen=True)
 class Line:
     """Two nodes `distance` apart, and the relays between them.
 
-    `density` is what the user gave for `relays`, or None for a fixed number of nodes. A density is
-    one polynomial, or else constant on each span.
+    The relays are a fixed number of `nodes`, or else have a numeric `density`, in the form that
+    the user gave: one number, one for each of the first k - 1 radii, or a `Density`.
     """
 
     k: int
     distance: fmpq
     radius: fmpq
-    relays: Profile | Nodes
     density: Fraction | tuple[Fraction, ...] | Density | None
+    nodes: Nodes | None = None
 
     @property
-    def way(self) -> Way:
-        """The same, as the exact functions take it."""
-        return Way(self.k, self.distance, self.radius, self.relays)
-
-    @property
-    def nodes(self) -> Nodes | None:
-        """The fixed number of nodes and their length, if there is no density."""
-        return self.relays if isinstance(self.relays, Nodes) else None
+    def cell(self) -> int:
+        """The cell of the sink: the number of whole radii in the distance."""
+        return int((self.distance / self.radius).floor())
 
     @property
     def tau(self) -> fmpq:
@@ -76,15 +72,25 @@ class Line:
 
     @cached_property
     def spans(self) -> list[Span]:
-        """The way from 0 to the distance; for a fixed number of nodes, their mean density."""
-        if isinstance(self.relays, Nodes):
-            profile: Profile = (
-                (fmpq(0), fmpq_poly([self.relays.count / (self.relays.length or fmpq(1))])),
-            )
+        """The way from 0 to the distance; for a fixed number of nodes, their mean density.
+
+        There is one span, or else the density is constant on each.
+        """
+        density = self.density
+        levels: dict[fmpq, list[fmpq]]  # the coefficients of the density, by where they start
+        if self.nodes:
+            levels = {fmpq(0): [self.nodes.count / (self.nodes.length or fmpq(1))]}
+        elif not isinstance(density, Density):
+            values = density if isinstance(density, tuple) else [density or Fraction(0)]
+            levels = {j * self.radius: [to_fmpq(x)] for j, x in enumerate(values)}
+        elif density.edges:  # of the steps that start at 0 or before, the last one is on the way
+            edges = [fmpq(0), *(max(to_fmpq(edge), fmpq(0)) for edge in density.edges[1:-1])]
+            levels = {x: [to_fmpq(y)] for x, y in zip(edges, density.values, strict=True)}
         else:
-            profile = tuple(step for step in self.relays if step[0] < self.distance or not step[0])
-        ends = [start for start, _ in profile[1:]] + [self.distance]
-        return [Span(start, end, poly) for (start, poly), end in zip(profile, ends, strict=True)]
+            levels = {fmpq(0): [to_fmpq(Fraction(x)) for x in density.coefficients]}
+        starts = [start for start in levels if start < self.distance or not start]
+        ends = [*starts[1:], self.distance]
+        return [Span(a, b, fmpq_poly(levels[a])) for a, b in zip(starts, ends, strict=True)]
 
     @property
     def uniform(self) -> fmpq | None:
@@ -131,31 +137,20 @@ class Line:
         return total
 
     @cached_property
-    def phases(self) -> list[Phase]:
-        """Disjoint lenses in their coordinate s, which runs backwards: x = j radius - s."""
-        starts = [span.start for span in self.spans]
-        places = {self.tau, fmpq(0)}
-        lenses = [j * self.radius for j in range(1, self.k)]
-        for top in lenses:
-            places.update(top - span.start for span in self.spans_within(top - self.tau, top))
-        return [
-            Phase(
-                high - low,
-                [
-                    self.spans[bisect_right(starts, top - high) - 1].density(fmpq_poly([top, -1]))
-                    for top in lenses
-                ],
-            )
-            for low, high in pairwise(sorted(places))
-        ]
-
-    @cached_property
     def lens_rates(self) -> list[fmpq_poly] | None:
-        """Each lens's rate, if the lenses are disjoint and Poisson, and no step lies in one."""
+        """Each lens's rate, if the lenses are disjoint and Poisson, and no step lies in one.
+
+        The rate of lens j is a polynomial in s, which runs backwards: x = j radius - s.
+        """
         if self.nodes or not 0 < self.tau <= self.radius:
             return None
-        first, *others = (phase.rates for phase in self.phases)
-        return first if all(rates == first for rates in others) else None
+        rates, tau = [], self.tau
+        for top in (j * self.radius for j in range(1, self.k)):
+            first, *others = (span.density for span in self.spans_within(top - tau, top))
+            if any(density != first for density in others):
+                return None
+            rates.append(first(fmpq_poly([top, -1])))
+        return rates
 
     @property
     def lens_masses(self) -> list[fmpq] | None:
@@ -164,6 +159,43 @@ class Line:
         if rates is None or any(rate.degree() > 0 for rate in rates):
             return None
         return [rate[0] * self.tau for rate in rates]
+
+    def phases(self, after: bool) -> list[list[fmpq_poly]]:
+        """The rates of the open cells in each phase before the sink, or else `after` it.
+
+        A phase ends at the offset of the sink, and at that of every step; see `Phases`.
+        """
+        starts = [span.start / self.radius for span in self.spans]
+        sink = self.distance / self.radius - self.cell
+        ends = (sink, fmpq(1)) if after else (fmpq(0), sink)
+        offsets = (start - start.floor() for start in starts)
+        phases, cells = [], range(self.cell + (not after))
+        for low, high in pairwise(sorted({*ends, *(x for x in offsets if ends[0] < x < ends[1])})):
+            length, rates = (high - low) * self.radius, []
+            for c in cells:
+                density = self.spans[bisect_right(starts, c + low) - 1].density
+                rates.append(length * density(fmpq_poly([(c + low) * self.radius, length])))
+            phases.append(rates)
+        return phases
+
+    def question(
+        self, cumulant: bool, n: int, lower: bool, name: str | None = None
+    ) -> DistanceQuestion:
+        """The question for the engines. A `name` stands for the density, if that is constant."""
+        uniform, cells = self.uniform, range(self.cell, self.cell + 1)
+        rates = self.lens_rates if uniform is None else None
+        return DistanceQuestion(
+            *(cumulant, self.k, n, lower, self.distance, self.radius, cells),
+            lam=name or uniform or fmpq(0),
+            constant=uniform is not None,
+            certain=self.certain,
+            lenses=tuple(tuple(x.coeffs() or [fmpq(0)]) for x in rates) if rates else None,
+            phases=None if name else lambda: self._cells,
+        )
+
+    @cached_property
+    def _cells(self) -> Phases:
+        return Phases(self.phases(after=False), self.phases(after=True))
 
     def spans_within(self, low: fmpq, high: fmpq) -> Iterator[Span]:
         """The spans, cut to that interval."""

@@ -1,28 +1,27 @@
 """Moments and cumulants as functions of the distance: a polynomial between each two knots."""
 
 from collections.abc import Iterable
-from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
+from ..algebra.domain import Domain
 from ..algebra.names import distinct
+from ..algebra.parts import Parts
 from ..algebra.piecewise import PiecewisePolynomial, from_pieces
+from ..algebra.polynomial import Polynomial, wrap
 from ..algebra.rings import ring
-from ..algebra.scalars import Number, read_integer, read_number, read_scalar
+from ..algebra.scalars import Number, read_integer, read_number, read_scalar, to_fraction
 from ..algebra.sequences import is_sequence, read_sequence
-from ..engines.folding.pieces import Request
-from ..engines.folding.sizes import Sizes
-from ..engines.in_turn import in_turn
-from ..engines.question import Plan
-from ..engines.select import Pieces, select_pieces
+from ..algebra.tables import Result
+from ..engines.folding.question import DistanceQuestion
 from ..errors import InputError, show
-from ..runtime.cost import share_out
 from ..runtime.settings import Runtime, read_runtime
-from .arguments import MAX_HOPS, read_order
+from .arguments import MAX_HOPS, read_order, read_radius
 from .density import as_density
-from .estimates import Estimate, described
-from .reach import Planner, limited, within_reach
+from .line import Line
+from .reach import within_reach
+from .solving import planner_of
 
 
 def piecewise_moment(
@@ -46,7 +45,7 @@ def piecewise_moment(
     -3/2 + 3*t - t**2  for 1 <= t <= 2
     9/2 - 3*t + t**2/2  for 2 <= t <= 3
     """
-    return _read(False, k, n, False, distance, radius, lam, between, runtime).results()[0]
+    return _piecewise("moment", k, n, distance, radius, lam, between, runtime)[0]
 
 
 def piecewise_cumulant(
@@ -65,128 +64,166 @@ def piecewise_cumulant(
     >>> variance(t="5/2", lam=3), variance(t=5, lam=3)
     (Fraction(62577, 160), Fraction(0, 1))
     """
-    return _read(True, k, n, False, distance, radius, lam, between, runtime).results()[0]
+    return _piecewise("cumulant", k, n, distance, radius, lam, between, runtime)[0]
 
 
-def piecewise_orders(
-    quantity: str,
-    k: object,
-    n: object,
+def piecewise_moments(
+    k: int,
+    n: int,
     *,
-    distance: object = "t",
-    radius: object = 1,
-    lam: object = "lam",
-    between: object = None,
+    distance: str = "t",
+    radius: Number = 1,
+    lam: Number = "lam",
+    between: Iterable[Number] | None = None,
     runtime: Runtime | None = None,
 ) -> list[PiecewisePolynomial]:
-    """The "moment" or "cumulant" of each order from 0 to n, in one pass."""
-    cumulant = quantity == "cumulant"
-    return _read(cumulant, k, n, True, distance, radius, lam, between, runtime).results()
+    """The moments of orders 0 to n at every distance, from one pass; see `piecewise_moment`.
+
+    >>> [str(m(t="3/2", lam=2)) for m in piecewise_moments(3, 2)]
+    ['1', '3', '77/3']
+    """
+    return _piecewise("moments", k, n, distance, radius, lam, between, runtime)
 
 
-def piecewise_estimate(
+def piecewise_cumulants(
+    k: int,
+    n: int,
+    *,
+    distance: str = "t",
+    radius: Number = 1,
+    lam: Number = "lam",
+    between: Iterable[Number] | None = None,
+    runtime: Runtime | None = None,
+) -> list[PiecewisePolynomial]:
+    """The cumulants of orders 0 to n at every distance, from one pass; see `piecewise_moment`.
+
+    >>> [str(c(t="5/2", lam=3)) for c in piecewise_cumulants(4, 2)]
+    ['0', '207/16', '62577/160']
+    """
+    return _piecewise("cumulants", k, n, distance, radius, lam, between, runtime)
+
+
+def at_distance(quantity: str, *, runtime: Runtime, **arguments: object) -> Result | list[Result]:
+    """What the command's `--distance` gives, for the `arguments` of `read_request`.
+
+    At a numeric distance that is the piecewise result with the number put in, but only this one
+    value is computed.
+    """
+    request = read_request(quantity, **arguments)
+    result = _as_pieces if isinstance(request.question.distance, str) else _as_polynomial
+    results: list[Result] = [result(request, *x) for x in _answers(request.question, runtime)]
+    return results if request.question.lower else results[0]
+
+
+class Request(NamedTuple):
+    """Arguments that have been read: the question for the engines, and the distances asked for."""
+
+    question: DistanceQuestion
+    between: tuple[fmpq, fmpq] | None
+
+
+def read_request(
     quantity: str,
     k: object,
     n: object,
-    *,
-    lower: bool = False,
-    distance: object = "t",
-    radius: object = 1,
-    lam: object = "lam",
-    between: object = None,
-    runtime: Runtime | None = None,
-) -> Estimate:
-    """The cost of that "moment" or "cumulant", with the orders below it if `lower`."""
-    job = _read(quantity == "cumulant", k, n, lower, distance, radius, lam, between, runtime)
-    plan = job.planner()(job.request.n) if job.request.n else in_turn([])
-    return described(limited(plan, job.runtime), share_out(plan.cost, job.runtime))
-
-
-class _Job(NamedTuple):
-    """A request that has been read. Its order may be 0, and with `lower` it starts there."""
-
-    request: Request
-    lower: bool
-    between: tuple[fmpq, fmpq] | None
-    runtime: Runtime
-
-    @property
-    def cells(self) -> range:
-        """Those of the pieces that meet `between`. A knot alone goes with the nearer piece."""
-        k, radius = self.request.k, self.request.radius
-        low, high = (x / radius for x in self.between or (fmpq(0), k * radius))
-        if low > k:
-            return range(k, k)
-        stop = min(max(int(high.ceil()), 1), k)
-        return range(min(int(low.floor()), stop - 1), stop)
-
-    def planner(self) -> Planner:
-        sizes = cache(partial(Sizes, self.request.k))
-
-        def plan(n: int) -> Plan:
-            request = self.request._replace(first=1 if self.lower else n, n=n)
-            return select_pieces(Pieces(request, self.cells, sizes, self.runtime))
-
-        return plan
-
-    def results(self) -> list[PiecewisePolynomial]:
-        request, found = self.request, []
-        if self.lower or not request.n:
-            constant = ring(len(request.variables)).constant(int(not request.cumulant))
-            found.append(self._result(0, [constant] * len(self.cells)))
-        if request.n:
-            polys, orders = within_reach(self.planner(), request.n, self.runtime), request.orders
-            found += [self._result(n, polys[i :: len(orders)]) for i, n in enumerate(orders)]
-        return found
-
-    def _result(self, n: int, polys: list[fmpq_mpoly]) -> PiecewisePolynomial:
-        request, cells = self.request, self.cells
-        question = {
-            "quantity": "piecewise_cumulant" if request.cumulant else "piecewise_moment",
-            "k": request.k,
-            "n": n,
-            "distance": str(request.distance),
-            "radius": str(request.radius),
-            "lam": [str(request.lam)],
-            "between": self.between and list(map(str, self.between)),
-        }
-        knots = [cell * request.radius for cell in range(cells.start, cells.stop + 1)]
-        endless = self.between is None or self.between[1] > request.k * request.radius
-        beyond = int(not n and not request.cumulant) if endless else None
-        return from_pieces(polys, knots, request.variables, question, beyond)
-
-
-def _read(
-    cumulant: bool,
-    k: object,
-    n: object,
-    lower: bool,
     distance: object,
     radius: object,
     lam: object,
-    between: object,
-    runtime: object,
-) -> _Job:
+    between: object = None,
+) -> Request:
+    """The `quantity` is "moment", "cumulant" or a plural. The distance is a name or a number."""
+    cumulant, lower = quantity.startswith("cumulant"), quantity.endswith("s")
     k, n = read_integer(k, "k", 1, MAX_HOPS), read_order(n)
-    name, reach = read_scalar(distance, "distance"), read_number(radius, "radius")
-    if not isinstance(name, str):
-        raise InputError(
-            "distance",
-            f'{show(distance)} is a number; give a name like "t", and call the result at that'
-            " distance. between=(low, high) spares the other pieces",
-        )
-    if not reach:
-        raise InputError("radius", "it is 0; give a positive range")
+    place, reach = read_scalar(distance, "distance"), read_radius(radius)
     if is_sequence(lam) or as_density(lam, "lam") is not None:
         raise InputError(
             "lam",
             "a piecewise result takes one number or name; for a density that varies, use HopCount",
         )
-    rate = read_scalar(lam, "lam")
-    if isinstance(rate, str) and len(distinct([name, rate], "lam")) == 1:
-        raise InputError("lam", f"{name!r} also names the distance; give it a name of its own")
-    request = Request(cumulant, k, 1 if lower else n, n, name, reach, rate)
-    return _Job(request, lower, _read_between(between), read_runtime(runtime))
+    rate, ends = read_scalar(lam, "lam"), _read_between(between)
+    if not isinstance(place, str):
+        if ends is not None:
+            raise InputError("between", "it is for a named distance; leave it out with a number")
+        name, density = (rate, fmpq(1)) if isinstance(rate, str) else (None, rate)
+        line = Line(k, place, reach, to_fraction(density))
+        return Request(line.question(cumulant, n, lower, name), (place, place))
+    if isinstance(rate, str) and len(distinct([place, rate], "lam")) == 1:
+        raise InputError("lam", f"{place!r} also names the distance; give it a name of its own")
+    cells = _cells_between(k, reach, ends)
+    return Request(DistanceQuestion(cumulant, k, n, lower, place, reach, cells, rate), ends)
+
+
+def _piecewise(
+    quantity: str,
+    k: object,
+    n: object,
+    distance: object,
+    radius: object,
+    lam: object,
+    between: object,
+    runtime: Runtime | None,
+) -> list[PiecewisePolynomial]:
+    if not isinstance(read_scalar(distance, "distance"), str):
+        raise InputError(
+            "distance",
+            f'{show(distance)} is a number; give a name like "t", and call the result at that'
+            " distance. between=(low, high) spares the other pieces",
+        )
+    request = read_request(quantity, k, n, distance, radius, lam, between)
+    return [_as_pieces(request, *x) for x in _answers(request.question, read_runtime(runtime))]
+
+
+def _answers(question: DistanceQuestion, runtime: Runtime) -> list[tuple[int, list[fmpq_mpoly]]]:
+    """Each order that is asked for, with its polynomial in each cell."""
+    found, orders = [], question.orders
+    if question.lower or not question.n:
+        constant = ring(len(question.variables)).constant(int(not question.cumulant))
+        found.append((0, [constant] * len(question.cells)))
+    if question.n:
+        polys = within_reach(planner_of(question, runtime), question.n, runtime)
+        found += [(n, polys[i :: len(orders)]) for i, n in enumerate(orders)]
+    return found
+
+
+def _as_pieces(request: Request, n: int, polys: list[fmpq_mpoly]) -> PiecewisePolynomial:
+    question, between = request
+    knots = [
+        cell * question.radius for cell in range(question.cells.start, question.cells.stop + 1)
+    ]
+    endless = between is None or between[1] > question.k * question.radius
+    beyond = int(not n and not question.cumulant) if endless else None
+    asked = _asked(request, n, str(question.distance))
+    return from_pieces(polys, knots, question.variables, asked, beyond)
+
+
+def _as_polynomial(request: Request, n: int, polys: list[fmpq_mpoly]) -> Polynomial:
+    names = request.question.variables
+    name = "x" if "t" in names else "t"
+    asked = _asked(request, n, name) | {"subs": [{name: str(request.question.distance)}]}
+    return wrap(Parts(polys[0], names, Domain(frozenset(names)), asked))
+
+
+def _asked(request: Request, n: int, distance: str) -> dict[str, Any]:
+    """The `question` that a result keeps."""
+    question, between = request
+    return {
+        "quantity": "piecewise_cumulant" if question.cumulant else "piecewise_moment",
+        "k": question.k,
+        "n": n,
+        "distance": distance,
+        "radius": str(question.radius),
+        "lam": [str(question.lam)],
+        "between": between and list(map(str, between)),
+    }
+
+
+def _cells_between(k: int, radius: fmpq, between: tuple[fmpq, fmpq] | None) -> range:
+    """The cells of the pieces that meet those distances. A knot alone goes with the nearer one."""
+    low, high = (x / radius for x in between or (fmpq(0), k * radius))
+    if low > k:
+        return range(k, k)
+    stop = min(max(int(high.ceil()), 1), k)
+    return range(min(int(low.floor()), stop - 1), stop)
 
 
 def _read_between(between: object) -> tuple[fmpq, fmpq] | None:

@@ -11,6 +11,7 @@ runtime: a `Runtime`, for threads, limits, progress, checkpoints or a cluster.
 
 from collections import deque
 from collections.abc import Iterable, Sequence
+from functools import partial
 from math import comb
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
@@ -18,7 +19,8 @@ from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import Number
 from ..algebra.sizes import check_copy, checked_product, sampled
-from ..engines.question import Factor
+from ..engines.question import Factor, Plan
+from ..engines.select import select
 from ..runtime.job import Execution
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import (
@@ -26,12 +28,14 @@ from .arguments import (
     Rates,
     factors_of,
     read_endpoints,
+    read_method,
     read_model,
     read_order,
     read_powers,
     read_single,
 )
-from .solving import answers, carry_out, prepare
+from .reach import Planner, within_reach
+from .solving import carry_out, planner_of, question_of
 
 
 def moment(
@@ -179,15 +183,34 @@ def joint_cumulant(
     return _joint("joint_cumulant", k, taus, powers, lam, method, runtime)
 
 
+def answers(
+    cumulant: bool, model: Model, n: int, lower: bool, method: str, runtime: Runtime | None
+) -> list[fmpq_mpoly]:
+    """The moment or cumulant of order n at the one endpoint, or those of 0 to n if `lower`."""
+    runtime = read_runtime(runtime)
+    polys = within_reach(_planner(cumulant, model, n, lower, method, runtime), n, runtime)
+    return [model.element(fmpq(int(not cumulant))), *polys] if lower else polys
+
+
+def _planner(
+    cumulant: bool, model: Model, n: int, lower: bool, method: str, runtime: Runtime
+) -> Planner:
+    question = question_of(model, cumulant, (Factor(model.taus[0], 1, n),), lower)
+    return planner_of(question, runtime, read_method(method))
+
+
 def _of_moments(
     model: Model, weights: Sequence[int | fmpz], centred: bool, method: str, runtime: Runtime | None
 ) -> fmpq_mpoly:
     """Σ_i weights[i] E[σ^i], with the factor (-E σ)^(n - i) if `centred`."""
-    runtime = read_runtime(runtime)
-    factors = (Factor(model.taus[0], 1, len(weights) - 1),)
-    plan, share = prepare(model, False, factors, True, method, runtime)
+    n, runtime = len(weights) - 1, read_runtime(runtime)
+    of_moments = _planner(False, model, n, True, method, runtime)
 
-    def run(how: Execution) -> list[fmpq_mpoly]:
+    def planner(order: int) -> Plan:
+        plan = of_moments(order)
+        return plan._replace(run=partial(run, plan))
+
+    def run(plan: Plan, how: Execution) -> list[fmpq_mpoly]:
         moments = deque(plan.run(how))  # each is let go once it is used
         total = model.element(fmpq(weights[0]))
         minus_mean = -moments[0] if centred and moments else None
@@ -198,7 +221,7 @@ def _of_moments(
             total += moments.popleft() * weight
         return [total]
 
-    return carry_out(plan._replace(run=run), share, runtime)[0]
+    return within_reach(planner, n, runtime)[0]
 
 
 def _orders(
@@ -221,6 +244,6 @@ def _joint(
     model, runtime = read_model(k, read_endpoints(taus), lam), read_runtime(runtime)
     exponents = read_powers(powers, len(model.taus))
     factors = factors_of(model.taus, exponents)
-    plan, share = prepare(model, quantity == "joint_cumulant", factors, False, method, runtime)
-    [poly] = carry_out(plan, share, runtime)
+    question = question_of(model, quantity == "joint_cumulant", factors, False)
+    [poly] = carry_out(select(question, runtime, read_method(method)), runtime)
     return model.result(poly, quantity, taus=list(map(str, model.taus)), powers=exponents)

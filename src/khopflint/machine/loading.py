@@ -14,7 +14,7 @@ from types import ModuleType
 
 from ..errors import MissingExtraError, ResourceLimitError
 from . import system
-from .memory import size_text
+from .memory import shortage, size_text
 
 # What each takes with one BLAS thread, as `ulimit -v` and `-d` count it, and what a further thread
 # takes beside its stack. They are what bench/loading.py measures for the wheels, and a tenth more.
@@ -83,9 +83,7 @@ def _explained(name: str) -> Iterator[None]:
 def _no_room(modules: list[str], amount: str) -> ResourceLimitError:
     flags = " and ".join(system.ulimit_rooms())
     names = " and ".join(module.partition(".")[0] for module in modules)
-    return ResourceLimitError(
-        f"there is too little memory under `ulimit {flags}` to load {names}; allow {amount}"
-    )
+    return shortage(f"loading {names}", f"allow {amount} under `ulimit {flags}`")
 
 
 @contextmanager

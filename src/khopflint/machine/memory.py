@@ -15,6 +15,10 @@ from . import system
 NEGLIGIBLE = 1 << 23
 """Below this many bytes, asking the system would take about as long as the job."""
 
+JOB_ADVICE = "ask for a lower k or n, or fewer names"
+OR_RAISE = ", or raise max_memory (--max-memory)"
+"""What is added to the advice where that setting would help."""
+
 # The address space that glibc reserves for a thread's malloc arena.
 _THREAD_ARENA = 64 << 20
 
@@ -58,7 +62,7 @@ def available(threads: int = 0) -> int:
     return max(0, room) * 9 // 10
 
 
-def require(needed: int, what: str, mend: str = "use smaller numbers or a lower degree") -> None:
+def require(needed: int, what: str, advice: str = "use smaller numbers or a lower degree") -> None:
     """Refuse an operation whose result would not fit.
 
     The system is asked only when the requests since it was last asked pass `NEGLIGIBLE`, so it
@@ -67,7 +71,7 @@ def require(needed: int, what: str, mend: str = "use smaller numbers or a lower 
     global _unseen, _granted
     if _cap.get() is not None:
         if needed > (room := available()):
-            raise _refusal(needed, room, what, f"{mend}, or raise max_memory (--max-memory)")
+            raise shortage(what, advice + OR_RAISE, needed, room)
         return
     _unseen += needed
     if _unseen <= NEGLIGIBLE:
@@ -75,7 +79,7 @@ def require(needed: int, what: str, mend: str = "use smaller numbers or a lower 
     room = max(0, available() - NEGLIGIBLE - _room_to_free())
     if needed > room:
         _unseen = NEGLIGIBLE  # so the next request asks again
-        raise _refusal(needed, room, what, mend)
+        raise shortage(what, advice, needed, room)
     _granted, _unseen = _granted + _unseen, 0
 
 
@@ -90,19 +94,21 @@ def _room_to_free() -> int:
     return min(_granted, system.process_size("VmRSS")) // 4
 
 
-def _refusal(needed: int, room: int, what: str, mend: str) -> ResourceLimitError:
-    return ResourceLimitError(
-        f"{what} would need about {size_text(needed)} of memory, and {size_text(room)} is"
-        f" available; {mend}"
-    )
+def shortage(
+    what: str = "this job",
+    advice: str = JOB_ADVICE,
+    needed: int | None = None,
+    room: int | None = None,
+) -> ResourceLimitError:
+    """The error for every lack of memory, with the bytes `needed` and the `room` where known.
 
-
-def exhausted() -> ResourceLimitError:
-    """The error for a job that was accepted, and then ran short."""
-    return ResourceLimitError(
-        "the system has run short of memory for this job; ask for a lower k or n, or fewer names"
-        " or threads"
-    )
+    >>> print(shortage("this sum", "use smaller numbers", 3000, 2000))
+    not enough memory for this sum (it needs about 3 kB; 2 kB is available); use smaller numbers
+    """
+    sizes = [] if needed is None else [f"it needs about {size_text(needed)}"]
+    sizes += [] if room is None else [f"{size_text(room)} is available"]
+    details = f" ({'; '.join(sizes)})" if sizes else ""
+    return ResourceLimitError(f"not enough memory for {what}{details}; {advice}")
 
 
 def size_text(size: int) -> str:

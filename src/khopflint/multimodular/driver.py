@@ -1,5 +1,6 @@
 """From a job to its integers: choose the primes, run the batches, and keep their residues."""
 
+from collections.abc import Iterator
 from os import PathLike
 from typing import NamedTuple
 
@@ -49,18 +50,18 @@ class Driver(NamedTuple):
             refusal=refusal,
         )
 
-    def saved(self, folder: str | PathLike[str]) -> list[Batch]:
-        """The batches that this folder holds.
+    def saved(self, folder: str | PathLike[str]) -> Iterator[Batch]:
+        """The batches that this folder holds, found as they are asked for.
 
         Any will do for the CRT, and a job that was begun under a looser bound has later ones.
         """
         store = Checkpoint(folder, self.job.identity())
         known = choose_batches(min(2 * self.batches + 2, MAX_PRIMES // LANES), self.coprime_to)
-        return [batch for batch in known if store.holds(batch)]
+        return filter(store.holds, known)
 
     def run(self, how: Execution) -> Residues:
         """The residues of all its integers."""
         batches = choose_batches(self.batches, self.coprime_to)
         if (folder := how.runtime.checkpoint) is not None:
-            batches = list(dict.fromkeys(self.saved(folder) + batches))[: self.batches]
+            batches = list(dict.fromkeys([*self.saved(folder), *batches]))[: self.batches]
         return Residues(batches, run_batches(self.job, batches, how))

@@ -51,11 +51,7 @@ cdef class Budget:
     cpdef int draw(self, size_t size) except -1:
         """Count that many more bytes, or raise `ResourceLimitError`."""
         if size > self.limit - self.used:
-            raise ResourceLimitError(
-                f"this job needs more memory than its limit of {memory.size_text(self.limit)}; ask"
-                " for a lower k or n, or fewer names, or raise the limit with"
-                " Runtime(max_memory=...) or --max-memory"
-            )
+            raise memory.shortage(advice=memory.JOB_ADVICE + memory.OR_RAISE, room=self.limit)
         if not self.capped:
             self.unchecked += size
             if self.unchecked > UNCHECKED:
@@ -63,7 +59,7 @@ cdef class Budget:
                 try:
                     memory.require(unchecked, "this job")
                 except ResourceLimitError:
-                    raise memory.exhausted() from None
+                    raise memory.shortage() from None
         self.used += size
         self.peak = max(self.peak, self.used)
         return 0
@@ -78,7 +74,7 @@ cdef class Budget:
         cdef void *start = kh_allocate(size, handle)
         if start == NULL:
             self.refund(kh_footprint(size))
-            raise memory.exhausted()
+            raise memory.shortage()
         return start
 
     cdef void deallocate(self, void *handle, size_t size) noexcept:
@@ -97,7 +93,7 @@ cdef class Budget:
         block = realloc(block, new or 1)
         self.refund(before if block else new + HEADER)
         if block == NULL:
-            raise memory.exhausted()
+            raise memory.shortage()
         return block
 
     cdef void release(self, void *block, size_t size) noexcept:
@@ -144,7 +140,7 @@ cdef class Arena:
     cdef void *take(self, size_t count, size_t size) except NULL:
         """An array of `count` items of that size, which starts on a cache line."""
         if count >= SIZE_MAX // 4 // size:
-            raise memory.exhausted()
+            raise memory.shortage()
         cdef Block *block = <Block *>self.budget.resize(NULL, 0, sizeof(Block))
         block[0] = Block(NULL, count * size, <Block *>self.last)
         self.last = block

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +73,13 @@ class Checkpoint:
             f"checkpoint: cannot write in {self._folder}: {error.strerror or error}; make room or"
             " choose another folder, and run the job again; the batches saved so far are kept"
         )
+
+
+def has_batches(folder: str | os.PathLike[str] | None) -> bool:
+    """Whether there is a folder, and it has a batch of any job."""
+    with suppress(OSError):
+        return folder is not None and any(x.endswith(".batch") for x in os.listdir(folder))
+    return os.path.isdir(folder or "")  # a folder that cannot be listed may still be read
 
 
 def _checksum(*chunks: bytes) -> bytes:

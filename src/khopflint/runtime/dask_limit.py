@@ -33,11 +33,10 @@ def within_dask_limit(compute: Callable[[int | None], bytes], max_memory: int | 
                 if limit <= room:
                     raise
         if parts == 1:
-            raise ResourceLimitError(
-                f"one batch needs more than the {memory.size_text(room)} that the Dask worker at"
-                f" {worker.address} has left of its memory limit of"
-                f" {memory.size_text(worker.memory_manager.memory_limit)}; start fewer workers with"
-                " a higher --memory-limit, or ask for a lower k or n, or fewer names"
+            raise memory.shortage(
+                f"one batch on the Dask worker at {worker.address}",
+                f"{memory.JOB_ADVICE}, or start fewer workers with a higher --memory-limit",
+                room=room,
             )
         parts //= 2
 

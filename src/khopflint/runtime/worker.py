@@ -79,8 +79,8 @@ def compute_batch(caller: str, *task: Any) -> tuple[str, bytes]:
 def _compute(job: Job, batch: Batch, needed: int, limit: int | None) -> bytes:
     try:
         with Budget(limit):
-            memory.require(needed, "one batch on this worker", "ask for a lower k or n")
+            memory.require(needed, "one batch on this worker", memory.JOB_ADVICE)
             monitor = Monitor()
             return job.kernel(monitor)(batch, 1, monitor)
     except MemoryError as error:
-        raise memory.exhausted() from error
+        raise memory.shortage() from error

@@ -4,15 +4,14 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from ..algebra.scalars import decimal_text, exactly, read_integer, read_number, to_fmpq, to_fraction
 from ..algebra.sequences import is_sequence, read_sequence
 from ..errors import InputError, show
-from ..exact.any_distance import Nodes, Profile
-from ..exact.arguments import MAX_HOPS
+from ..exact.arguments import MAX_HOPS, read_radius
 from ..exact.density import Density, as_density, goes_negative
-from ..exact.line import Line
+from ..exact.line import Line, Nodes
 
 MAX_NODES = 10**15
 MAX_DISTANCES = 10_000
@@ -33,9 +32,7 @@ DEFAULT_DENSITY = _Default(1)
 
 def read_geometry(k: object, distance: object, radius: object) -> tuple[int, fmpq, fmpq]:
     """The number of hops, the distance and the radius."""
-    reach = read_number(radius, "radius")
-    if not reach:
-        raise InputError("radius", "it is 0; give a positive range")
+    reach = read_radius(radius)
     return read_integer(k, "k", 1, MAX_HOPS), read_number(distance, "distance"), reach
 
 
@@ -61,26 +58,25 @@ def read_line(
         if density is not DEFAULT_DENSITY and density is not None:
             raise InputError("nodes", "they take the place of a density; give one or the other")
         count = read_integer(nodes, "nodes", 0, MAX_NODES)
-        return Line(k, end, reach, Nodes(count, _read_length(length, distance, end)), None)
+        return Line(k, end, reach, None, Nodes(count, _read_length(length, distance, end)))
     if length is not None:
         raise InputError("length", "it holds a fixed number of nodes; give those, or leave it out")
     function = as_density(density, "density")
     if function is not None and function.edges:
-        return Line(k, end, reach, _read_steps(function, end), function)
+        _check_steps(function, end)
+        return Line(k, end, reach, function)
     if function is not None:
         terms = [read_number(x, "density", signed=True) for x in function.coefficients]
         if goes_negative(terms, end):
             raise InputError(
                 "density", f"it is negative somewhere between 0 and {end}; give one that is not"
             )
-        given = function if terms[1:] else to_fraction(terms[0])
-        return Line(k, end, reach, ((fmpq(0), fmpq_poly(terms)),), given)
+        return Line(k, end, reach, function if terms[1:] else to_fraction(terms[0]))
     values = (
         _read_stretches(density, k) if is_sequence(density) else [read_number(density, "density")]
     )
-    profile = tuple((j * reach, fmpq_poly([value])) for j, value in enumerate(values))
     exact = tuple(map(to_fraction, values))
-    return Line(k, end, reach, profile, exact if exact[1:] else exact[0])
+    return Line(k, end, reach, exact if exact[1:] else exact[0])
 
 
 def read_flag(value: object, argument: str) -> bool:
@@ -117,18 +113,14 @@ def _read_length(length: object, distance: object, end: fmpq) -> fmpq:
     return value
 
 
-def _read_steps(density: Density, end: fmpq) -> Profile:
-    first, *inner, last = map(to_fmpq, density.edges)
+def _check_steps(density: Density, end: fmpq) -> None:
+    first, last = to_fmpq(density.edges[0]), to_fmpq(density.edges[-1])
     if max(first, end - last) > _SHORTFALL * end:
         raise InputError(
             "density",
             f"its steps run from {decimal_text(first)} to {decimal_text(last)}, and must cover the"
             f" way from 0 to {decimal_text(end)}; add a step, of density 0 if no node is there",
         )
-    # Of the steps that start at 0 or before, the last one is on the way.
-    starts = (max(edge, fmpq(0)) for edge in (fmpq(0), *inner))
-    levels = dict(zip(starts, density.values, strict=True))
-    return tuple((start, fmpq_poly([to_fmpq(value)])) for start, value in levels.items())
 
 
 def _read_stretches(density: object, k: int) -> list[fmpq]:

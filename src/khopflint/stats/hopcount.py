@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from ..algebra.scalars import Number, nearest, read_integer, to_fmpq, to_fraction
 from ..algebra.sequences import read_sequence
 from ..errors import ApproximationWarning, InputError, KhopflintError, ResourceLimitError, show
+from ..exact.any_distance import exact_values, order_in_reach
 from ..exact.arguments import MAX_ORDER, read_order
 from ..exact.density import Density
 from ..exact.line import Line
@@ -30,7 +31,6 @@ from .defaults import methods_with_defaults
 from .floats import read_probabilities, root
 from .law.distributions import ACCURACY, Law, Table
 from .law.true_law import true_law
-from .moments import exact_values, order_in_reach
 from .normal import NormalDistance, NormalLimit
 from .route.connection import Connection, connection
 from .simulation.sampling import Seed, read_shape, sample_counts
@@ -341,7 +341,7 @@ class HopCount:
                 route, outage = map(float, connection(self._line))
                 if enough(atom := Table(0, np.array([outage, route]))):
                     return atom
-            raise _with_advice(refusal, _beyond_the_law(self._line)) from None
+            raise _with_advice(refusal, _beyond_the_law(self._line, self._runtime)) from None
 
     def _from_law(self, points: Counts, function: Callable[[Law, Counts], Any]) -> Any:
         """`function` of the law and the whole parts of the points, in their shape."""
@@ -383,10 +383,10 @@ def parts_of(h: object) -> tuple[Line, Runtime]:
     return h._line, h._runtime
 
 
-def _beyond_the_law(line: Line) -> str:
+def _beyond_the_law(line: Line, runtime: Runtime) -> str:
     """The methods that work here."""
     tools = "tail for a probability with its error, or rvs for samples"
-    order, masses = order_in_reach(line, 16, 2), line.lens_masses
+    order, masses = order_in_reach(False, line, 16, 2, runtime), line.lens_masses
     # The series is sound in the bulk once every lens holds many nodes.
     if order >= 8 and masses is not None and min(masses) >= 4 * line.k**2:
         tools += ", or edgeworth for an approximation"

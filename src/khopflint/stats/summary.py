@@ -9,16 +9,16 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from ..algebra.conversion import cumulants_from_moments
-from ..algebra.scalars import exactly, nearest, read_integer, to_fmpq, to_fraction
+from ..algebra.conversion import cumulant_list
+from ..algebra.scalars import exactly, nearest, read_integer, to_fraction
 from ..errors import InputError, ResourceLimitError
+from ..exact.any_distance import exact_values, order_in_reach
 from ..exact.line import Line
 from ..runtime.settings import Runtime
 from .approximations.stieltjes import MomentBounds
 from .floats import RELATIVE_ERROR, TINY, root, rounded
 from .law.distributions import ACCURACY, Law
 from .law.true_law import true_law
-from .moments import exact_values, order_in_reach
 from .route.connection import Connection, connection
 from .simulation.intervals import Figure, exact, proportion, sample_cumulant, sample_quantile
 from .simulation.sampling import Seed, graph_work, read_generator, sample_counts
@@ -70,7 +70,7 @@ class Summary:
         """The exact cumulants from order 0, up to 4 or as far as they are in reach."""
         # Of all figures, the variance is the one that users need and a sample most often misses.
         moments = self._extended(self._first_moments, 2, _VARIANCE_PATIENCE * self._seconds)
-        values = list(map(to_fmpq, cumulants_from_moments(moments)))
+        values = [fmpq(0), *cumulant_list(moments[1:])]
         if len(values) <= 4:
             self.obstacles["cumulants"] = f"the exact cumulants of order {len(values)} and up " + (
                 "take longer here" if self._seconds < inf else "are out of reach here"
@@ -230,11 +230,13 @@ class Summary:
 
     def _extended(self, known: list[fmpq], n: int, seconds: float) -> list[fmpq]:
         """The moments up to order n, or as far as they are in reach in about that time."""
-        order = order_in_reach(self.line, n, min(seconds, _CUMULANT_SECONDS)) * (n >= len(known))
+        if n < len(known):
+            return known
+        order = order_in_reach(False, self.line, n, min(seconds, _CUMULANT_SECONDS), self._runtime)
         while order >= len(known):
             try:
                 return exact_values(False, self.line, order, self._runtime)
-            except ResourceLimitError:  # of memory
+            except ResourceLimitError:  # the estimate of its memory was too low
                 order //= 2
         return known
 

@@ -5,21 +5,22 @@ from math import factorial
 import folding_plain
 import pytest
 from flint import fmpq, fmpq_poly
+from lines import line_of_parts
 
 import khopflint as kf
 from khopflint.algebra.conversion import logarithm
 from khopflint.engines.folding.bounds import diagram_bits, jump_bits
-from khopflint.engines.folding.fold_by_phases import plan_moments
-from khopflint.engines.folding.fold_by_pieces import plan_piece
+from khopflint.engines.folding.fold_by_phases import plan_phases
+from khopflint.engines.folding.fold_by_pieces import plan_pieces
 from khopflint.engines.folding.monomials import Fold
-from khopflint.engines.folding.one_path import plan_mean, plan_mean_pieces
-from khopflint.engines.folding.phases import cut
-from khopflint.engines.folding.pieces import Request
+from khopflint.engines.folding.one_path import plan_mean_by_phases, plan_spline
+from khopflint.engines.folding.question import DistanceQuestion
 from khopflint.engines.folding.segments import process
 from khopflint.engines.folding.sizes import Sizes
 from khopflint.engines.folding.two_paths import plan_two_paths
 from khopflint.engines.in_turn import in_turn
 from khopflint.engines.question import Plan
+from khopflint.exact.line import Line
 from khopflint.multimodular.driver import Driver
 from khopflint.multimodular.primes import choose_batches
 from khopflint.runtime.budget import Budget
@@ -39,12 +40,16 @@ def run(plan, threads=1):
     return plan.run(execution(plan, threads))
 
 
-def request(k, n, cumulant=False, first=1):
-    return Request(cumulant, k, first, n, "t", ONE, "lam")
+def ask(cells, k, n, cumulant=False, lower=True):
+    return DistanceQuestion(cumulant, k, n, lower, "t", ONE, cells, "lam")
 
 
-def fold(k, cell, n, cumulant=False, first=1):
-    return run(plan_piece(request(k, n, cumulant, first), Sizes(k, cell)))
+def one(cell):
+    return range(cell, cell + 1)
+
+
+def fold(k, cell, n, cumulant=False, lower=True):
+    return run(plan_pieces(ask(one(cell), k, n, cumulant, lower)))
 
 
 @pytest.mark.parametrize(("k", "n"), [(2, 6), (3, 7), (4, 4), (5, 3), (6, 2)])
@@ -53,10 +58,10 @@ def test_every_piece_is_that_of_the_plain_fold(k, n):
     for cell in range(k):
         moments = fold(k, cell, n)
         assert moments[-1].to_dict() == folding_plain.moment(k, cell, n).to_dict()
-        assert fold(k, cell, n, first=n) == moments[-1:]
+        assert fold(k, cell, n, lower=False) == moments[-1:]
         cumulants = list(logarithm({(j,): x for j, x in enumerate(moments, 1)}).values())
         assert fold(k, cell, n, True) == cumulants
-        assert fold(k, cell, n, True, n) == cumulants[-1:]
+        assert fold(k, cell, n, True, False) == cumulants[-1:]
 
 
 @pytest.mark.parametrize("k", range(2, 9))
@@ -64,14 +69,14 @@ def test_the_fold_agrees_with_the_formulas_for_one_and_two_paths(k):
     """From k = 7 a monomial's key takes several words."""
     for cumulant in (False, True):
         folded = [poly for cell in range(k) for poly in fold(k, cell, 2, cumulant)]
-        assert run(plan_two_paths(request(k, 2, cumulant), range(k))) == folded
-    assert run(plan_mean_pieces(request(k, 1), range(k))) == folded[::2]
-    assert run(plan_two_paths(request(k, 2, True, 2), range(1, k))) == folded[3::2]
+        assert run(plan_two_paths(ask(range(k), k, 2, cumulant))) == folded
+    assert run(plan_spline(ask(range(k), k, 1))) == folded[::2]
+    assert run(plan_two_paths(ask(range(1, k), k, 2, True, False))) == folded[3::2]
 
 
 @pytest.mark.parametrize(("k", "n"), [(2, 30), (3, 25), (4, 12), (7, 4), (16, 2)])
 def test_the_last_piece_is_the_generators(k, n):
-    plan = plan_two_paths(request(k, 2, True), range(k - 1, k))
+    plan = plan_two_paths(ask(range(k - 1, k), k, 2, True))
     folded = run(plan) if n == 2 else fold(k, k - 1, n, True)
     for poly, expected in zip(folded, kf.cumulants(k, n)[1:], strict=True):
         for tau, lam in (("1/3", 2), ("5/7", "3/2")):
@@ -85,29 +90,28 @@ def test_the_numeric_sweep_gives_the_values_of_the_pieces(k, n):
     for cell, offset in enumerate([fmpq(2, 7), fmpq(0), *[fmpq(5, 6)] * (k - 2)]):
         distance = (cell + offset) * radius
         # The second start changes nothing but the phases.
-        phases = cut(
-            ((fmpq(0), fmpq_poly([lam])), (distance / 3, fmpq_poly([lam]))), distance, radius
-        )
-        swept = [poly.coeffs()[0] for poly in run(plan_moments(phases, n, Sizes(k, cell)))]
+        parts = (fmpq(0), fmpq_poly([lam])), (distance / 3, fmpq_poly([lam]))
+        question = line_of_parts(k, distance, parts, radius).question(False, n, lower=True)
+        swept = [poly.coeffs()[0] for poly in run(plan_phases(question))]
         assert swept == [poly(cell + offset, lam * radius) for poly in fold(k, cell, n)]
 
 
 @pytest.mark.parametrize("distance", [fmpq(1, 2), fmpq(2), fmpq(17, 5), fmpq(23, 4)])
 def test_the_mean_at_a_varying_density_is_the_folds(distance):
     profile = ((fmpq(0), fmpq_poly([1, 2, 1])), (fmpq(4, 3), fmpq_poly([7, -1])))
-    phases = cut(profile, distance, ONE)
-    assert run(plan_mean(6, phases)) == run(plan_moments(phases, 1, Sizes(6, int(distance))))
+    question = line_of_parts(6, distance, profile, ONE).question(False, 1, lower=True)
+    assert run(plan_mean_by_phases(question)) == run(plan_phases(question))
 
 
 def test_a_team_shares_one_batch():
-    plan = plan_piece(request(6, 4, True), Sizes(6, 3))
+    plan = plan_pieces(ask(one(3), 6, 4, True))
     assert plan.cost.batches == 1
     assert run(plan, threads=3) == run(plan)
 
 
 @pytest.mark.parametrize(("k", "cell", "n"), [(2, 0, 40), (3, 1, 20), (4, 2, 9), (9, 1, 3)])
 def test_the_bound_holds_with_primes_to_spare(k, cell, n):
-    plan = plan_piece(request(k, n, first=n), Sizes(k, cell))
+    plan = plan_pieces(ask(one(cell), k, n, lower=False))
     job, bits = plan.driver.job, diagram_bits(k - 1, cell, n, (k - 1) * n)
     integers = list(Driver(job, 2 * bits).run(execution(plan)).integers(0, job.size, 2 * bits))
     assert bits // 2 < max(integers).bit_length() <= bits
@@ -117,15 +121,15 @@ def test_the_bound_holds_with_primes_to_spare(k, cell, n):
 @pytest.mark.parametrize("k", [2, 3, 6, 11])
 @pytest.mark.usefixtures("routines")
 def test_the_series_for_two_paths_may_be_cut_at_any_knot(k):
-    whole = run(plan_two_paths(request(k, 2), range(k)))
+    whole = run(plan_two_paths(ask(range(k), k, 2)))
     for cell in range(k):
-        cut_there = plan_two_paths(request(k, 2), range(cell + 1), cut=True)
+        cut_there = plan_two_paths(ask(range(cell + 1), k, 2), cut=True)
         assert run(cut_there) == whole[: 2 * cell + 2]
 
 
 @pytest.mark.parametrize(("k", "cells"), [(2, 2), (5, 5), (12, 12), (12, 2), (12, 5), (25, 3)])
 def test_the_bound_for_two_paths_holds_with_primes_to_spare(k, cells):
-    plan = plan_two_paths(request(k, 2), range(cells), cut=cells < k)
+    plan = plan_two_paths(ask(range(cells), k, 2), cut=cells < k)
     job, bits = plan.driver.job, jump_bits(*plan.driver.job)
     integers = Driver(job, 2 * bits + 1).run(execution(plan)).integers(0, job.size, 2 * bits, True)
     assert 0 < max(map(abs, integers)).bit_length() <= bits
@@ -161,12 +165,12 @@ def test_sizes_from_low_orders_are_near_the_truth(k, cell, n):
 
 
 def one_plan_for_each_kernel():
-    phases = cut(((fmpq(0), fmpq_poly([1, 1])),), fmpq(5, 2), ONE)
+    line = Line(4, fmpq(5, 2), ONE, kf.Density([1, 1]))
     return [
-        plan_piece(request(4, 7, True), Sizes(4, 2)),
-        plan_moments(phases, 7, Sizes(4, 2)),
-        plan_two_paths(request(9, 2), range(9)),
-        plan_two_paths(request(14, 2), range(4), cut=True),
+        plan_pieces(ask(one(2), 4, 7, True)),
+        plan_phases(line.question(False, 7, lower=True)),
+        plan_two_paths(ask(range(9), 9, 2)),
+        plan_two_paths(ask(range(4), 14, 2), cut=True),
     ]
 
 

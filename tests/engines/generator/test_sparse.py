@@ -14,7 +14,6 @@ from khopflint.engines.question import Factor, Question
 from khopflint.exact.arguments import factors_of, read_endpoints, read_model
 from khopflint.exact.solving import carry_out
 from khopflint.multimodular.primes import choose_batches
-from khopflint.runtime.cost import share_out
 
 D = kf.Density
 numbers = st.sampled_from([F(1, 3), 1, 1, 2, F(7, 5), 10**6, F(1, 10**6)])
@@ -58,7 +57,7 @@ def test_one_density_for_all_lenses_is_a_change_of_time(function, k, n, density)
         Question(function is kf.cumulants, model.rates, factors, model.variables, True)
     )
     assert plan.cost.batches > 2
-    polys = carry_out(plan, share_out(plan.cost, runtime), runtime)
+    polys = carry_out(plan, runtime)
     assert function(k, n, lam=D(density))[1:] == [model.result(p, "moment") for p in polys]
 
 

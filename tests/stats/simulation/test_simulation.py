@@ -124,7 +124,7 @@ def test_numpys_global_seed_has_no_effect():
 def test_counts_past_64_bits_stay_within_max_memory():
     h = kf.HopCount(41, 1, 1, 90, runtime=kf.Runtime(threads=1, max_memory=10**6))
     assert len(h.rvs(50, 1)) == 50
-    with pytest.raises(kf.ResourceLimitError, match=r"these samples would.*max_memory"):
+    with pytest.raises(kf.ResourceLimitError, match=r"these samples.*max_memory"):
         h.rvs(20_000, 1)
 
 

@@ -21,9 +21,9 @@ from ...runtime.job import Execution, Kernel
 from ..question import Plan
 from .bounds import scaled_moment_bits
 from .monomials import Fold
-from .phases import Phases
+from .question import DistanceQuestion
 from .segments import process
-from .sizes import EDGE, TOO_LARGE, Size, Sizes
+from .sizes import EDGE, TOO_LARGE, Size
 from .taylor_series import taylor_series
 
 _BASIS = 100
@@ -66,8 +66,10 @@ class PhasesJob(NamedTuple):
         return int(self.denominator**top * factorial(self.terms * top))
 
 
-def plan_moments(phases: Phases, n: int, sizes: Sizes) -> Plan:
+def plan_phases(question: DistanceQuestion) -> Plan:
     """The moments of orders 1 to n, as constants."""
+    assert question.phases is not None
+    phases, n, sizes = question.phases(), question.n, question.sizes(question.cells[0])
     rates = phases.rates
     terms = max(1, *map(len, rates))
     denominator = lcm(*(int(rate.denom()) for rate in rates))
@@ -109,4 +111,5 @@ def _batch_cost(job: PhasesJob, size: Size) -> Cost:
         residues=job.batch_bytes(),
         tables=size.table_bytes,
         workspace=size.workspace(*vectors, 5 * job.terms * job.k * job.n),
+        extrapolated=True,
     )

@@ -12,19 +12,21 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly, fmpz_poly
 
+from ...machine import memory
 from ...multimodular.driver import Driver
 from ...multimodular.primes import VECTOR
 from ...multimodular.speeds import PRODUCT
 from ...runtime.cancellation import Monitor
 from ...runtime.cost import Cost
 from ...runtime.job import Execution, Kernel
+from ..in_turn import in_turn
 from ..question import Plan
 from .bivariate import bivariate
 from .bounds import diagram_bits
 from .monomials import Fold
-from .pieces import Piece, Request
+from .question import DistanceQuestion, Piece
 from .segments import process
-from .sizes import EDGE, TOO_LARGE, Size, Sizes
+from .sizes import EDGE, TOO_LARGE, Size
 
 
 class PieceJob(NamedTuple):
@@ -48,20 +50,26 @@ class PieceJob(NamedTuple):
         return partial(bivariate, fold, self.cumulant, self.first)
 
 
-def plan_piece(request: Request, sizes: Sizes) -> Plan:
-    """The piece in which the sink is in the cell of `sizes`."""
-    job = PieceJob(request.cumulant, request.k, sizes.cell, request.first, request.n, request.terms)
-    degree = request.degree(job.n)
+def plan_pieces(question: DistanceQuestion) -> Plan:
+    """A job for each of the question's cells."""
+    return in_turn(_plan_piece(question, cell) for cell in question.cells)
+
+
+def _plan_piece(question: DistanceQuestion, cell: int) -> Plan:
+    job = PieceJob(question.cumulant, question.k, cell, question.first, question.n, question.terms)
+    results = question.result_cost(job.size)
+    degree = question.degree(job.n)
     driver = Driver(job, diagram_bits(job.k - 1, job.cell, job.n, degree))
 
     def run(how: Execution) -> list[fmpq_mpoly]:
+        # The job may have been accepted past its limit, and the budget sees only finished pieces.
+        memory.require(results.assembly, "this job", memory.JOB_ADVICE)
         integers = driver.run(how).integers(0, job.size, driver.bits)
-        degrees = map(request.degree, request.orders)
-        return [request.polynomial(_piece(job.cell, top, integers)) for top in degrees]
+        degrees = map(question.degree, question.orders)
+        return [question.polynomial(_piece(job.cell, top, integers)) for top in degrees]
 
-    if (size := sizes.at(job.n)) is None:
+    if (size := question.sizes(cell).at(job.n)) is None:
         return Plan("folding", TOO_LARGE, run)
-    results = request.result_cost(job.size)
     cost = driver.cost(_batch_cost(job, size)._replace(assembly=results.assembly))
     work = cost.work + results.work + EDGE * size.edges
     return Plan("folding", cost._replace(work=work), run, driver)
@@ -97,4 +105,5 @@ def _batch_cost(job: PieceJob, size: Size) -> Cost:
         residues=job.batch_bytes(),
         tables=size.table_bytes,
         workspace=size.workspace(left, shared, *vectors, squares, 4 * job.size),
+        extrapolated=True,
     )

@@ -8,43 +8,45 @@ For ρ = 1 and j = k - 1 that is the spline f_k(x) = Σ_(h < x) (-1)^h C(k, h) (
 """
 
 from collections.abc import Iterator
-from math import comb
+from math import comb, factorial, isqrt
 
-from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from ...algebra.rings import ring
+from ...algebra.rings import element, ring
 from ...multimodular.speeds import LIMB
 from ...runtime.cost import Cost
 from ...runtime.job import Execution
+from ...runtime.progress import Report, ignore
+from ..assembly import term_bytes
 from ..question import Plan
-from .phases import Phases
-from .pieces import TERM, Piece, Request
+from .question import TERM, DistanceQuestion
 
 
-def mean_pieces(k: int, cells: range) -> Iterator[Piece]:
-    """The mean at a constant density, on these pieces."""
-    d, total = k - 1, fmpz_poly()
+def spline(question: DistanceQuestion, report: Report = ignore) -> Iterator[fmpq_mpoly]:
+    """The mean at a constant density, in each of the question's cells."""
+    k, cells, names = question.k, question.cells, question.variables
+    t, factor = element(question.distance, names), element(question.lam, names) ** (k - 1)
+    total = 0 * t
     for h in range(cells.stop):
-        total = total + (-1) ** h * comb(k, h) * fmpz_poly([-h, 1]) ** d
+        total += (-1) ** h * comb(k, h) * (t - h * question.radius) ** (k - 1)
+        report(h / cells.stop)
         if h in cells:
-            yield {d: total}
+            yield total * factor / factorial(k - 1)
 
 
-def plan_mean_pieces(request: Request, cells: range) -> Plan:
-    """For a request of order 1."""
-
-    def run(how: Execution) -> list[fmpq_mpoly]:
-        answers = []
-        for piece in mean_pieces(request.k, cells):
-            answers.append(request.polynomial(piece))
-            how.report(len(answers) / len(cells))
-        return answers
-
-    return Plan("formula", request.result_cost(request.k * len(cells)), run)
+def plan_spline(question: DistanceQuestion) -> Plan:
+    """For a question of order 1 at a constant density."""
+    terms, cells = question.k if isinstance(question.distance, str) else 1, question.cells
+    limbs = question.coefficient_bits // 64
+    work = cells.stop * (TERM + terms * limbs * 4 * isqrt(limbs) * LIMB // 1000)
+    size = (len(cells) + 3) * terms * term_bytes(len(question.variables), question.coefficient_bits)
+    return Plan("formula", Cost(work, size), lambda how: list(spline(question, how.report)))
 
 
-def plan_mean(k: int, phases: Phases) -> Plan:
-    """The mean at any density, as a constant."""
+def plan_mean_by_phases(question: DistanceQuestion) -> Plan:
+    """For a question of order 1 at any numeric density and distance."""
+    assert question.phases is not None
+    k, phases = question.k, question.phases()
     rates, stride = phases.rates, len(phases.before) + len(phases.after)
 
     def run(how: Execution) -> list[fmpq_mpoly]:

@@ -20,7 +20,9 @@ from .segments import TooManyTermsError, process
 EDGE = 80
 """The nanoseconds to find one image of a monomial, as `bench/folding.py` measures them."""
 
-TOO_LARGE = Cost(0, 0, refusal="the fold would be far too large")
+TOO_LARGE = Cost(
+    0, 0, extrapolated=True, refusal="the fold would be far too large; ask for a lower k or n"
+)
 """The cost where there is no size."""
 
 _MEASURED_EDGES = 600_000  # in a fold that is built only to be measured: a twentieth of a second

@@ -29,8 +29,8 @@ from ..question import Plan
 from .baby_step_giant_step import baby_step_giant_step
 from .bounds import jump_bits
 from .first_knots import first_knots
-from .one_path import mean_pieces
-from .pieces import TERM, Piece, Request
+from .one_path import spline
+from .question import TERM, DistanceQuestion, Piece
 
 
 class TwoPathsJob(NamedTuple):
@@ -70,20 +70,18 @@ class TwoPathsJob(NamedTuple):
         return self.k * (self.last + 1) * (2 * self.k - 1)
 
 
-def plan_two_paths(request: Request, cells: range, cut: bool = False) -> Plan:
-    """For a request of order 2; if `cut`, with the series in z cut at the farthest cell."""
-    k = request.k
+def plan_two_paths(question: DistanceQuestion, cut: bool = False) -> Plan:
+    """For a question of order 2; if `cut`, with the series in z cut at the farthest cell."""
+    k, cells = question.k, question.cells
     job = TwoPathsJob(k, max(cells[-1], 1) if cut else k)
     driver = Driver(job, jump_bits(*job) + 1)  # one more for the sign
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         integers = driver.run(how).integers(0, job.size, driver.bits - 1, True)
-        pieces = _pieces(job, request.cumulant, cells, integers)
-        return [
-            request.polynomial(piece)
-            for orders in zip(mean_pieces(k, cells), pieces, strict=True)
-            for piece in orders[request.first - 1 :]
-        ]
+        second = list(map(question.polynomial, _pieces(job, question.cumulant, cells, integers)))
+        if not question.lower:
+            return second
+        return [poly for both in zip(spline(question), second, strict=True) for poly in both]
 
     # A product of two series in α and β has k⁴/8 terms. `entries` are those of the bridges.
     if cut:  # at each of 2k points, C(last + 1, 3) products, and a dot product for each r, i and j
@@ -91,7 +89,7 @@ def plan_two_paths(request: Request, cells: range, cut: bool = False) -> Plan:
         products = k**5 * comb(job.last + 1, 3) // 4 + k**4 * job.last**2 // 3
     else:  # at each of 2k² points, about √k products
         entries, squares, products = k**4 // 8 + k**3, 0, int(k**6.5) // 5
-    results = request.result_cost(3 * k * k * len(cells) // 2)
+    results = question.result_cost(3 * k * k * len(cells) // 2)
     batch = Cost(
         work=products * PRODUCT // 1000 + TERM * entries,
         assembly=results.assembly + job.size * (driver.bits // 8 + 64),

@@ -10,7 +10,7 @@ from ...multimodular.speeds import LIMB
 from ...runtime.job import Execution
 from ..assembly import Assembly, term_bytes
 from ..question import Plan, Question
-from ..sizes import most_terms, number_bits
+from ..sizes import most_answer_terms, number_bits
 
 _LONG = 64  # bits
 
@@ -36,21 +36,16 @@ def plans(question: Question, planner: Callable[[Question], list[Plan]]) -> list
             return [_put_in(poly, values, question.variables) for poly in plan.run(how)]
 
         cost = plan.cost
-        results = (orders + 2) * _most_terms(question) * term_bytes(len(values), 2 * bits)
-        products = orders * _most_terms(named) * (bits // 64) * bits.bit_length() ** 2
+        results = (orders + 2) * most_answer_terms(question) * term_bytes(len(values), 2 * bits)
+        products = orders * most_answer_terms(named) * (bits // 64) * bits.bit_length() ** 2
         cost = cost._replace(
             work=cost.work + products * LIMB // 1000,
             assembly=cost.assembly + results,
-            at_least=cost.certain(1),
+            at_least=cost.reserved(1),
         )
         return plan._replace(cost=cost, run=run)
 
     return list(map(substituted, planner(named)))
-
-
-def _most_terms(question: Question) -> int:
-    endpoints = sum(isinstance(factor.tau, str) for factor in question.factors)
-    return most_terms(question.rates, question.order, endpoints)
 
 
 def _put_in(poly: fmpq_mpoly, values: Sequence[Scalar], names: Sequence[str]) -> fmpq_mpoly:

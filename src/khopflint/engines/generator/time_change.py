@@ -89,12 +89,12 @@ def with_composition(cost: Cost, question: Question) -> Cost:
     return cost._replace(
         work=cost.work + orders * top * len(rate) * size * LIMB // 8000,
         assembly=cost.assembly + (orders + _HORNER_COPIES) * size + orders * RESULT,
-        at_least=max(cost.certain(1), fewest * term_bytes(len(question.variables), 0)),
+        at_least=max(cost.reserved(1), fewest * term_bytes(len(question.variables), 0)),
     )
 
 
 def _numeric(question: Question) -> bool:
-    return question.numeric_endpoints and not _names(question.rates[0])
+    return not (question.named_endpoints or _names(question.rates[0]))
 
 
 def _names(rate: Rate) -> int:

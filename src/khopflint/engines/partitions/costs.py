@@ -7,10 +7,15 @@ from ...runtime.budget import footprint
 from ...runtime.cost import Cost
 from ..assembly import term_bytes
 from ..question import Question
-from ..sizes import fewest_terms, most_terms, number_bits, rebuilding_work
+from ..sizes import (
+    INDEX_BYTES,
+    fewest_terms,
+    most_answer_terms,
+    most_terms,
+    number_bits,
+    rebuilding_work,
+)
 from .terms import MAX_EXPONENT, OBJECT_BYTES
-
-_INDEX = 16  # the most bytes of a hash index for each term
 
 
 def too_high(degree: int) -> str | None:
@@ -46,9 +51,9 @@ def sweep_cost(question: Question) -> Cost:
         least = key + 8 << (n if deep else endpoints) - 1
     # A coefficient is scaled by degree!, and the diagrams number at most 2^degree degree!.
     bits = degree * (2 * degree.bit_length() + 1) + number_bits(question)
-    answer = most_terms(rates, n, sum(isinstance(factor.tau, str) for factor in factors))
+    answer = most_answer_terms(question)
     orders, size = n if question.lower else 1, key + bits // 8 + 8
-    held = polynomials * (terms * size + OBJECT_BYTES) + 2 * footprint(_INDEX * terms)
+    held = polynomials * (terms * size + OBJECT_BYTES) + 2 * footprint(INDEX_BYTES * terms)
     held += ((orders + 2) * answer + min(terms, 1 << 14)) * term_bytes(2 * positions, bits)
     work = len(rates) * n * n * polynomials * terms * HASHED_TERM // 1000
     work += rebuilding_work(orders * terms, 1)

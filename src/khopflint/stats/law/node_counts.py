@@ -9,7 +9,7 @@ x log(mean) - log(x!). So every probability has a small relative error.
 import numpy as np
 from flint import fmpq
 
-from ...algebra.conversion import logarithm
+from ...algebra.conversion import cumulant_list
 from ...algebra.scalars import exactly, nearest
 from ...machine import memory
 from ..floats import Floats
@@ -40,5 +40,4 @@ def node_cumulants(mean: fmpq, nodes: int | None, n: int) -> list[fmpq]:
     """The cumulants of orders 0 to n."""
     if nodes is None:
         return [fmpq(0)] + [mean] * n
-    of_one_node = logarithm({(j,): mean / nodes for j in range(1, n + 1)})
-    return [fmpq(0)] + [nodes * x for x in of_one_node.values()]
+    return [fmpq(0)] + [nodes * x for x in cumulant_list([mean / nodes] * n)]

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ...algebra.scalars import Number, nearest, read_integer, read_number, to_fmpq
 from ...algebra.sequences import is_sequence, read_sequence
 from ...errors import InputError, KhopflintWarning, ResourceLimitError, show
+from ...exact.any_distance import exact_values, order_in_reach, shared_cumulants
 from ...exact.arguments import MAX_HOPS, MAX_ORDER
 from ...exact.density import Density
 from ...exact.line import Line
@@ -22,7 +23,6 @@ from ...runtime.settings import Runtime, read_runtime
 from ..arguments import DEFAULT_DENSITY, MAX_DISTANCES, read_distance, read_flag, read_line
 from ..defaults import with_defaults
 from ..floats import root
-from ..moments import exact_values, order_in_reach, shared_cumulants
 from ..route.connection import connection
 from ..simulation.intervals import proportion
 from ..simulation.sample_statistics import measure
@@ -140,7 +140,7 @@ def _exact_curve(
             if quantity == "connection":
                 return float(connection(line, at_most).route), nan
             known = shared.get(line.distance)
-            order = n if known else order_in_reach(line, n, _SECONDS / len(lines))
+            order = n if known else order_in_reach(True, line, n, _SECONDS / len(lines), runtime)
             if quantity == "mean" and order:
                 known = known or exact_values(True, line, order, runtime)
                 return nearest(known[1]), root(known[2]) if order == 2 else nan

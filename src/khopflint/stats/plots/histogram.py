@@ -6,13 +6,13 @@ import numpy as np
 
 from ...algebra.scalars import read_integer
 from ...errors import ResourceLimitError
+from ...exact.any_distance import order_in_reach
 from ...exact.arguments import MAX_ORDER
 from ..approximations.edgeworth import GAUGED, judged_density
 from ..approximations.expansions import normal_density
 from ..defaults import with_defaults
 from ..floats import Floats
 from ..hopcount import HopCount, parts_of
-from ..moments import order_in_reach
 from ..simulation.sample_statistics import as_floats
 from ..simulation.sampling import Seed
 from .axes import LARGEST, read_axes, set_title
@@ -40,12 +40,13 @@ def plot_histogram(
     A series whose cumulants are out of reach, or that is not to be trusted where most samples
     lie, is left out, and the legend says so.
     """
-    line, _ = parts_of(h)
+    line, runtime = parts_of(h)
     order, size = read_integer(order, "order", 2, MAX_ORDER), read_integer(size, "size", 1)
     ax, samples = read_axes(ax), as_floats(h.rvs(size, random_state))
     if not samples.max() < LARGEST**0.5:
         raise ResourceLimitError("these counts are past the range of a float; lower the density")
-    known = order_in_reach(line, max(order, GAUGED), _SECONDS) * (line.certain is None)
+    known = order_in_reach(True, line, max(order, GAUGED), _SECONDS, runtime)
+    known *= line.certain is None
     mean, deviation = (float(h.mean()), h.std()) if known > 1 else (samples.mean(), samples.std())
     spread = max(deviation, _RESOLUTION * mean)
     low, high = np.floor(max(mean - 4 * spread, 0)), mean + 6 * spread + 1

@@ -26,8 +26,9 @@ def walk_through_lenses(line: Line) -> tuple[float, float]:
         reached = _varying_rates(line)
     else:
         reached = np.eye(1, line.k)[0]
-        for width, rates in line.phases:
-            masses = [nearest(rate[0] * width) for rate in rates]
+        # After the sink, the cells are the lenses. The walk goes through them backwards.
+        for rates in reversed(line.phases(after=True)):
+            masses = [nearest(rate[0]) for rate in rates]
             reached = reached @ _constant_rates(np.minimum([*masses, 0.0], _LARGE))
     total = reached.sum()
     return float(reached[-1] / total), float(reached[:-1].sum() / total)
@@ -56,7 +57,7 @@ def _constant_rates(rates: Floats) -> Floats:
 def _varying_rates(line: Line) -> Floats:
     """The walk's forward equations, by Taylor series on steps that hold at most one node."""
     size = len(line.spans[0].density)
-    rates = [rate(fmpq_poly([0, line.tau])) * line.tau for rate in line.phases[0].rates]  # in s/τ
+    rates = [rate(fmpq_poly([0, line.tau])) * line.tau for rate in line.lens_rates or ()]  # in s/τ
     degrees, reached, position = np.arange(size), np.eye(1, line.k)[0], 0.0
     for _ in range(_STEPS):
         reached[reached < np.finfo(float).tiny] = 0

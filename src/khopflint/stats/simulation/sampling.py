@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from ...algebra.scalars import nearest, read_integer
 from ...algebra.sequences import is_sequence, read_sequence
-from ...errors import InputError, ResourceLimitError, show
+from ...errors import InputError, show
 from ...exact.line import Line
 from ...machine import memory
 from ...runtime.cancellation import Monitor
-from ...runtime.cost import Cost, share_out
+from ...runtime.cost import Cost, refusal_of, share_out
 from ...runtime.progress import reporting
 from ...runtime.settings import Runtime
 from ...runtime.threads import run_threads
@@ -69,7 +69,7 @@ def graph_work(line: Line) -> int:
     """About the nanoseconds that one graph takes."""
     nodes = proposed_nodes(line, _reachable(line))
     # A count is about the nodes of one radius to the power k - 1, and past 63 bits needs limbs.
-    crowd = nodes // max(int((line.distance / line.radius).floor()), 1)
+    crowd = nodes // max(line.cell, 1)
     limbs = _count_bits(line, nodes) // 32 if (line.k - 1) * crowd.bit_length() > 63 else 0
     return (nodes + 4) * (12 + line.k * (1 + 2 * limbs)) + 4 * len(line.spans)
 
@@ -85,12 +85,11 @@ def sample_counts(
     work, bits = size * graph_work(line), _count_bits(line, nodes)
     graph = nodes * (_NODE_BYTES + (bits > 63) * (bits // 4 + 8)) + (1 << 17)
     cost = Cost(work, 0, batches=blocks, residues=8 * size * len(ends), workspace=graph)
-    share = share_out(cost, Runtime(runtime.threads, max_memory=runtime.max_memory))
-    if (limit := share.exceeded()) is not None:
-        raise ResourceLimitError(
-            f"these samples need about {memory.size_text(share.bytes)} of memory, and the limit is"
-            f" {memory.size_text(limit)}; {_ADVICE}"
-        )
+    local = Runtime(runtime.threads, max_memory=runtime.max_memory)
+    if refusal := refusal_of(cost, local, "these samples", _ADVICE):
+        raise refusal
+    share = share_out(cost, local)
+    held = cost.peak(share.running)
     counts = np.zeros((size, len(ends)), np.int64)
     large: dict[int, list[int]] = {}
     limits = np.array([nearest(min(end / line.radius, fmpq(line.k + 2))) for end in ends])
@@ -110,7 +109,7 @@ def sample_counts(
                 return
             monitor.done = (index + 1) / blocks
 
-    with memory.capped(runtime.max_memory, lambda: share.bytes + len(large) * row_bytes):
+    with memory.capped(runtime.max_memory, lambda: held + len(large) * row_bytes):
         if line.k == 1:
             counts[:] = [end <= line.radius for end in ends]
         elif nodes and size and len(ends):

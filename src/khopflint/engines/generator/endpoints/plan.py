@@ -63,7 +63,7 @@ class EndpointsJob(NamedTuple):
 def accepts(question: Question) -> bool:
     """Numeric endpoints, and constant rates that are all numbers or all the same name."""
     kinds = {x if isinstance(x, str) else None for x, *_ in question.rates}
-    return question.numeric_endpoints and question.constant and len(kinds) == 1
+    return not question.named_endpoints and question.constant and len(kinds) == 1
 
 
 def plan(question: Question) -> Plan:

@@ -16,7 +16,7 @@ from flint import fmpq_mpoly
 from ....algebra.scalars import Scalar, scalar_bits
 from ....multimodular.crt import Integers, Residues
 from ....multimodular.driver import Driver
-from ....multimodular.primes import VECTOR, batches_needed, growth, primes_needed
+from ....multimodular.primes import VECTOR, growth
 from ....multimodular.speeds import ADDITION, PRODUCT, SCALED_SUM
 from ....runtime.budget import footprint
 from ....runtime.cost import Cost
@@ -47,7 +47,7 @@ def plans(question: Question) -> list[Plan]:
     (tau, _, n), (weights, axis_of, units) = question.factors[0], split_rates(question.rates)
     job = OneEndpointJob(question.cumulant, 1 if question.lower else n, n, weights, axis_of)
     bits, values = _plain_bits(job, n), (tau, *units)
-    if _batches(bits) == 1:
+    if Driver(job, bits).batches == 1:
         return [_plan(question, job, values, bits, _whole)]
     found = [_plan(question, job, values, *_quotients(job))]
     # With two lenses or several axes the kernel is too quick, beside the CRT, for this to pay.
@@ -80,10 +80,6 @@ def _plan(
         return answers
 
     return Plan("generator", _cost(driver, job, values, question.lower), run, driver)
-
-
-def _batches(bits: int) -> int:
-    return batches_needed(primes_needed(bits))
 
 
 def _weight_bits(job: OneEndpointJob, order: int) -> int:

@@ -18,12 +18,11 @@ from ....runtime.cost import Cost
 from ....runtime.job import Execution
 from ...assembly import Assembly, term_bytes
 from ...question import Plan, Question
-from ...sizes import fewest_terms, most_terms, rebuilding_work
+from ...sizes import INDEX_BYTES, fewest_terms, most_answer_terms, rebuilding_work
 from ..costs import count_states, too_many_states
 from .job import MAX_DEGREE, SparseJob
 from .kernel import add_terms
 
-_INDEX = 16  # the most bytes of a hash index for each term
 _LEAST_BLOCKS = 3 << 21  # the bytes by which three stacks may pass their terms
 
 
@@ -49,14 +48,15 @@ def _cost(question: Question, job: SparseJob, driver: Driver) -> Cost:
             f"the sparse kernel is limited to degree {MAX_DEGREE:,}, and this needs"
             f" {job.degree():,}; ask for a lower order or degree"
         )
-    named = [isinstance(factor.tau, str) for factor in question.factors]
-    answer = most_terms(question.rates, n, sum(named))
-    state = most_terms(question.rates, n, sum(named[:-1]) + 1)  # x stands for the last endpoint
-    tables = len(named) if leaves > 1 else min(len(named), 2)
+    endpoints, answer = len(question.factors), most_answer_terms(question)
+    # In a state, the variable x stands for the last endpoint.
+    *before, last = question.factors
+    state = most_answer_terms(question._replace(factors=(*before, last._replace(tau="#x"))))
+    tables = endpoints if leaves > 1 else min(endpoints, 2)
     terms = (tables * states + 1) * state + 2 * leaves * answer
     answers = answer * (n if question.lower else 1)
     steps = states if refusal else job.steps()
-    indices = 3 * footprint(_INDEX * state)
+    indices = 3 * footprint(INDEX_BYTES * state)
     batch = Cost(
         steps * state * (n + max(map(len, job.rates))) * HASHED_TERM // 1000,
         (answers + answer) * term_bytes(job.variables * 2, driver.bits),

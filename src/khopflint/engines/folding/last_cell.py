@@ -1,0 +1,43 @@
+"""From k - 1 radii on the lenses are disjoint, so the answer is theirs at τ = kr - t.
+
+That needs no fold, as long as the rate in each lens is one polynomial.
+"""
+
+from collections.abc import Callable
+from math import factorial
+
+from flint import fmpq, fmpq_mpoly, fmpz_poly
+
+from ...algebra.rings import terms_of
+from ...runtime.job import Execution
+from ..question import Factor, Plan, Question
+from .question import DistanceQuestion
+
+
+def accepts(question: DistanceQuestion) -> bool:
+    """The last cell alone, at a constant density or with a rate for each lens."""
+    return question.cells[0] == question.k - 1 and bool(question.constant or question.lenses)
+
+
+def plan(question: DistanceQuestion, planner: Callable[[Question], Plan]) -> Plan:
+    """`planner` gives the plan for a question in the lenses."""
+    k, distance = question.k, question.distance
+
+    def in_lenses(tau: fmpq | str, lam: fmpq | str, variables: tuple[str, ...]) -> Plan:
+        rates, factors = question.lenses or ((lam,),) * (k - 1), (Factor(tau, 1, question.n),)
+        return planner(Question(question.cumulant, rates, factors, variables, question.lower))
+
+    if not isinstance(distance, str):
+        return in_lenses(k * question.radius - distance, question.lam, question.variables)
+    at_rate_1 = in_lenses("tau", fmpq(1), ("tau",))
+
+    def run(how: Execution) -> list[fmpq_mpoly]:
+        tau = fmpz_poly([k, -1])
+        return [
+            question.polynomial({m: (x * factorial(m)).p * tau**m for (m,), x in terms_of(poly)})
+            for poly in at_rate_1.run(how)
+        ]
+
+    cost, results = at_rate_1.cost, question.result_cost(question.terms)
+    cost = cost._replace(work=cost.work + results.work, assembly=cost.assembly + results.assembly)
+    return at_rate_1._replace(cost=cost, run=run)
