@@ -4,6 +4,7 @@ A `pycon` block is a doctest. In a `console` block, what follows a `$` line is i
 """
 
 import doctest
+import inspect
 import re
 import shlex
 import socket
@@ -12,6 +13,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import click
 import psutil
 import pytest
 from processes import PATIENCE
@@ -87,17 +89,63 @@ def test_the_cluster_commands(command):
         assert {x.laddr.ip for x in sockets if x.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
 
 
-def test_every_script_and_public_name_is_in_the_manual():
+def test_every_script_is_in_the_manual():
     shown = "".join(block for page in PAGES for block in blocks(page, "console"))
     assert all(f"examples/{script.name}" in shown for script in ROOT.glob("examples/*.py"))
-    pages = (page for page in PAGES if page.stem in ("library", "distribution", "command"))
-    reference = "".join(page.read_text("utf-8") for page in pages)
-    members = [x for kind in (kf.Polynomial, kf.HopCount) for x in vars(kind) if x[0] != "_"]
-    flags = [p.opts[-1] for c in khopflint.commands.values() for p in c.params if "-" in p.opts[0]]
-    assert [name for name in kf.__all__ + members + flags if name not in reference] == []
+
+
+def prose(page):
+    """A page without its examples and its indented formulas."""
+    return re.sub(r"^```.*?^```|^    [^\n]*", "", page.read_text("utf-8"), flags=re.M | re.S)
+
+
+def named_in(*stems):
+    """The whole words and flags that the prose of these pages writes as code."""
+    text = "".join(prose(ROOT / f"docs/{stem}.md") for stem in stems)
+    return set(re.findall(r"(?<![\w-])-{0,2}\w[\w-]*", " ".join(re.findall(r"`([^`]+)`", text))))
+
+
+def public_names():
+    """Every public name and member, with its arguments."""
+    for name in kf.__all__:
+        value = getattr(kf, name)
+        if inspect.isclass(value) and issubclass(value, BaseException):
+            yield name
+            continue
+        members = [x for x in vars(value) if x[0] != "_"] if inspect.isclass(value) else []
+        yield from (name, *members)
+        for item in filter(callable, [value, *(getattr(value, x) for x in members)]):
+            yield from inspect.signature(item).parameters.keys() - {"self"}
+
+
+def test_the_manual_names_every_public_name_and_argument():
+    assert set(public_names()) - named_in("library", "distribution", "running") == set()
+
+
+@pytest.mark.parametrize("name", khopflint.commands)
+def test_the_page_of_each_command_names_all_its_flags(name):
+    options = [p for p in khopflint.commands[name].params if isinstance(p, click.Option)]
+    page = "distribution" if name in ("describe", "simulate", "plot") else "command"
+    assert {flag for option in options for flag in option.opts} - named_in(page) == set()
+
+
+def anchors(page):
+    """Those that GitHub makes of the page's headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @each_page
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https:)([\w./]+\.\w+)[)#]", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_a_file_and_to_a_heading_in_it(page):
+    text = re.sub(r"`[^`]*`", "", prose(page))
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / path if path else page
+        assert target.is_file(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_files_that_the_architecture_names_exist():
+    named = re.findall(r"`([\w/]+\.(?:pyx?|h|c))`", prose(ROOT / "docs/architecture.md"))
+    files = [path.as_posix() for path in (ROOT / "src").rglob("*.*")]
+    assert named
+    assert [x for x in named if not any(file.endswith(f"/{x}") for file in files)] == []

@@ -1,11 +1,14 @@
 """The public surface, and good manners as a guest in another program."""
 
+import ast
 import inspect
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from pathlib import Path
 
 import click
+import pytest
 from processes import python
 
 import khopflint as kf
@@ -81,13 +84,44 @@ def test_errors_cross_process_boundaries():
     assert (error.argument, str(error)) == ("tau", "tau: it is negative")
 
 
-def test_every_compiled_module_has_a_stub_with_its_functions():
-    package = Path(kf.__file__).parent
-    assert (package / "py.typed").exists()
-    sources = list(package.rglob("*.pyx"))
-    assert sources
-    for source in sources:
-        stub = source.with_suffix(".pyi").read_text()
-        for line in source.read_text().splitlines():
-            if line.startswith("def "):
-                assert line.partition("(")[0] + "(" in stub
+PACKAGE = Path(kf.__file__).parent
+
+
+def compiled(namespace, module):
+    """The public functions and classes that a module or class defines, with their arguments."""
+    for name, value in vars(namespace).items():
+        if name.startswith("_") or getattr(value, "__module__", module) != module:
+            continue
+        if inspect.isclass(value):
+            yield name, dict(compiled(value, module))
+        elif callable(value):
+            yield name, list(inspect.signature(value).parameters)
+        elif inspect.isclass(namespace):
+            yield name, "attribute"
+
+
+def declared(nodes, in_class=False):
+    """The same, from the statements of a stub."""
+    for node in nodes:
+        if isinstance(node, ast.ClassDef):
+            yield node.name, dict(declared(node.body, True))
+        elif isinstance(node, ast.AnnAssign) and in_class:
+            yield node.target.id, "attribute"
+        elif isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
+            arguments = [x.arg for x in node.args.posonlyargs + node.args.args]
+            yield node.name, "attribute" if node.decorator_list else arguments
+
+
+@pytest.mark.parametrize("source", sorted(PACKAGE.rglob("*.pyx")), ids=lambda path: path.stem)
+def test_a_stub_has_the_functions_classes_and_members_of_its_module(source):
+    name = ".".join(source.relative_to(PACKAGE.parent).with_suffix("").parts)
+    module, stub = import_module(name), ast.parse(source.with_suffix(".pyi").read_text("utf-8"))
+    expected = dict(declared(stub.body))
+    # A class that has no members for Python need not be in the stub.
+    assert {x: y for x, y in compiled(module, name) if y != {} or x in expected} == expected
+    constants = [node.target.id for node in stub.body if isinstance(node, ast.AnnAssign)]
+    assert all(hasattr(module, constant) for constant in constants)
+
+
+def test_the_package_is_marked_as_typed():
+    assert (PACKAGE / "py.typed").exists()

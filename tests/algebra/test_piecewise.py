@@ -18,14 +18,17 @@ from hypothesis import strategies as st
 from sympy.parsing.mathematica import parse_mathematica
 
 import khopflint as kf
-from khopflint.algebra.piecewise import PiecewisePolynomial, from_pieces
+from khopflint.algebra.parts import Pieces
+from khopflint.algebra.piecewise import PiecewisePolynomial, wrap_pieces
 from khopflint.algebra.rings import ring
 
 t, lam = ring(2).gens()
 
 
-def build(polys, knots, beyond=0):
-    return from_pieces(polys, list(map(fmpq, knots)), ("t", "lam"), {"n": 1}, beyond)
+def build(polys, knots, beyond=0, n=1):
+    names, past = ("t", "lam"), None if beyond is None else fmpq(beyond)
+    knots = tuple(map(fmpq, knots))
+    return wrap_pieces(Pieces(tuple(polys), knots, past, names, "t", frozenset(names), {"n": n}))
 
 
 def mean(k):
@@ -123,7 +126,7 @@ def test_floats_do_not_cancel_far_from_0():
 
 
 def test_equality_and_immutability():
-    again = from_pieces([t * lam, lam * (2 - t)], [fmpq(0), fmpq(1), fmpq(2)], ("t", "lam"), {}, 0)
+    again = build([t * lam, lam * (2 - t)], [0, 1, 2], n=5)
     assert {TENT: "found"}[again] == "found"
     others = [*ALL, TENT.subs(t="x"), TENT.subs(t="lam", lam="t"), build([], [2]), TENT.pieces[0]]
     assert [others.count(p) for p in others] == [1] * len(others)

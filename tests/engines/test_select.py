@@ -7,10 +7,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import khopflint as kf
-from khopflint.engines.question import Question
 from khopflint.engines.select import select
 from khopflint.engines.sizes import fewest_terms, most_answer_terms
-from khopflint.exact.arguments import factors_of, read_endpoints, read_model
+from khopflint.exact.arguments import read_endpoints, read_model
 from khopflint.runtime.budget import Budget
 from khopflint.runtime.cost import Cost, share_out
 from khopflint.runtime.job import Execution
@@ -42,10 +41,7 @@ def jobs(draw):
 def test_the_bounds_on_terms_and_on_memory_hold(job, cumulant, method):
     k, taus, powers, lam = job
     model = read_model(k, read_endpoints(taus), lam)
-    factors = factors_of(model.taus, powers)
-    if not cumulant:
-        factors = tuple(f._replace(power=1, copies=f.power * f.copies) for f in factors)
-    question, runtime = Question(cumulant, model.rates, factors, model.variables), kf.Runtime(1)
+    question, runtime = model.joint_question(cumulant, powers), kf.Runtime(1)
     plan = select(question, runtime, method)
     with Budget() as budget:
         [answer] = plan.run(Execution(share_out(plan.cost, runtime), runtime, ignore))

@@ -16,7 +16,7 @@ positive = st.fractions(F(1, 1000), 50, max_denominator=1000)
 @given(st.lists(rate, max_size=5), st.sampled_from(["tau", F(2, 3)]))
 def test_mean_and_variance_are_the_first_cumulants(rates, tau):
     k, setting = len(rates) + 1, {"tau": tau, "lam": rates}
-    expected = kf.cumulants(k, 2, method="generator", **setting)[1:]
+    expected = kf.cumulants(k, 2, method="partitions", **setting)[1:]
     assert [kf.mean(k, **setting), kf.variance(k, **setting)] == expected
 
 

@@ -119,7 +119,7 @@ def test_bad_arguments_are_named_with_their_advice(argument, value, advice):
 
 
 @pytest.mark.parametrize(("k", "n"), [(3, 5000), (7, 30), (14, 3), (1000, 4)])
-def test_a_job_out_of_reach_is_refused_with_the_order_that_fits(k, n):
+def test_a_job_far_out_of_reach_is_refused_with_the_order_that_fits(k, n):
     runtime = kf.Runtime(max_memory=4 * 10**9)
     with pytest.raises(kf.ResourceLimitError, match="simulation works") as error:
         piecewise_cumulant(k, n, between=(k // 2, k // 2 + 1), runtime=runtime)

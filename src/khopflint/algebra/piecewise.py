@@ -1,13 +1,13 @@
 """A result that is one polynomial between each two multiples of the radius."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from copy import deepcopy
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 
 from ..errors import show
 from ..machine.loading import prepare_numpy
@@ -167,33 +167,6 @@ class PiecewisePolynomial(Immutable):
 
     def _layout(self, display: bool) -> Layout:
         return Layout(self._formulas(), cases=True, display=display)
-
-
-def from_pieces(
-    polys: Sequence[fmpq_mpoly],
-    knots: Sequence[fmpq],
-    variables: tuple[str, ...],
-    question: dict[str, Any] | None,
-    beyond: int | None,
-) -> PiecewisePolynomial:
-    """`polys[i]` between `knots[i]` and `knots[i + 1]`, and `beyond`, if known, past them all.
-
-    The first of the variables is the distance, and none of them may be negative.
-
-    >>> t = ring(1).gen(0)
-    >>> p = from_pieces([t, 2 - t], [fmpq(0), fmpq(1), fmpq(2)], ("t",), None, 0)
-    >>> print(p)
-    t  for 0 <= t <= 1
-    2 - t  for 1 <= t <= 2
-    0  for 2 < t
-    >>> p(t="3/2")
-    Fraction(1, 2)
-    """
-    constant = None if beyond is None else fmpq(beyond)
-    distance, nonnegative = variables[0], frozenset(variables)
-    return wrap_pieces(
-        Pieces(tuple(polys), tuple(knots), constant, variables, distance, nonnegative, question)
-    )
 
 
 def wrap_pieces(stored: Pieces) -> PiecewisePolynomial:

@@ -68,17 +68,3 @@ def substitute(poly: fmpq_mpoly, values: Sequence[Scalar], names: Sequence[str])
     if values == names:
         return poly
     return move(poly, [names.index(x) if isinstance(x, str) else x for x in values], len(names))
-
-
-def in_last(coefficients: Sequence[Scalar], names: Sequence[str]) -> fmpq_mpoly:
-    """c0 + c1 x + ..., where x is one more variable after `names`."""
-    home = ring(len(names) + 1)
-    x = home.gen(len(names))
-    terms = (element(c, names, len(names) + 1) * x**i for i, c in enumerate(coefficients))
-    return sum(terms, home.constant(0))
-
-
-def at_last(poly: fmpq_mpoly, value: Scalar, names: Sequence[str]) -> fmpq_mpoly:
-    """Replace that x by a number or one of `names`, and stay in the same ring."""
-    place = names.index(value) if isinstance(value, str) else value
-    return move(poly, [*range(len(names)), place], len(names) + 1)

@@ -2,6 +2,7 @@
 
 import numbers
 import sys
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from math import inf
@@ -54,6 +55,13 @@ def read_integer(value: object, argument: str, low: int, high: int | None = None
         raise InputError(argument, f"{show(value)} is too small; give {low} or more")
     if high is not None and value > high:
         raise InputError(argument, f"{show(value)} is past the limit; give at most {high}")
+    return value
+
+
+def read_choice(value: object, argument: str, choices: Sequence[str]) -> str:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(argument, f"{show(value)} is unknown; give one of {', '.join(choices)}")
     return value
 
 

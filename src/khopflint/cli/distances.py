@@ -7,8 +7,7 @@ from flint import fmpq
 
 from ..algebra.scalars import read_number
 from ..errors import InputError, show
-
-MAX_DISTANCES = 10_000
+from ..exact.arguments import MAX_DISTANCES
 
 
 def is_table(texts: Sequence[str]) -> bool:

@@ -13,6 +13,8 @@ import click
 
 from ..algebra.scalars import read_integer
 from ..errors import InputError
+from ..exact.arguments import read_radius
+from ..exact.line import Line
 from ..machine.loading import import_extra
 from ..runtime.progress import reporting
 from ..runtime.settings import Runtime
@@ -24,7 +26,6 @@ from .output import deliver, destination
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..exact.line import Line
     from .reports import Report
 
 _KINDS = (
@@ -92,7 +93,7 @@ def describe(at_least: str | None, size: Any, seed: Any, exact: bool, **given: A
 
     least = _read_least(at_least)
 
-    def report(line: "Line", runtime: Runtime) -> "Report":
+    def report(line: Line, runtime: Runtime) -> "Report":
         summary = Summary(line, runtime, size, seed, inf if exact else 1)
         return description(summary, least, seed, exact)
 
@@ -116,7 +117,7 @@ def simulate(at_least: str | None, size: str, seed: Any, **given: Any) -> None:
 
     least, graphs = _read_least(at_least), read_integer(size, "size", 2)
 
-    def report(line: "Line", runtime: Runtime) -> "Report":
+    def report(line: Line, runtime: Runtime) -> "Report":
         return simulation(Summary(line, runtime, graphs, seed), least, seed)
 
     _answer(report, **given)
@@ -212,7 +213,6 @@ def _draw(
     **relays: Any,
 ) -> None:
     from ..stats import plots
-    from ..stats.arguments import read_geometry
     from ..stats.hopcount import HopCount
 
     runtime = options.local_runtime(threads)
@@ -241,9 +241,7 @@ def _draw(
             plots.plot_histogram(h, order=read_integer(n or 4, "n", 2), **common)
     elif kind == "distance":
         common |= {"densities": density} if density else {}
-        plots.plot_normal_limit(
-            hops, tau=read_geometry(hops, 0, radius)[2], runtime=runtime, **common
-        )
+        plots.plot_normal_limit(hops, tau=read_radius(radius), runtime=runtime, **common)
     else:
         common["density"] = options.rates(density or ["1"], "density")
         plots.plot_against_tau(hops, kind, n or 3, radius=radius, runtime=runtime, **common)

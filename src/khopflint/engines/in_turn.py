@@ -1,13 +1,12 @@
 """One plan from several, which run in turn."""
 
 from collections.abc import Iterable
-from functools import partial
 
 from flint import fmpq_mpoly
 
 from ..runtime.cost import Cost, share_out
 from ..runtime.job import Execution
-from ..runtime.progress import Report
+from ..runtime.progress import portion
 from .question import Plan
 
 
@@ -33,13 +32,9 @@ def in_turn(plans: Iterable[Plan]) -> Plan:
     def run(how: Execution) -> list[fmpq_mpoly]:
         answers, done = [], 0
         for part in parts:
-            report = partial(_within, how.report, done / (work + 1), part.cost.work / (work + 1))
+            report = portion(how.report, done / (work + 1), part.cost.work / (work + 1))
             answers += part.run(Execution(share_out(part.cost, how.runtime), how.runtime, report))
             done += part.cost.work
         return answers
 
     return Plan(parts[0].method if parts else "formula", cost, run)
-
-
-def _within(report: Report, start: float, length: float, done: float) -> None:
-    report(start + length * done)

@@ -165,7 +165,7 @@ def _plan_last_cell(question: DistanceQuestion, runtime: Runtime) -> Plan:
 
 def _has_two_paths(question: DistanceQuestion) -> bool:
     """Order 2 at a constant density. In cell 0 the fold is faster, with two variables at any k."""
-    return question.constant and question.n == 2 and question.cells[-1] > 0
+    return question.constant and question.order == 2 and question.cells[-1] > 0
 
 
 def _is_one_number(question: DistanceQuestion) -> bool:
@@ -176,8 +176,8 @@ def _is_one_number(question: DistanceQuestion) -> bool:
 DISTANCE_ALGORITHMS = (
     _row(1, lambda x: x.certain is not None, formulas.plan_certain_count),
     DistanceAlgorithm(2, last_cell.accepts, _plan_last_cell),
-    _row(3, lambda x: x.n == 1 and x.constant, plan_spline),
-    _row(4, lambda x: x.n == 1, plan_mean_by_phases),
+    _row(3, lambda x: x.order == 1 and x.constant, plan_spline),
+    _row(4, lambda x: x.order == 1, plan_mean_by_phases),
     _row(5, _has_two_paths, partial(plan_two_paths, cut=True)),
     _row(5, _has_two_paths, plan_two_paths),
     _row(6, _is_one_number, partial(plan_from_moments, plan_pieces)),
@@ -190,7 +190,7 @@ def _at_distance(question: DistanceQuestion, runtime: Runtime) -> Plan:
     """The last cell is planned apart from those before it. Order 0 has no answers to plan for."""
     cells, last = question.cells, question.k - 1
     before = range(cells.start, min(cells.stop, last))
-    if not (cells and question.n):
+    if not (cells and question.order):
         return in_turn([])
     if before and last in cells:
         parts = (replace(question, cells=x) for x in (before, range(last, last + 1)))

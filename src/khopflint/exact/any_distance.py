@@ -16,19 +16,18 @@ from ..errors import ResourceLimitError
 from ..runtime.settings import Runtime
 from .line import Line
 from .reach import highest_order, in_reach, within_reach
-from .solving import carry_out, planner_of
+from .solving import carry_out
 
 
 def exact_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[fmpq]:
     """The cumulants, or else the moments, of orders 0 to n."""
     question = _question(cumulant, line, n)
-    polys = within_reach(planner_of(question, runtime), n, runtime)
-    return _numbers(cumulant, line, question, polys)
+    return _numbers(cumulant, line, question, within_reach(question, runtime))
 
 
 def order_in_reach(cumulant: bool, line: Line, n: int, seconds: float, runtime: Runtime) -> int:
     """The highest order up to n for which `exact_values` takes about so long, by its estimate."""
-    return highest_order(planner_of(_question(cumulant, line, n), runtime), n, runtime, seconds)
+    return highest_order(_question(cumulant, line, n), runtime, seconds)
 
 
 def shared_cumulants(

@@ -11,15 +11,16 @@ from ..algebra.names import distinct
 from ..algebra.parts import Parts
 from ..algebra.polynomial import Polynomial, wrap
 from ..algebra.rings import element
-from ..algebra.scalars import Number, Scalar, read_integer, read_number, read_scalar
+from ..algebra.scalars import Number, Scalar, read_choice, read_integer, read_number, read_scalar
 from ..algebra.sequences import is_sequence, read_sequence
-from ..engines.question import Factor, Rate
+from ..engines.question import Factor, Question, Rate
 from ..engines.select import METHODS
-from ..errors import InputError, show
+from ..errors import InputError
 from .density import Density, as_density, goes_negative
 
 MAX_HOPS = 1000
 MAX_ORDER = 5000
+MAX_DISTANCES = 10_000  # in a table or on a curve
 
 Rates: TypeAlias = Number | Density | Iterable[Number | Density]
 """What a user may give for `lam`."""
@@ -34,6 +35,24 @@ class Model(NamedTuple):
     variables: tuple[str, ...]
     domain: Domain
     lam: list[Any]
+
+    def question(self, cumulant: bool, n: int, lower: bool = False) -> Question:
+        """The question for the engines about order n at the one endpoint."""
+        return Question(cumulant, self.rates, (Factor(self.taus[0], 1, n),), self.variables, lower)
+
+    def joint_question(self, cumulant: bool, powers: Sequence[int]) -> Question:
+        """The question about the counts to these powers, in chamber order."""
+        pairs = list(zip(self.taus, powers, strict=True))
+        if all(isinstance(tau, fmpq) for tau in self.taus):
+            pairs.sort()
+        factors = []
+        for tau, group in groupby(pairs, lambda pair: pair[0]):
+            own = sorted(power for _, power in group)
+            if cumulant:
+                factors += [Factor(tau, power, own.count(power)) for power in dict.fromkeys(own)]
+            elif sum(own):  # in a moment, only the total power at each endpoint matters
+                factors.append(Factor(tau, 1, sum(own)))
+        return Question(cumulant, self.rates, tuple(factors), self.variables)
 
     def result(self, poly: fmpq_mpoly, quantity: str, **details: Any) -> Polynomial:
         """`poly`, in the model's variables, as the answer to this question."""
@@ -54,9 +73,7 @@ def read_order(n: object) -> int:
 
 def read_method(method: object) -> str:
     """The engine that is asked for."""
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError("method", f"{show(method)} is unknown; give one of {', '.join(METHODS)}")
-    return method
+    return read_choice(method, "method", METHODS)
 
 
 def read_radius(radius: object) -> fmpq:
@@ -156,15 +173,3 @@ def read_powers(powers: object, count: int) -> list[int]:
     if sum(values) > MAX_ORDER:
         raise InputError("powers", f"their sum is the order; keep it at most {MAX_ORDER}")
     return values
-
-
-def factors_of(taus: Sequence[Scalar], powers: Sequence[int]) -> tuple[Factor, ...]:
-    """The arguments of a joint quantity, in chamber order, with equal ones counted."""
-    pairs = list(zip(taus, powers, strict=True))
-    if all(isinstance(tau, fmpq) for tau in taus):
-        pairs.sort()
-    return tuple(
-        Factor(tau, power, len(list(same)))
-        for tau, group in groupby(pairs, lambda pair: pair[0])
-        for power, same in groupby(sorted(power for _, power in group))
-    )

@@ -8,10 +8,11 @@ from flint import fmpq, fmpz
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import Number, read_number
 from ..algebra.sizes import check_power, check_product, require_terms
-from ..engines.formulas import own_names
 from ..errors import InputError
+from ..runtime.settings import read_runtime
 from .arguments import Rates, read_order, read_single
-from .quantities import answers
+from .closed_forms import own_names
+from .reach import within_reach
 
 
 def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
@@ -29,7 +30,8 @@ def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> 
         require_terms("this bound", least, len(model.variables), len(model.rates) * (n // 4))
     powers = []
     for rate, count in counts.items():
-        [poisson] = answers(False, model._replace(rates=(rate,)), n, False, "generator", None)
+        one_lens = model._replace(rates=(rate,)).question(False, n)
+        [poisson] = within_reach(one_lens, read_runtime(None), "generator")
         check_power(poisson, count)
         powers.append(poisson**count)
     check_product(*powers)

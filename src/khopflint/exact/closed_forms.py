@@ -1,19 +1,22 @@
 """The mean, the variance and the chaos kernels, from the paper's formulas."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from math import factorial, prod
+from math import comb, factorial, prod
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 from ..algebra.polynomial import Polynomial
-from ..algebra.scalars import Number, read_integer, read_scalar
+from ..algebra.rings import element, move, ring, substitute
+from ..algebra.scalars import Number, Scalar, read_integer, read_scalar, scalar_bits
 from ..algebra.sequences import read_sequence
 from ..algebra.sizes import check_product, require_terms
-from ..engines.formulas import interleavings, mean_chains, second_moment_bits
+from ..engines.question import Rate
 from ..errors import InputError
+from ..runtime.settings import read_runtime
 from .arguments import MAX_HOPS, Rates, read_model, read_single
-from .quantities import answers
+from .reach import within_reach
 
 
 def mean(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
@@ -23,19 +26,17 @@ def mean(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
     tau**3*lam**3/6
     """
     model = read_single(k, tau, lam)
-    return model.result(mean_chains(model.rates, fmpq(0), model.taus[0], model.variables), "mean")
+    return model.result(_chains(model.rates, fmpq(0), model.taus[0], model.variables), "mean")
 
 
 def variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
-    """Var σ, as a sum over the lenses in which two paths share a node.
-
-    A varying density has no closed form, and gets the second cumulant.
+    """Var σ. At one constant rate it is the paper's formula, and otherwise the second cumulant.
 
     >>> print(variance(3, tau=1, lam=["a", "b"]))
     a*b/2 + a**2*b/3 + a*b**2/3
     """
     model = read_single(k, tau, lam)
-    [poly] = answers(True, model, 2, False, "auto", None)
+    [poly] = within_reach(model.question(True, 2), read_runtime(None))
     return model.result(poly, "variance")
 
 
@@ -51,12 +52,11 @@ def asymptotic_variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> P
     if any(len(rate) > 1 for rate in model.rates):
         raise InputError("lam", "this needs constant rates; for a density, use variance")
     d, rates = len(model.rates), [model.element(rate[0]) for rate in model.rates]
-    require_terms(
-        "this variance", d, len(model.variables), second_moment_bits(model.rates, model.taus[0])
-    )
+    bits = sum(2 * scalar_bits(x) + 2 * scalar_bits(model.taus[0]) + 24 for (x,) in model.rates)
+    require_terms("this variance", d, len(model.variables), bits)
     total, squares = model.element(fmpq(0)), model.element(model.taus[0]) ** max(2 * d - 1, 0)
     for j, rate in enumerate(rates):  # the two paths meet in lens j alone
-        total = total * rate**2 + squares * rate * (interleavings(j) * interleavings(d - 1 - j))
+        total = total * rate**2 + squares * rate * (_central(j) * _central(d - 1 - j))
         squares *= rate**2
     return model.result(total / factorial(max(2 * d - 1, 0)), "asymptotic_variance")
 
@@ -96,9 +96,42 @@ def chaos_kernel(
         kernel, model = 0 * kernel, model._replace(domain=model.domain._replace(chains=()))
     gaps = pairwise(zip([0, *chosen, d + 1], [fmpq(0), *marks], strict=True))
     between = [
-        mean_chains(model.rates[a : b - 1], low, high, model.variables)
-        for (a, low), (b, high) in gaps
+        _chains(model.rates[a : b - 1], low, high, model.variables) for (a, low), (b, high) in gaps
     ]
     check_product(kernel, *between)
     kernel = prod(between, start=kernel)
     return model.result(kernel, "chaos_kernel", lenses=chosen, taus=list(map(str, marks)))
+
+
+def own_names(rates: Sequence[Rate]) -> dict[Rate, int]:
+    """The rates with names that no other rate has, and how many; none if some rate is 0.
+
+    In a product over the lenses, these give a lower bound on the number of terms.
+    """
+    if (fmpq(0),) in rates:
+        return {}
+    names = {rate: {x for x in rate if isinstance(x, str)} for rate in rates}
+    uses = Counter(name for own in names.values() for name in own)
+    counts = {rate: sum(uses[name] == 1 for name in own) for rate, own in names.items()}
+    return {rate: count for rate, count in counts.items() if count}
+
+
+def _chains(rates: Sequence[Rate], low: Scalar, high: Scalar, names: Sequence[str]) -> fmpq_mpoly:
+    """The mean number of ascending chains in (low, high) with a point of each rate in turn."""
+    x = len(names)
+    if low != high and any(len(rate) > 1 for rate in rates):
+        require_terms("this mean", prod(own_names(rates).values()), x, 0)
+    total, s = ring(x + 1).constant(1), ring(x + 1).gen(x)  # s is one more variable after the names
+    at_low = [*range(x), names.index(low) if isinstance(low, str) else low]
+    for rate in rates:
+        density = sum((element(c, names, x + 1) * s**i for i, c in enumerate(rate)), 0 * s)
+        check_product(total, density)
+        total = (total * density).integral(x)
+        if low != 0:
+            total -= move(total, at_low, x + 1)
+    return substitute(total, [*names, high], names)
+
+
+def _central(j: int) -> int:
+    """The ways in which two paths interleave while they are apart for j lenses."""
+    return comb(2 * j, j)

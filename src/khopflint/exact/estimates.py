@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..algebra.scalars import Number
-from ..engines.question import Factor, Plan
+from ..algebra.scalars import Number, read_choice
+from ..engines.folding.question import DistanceQuestion
+from ..engines.question import Plan, Question
 from ..engines.select import select
-from ..errors import InputError, show
+from ..errors import InputError
 from ..machine import memory
 from ..runtime.cost import FAR_PAST, share_out
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import (
     Rates,
-    factors_of,
     read_endpoints,
     read_method,
     read_model,
@@ -22,11 +22,10 @@ from .arguments import (
     read_single,
 )
 from .piecewise import read_request
-from .solving import question_of
 
 _ONE_ORDER = ("moment", "cumulant")
 _ALL_ORDERS = ("moments", "cumulants", "central_moment", "factorial_moment")
-_AT_DISTANCE = (*_ONE_ORDER, "moments", "cumulants")
+_AT_DISTANCE = [x + y + z for x in ("", "piecewise_") for y in _ONE_ORDER for z in ("", "s")]
 _JOINT = ("joint_moment", "joint_cumulant")
 
 
@@ -99,45 +98,35 @@ def estimate(
     runtime, method = read_runtime(runtime), read_method(method)
     if (n is None) == (taus is None) or (taus is None and powers is not None):
         raise InputError("n", "give either n, or taus and perhaps powers")
+    if quantity is None:
+        quantity = "joint_cumulant" if n is None else "cumulants"
+    question: Question | DistanceQuestion
     piecewise = isinstance(quantity, str) and quantity.startswith("piecewise_")
     if piecewise or distance is not None or between is not None or read_radius(radius) != 1:
         default_tau = isinstance(tau, str) and tau == "tau"
         others = {"taus": taus is not None, "tau": not default_tau, "method": method != "auto"}
         if unused := [name for name, given in others.items() if given]:
             raise InputError(unused[0], "it is not for a job at a distance; leave it out")
-        quantity = _read_quantity(quantity, "cumulants", _AT_DISTANCE, "piecewise_")
+        name = read_choice(quantity, "quantity", _AT_DISTANCE).removeprefix("piecewise_")
         place = "t" if distance is None else distance
-        request = read_request(quantity, k, n, place, radius, lam, between)
-        return _described(select(request.question, runtime), runtime)
-    if n is None:
-        quantity = _read_quantity(quantity, "joint_cumulant", _JOINT)
+        question = read_request(name, k, n, place, radius, lam, between).question
+    elif n is None:
+        cumulant = read_choice(quantity, "quantity", _JOINT) == "joint_cumulant"
         model = read_model(k, read_endpoints(taus), lam)
-        factors = factors_of(model.taus, read_powers(powers, len(model.taus)))
+        question = model.joint_question(cumulant, read_powers(powers, len(model.taus)))
     else:
-        quantity = _read_quantity(quantity, "cumulants", _ONE_ORDER + _ALL_ORDERS)
-        model = read_single(k, tau, lam)
-        factors = (Factor(model.taus[0], 1, read_order(n)),)
-    question = question_of(model, "cumulant" in quantity, factors, quantity in _ALL_ORDERS)
-    return _described(select(question, runtime, method), runtime)
-
-
-def _read_quantity(quantity: object, default: str, known: tuple[str, ...], prefix: str = "") -> str:
-    """One of the `known` names, which may be given with that prefix."""
-    name = default if quantity is None else quantity
-    if not isinstance(name, str) or name.removeprefix(prefix) not in known:
-        raise InputError(
-            "quantity", f"{show(quantity)} does not fit; give one of {', '.join(known)}"
+        cumulant = "cumulant" in read_choice(quantity, "quantity", _ONE_ORDER + _ALL_ORDERS)
+        question = read_single(k, tau, lam).question(
+            cumulant, read_order(n), quantity in _ALL_ORDERS
         )
-    return name.removeprefix(prefix)
+    return _described(select(question, runtime, method), runtime)
 
 
 def _described(plan: Plan, runtime: Runtime) -> Estimate:
     """What users are told of a plan."""
     cost, share = plan.cost, share_out(plan.cost, runtime)
-    size, limit = (
-        cost.reserved(share.running),
-        runtime.max_memory or memory.available(share.threads),
-    )
+    size = cost.reserved(share.running)
+    limit = runtime.max_memory or memory.available(share.threads)
     if cost.at_least is None:
         basis = "low orders" if cost.extrapolated else "arrays"
     elif size > limit:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -13,6 +13,7 @@ from flint import fmpq, fmpq_poly
 
 from ..algebra.scalars import to_fmpq
 from ..engines.folding.question import DistanceQuestion, Phases
+from ..engines.folding.sizes import Sizes
 from .density import Density
 
 
@@ -44,6 +45,7 @@ class Line:
     radius: fmpq
     density: Fraction | tuple[Fraction, ...] | Density | None
     nodes: Nodes | None = None
+    _measured: dict[int, Sizes] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def cell(self) -> int:
@@ -68,7 +70,8 @@ class Line:
     @property
     def window_mass(self) -> fmpq:
         """The mean number of nodes that lie between the ends, and in range of both."""
-        return self.mass(self.distance - self.radius, self.radius)
+        spans = self.spans_within(self.distance - self.radius, self.radius)
+        return sum((x.integral()(end) - x.integral()(start) for start, end, x in spans), fmpq(0))
 
     @cached_property
     def spans(self) -> list[Span]:
@@ -128,14 +131,6 @@ class Line:
         count, d = self.nodes.count, self.k - 1
         return 0, prod((count + j) // d for j in range(d)) if self.disjoint else comb(count, d)
 
-    def mass(self, low: fmpq, high: fmpq) -> fmpq:
-        """The mean number of nodes between two positions, and between the two ends."""
-        total = fmpq(0)
-        for start, end, density in self.spans_within(low, high):
-            integral = density.integral()
-            total += integral(end) - integral(start)
-        return total
-
     @cached_property
     def lens_rates(self) -> list[fmpq_poly] | None:
         """Each lens's rate, if the lenses are disjoint and Poisson, and no step lies in one.
@@ -191,6 +186,7 @@ class Line:
             certain=self.certain,
             lenses=tuple(tuple(x.coeffs() or [fmpq(0)]) for x in rates) if rates else None,
             phases=None if name else lambda: self._cells,
+            measured=self._measured,
         )
 
     @cached_property

@@ -1,15 +1,15 @@
 """Moments and cumulants as functions of the distance: a polynomial between each two knots."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from flint import fmpq, fmpq_mpoly
 
 from ..algebra.domain import Domain
 from ..algebra.names import distinct
-from ..algebra.parts import Parts
-from ..algebra.piecewise import PiecewisePolynomial, from_pieces
-from ..algebra.polynomial import Polynomial, wrap
+from ..algebra.parts import Parts, Pieces
+from ..algebra.piecewise import PiecewisePolynomial, wrap_pieces
+from ..algebra.polynomial import wrap
 from ..algebra.rings import ring
 from ..algebra.scalars import Number, read_integer, read_number, read_scalar, to_fraction
 from ..algebra.sequences import is_sequence, read_sequence
@@ -21,7 +21,6 @@ from .arguments import MAX_HOPS, read_order, read_radius
 from .density import as_density
 from .line import Line
 from .reach import within_reach
-from .solving import planner_of
 
 
 def piecewise_moment(
@@ -45,7 +44,7 @@ def piecewise_moment(
     -3/2 + 3*t - t**2  for 1 <= t <= 2
     9/2 - 3*t + t**2/2  for 2 <= t <= 3
     """
-    return _piecewise("moment", k, n, distance, radius, lam, between, runtime)[0]
+    return _piecewise("moment", runtime, k, n, distance, radius, lam, between)[0]
 
 
 def piecewise_cumulant(
@@ -64,7 +63,7 @@ def piecewise_cumulant(
     >>> variance(t="5/2", lam=3), variance(t=5, lam=3)
     (Fraction(62577, 160), Fraction(0, 1))
     """
-    return _piecewise("cumulant", k, n, distance, radius, lam, between, runtime)[0]
+    return _piecewise("cumulant", runtime, k, n, distance, radius, lam, between)[0]
 
 
 def piecewise_moments(
@@ -82,7 +81,7 @@ def piecewise_moments(
     >>> [str(m(t="3/2", lam=2)) for m in piecewise_moments(3, 2)]
     ['1', '3', '77/3']
     """
-    return _piecewise("moments", k, n, distance, radius, lam, between, runtime)
+    return _piecewise("moments", runtime, k, n, distance, radius, lam, between)
 
 
 def piecewise_cumulants(
@@ -100,7 +99,7 @@ def piecewise_cumulants(
     >>> [str(c(t="5/2", lam=3)) for c in piecewise_cumulants(4, 2)]
     ['0', '207/16', '62577/160']
     """
-    return _piecewise("cumulants", k, n, distance, radius, lam, between, runtime)
+    return _piecewise("cumulants", runtime, k, n, distance, radius, lam, between)
 
 
 def at_distance(quantity: str, *, runtime: Runtime, **arguments: object) -> Result | list[Result]:
@@ -110,8 +109,7 @@ def at_distance(quantity: str, *, runtime: Runtime, **arguments: object) -> Resu
     value is computed.
     """
     request = read_request(quantity, **arguments)
-    result = _as_pieces if isinstance(request.question.distance, str) else _as_polynomial
-    results: list[Result] = [result(request, *x) for x in _answers(request.question, runtime)]
+    results = _results(request, runtime)
     return results if request.question.lower else results[0]
 
 
@@ -154,14 +152,7 @@ def read_request(
 
 
 def _piecewise(
-    quantity: str,
-    k: object,
-    n: object,
-    distance: object,
-    radius: object,
-    lam: object,
-    between: object,
-    runtime: Runtime | None,
+    quantity: str, runtime: Runtime | None, k: int, n: int, distance: str, *others: object
 ) -> list[PiecewisePolynomial]:
     if not isinstance(read_scalar(distance, "distance"), str):
         raise InputError(
@@ -169,52 +160,43 @@ def _piecewise(
             f'{show(distance)} is a number; give a name like "t", and call the result at that'
             " distance. between=(low, high) spares the other pieces",
         )
-    request = read_request(quantity, k, n, distance, radius, lam, between)
-    return [_as_pieces(request, *x) for x in _answers(request.question, read_runtime(runtime))]
+    results = _results(read_request(quantity, k, n, distance, *others), read_runtime(runtime))
+    return cast(list[PiecewisePolynomial], results)
 
 
-def _answers(question: DistanceQuestion, runtime: Runtime) -> list[tuple[int, list[fmpq_mpoly]]]:
-    """Each order that is asked for, with its polynomial in each cell."""
-    found, orders = [], question.orders
-    if question.lower or not question.n:
+def _results(request: Request, runtime: Runtime) -> list[Result]:
+    """A result for each order that is asked for."""
+    question, results = request.question, []
+    if question.lower or not question.order:
         constant = ring(len(question.variables)).constant(int(not question.cumulant))
-        found.append((0, [constant] * len(question.cells)))
-    if question.n:
-        polys = within_reach(planner_of(question, runtime), question.n, runtime)
-        found += [(n, polys[i :: len(orders)]) for i, n in enumerate(orders)]
-    return found
+        results.append(_result(request, 0, [constant] * len(question.cells)))
+    if question.order:
+        polys, orders = within_reach(question, runtime), question.orders
+        results += [_result(request, n, polys[i :: len(orders)]) for i, n in enumerate(orders)]
+    return results
 
 
-def _as_pieces(request: Request, n: int, polys: list[fmpq_mpoly]) -> PiecewisePolynomial:
-    question, between = request
-    knots = [
-        cell * question.radius for cell in range(question.cells.start, question.cells.stop + 1)
-    ]
-    endless = between is None or between[1] > question.k * question.radius
-    beyond = int(not n and not question.cumulant) if endless else None
-    asked = _asked(request, n, str(question.distance))
-    return from_pieces(polys, knots, question.variables, asked, beyond)
-
-
-def _as_polynomial(request: Request, n: int, polys: list[fmpq_mpoly]) -> Polynomial:
-    names = request.question.variables
-    name = "x" if "t" in names else "t"
-    asked = _asked(request, n, name) | {"subs": [{name: str(request.question.distance)}]}
-    return wrap(Parts(polys[0], names, Domain(frozenset(names)), asked))
-
-
-def _asked(request: Request, n: int, distance: str) -> dict[str, Any]:
-    """The `question` that a result keeps."""
-    question, between = request
-    return {
+def _result(request: Request, n: int, polys: list[fmpq_mpoly]) -> Result:
+    """The result of order n, from its polynomial in each cell."""
+    (question, between), names = request, request.question.variables
+    distance, radius, cells = question.distance, question.radius, question.cells
+    name = distance if isinstance(distance, str) else "x" if "t" in names else "t"
+    asked: dict[str, object] = {
         "quantity": "piecewise_cumulant" if question.cumulant else "piecewise_moment",
         "k": question.k,
         "n": n,
-        "distance": distance,
-        "radius": str(question.radius),
+        "distance": str(name),
+        "radius": str(radius),
         "lam": [str(question.lam)],
         "between": between and list(map(str, between)),
     }
+    if not isinstance(distance, str):
+        asked["subs"] = [{name: str(distance)}]
+        return wrap(Parts(polys[0], names, Domain(frozenset(names)), asked))
+    knots = tuple(cell * radius for cell in range(cells.start, cells.stop + 1))
+    endless = between is None or between[1] > question.k * radius
+    beyond = fmpq(not n and not question.cumulant) if endless else None
+    return wrap_pieces(Pieces(tuple(polys), knots, beyond, names, name, frozenset(names), asked))
 
 
 def _cells_between(k: int, radius: fmpq, between: tuple[fmpq, fmpq] | None) -> range:

@@ -9,9 +9,7 @@ method: "generator", "partitions", or "auto" for the one that is expected to be 
 runtime: a `Runtime`, for threads, limits, progress, checkpoints or a cluster.
 """
 
-from collections import deque
 from collections.abc import Iterable, Sequence
-from functools import partial
 from math import comb
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
@@ -19,14 +17,11 @@ from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import Number
 from ..algebra.sizes import check_copy, checked_product, sampled
-from ..engines.question import Factor, Plan
 from ..engines.select import select
-from ..runtime.job import Execution
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import (
     Model,
     Rates,
-    factors_of,
     read_endpoints,
     read_method,
     read_model,
@@ -34,8 +29,8 @@ from .arguments import (
     read_powers,
     read_single,
 )
-from .reach import Planner, within_reach
-from .solving import carry_out, planner_of, question_of
+from .reach import within_reach
+from .solving import carry_out
 
 
 def moment(
@@ -183,53 +178,35 @@ def joint_cumulant(
     return _joint("joint_cumulant", k, taus, powers, lam, method, runtime)
 
 
-def answers(
-    cumulant: bool, model: Model, n: int, lower: bool, method: str, runtime: Runtime | None
-) -> list[fmpq_mpoly]:
-    """The moment or cumulant of order n at the one endpoint, or those of 0 to n if `lower`."""
-    runtime = read_runtime(runtime)
-    polys = within_reach(_planner(cumulant, model, n, lower, method, runtime), n, runtime)
-    return [model.element(fmpq(int(not cumulant))), *polys] if lower else polys
-
-
-def _planner(
-    cumulant: bool, model: Model, n: int, lower: bool, method: str, runtime: Runtime
-) -> Planner:
-    question = question_of(model, cumulant, (Factor(model.taus[0], 1, n),), lower)
-    return planner_of(question, runtime, read_method(method))
-
-
 def _of_moments(
     model: Model, weights: Sequence[int | fmpz], centred: bool, method: str, runtime: Runtime | None
 ) -> fmpq_mpoly:
     """Σ_i weights[i] E[σ^i], with the factor (-E σ)^(n - i) if `centred`."""
-    n, runtime = len(weights) - 1, read_runtime(runtime)
-    of_moments = _planner(False, model, n, True, method, runtime)
 
-    def planner(order: int) -> Plan:
-        plan = of_moments(order)
-        return plan._replace(run=partial(run, plan))
-
-    def run(plan: Plan, how: Execution) -> list[fmpq_mpoly]:
-        moments = deque(plan.run(how))  # each is let go once it is used
+    def combined(moments: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
+        moments.reverse()  # so that each can be let go once it is used
         total = model.element(fmpq(weights[0]))
-        minus_mean = -moments[0] if centred and moments else None
+        minus_mean = -moments[-1] if centred and moments else None
         for weight in weights[1:]:
             if minus_mean is not None:
                 total = checked_product(total, minus_mean)
-            check_copy("this sum", moments[0], sampled(moments[0]), weight.bit_length())
-            total += moments.popleft() * weight
+            check_copy("this sum", moments[-1], sampled(moments[-1]), weight.bit_length())
+            total += moments.pop() * weight
         return [total]
 
-    return within_reach(planner, n, runtime)[0]
+    question = model.question(False, len(weights) - 1, lower=True)
+    return within_reach(question, read_runtime(runtime), read_method(method), combined)[0]
 
 
 def _orders(
     quantity: str, model: Model, n: int, lower: bool, method: str, runtime: Runtime | None
 ) -> list[Polynomial]:
-    n = read_order(n)
-    polys = answers(quantity == "cumulant", model, n, lower, method, runtime)
-    return [model.result(poly, quantity, n=i) for i, poly in enumerate(polys, 0 if lower else n)]
+    question = model.question(quantity == "cumulant", read_order(n), lower)
+    polys = within_reach(question, read_runtime(runtime), read_method(method))
+    if lower:
+        polys.insert(0, model.element(fmpq(not question.cumulant)))
+    first = 0 if lower else question.order
+    return [model.result(poly, quantity, n=i) for i, poly in enumerate(polys, first)]
 
 
 def _joint(
@@ -243,7 +220,6 @@ def _joint(
 ) -> Polynomial:
     model, runtime = read_model(k, read_endpoints(taus), lam), read_runtime(runtime)
     exponents = read_powers(powers, len(model.taus))
-    factors = factors_of(model.taus, exponents)
-    question = question_of(model, quantity == "joint_cumulant", factors, False)
+    question = model.joint_question(quantity == "joint_cumulant", exponents)
     [poly] = carry_out(select(question, runtime, read_method(method)), runtime)
     return model.result(poly, quantity, taus=list(map(str, model.taus)), powers=exponents)

@@ -7,14 +7,17 @@ from typing import TypeAlias
 
 from flint import fmpq_mpoly
 
-from ..engines.question import Plan
+from ..engines.folding.question import DistanceQuestion
+from ..engines.question import Plan, Question
+from ..engines.select import select
 from ..errors import ResourceLimitError
 from ..runtime.cost import fits
 from ..runtime.settings import Runtime
 from .solving import carry_out
 
-Planner: TypeAlias = Callable[[int], Plan]
-"""The plan for one question, by its order."""
+Answers: TypeAlias = list[fmpq_mpoly]
+OneCount: TypeAlias = Question | DistanceQuestion
+"""A question about one count, which can be asked at any order."""
 
 
 def in_reach(plan: Plan, runtime: Runtime, seconds: float = inf) -> bool:
@@ -22,26 +25,36 @@ def in_reach(plan: Plan, runtime: Runtime, seconds: float = inf) -> bool:
     return plan.cost.work <= seconds * 1e9 and fits(plan.cost, runtime)
 
 
-def highest_order(planner: Planner, n: int, runtime: Runtime, seconds: float = inf) -> int:
-    """The largest order up to n that is in reach, or 0. Low orders are the cheapest to plan."""
+def highest_order(
+    question: OneCount, runtime: Runtime, seconds: float = inf, method: str = "auto"
+) -> int:
+    """The highest order in reach, up to the question's own, or 0. Low ones are planned first."""
 
     def too_high(order: int) -> bool:
-        return not in_reach(planner(order), runtime, seconds)
+        return not in_reach(select(question.at_order(order), runtime, method), runtime, seconds)
 
-    low, high = 0, 1
+    low, high, n = 0, 1, question.order
     while high <= n and not too_high(high):
         low, high = high, high + high // 2 + 1
     return low + bisect_left(range(low + 1, min(high, n + 1)), True, key=too_high)
 
 
-def within_reach(planner: Planner, n: int, runtime: Runtime) -> list[fmpq_mpoly]:
-    """The answers at order n, or a refusal that names the highest order in reach."""
-    plan = planner(n)
+def within_reach(
+    question: OneCount,
+    runtime: Runtime,
+    method: str = "auto",
+    finish: Callable[[Answers], Answers] = lambda answers: answers,
+) -> Answers:
+    """The answers, or a refusal that names the highest order in reach.
+
+    `finish` works on the answers further, within the job's memory budget.
+    """
+    plan = select(question, runtime, method)
     try:
-        return carry_out(plan, runtime)
+        return carry_out(plan._replace(run=lambda how: finish(plan.run(how))), runtime)
     except ResourceLimitError as refusal:
         reason = str(refusal)  # the job's memory is freed with the error, before the search
-    # If order n was expected to fit, then the estimates cannot say which order does.
-    if not in_reach(plan, runtime) and (order := highest_order(planner, n - 1, runtime)):
+    # If this order was expected to fit, then the estimates cannot say which one does.
+    if not in_reach(plan, runtime) and (order := highest_order(question, runtime, inf, method)):
         reason += f"; order {order} would fit"
     raise ResourceLimitError(f"{reason}; simulation works (HopCount.rvs, or khopflint simulate)")

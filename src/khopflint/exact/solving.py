@@ -1,15 +1,11 @@
-"""From a request to its answer: the question for the engines, and the run within its budget."""
+"""Running a plan within its budget."""
 
 import warnings
-from collections.abc import Callable
-from itertools import groupby
 from time import monotonic
 
 from flint import fmpq_mpoly
 
-from ..engines.folding.question import DistanceQuestion
-from ..engines.question import Factor, Plan, Question
-from ..engines.select import select
+from ..engines.question import Plan
 from ..errors import KhopflintWarning
 from ..machine import memory
 from ..runtime.budget import Budget
@@ -17,23 +13,8 @@ from ..runtime.cost import refusal_of, share_out
 from ..runtime.job import Execution
 from ..runtime.progress import Report, reporting
 from ..runtime.settings import Runtime
-from .arguments import Model
 
 _LONG = 30  # seconds after which a job would have been worth a checkpoint or a cluster
-
-
-def question_of(model: Model, cumulant: bool, factors: tuple[Factor, ...], lower: bool) -> Question:
-    """The question in the lenses for a moment or cumulant of `factors`."""
-    if not cumulant and (len(factors) != 1 or factors[0].power != 1):
-        factors = _multiplied_out(factors)
-    return Question(cumulant, model.rates, factors, model.variables, lower)
-
-
-def planner_of(
-    question: Question | DistanceQuestion, runtime: Runtime, method: str = "auto"
-) -> Callable[[int], Plan]:
-    """The plan for a question about one count, as a function of its order."""
-    return lambda n: select(question.at_order(n), runtime, method)
 
 
 def carry_out(plan: Plan, runtime: Runtime) -> list[fmpq_mpoly]:
@@ -66,10 +47,3 @@ def _warning_if_long(report: Report) -> Report:
         report(done)
 
     return watched
-
-
-def _multiplied_out(factors: tuple[Factor, ...]) -> tuple[Factor, ...]:
-    """In a moment, only the total power at each endpoint matters."""
-    groups = groupby(factors, lambda factor: factor.tau)
-    totals = [(tau, sum(f.power * f.copies for f in group)) for tau, group in groups]
-    return tuple(Factor(tau, 1, total) for tau, total in totals if total)

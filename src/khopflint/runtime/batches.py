@@ -11,7 +11,7 @@ from .checkpoint import Checkpoint
 from .cost import Share
 from .executors import on_executor
 from .job import Batch, Execution, Job, Kernel, Results
-from .progress import Report, ignore
+from .progress import Report, ignore, portion
 from .threads import run_threads
 
 
@@ -30,7 +30,7 @@ def run_batches(job: Job, batches: Sequence[Batch], how: Execution) -> list[byte
         if runtime.executor is not None:
             results = on_executor(job, todo, runtime.executor, how)
         elif how.share.threads:
-            results = _on_threads(job, todo, how.share, lambda count: how.report(count / len(todo)))
+            results = _on_threads(job, todo, how.share, how.report)
         else:
             results = _here(job, todo)
         with closing(results):
@@ -58,7 +58,7 @@ def _on_threads(job: Job, todo: Sequence[Batch], share: Share, report: Report) -
         # Batches take equal time, so those left over from full rounds get the idle threads.
         running = min(running, len(left))
         group = left[: len(left) - len(left) % running]
-        progress = partial(_offset, report, len(todo) - len(left))
+        progress = portion(report, 1 - len(left) / len(todo), 1 / len(todo))
         try:
             with closing(_side_by_side(kernel, group, running, share.threads, progress)) as results:
                 for batch, payload in results:
@@ -79,7 +79,3 @@ def _side_by_side(
     with closing(run_threads(tasks, running, report)) as finished:
         for index, payload in finished:
             yield group[index], payload
-
-
-def _offset(report: Report, start: int, count: float) -> None:
-    report(start + count)

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import warnings
-from contextlib import suppress
+from glob import iglob
 from pathlib import Path
 from typing import Any
 
@@ -77,9 +77,7 @@ class Checkpoint:
 
 def has_batches(folder: str | os.PathLike[str] | None) -> bool:
     """Whether there is a folder, and it has a batch of any job."""
-    with suppress(OSError):
-        return folder is not None and any(x.endswith(".batch") for x in os.listdir(folder))
-    return os.path.isdir(folder or "")  # a folder that cannot be listed may still be read
+    return folder is not None and any(iglob("*.batch", root_dir=folder))
 
 
 def _checksum(*chunks: bytes) -> bytes:

@@ -65,6 +65,11 @@ def _bar(label: str) -> Iterator[Report]:
         yield report
 
 
+def portion(report: Report, start: float, length: float) -> Report:
+    """The report of a part of the job, which begins at `start` and makes up `length` of it."""
+    return lambda done: report(start + length * done)
+
+
 def counter(total: int, report: Report) -> Callable[..., None]:
     """A function to call after each of `total` units of work, or with several at once."""
     done = 0

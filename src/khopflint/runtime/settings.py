@@ -13,7 +13,9 @@ MAX_THREADS = 1024
 
 @dataclass(frozen=True)
 class Runtime:
-    """How a computation runs. Results never depend on it.
+    """How a computation runs. Exact results and samples never depend on it.
+
+    A low `max_memory` can change the method by which `HopCount.tail` and the plots answer.
 
     threads: the most threads to use; by default the cores that this process may use.
     executor: any `concurrent.futures.Executor`, to which batches of primes are sent.

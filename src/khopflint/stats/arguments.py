@@ -14,7 +14,6 @@ from ..exact.density import Density, as_density, goes_negative
 from ..exact.line import Line, Nodes
 
 MAX_NODES = 10**15
-MAX_DISTANCES = 10_000
 
 _ROUNDINGS = 4  # a float may miss what was meant by this many times its epsilon
 # A length is often a difference of two positions, and then has the rounding error of those. So the
@@ -28,12 +27,6 @@ class _Default(int):
 
 
 DEFAULT_DENSITY = _Default(1)
-
-
-def read_geometry(k: object, distance: object, radius: object) -> tuple[int, fmpq, fmpq]:
-    """The number of hops, the distance and the radius."""
-    reach = read_radius(radius)
-    return read_integer(k, "k", 1, MAX_HOPS), read_number(distance, "distance"), reach
 
 
 def read_distance(distance: object, radius: object, argument: str = "distance") -> fmpq:
@@ -52,7 +45,7 @@ def read_line(
     length: object = None,
 ) -> Line:
     """The arguments of `HopCount`."""
-    k, _, reach = read_geometry(k, distance, radius)
+    reach, k = read_radius(radius), read_integer(k, "k", 1, MAX_HOPS)
     end = read_distance(distance, radius)
     if nodes is not None:
         if density is not DEFAULT_DENSITY and density is not None:

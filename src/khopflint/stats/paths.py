@@ -9,10 +9,10 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike, NDArray
 
-from ..algebra.scalars import Number, nearest, read_number
+from ..algebra.scalars import Number, nearest, read_integer, read_number
 from ..algebra.sequences import as_array, is_sequence
 from ..errors import InputError, show
-from .arguments import read_geometry
+from ..exact.arguments import MAX_HOPS, read_radius
 from .defaults import with_defaults
 
 
@@ -30,7 +30,8 @@ def count_paths(
     >>> count_paths([1.5, 0.6, 1, 1.6, 9], k=3, distance=2.5, radius=1)
     4
     """
-    k, length, reach = read_geometry(k, distance, radius)
+    reach, k = read_radius(radius), read_integer(k, "k", 1, MAX_HOPS)
+    length = read_number(distance, "distance")
     x, nodes = np.unique(_read_points(points), return_counts=True)
     if k == 1:
         return int(length <= reach)

@@ -11,7 +11,7 @@ import khopflint as kf
 from khopflint.engines.generator.sparse import plan as sparse
 from khopflint.engines.generator.sparse.job import SparseJob
 from khopflint.engines.question import Factor, Question
-from khopflint.exact.arguments import factors_of, read_endpoints, read_model
+from khopflint.exact.arguments import read_endpoints, read_model
 from khopflint.exact.solving import carry_out
 from khopflint.multimodular.primes import choose_batches
 
@@ -39,8 +39,7 @@ def test_the_denominator_and_the_bound_hold(question, cumulant):
     function = kf.joint_cumulant if cumulant else kf.joint_moment
     result = function(len(lam) + 1, taus, powers=powers, lam=lam, method="partitions")
     model, n = read_model(len(lam) + 1, read_endpoints(taus), lam), sum(powers)
-    factors = factors_of(model.taus, powers)
-    job = SparseJob.of(Question(cumulant, model.rates, factors, model.variables))
+    job = SparseJob.of(model.joint_question(cumulant, powers))
     numerators = [x * int(job.denominator(n)) for x in result.terms().values()]
     assert all(x.denominator == 1 for x in numerators)
     assert 0 < sum(map(abs, numerators)) < 2 ** job.bits(n)

@@ -7,19 +7,14 @@ cumulants of a count are such sums with no negative coefficient, so nothing canc
 
 from flint import fmpq, fmpq_poly
 
-from ...errors import InputError, show
-from ..scalars import scalar_bits
+from ..scalars import read_choice, scalar_bits
 from ..sizes import require_terms
 from .notation import Formula, Interval
-
-FORMS = ("expanded", "bernstein")
 
 
 def is_bernstein(form: object) -> bool:
     """Read the argument `form`."""
-    if not isinstance(form, str) or form not in FORMS:
-        raise InputError("form", f"{show(form)} is unknown; give one of {', '.join(FORMS)}")
-    return form == "bernstein"
+    return read_choice(form, "form", ("expanded", "bernstein")) == "bernstein"
 
 
 def interval_of(formula: Formula) -> Interval | None:

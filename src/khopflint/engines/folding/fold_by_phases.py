@@ -69,7 +69,7 @@ class PhasesJob(NamedTuple):
 def plan_phases(question: DistanceQuestion) -> Plan:
     """The moments of orders 1 to n, as constants."""
     assert question.phases is not None
-    phases, n, sizes = question.phases(), question.n, question.sizes(question.cells[0])
+    phases, n, sizes = question.phases(), question.order, question.sizes(question.cells[0])
     rates = phases.rates
     terms = max(1, *map(len, rates))
     denominator = lcm(*(int(rate.denom()) for rate in rates))

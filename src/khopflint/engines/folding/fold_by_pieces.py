@@ -56,7 +56,9 @@ def plan_pieces(question: DistanceQuestion) -> Plan:
 
 
 def _plan_piece(question: DistanceQuestion, cell: int) -> Plan:
-    job = PieceJob(question.cumulant, question.k, cell, question.first, question.n, question.terms)
+    job = PieceJob(
+        question.cumulant, question.k, cell, question.first, question.order, question.terms
+    )
     results = question.result_cost(job.size)
     degree = question.degree(job.n)
     driver = Driver(job, diagram_bits(job.k - 1, job.cell, job.n, degree))

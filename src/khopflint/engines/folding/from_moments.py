@@ -6,9 +6,11 @@ from dataclasses import replace
 from flint import fmpq_mpoly
 
 from ...algebra.conversion import cumulant_list
+from ...algebra.evaluation import constant_of
+from ...algebra.rings import ring
 from ...runtime.job import Execution
 from ..question import Plan
-from .question import DistanceQuestion
+from .question import TERM, DistanceQuestion
 
 
 def plan_from_moments(
@@ -18,7 +20,10 @@ def plan_from_moments(
     plan = planner(replace(question, cumulant=False, lower=True))
 
     def run(how: Execution) -> list[fmpq_mpoly]:
-        moments = plan.run(how)
-        return (cumulant_list(moments) if question.cumulant else moments)[question.first - 1 :]
+        answers = plan.run(how)
+        if question.cumulant:
+            answers = list(map(ring(0).constant, cumulant_list(map(constant_of, answers))))
+        return answers[question.first - 1 :]
 
-    return plan._replace(run=run)
+    work = plan.cost.work + question.cumulant * question.order**2 * TERM
+    return plan._replace(cost=plan.cost._replace(work=work), run=run)

@@ -24,7 +24,7 @@ def plan(question: DistanceQuestion, planner: Callable[[Question], Plan]) -> Pla
     k, distance = question.k, question.distance
 
     def in_lenses(tau: fmpq | str, lam: fmpq | str, variables: tuple[str, ...]) -> Plan:
-        rates, factors = question.lenses or ((lam,),) * (k - 1), (Factor(tau, 1, question.n),)
+        rates, factors = question.lenses or ((lam,),) * (k - 1), (Factor(tau, 1, question.order),)
         return planner(Question(question.cumulant, rates, factors, variables, question.lower))
 
     if not isinstance(distance, str):

@@ -25,13 +25,18 @@ from .question import TERM, DistanceQuestion
 def spline(question: DistanceQuestion, report: Report = ignore) -> Iterator[fmpq_mpoly]:
     """The mean at a constant density, in each of the question's cells."""
     k, cells, names = question.k, question.cells, question.variables
-    t, factor = element(question.distance, names), element(question.lam, names) ** (k - 1)
-    total = 0 * t
+    # FLINT is several times faster on a number than on a constant polynomial.
+    t = (
+        element(question.distance, names)
+        if isinstance(question.distance, str)
+        else question.distance
+    )
+    total, factor = 0 * t, element(question.lam, names) ** (k - 1) / factorial(k - 1)
     for h in range(cells.stop):
         total += (-1) ** h * comb(k, h) * (t - h * question.radius) ** (k - 1)
         report(h / cells.stop)
         if h in cells:
-            yield total * factor / factorial(k - 1)
+            yield factor * total
 
 
 def plan_spline(question: DistanceQuestion) -> Plan:

@@ -43,7 +43,7 @@ class Phases(NamedTuple):
 
 @dataclass
 class DistanceQuestion:
-    """The moment or cumulant of order n for a sink in each of `cells`; if `lower`, from order 1.
+    """The moment or cumulant of that order for a sink in each of `cells`; if `lower`, from order 1.
 
     The answers are the orders of the nearest cell, then those of the next. A numeric distance has
     one cell. The density is `lam` if it is `constant`. At a numeric distance there may also be:
@@ -51,11 +51,13 @@ class DistanceQuestion:
     certain: the count, if it does not depend on chance.
     lenses: the rate in each lens, if the density varies and is one polynomial in every lens.
     phases: a function that cuts a numeric density into phases, for a plan that needs them.
+
+    `measured` keeps the sizes of the folds by cell, and may be shared by questions with the same k.
     """
 
     cumulant: bool
     k: int
-    n: int
+    order: int
     lower: bool
     distance: Scalar
     radius: fmpq
@@ -65,11 +67,11 @@ class DistanceQuestion:
     certain: int | None = None
     lenses: tuple[Rate, ...] | None = None
     phases: Callable[[], Phases] | None = None
-    _sizes: dict[int, Sizes] = field(default_factory=dict)  # by cell; copies share them
+    measured: dict[int, Sizes] = field(default_factory=dict)
 
     def at_order(self, n: int) -> "DistanceQuestion":
         """The same question at another order."""
-        return self if n == self.n else replace(self, n=n)
+        return replace(self, order=n)
 
     @property
     def at_knot(self) -> bool:
@@ -84,19 +86,19 @@ class DistanceQuestion:
 
     def sizes(self, cell: int) -> Sizes:
         """The sizes of the fold for a sink in that cell, which are measured only once."""
-        if cell not in self._sizes:
-            self._sizes[cell] = Sizes(self.k, cell)
-        return self._sizes[cell]
+        if cell not in self.measured:
+            self.measured[cell] = Sizes(self.k, cell)
+        return self.measured[cell]
 
     @property
     def first(self) -> int:
         """The lowest order that is wanted."""
-        return 1 if self.lower else self.n
+        return 1 if self.lower else self.order
 
     @property
     def orders(self) -> range:
         """The orders that are wanted."""
-        return range(self.first, self.n + 1)
+        return range(self.first, self.order + 1)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -125,11 +127,11 @@ class DistanceQuestion:
     def coefficient_bits(self) -> int:
         """About the most bits in a coefficient of an answer."""
         numbers = sum(map(scalar_bits, (self.distance, self.radius, self.lam)))
-        return self.degree(self.n) * (2 * self.degree(self.n).bit_length() + numbers)
+        return self.degree(self.order) * (2 * self.degree(self.order).bit_length() + numbers)
 
     def result_cost(self, terms: int) -> Cost:
         """The cost of results with so many terms in all, before any number is put in."""
-        degree, names, bits = self.degree(self.n), len(self.variables), self.coefficient_bits
+        degree, names, bits = self.degree(self.order), len(self.variables), self.coefficient_bits
         kept = terms * 2 ** (2 - names) // (degree + 2) ** (2 - names)  # a number collapses an axis
         largest = min(terms, comb(degree + 2, 2))
         limbs = bits // 64  # a term is in two Taylor shifts, and in products as by Karatsuba

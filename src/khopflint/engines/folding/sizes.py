@@ -90,7 +90,8 @@ class Sizes:
         half = (n + 1) // 2
         while (order := len(self._measured)) <= min(half, self._measurable):
             try:
-                self._measured.append(self._measure(order))
+                # Not `append`, since another thread may have measured this order meanwhile.
+                self._measured[order : order + 1] = [self._measure(order)]
             except TooManyEdgesError:
                 self._measurable = order - 1
         known = min(half, self._measurable)

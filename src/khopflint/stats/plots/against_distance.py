@@ -5,33 +5,30 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import nan
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from ...algebra.scalars import Number, nearest, read_integer, read_number, to_fmpq
+from ...algebra.scalars import Number, nearest, read_choice, read_integer, read_number, to_fmpq
 from ...algebra.sequences import is_sequence, read_sequence
-from ...errors import InputError, KhopflintWarning, ResourceLimitError, show
+from ...errors import InputError, KhopflintWarning, ResourceLimitError
 from ...exact.any_distance import exact_values, order_in_reach, shared_cumulants
-from ...exact.arguments import MAX_HOPS, MAX_ORDER
+from ...exact.arguments import MAX_DISTANCES, MAX_HOPS, MAX_ORDER
 from ...exact.density import Density
 from ...exact.line import Line
 from ...runtime.progress import counter, reporting
 from ...runtime.settings import Runtime, read_runtime
-from ..arguments import DEFAULT_DENSITY, MAX_DISTANCES, read_distance, read_flag, read_line
+from ..arguments import DEFAULT_DENSITY, read_distance, read_flag, read_line
 from ..defaults import with_defaults
 from ..floats import root
 from ..route.connection import connection
 from ..simulation.intervals import proportion
 from ..simulation.sample_statistics import measure
 from ..simulation.sampling import Seed, read_generator, sample_counts
-from .axes import LARGEST, read_axes, set_title
+from .axes import LARGEST, Axes, read_axes, set_title
 from .estimates import Point, draw_points, label_hollow_points, measured_point
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 QUANTITIES = ("connection", "mean", "cumulant")
 
@@ -66,10 +63,7 @@ def plot_against_distance(
     the probability, one standard deviation of the count, or two standard errors of the cumulant.
     A point is hollow where a few graphs dominate it or its bar; the truth may then be far more.
     """
-    if not isinstance(quantity, str) or quantity not in QUANTITIES:
-        raise InputError(
-            "quantity", f"{show(quantity)} is unknown; give one of {', '.join(QUANTITIES)}"
-        )
+    read_choice(quantity, "quantity", QUANTITIES)
     if (at_most := read_flag(at_most, "at_most")) and quantity != "connection":
         raise InputError("at_most", "it is for the quantity 'connection'; leave it out")
     listed = read_sequence(k, "k", MAX_HOPS) if is_sequence(k) else [k]

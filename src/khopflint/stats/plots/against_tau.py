@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ...algebra.scalars import Number, nearest, read_integer
-from ...errors import InputError, ResourceLimitError, show
+from ...algebra.scalars import Number, nearest, read_choice, read_integer
+from ...errors import InputError, ResourceLimitError
 from ...exact import quantities
 from ...exact.arguments import MAX_HOPS
 from ...runtime.settings import Runtime
@@ -15,11 +15,8 @@ from ..arguments import read_line
 from ..defaults import with_defaults
 from ..hopcount import HopCount
 from ..simulation.sampling import Seed, read_generator
-from .axes import LARGEST, read_axes, set_title
+from .axes import LARGEST, Axes, read_axes, set_title
 from .estimates import draw_points, label_hollow_points, measured_point
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 QUANTITIES = ("moment", "cumulant", "skewness", "kurtosis")
 
@@ -42,10 +39,7 @@ def plot_against_tau(
     Eight points, each from `size` graphs, have bars of two standard errors; size 0 omits them.
     A point is hollow where a few graphs dominate it; the truth may then be far more.
     """
-    if quantity not in QUANTITIES:
-        raise InputError(
-            "quantity", f"{show(quantity)} is unknown; give one of {', '.join(QUANTITIES)}"
-        )
+    read_choice(quantity, "quantity", QUANTITIES)
     shape = quantity in QUANTITIES[2:]
     n = QUANTITIES.index(quantity) + 1 if shape else read_integer(n, "n", 1)
     k, size = read_integer(k, "k", 2, MAX_HOPS), read_integer(size, "size", 0)

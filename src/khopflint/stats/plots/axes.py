@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
@@ -13,7 +13,9 @@ from ...exact.line import Line
 from ...machine.loading import import_extra
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.axes import Axes as Axes
+else:  # Matplotlib is loaded only to make a figure
+    Axes = Any
 
 LARGEST = 1e300
 """Matplotlib's own arithmetic overflows near the largest float."""

@@ -1,15 +1,13 @@
 """Simulated points beside a curve."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..simulation.sample_statistics import is_dominant, largest_share, measure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .axes import Axes
 
 _HOLLOW: dict[str, Any] = {"linestyle": "", "marker": "o", "markerfacecolor": "white", "zorder": 3}
 # The label by which hollow points are found again, and their one entry in the legend. Matplotlib

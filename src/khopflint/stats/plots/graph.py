@@ -1,7 +1,5 @@
 """One random graph."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...algebra.scalars import nearest
@@ -11,10 +9,7 @@ from ..hopcount import HopCount, parts_of
 from ..paths import count_paths
 from ..simulation.relays import proposed_nodes
 from ..simulation.sampling import Seed, sample_graph
-from .axes import LARGEST, read_axes, set_title
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .axes import LARGEST, Axes, read_axes, set_title
 
 _MOST_NODES = 2000
 

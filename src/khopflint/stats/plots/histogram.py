@@ -1,7 +1,5 @@
 """A histogram of samples, beside the series that approximate it."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...algebra.scalars import read_integer
@@ -15,10 +13,7 @@ from ..floats import Floats
 from ..hopcount import HopCount, parts_of
 from ..simulation.sample_statistics import as_floats
 from ..simulation.sampling import Seed
-from .axes import LARGEST, read_axes, set_title
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .axes import LARGEST, Axes, read_axes, set_title
 
 _BINS = 60
 _RESOLUTION = 1e-12  # the least width of the picture against its counts, for floats to tell apart

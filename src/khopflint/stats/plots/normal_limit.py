@@ -1,7 +1,6 @@
 """The distances from the normal law, against the density."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,10 +12,7 @@ from ...runtime.settings import Runtime
 from ..defaults import with_defaults
 from ..hopcount import HopCount
 from ..simulation.sampling import Seed, read_generator
-from .axes import read_axes
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .axes import Axes, read_axes
 
 
 @with_defaults

@@ -9,7 +9,9 @@ CRT may rebuild smaller integers than v, from the same residues:
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate
 from math import factorial, lcm, prod
+from operator import mul
 
 from flint import fmpq_mpoly
 
@@ -101,10 +103,7 @@ def _set_bits(job: OneEndpointJob, order: int) -> int:
 
 
 def _factorials(top: int) -> list[int]:
-    values = [1]
-    for m in range(1, top + 1):
-        values.append(values[-1] * m)
-    return values
+    return list(accumulate(range(1, top + 1), mul, initial=1))
 
 
 def _boxes(
