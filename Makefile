@@ -56,7 +56,7 @@ sanitize: $(VENV)/.test
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
 	PYTHONPATH=build/sanitize/site \
-	$(BIN)/python -m pytest -q --capture=sys $(TESTS)
+	$(BIN)/python -m pytest -q --capture=sys --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 clean:
 	rm -rf $(VENV) build dist src/*.egg-info

@@ -12,6 +12,7 @@ from isolation import isolated
 from timing import heading, row, seconds_text, timed
 
 import khopflint as kf
+from khopflint.engines.folding.fold_by_phases import PhasesJob
 from khopflint.engines.folding.monomials import Fold
 from khopflint.engines.folding.question import DistanceQuestion
 from khopflint.engines.folding.segments import process
@@ -20,6 +21,7 @@ from khopflint.exact.solving import carry_out
 from khopflint.machine.memory import size_text
 from khopflint.multimodular.crt import Residues
 from khopflint.multimodular.primes import choose_batches
+from khopflint.multimodular.speeds import VISIT
 from khopflint.runtime.cancellation import Monitor
 
 MEMORY = 4 * 10**9
@@ -82,6 +84,11 @@ def constants():
             fold.before.edges + fold.after.edges,
         )
         row(f"{k}, {cell}, {n}", f"{monomials:,}", f"{edges:,}", f"{seconds / edges * 1e9:.0f} ns")
+    heading("A loop of one addition, at k = 2", "Time", "In additions (`sizes._START`)")
+    n, job = 300, PhasesJob(2, 0, 300, 1, 1, before=((1,),), after=())
+    seconds, _ = timed(job.kernel(Monitor()), choose_batches(1)[0], 1, Monitor())
+    each = seconds / sum((n * n - j * j) // 2 for j in range(n))  # step j skips the weights below j
+    row(f"n = {n}", seconds_text(each), f"{each * 1e12 / VISIT:.0f}")
     heading("What passes through Python", "Time")
     seconds, result = timed(kf.piecewise_moment, 2, 100, between=(1, 2))
     each = seconds / len(result.pieces[0].terms())

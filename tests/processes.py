@@ -1,5 +1,6 @@
 """Running khopflint in other processes, and on executors."""
 
+import os
 import shlex
 import subprocess
 import sys
@@ -15,6 +16,11 @@ COMMAND = [sys.executable, "-m", "khopflint"]
 PATIENCE = 60  # seconds; a guard against hanging, not a measure of speed
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+# The address sanitizer reserves terabytes of address space, and holds on to freed blocks.
+real_memory = pytest.mark.skipif(
+    sys.platform != "linux" or "libasan" in os.environ.get("LD_PRELOAD", ""),
+    reason="measures or limits the memory of a process, which needs Linux and no sanitizer",
+)
 
 
 def python(code, **options):

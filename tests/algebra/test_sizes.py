@@ -1,9 +1,7 @@
-import sys
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from processes import python
+from processes import python, real_memory
 from strategies import fractions, polynomials
 
 import khopflint as kf
@@ -79,7 +77,7 @@ def test_the_carried_size_is_a_bound(steps):
     assert p._size().bits >= sum((abs(c * denominator).p - 1).bit_length() for c in values)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+@real_memory
 @pytest.mark.parametrize("degree", [10_000, 2000])
 def test_many_results_add_up_to_an_error_and_no_abort(degree):
     output = python(f"""

@@ -198,3 +198,10 @@ def test_long_numbers_go_into_the_piece_and_need_no_more_primes():
     moment = values(False, asked, 3, kf.Runtime(executor=pool))[3]
     assert len(pool.tasks) == 1
     assert moment == fmpq(*kf.piecewise_moment(4, 3)(t=asked.distance, lam=3).as_integer_ratio())
+
+
+def test_high_cumulants_of_two_hops_come_from_the_piece_in_one_batch():
+    """The count is Poisson, so the piece has small integers, while a sweep needs many primes."""
+    asked, pool = road(2, fmpq(1, 2), profile((0, 3))), Inline()
+    assert values(True, asked, 100, kf.Runtime(executor=pool))[1:] == [fmpq(3, 2)] * 100
+    assert len(pool.tasks) == 1

@@ -4,9 +4,9 @@ import os
 import re
 
 import pytest
-from processes import linux, python, shell
+from processes import python, real_memory, shell
 
-pytestmark = linux
+pytestmark = real_memory
 
 # As on a machine where nobody has tuned OpenBLAS.
 UNTUNED = {name: value for name, value in os.environ.items() if not name.endswith("NUM_THREADS")}

@@ -4,7 +4,7 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-from processes import linux, python
+from processes import python, real_memory
 
 from khopflint.machine import system
 
@@ -116,7 +116,7 @@ def test_windows_is_asked_for_its_free_memory(tmp_path, monkeypatch):
     assert room == 40 * GiB
 
 
-@linux
+@real_memory
 def test_a_program_may_have_any_name():
     """The kernel cuts the name at 15 bytes, here in the middle of a letter."""
     output = python("""

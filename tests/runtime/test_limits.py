@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from processes import Inline, every_kernel, linux, named_density, python
+from processes import Inline, every_kernel, named_density, python, real_memory
 
 import khopflint as kf
 from khopflint.machine import memory, system
@@ -129,7 +129,7 @@ def measured(job, *settings, first=""):
     return list(map(json.loads, python("\n".join([MEASURE, first, *calls])).splitlines()))
 
 
-@linux
+@real_memory
 @pytest.mark.parametrize(
     ("job", "little", "enough"),
     [
@@ -153,7 +153,7 @@ def test_a_job_keeps_within_max_memory_or_stops(job, little, enough):
     assert ample[1] <= enough * MB + UNCOUNTED
 
 
-@linux
+@real_memory
 def test_memory_that_a_thread_has_freed_goes_back_to_the_system():
     """Once a program has freed a large block, glibc lets each thread's heap keep twice as much."""
     job = "moment, 3, 2, lam=[kf.Density(names(x, 26)) for x in 'ab']"
@@ -162,7 +162,7 @@ def test_memory_that_a_thread_has_freed_goes_back_to_the_system():
     assert added <= 55 * MB + UNCOUNTED
 
 
-@linux
+@real_memory
 @pytest.mark.parametrize(
     ("job", "room"),
     [
@@ -177,7 +177,7 @@ def test_a_job_stops_under_an_address_space_limit(job, room):
     assert not ended
 
 
-@linux
+@real_memory
 @pytest.mark.parametrize(
     "job", ["cumulants, 20, 8", "joint_moment, 4, names('t', 9), method='generator'"]
 )
@@ -186,7 +186,7 @@ def test_a_kernel_stops_if_max_memory_promises_more_than_there_is(job):
     assert not ended
 
 
-@linux
+@real_memory
 def test_an_address_space_limit_means_fewer_threads():
     [(ended, _)] = measured("cumulant, 4, 50", {"address_space": 150 * MB, "threads": 16})
     assert ended

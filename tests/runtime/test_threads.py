@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 
 import pytest
-from processes import linux, python
+from processes import linux, python, real_memory
 
 import khopflint as kf
 from khopflint.runtime.progress import ignore
@@ -109,7 +109,7 @@ def test_a_forked_process_has_threads_of_its_own():
         assert pool.submit(kf.cumulant, 12, 7, runtime=TWO).result() == expected
 
 
-@linux
+@real_memory
 @pytest.mark.parametrize(
     "job",
     [

@@ -96,7 +96,8 @@ def _batch_cost(job: PieceJob, size: Size) -> Cost:
     shared = min(before.monomials, after.monomials)
     left = shared * (before.weight + 1)
     squares = sum((d * order + 1) ** 2 for order in range(lowest, n + 1))
-    products = left * backward + job.cumulant * 2 * d * n * squares
+    points = (d - 1) * n + 2  # on a side of the grid on which the logarithm is taken
+    products = left * backward + job.cumulant * 2 * points * squares
     steps = before.weight * before.step_work(job.cell + 1, 1)
     steps += backward * after.step_work(job.cell, 1)
     vectors = [max(before.monomials, after.monomials)] * 3

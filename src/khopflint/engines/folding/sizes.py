@@ -20,6 +20,9 @@ from .segments import TooManyTermsError, process
 EDGE = 80
 """The nanoseconds to find one image of a monomial, as `bench/folding.py` measures them."""
 
+_START = 10
+"""Starting a loop takes as long as so many additions in it; see `bench/folding.py`."""
+
 TOO_LARGE = Cost(
     0, 0, extrapolated=True, refusal="the fold would be far too large; ask for a lower k or n"
 )
@@ -39,8 +42,13 @@ class Side(NamedTuple):
     weight: float
 
     def step_work(self, cells: int, terms: int) -> int:
-        """Of the generator on all monomials: Pascal's rule, and sums of vectors for each cell."""
-        return int(self.monomials * (self.additions + (cells + 1) * (terms + 1)) * VISIT) // 1000
+        """Of the generator on all monomials: Pascal's rule, and sums of vectors for each cell.
+
+        Pascal's rule starts a loop for each weight, of which there are about twice the mean weight.
+        That matters at k = 2, where each weight has only one monomial.
+        """
+        pascal = (self.monomials + _START * 2 * self.weight) * self.additions
+        return int((pascal + self.monomials * (cells + 1) * (terms + 1)) * VISIT) // 1000
 
 
 class Size(NamedTuple):
