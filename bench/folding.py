@@ -49,14 +49,18 @@ def large():
 
 
 def variance():
-    """One piece of the variance, with the series in z cut at its cell and with the whole."""
-    heading("Variance, one thread: k, cell", "Cut", "Whole", "Ratio")
+    """One piece of the variance, with the series in z truncated at its cell and with the whole."""
+    heading("Variance, one thread: k, cell", "Truncated", "Whole", "Ratio")
     for k, cell in [(20, 2), (20, 7), (30, 2), (30, 6), (30, 9)]:
         question = DistanceQuestion(True, k, 2, False, "t", fmpq(1), range(cell, cell + 1), "lam")
-        plans = (plan_two_paths(question, cut) for cut in (True, False))
-        (cut, result), (whole, expected) = (timed(carry_out, plan, ONE_CORE) for plan in plans)
+        plans = (plan_two_paths(question, truncated) for truncated in (True, False))
+        (truncated, result), (whole, expected) = (
+            timed(carry_out, plan, ONE_CORE) for plan in plans
+        )
         assert result == expected
-        row(f"{k}, {cell}", seconds_text(cut), seconds_text(whole), f"{whole / cut:.2g}")
+        row(
+            f"{k}, {cell}", seconds_text(truncated), seconds_text(whole), f"{whole / truncated:.2g}"
+        )
 
 
 def highest_order(k, seconds):

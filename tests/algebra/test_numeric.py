@@ -6,6 +6,7 @@ from fractions import Fraction as F
 import numpy as np
 import pandas as pd
 import pytest
+import sympy
 from flint import fmpq
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -115,3 +116,8 @@ def test_more_of_numpy():
     assert (pd.Series([1, 2]) * x).tolist() == (x * pd.Series([1, 2])).tolist() == [x, 2 * x]
     assert (np.array([1, 5]) < constant(4)).tolist() == [True, False]
     assert np.sqrt(constant(4)) == 2
+
+
+def test_a_constant_compares_with_a_float_of_sympy_as_its_rationals_do():
+    two = sympy.Float(2)
+    assert (constant(2) == two, constant(1) < two) == (False, True)

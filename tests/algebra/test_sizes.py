@@ -97,3 +97,18 @@ def test_a_conversion_checks_each_product():
     p = (x + 1) ** 300  # 8 kB of digits, and its eighth power 500 kB
     with memory.capped(500_000), pytest.raises(kf.ResourceLimitError, match="this product"):
         kf.moments_from_cumulants([0, p, *[0] * 7])
+
+
+def test_no_operation_passes_the_degree_that_can_be_stored():
+    high = x ** (10**9)
+    with pytest.raises(kf.ResourceLimitError, match="on a degree"):
+        (high * kf.Polynomial("s")).subs(s="x")
+    with pytest.raises(kf.ResourceLimitError, match="on a degree"):
+        kf.moments_from_cumulants([0, high, 1])
+
+
+def test_the_guard_of_a_product_keeps_to_the_limit_itself():
+    total = sum(kf.Polynomial(f"x{i}") for i in range(120))
+    square = total * total  # its 7,260 terms take 4 MB, and their exponents as objects 80 MB
+    with memory.capped(30 * 10**6), pytest.raises(kf.ResourceLimitError, match="this polynomial"):
+        square * total

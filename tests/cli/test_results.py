@@ -245,3 +245,19 @@ def test_a_dry_run_says_when_its_figure_is_a_bound(command):
     assert "at most" not in command("cumulant -k 4 -n 30 --dry-run")[1]
     output = command("joint-moment -k 4 --tau a --tau b --tau c --dry-run")[1]
     assert re.search(r"^memory +at most .*: fits$", output, re.M)
+
+
+def test_a_dry_run_gives_no_figures_for_a_fold_that_has_no_size(command):
+    output = command("cumulant -k 30 -n 5 --distance 7.5 --dry-run")[1]
+    assert [line.split("  ")[0] for line in output.splitlines()] == ["method", "would be refused"]
+
+
+def test_a_whole_number_with_a_chamber_has_no_decimal(command):
+    assert command("joint-moment -k 1 --tau s --tau t")[1] == "1  for s <= t\n"
+
+
+def test_a_refusal_names_max_memory_only_if_the_command_has_it(command):
+    with_flag = command("cumulant -k 30 -n 30")[2]
+    without = command("describe -k 2 --distance 1.5 --nodes 1e15 --size 2")[2]
+    assert "not enough memory" in without
+    assert ("--max-memory" in with_flag, "--max-memory" in without) == (True, False)

@@ -161,13 +161,13 @@ class NoWork(Executor):
         pytest.fail("a batch was computed again")
 
 
-def test_a_saved_whole_series_for_two_paths_serves_where_the_cut_one_is_quicker(tmp_path):
+def test_a_saved_whole_series_serves_where_the_truncated_one_is_quicker(tmp_path):
     def job(between, **how):
         return piecewise_cumulant(12, 2, between=between, runtime=kf.Runtime(**how))
 
-    job((1, 2), checkpoint=tmp_path / "cut"), job((9, 10), checkpoint=tmp_path / "whole")
-    cut, whole = (next((tmp_path / x).iterdir()).read_bytes() for x in ("cut", "whole"))
-    assert (b'"last": 1' in cut, b'{"k": 12, "kernel": "two paths"}' in whole) == (True, True)
+    job((1, 2), checkpoint=tmp_path / "truncated"), job((9, 10), checkpoint=tmp_path / "whole")
+    truncated, whole = (next((tmp_path / x).iterdir()).read_bytes() for x in ("truncated", "whole"))
+    assert (b'"last": 1' in truncated, b'{"k": 12, "kernel": "two paths"}' in whole) == (True, True)
     assert job((1, 2), checkpoint=tmp_path / "whole", executor=NoWork()) == job((1, 2))
 
 

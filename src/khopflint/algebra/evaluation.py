@@ -16,7 +16,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly, fmpz
 
 from . import sizes
-from .rings import Exponents, common_denominator
+from .rings import Exponents, common_denominator, constant_of
 from .scalars import scalar_bits
 
 # Bits of the product of the highest powers of the denominators, and of the numbers as a whole.
@@ -45,11 +45,6 @@ def evaluate(poly: fmpq_mpoly, degrees: Sequence[int], point: Sequence[fmpq]) ->
         return by_splitting(poly, point) if bits > _LONG_NUMBERS else poly(*point)
     _check_copy(poly, bits)
     return by_substitution(poly, point)
-
-
-def constant_of(poly: fmpq_mpoly) -> fmpq:
-    """The value of a constant polynomial."""
-    return poly.leading_coefficient() if poly else fmpq(0)
 
 
 def by_substitution(poly: fmpq_mpoly, point: Sequence[fmpq]) -> fmpq:
@@ -88,6 +83,6 @@ def by_splitting(poly: fmpq_mpoly, point: Sequence[fmpq]) -> fmpq:
 
 
 def _check_copy(poly: fmpq_mpoly, more_bits: int) -> None:
-    """The copy is brief, so a middle coefficient may stand for all."""
+    """Refuse if a copy of the terms would not fit, with a middle coefficient standing for all."""
     bits = poly.coefficient(len(poly) // 2).height_bits() + more_bits
     sizes.require_terms("this value", len(poly), poly.context().nvars(), bits)

@@ -34,8 +34,9 @@ _TOLERANCE = 1e-12
 _ROUNDOFF = 2.0**-53
 _BLOCK = 1 << 16  # terms times points in one NumPy operation
 
-# The roundings in a sum, which is pairwise if it has more terms than this, and in one power.
-_SUM_ROUNDINGS, _POWER_ROUNDINGS = 40, 10
+# The most roundings that a term meets in a sum. A sum of more terms than this is taken pairwise.
+_SUM_ROUNDINGS = 40
+_POWER_ROUNDINGS = 10  # the most roundings in one power
 # A high power is built from rounded 512th powers, which acts like this error in its base.
 _BASE_ERROR = _POWER_ROUNDINGS * _ROUNDOFF / 512
 

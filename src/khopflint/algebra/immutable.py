@@ -23,6 +23,6 @@ class Immutable:
         return self
 
     def _sympy_(self) -> NoReturn:
-        # Or SymPy's numbers would round us to a float, and not leave mixed arithmetic to us.
+        # Without this refusal, SymPy would round a result to a float in mixed arithmetic.
         error = import_extra("sympy", "sympy").SympifyError
         raise error(f"a {type(self).__name__}; call its to_sympy()")

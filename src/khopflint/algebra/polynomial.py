@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..machine.loading import prepare_numpy
 from . import sizes
 from .domain import Domain
-from .evaluation import constant_of, evaluate
+from .evaluation import evaluate
 from .float_functions import FloatFunction, Sum
 from .formats import export, notation, storage
 from .formats.bernstein import in_bernstein_form, interval_of, is_bernstein
@@ -22,7 +22,7 @@ from .formats.notation import Formula
 from .names import by_variable, distinct
 from .numeric import Numeric, is_operand, real_power
 from .parts import Parts
-from .rings import MAX_DEGREE, Exponents, element, ring, substitute, terms_of
+from .rings import MAX_DEGREE, Exponents, constant_of, element, ring, substitute, terms_of
 from .scalars import (
     Number,
     decimal_text,
@@ -135,6 +135,7 @@ class Polynomial(Numeric):
             bits = sum(map(operator.mul, degrees, map(scalar_bits, images)))
             self._check_copy("this substitution", bits)
             poly = substitute(poly, images, left)
+            sizes.check_degrees("this substitution", sizes.degrees_of(poly))
         else:
             poly = ring(0).constant(evaluate(poly, degrees, list(map(fmpq, images))))
         if question is not None and given:
@@ -166,7 +167,8 @@ class Polynomial(Numeric):
         return _combine(self, exponent, _power, "exponent")
 
     def __rpow__(self, base: Number) -> Any:
-        if isinstance(base, float):  # which may be a Fraction that has rounded itself
+        # `Fraction ** Polynomial` arrives here with a rounded base, so a float gives a float.
+        if isinstance(base, float):
             return base ** float(self)
         return _combine(self, base, lambda a, b: _power(b, a))
 

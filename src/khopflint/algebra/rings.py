@@ -35,6 +35,11 @@ def common_denominator(values: Sequence[fmpq]) -> fmpz:
     return denominator
 
 
+def constant_of(poly: fmpq_mpoly) -> fmpq:
+    """The value of a constant polynomial."""
+    return poly.leading_coefficient() if poly else fmpq(0)
+
+
 def terms_of(poly: fmpq_mpoly) -> list[tuple[Exponents, fmpq]]:
     """The terms, in FLINT's order."""
     return [(tuple(map(int, poly.monomial(i))), poly.coefficient(i)) for i in range(len(poly))]
@@ -53,7 +58,7 @@ def move(poly: fmpq_mpoly, places: Sequence[int | fmpq], size: int) -> fmpq_mpol
     if values:
         poly = poly.subs(values)
     if not size or not targets:
-        return ring(size).constant(poly.leading_coefficient() if poly else 0)
+        return ring(size).constant(constant_of(poly))
     if len(places) != size:
         return poly.project_to_context(ring(size), targets)
     if all(i == place for i, place in targets.items()):

@@ -92,7 +92,8 @@ def checked_product(left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
     elif left and right:
         bits = sampled(left).bits // len(left) + sampled(right).bits // len(right)
         require_terms("this product", len(left) * len(right), left.context().nvars(), bits)
-    return left * right
+    check_degrees("this product", degrees_of(product := left * right))
+    return product
 
 
 def check_power(base: fmpq_mpoly, exponent: int) -> None:
@@ -102,6 +103,12 @@ def check_power(base: fmpq_mpoly, exponent: int) -> None:
     bits = exponent * (_height(base) - 2 + extra.bit_length())
     degrees = [exponent * degree for degree in degrees_of(base)]
     _check("this power", [base], terms, degrees, exponent * _total(base), bits)
+
+
+def check_degrees(what: str, degrees: Sequence[int]) -> None:
+    """Refuse a result with these degrees if it could not be stored and read again."""
+    if max(degrees, default=0) > MAX_DEGREE:
+        raise ResourceLimitError(f"{what} would pass the limit of {MAX_DEGREE:,} on a degree")
 
 
 def require_terms(what: str, terms: int, variables: int, bits: int) -> None:
@@ -138,8 +145,7 @@ def _check(
     what: str, factors: Sequence[fmpq_mpoly], terms: int, degrees: list[int], total: int, bits: int
 ) -> None:
     used = sorted(filter(None, degrees), reverse=True)
-    if used and used[0] > MAX_DEGREE:
-        raise ResourceLimitError(f"{what} would pass the limit of {MAX_DEGREE:,} on a degree")
+    check_degrees(what, used)
     # In a result the exponents of τ and λ are tied, so far fewer terms occur than degrees allow.
     free = len(used) if terms * (bits + 400) < memory.NEGLIGIBLE else _dimension(factors)
     monomials = min(prod(degree + 1 for degree in used[:free]), comb(total + free, free))
@@ -147,7 +153,9 @@ def _check(
 
 
 def _dimension(factors: Sequence[fmpq_mpoly]) -> int:
-    """That of the affine space in which the exponents of any product of the factors lie."""
+    """The dimension of the affine space that holds the exponents of any product of the factors."""
+    exponents = sum(len(poly) * poly.context().nvars() for poly in factors)
+    memory.require(100 * exponents, "this polynomial")  # each is held twice as a Python object
     rows = []
     for poly in filter(None, factors):
         first, *others = poly.monoms()

@@ -15,7 +15,7 @@ from ..stats.floats import TINY
 from ..stats.route.least_hops import UNDERFLOW
 from ..stats.simulation.intervals import CONFIDENCE, Figure
 from ..stats.summary import Summary
-from .figures import in_a_cell, in_words, known_digits, number, with_fraction
+from .figures import in_a_table, in_words, known_digits, number, with_fraction
 from .reports import DOMINATED, UNDEFINED, Report, label
 
 _LEVELS = (0.05, 0.5, 0.95)
@@ -48,13 +48,13 @@ def description(summary: Summary, least: int | None, seed: str | None, insist: b
         data["simulated"] = run | _estimates(main) | {"quantiles": _estimates(quantiles)}
 
     headings = {x: x if x in ("std", "kurtosis") else label(x, least) for x in figures}
-    cells = {
-        headings[name]: in_a_cell(figure, _ceiling(figures, name))
+    entries = {
+        headings[name]: in_a_table(figure, _ceiling(figures, name))
         for name, figure in figures.items()
         if name != "variance"
     }
     rows, notes = list(_rows(summary.line, figures, data, least)), _notes(summary, figures, insist)
-    return Report("description", summary.line, data, rows, cells, _columns(figures), notes)
+    return Report("description", summary.line, data, rows, entries, _columns(figures), notes)
 
 
 def _rows(

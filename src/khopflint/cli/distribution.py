@@ -20,7 +20,7 @@ from ..runtime.progress import reporting
 from ..runtime.settings import Runtime
 from . import options
 from .distances import is_table, read_distances
-from .options import option
+from .options import last, option
 from .output import deliver, destination
 
 if TYPE_CHECKING:
@@ -113,7 +113,7 @@ def simulate(at_least: str | None, size: str, seed: Any, **given: Any) -> None:
       khopflint simulate -k 3 --distance 2.4 --density steps:0,2,0.75,5,1.6,1,3 --seed 1
     """
     from ..stats.summary import Summary
-    from .estimates import simulation
+    from .simulation import simulation
 
     least, graphs = _read_least(at_least), read_integer(size, "size", 2)
 
@@ -228,23 +228,24 @@ def _draw(
         upper.set_xlabel("")
         lower.set_title("")
         return
-    hops, density, common["ax"] = _last(k, "-k"), relays["density"], figure.subplots()
+    hops, density, common["ax"] = last(k, "-k"), relays["density"], figure.subplots()
     if kind in ("graph", "histogram"):
         if is_table(distance[-1:]):
             raise InputError("distance", f"the kind {kind} is for one distance; give no range")
         h = HopCount(
-            hops, _last(distance, "--distance"), radius, runtime=runtime, **_relays(**relays)
+            hops, last(distance, "--distance"), radius, runtime=runtime, **_relays(**relays)
         )
         if kind == "graph":
             plots.plot_graph(h, random_state=seed, ax=common["ax"])
         else:
-            plots.plot_histogram(h, order=read_integer(n or 4, "n", 2), **common)
+            plots.plot_histogram(h, order=read_integer(4 if n is None else n, "n", 2), **common)
     elif kind == "distance":
         common |= {"densities": density} if density else {}
         plots.plot_normal_limit(hops, tau=read_radius(radius), runtime=runtime, **common)
     else:
         common["density"] = options.rates(density or ["1"], "density")
-        plots.plot_against_tau(hops, kind, n or 3, radius=radius, runtime=runtime, **common)
+        order = 3 if n is None else n
+        plots.plot_against_tau(hops, kind, order, radius=radius, runtime=runtime, **common)
 
 
 def _relays(density: Sequence[str], nodes: str | None, length: str | None) -> dict[str, Any]:
@@ -255,13 +256,6 @@ def _relays(density: Sequence[str], nodes: str | None, length: str | None) -> di
         )
     given = {"density": options.rates(density, "density")} if density else {}
     return {**given, "nodes": nodes, "length": length}
-
-
-def _last(values: Sequence[Any], flag: str) -> Any:
-    """The value of an option that only another kind of plot takes several times."""
-    if len(set(values)) > 1:
-        click.echo(f"Warning: {flag} takes one value for this kind; the last is used", err=True)
-    return values[-1]
 
 
 def _read_least(at_least: str | None) -> int | None:

@@ -2,11 +2,11 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from math import floor, inf, log10
+from math import inf
 
 from flint import fmpq
 
-from ..algebra.scalars import decimal_text, nearest, read_number, to_fmpq
+from ..algebra.scalars import decimal_power, decimal_text, nearest, read_number, to_fmpq
 from ..stats.floats import TINY
 from ..stats.route.least_hops import UNDERFLOW
 from ..stats.simulation.intervals import Figure, Value
@@ -31,7 +31,7 @@ def number(value: Value, digits: int = DIGITS) -> str:
 
 
 def with_fraction(value: Value) -> str:
-    """That, and beside it the fraction, if there is a short one."""
+    """The value as a decimal, and beside it the exact fraction if that is short."""
     text = number(value)
     if not isinstance(value, Fraction):
         return text
@@ -93,15 +93,15 @@ def in_words(figure: Figure, ceiling: Figure | None = None) -> str:
     return value if figure.method == "law" else f"{value}  ({how}; {low} to {high})"
 
 
-def in_a_cell(figure: Figure | None, ceiling: Figure | None = None) -> str:
+def in_a_table(figure: Figure | None, ceiling: Figure | None = None) -> str:
     """A figure in a table, where ~ marks a simulation; see `known_digits` for the ceiling.
 
     A margin gives way to the interval where it would cross 0, 1 or the ceiling and the interval
     does not, since a count or a probability cannot lie there.
 
-    >>> in_a_cell(Figure(0.41234, 0.40831, 0.41637, "simulation"))
+    >>> in_a_table(Figure(0.41234, 0.40831, 0.41637, "simulation"))
     '~0.412±0.005'
-    >>> in_a_cell(Figure(1, 0, 3, "simulation"))
+    >>> in_a_table(Figure(1, 0, 3, "simulation"))
     '~[0,3]'
     """
     if figure is None:
@@ -140,6 +140,4 @@ def _rational(value: Value) -> fmpq:
 
 def _leading(value: fmpq) -> fmpq:
     """The power of ten of the first digit; 0 for 0."""
-    if not value:
-        return fmpq(0)
-    return fmpq(10) ** floor(log10(abs(int(value.p))) - log10(int(value.q)))
+    return fmpq(10) ** decimal_power(abs(value)) if value else fmpq(0)

@@ -10,8 +10,8 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..errors import InputError, KhopflintError, KhopflintWarning
-from ..machine.memory import shortage
+from ..errors import InputError, KhopflintError, KhopflintWarning, ResourceLimitError
+from ..machine.memory import OR_RAISE, shortage
 from .distribution import describe, plot, simulate
 from .results import cumulant, joint_cumulant, joint_moment, moment
 from .stored import evaluate
@@ -27,13 +27,20 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            command = self.get_command(ctx, ctx.invoked_subcommand or "")
             name = _FLAGS.get(error.argument, error.argument)
-            flags = [p.opts[-1] for p in (command.params if command else ()) if p.name == name]
-            raise InputError(flags[0] if flags else error.argument, error.problem) from None
+            raise InputError(self._flag(ctx, name) or error.argument, error.problem) from None
+        except ResourceLimitError as error:
+            if self._flag(ctx, "max_memory"):
+                raise
+            raise ResourceLimitError(str(error).replace(OR_RAISE, "")) from None
         except BrokenPipeError:
             _abandon_stdout()
             return 0
+
+    def _flag(self, ctx: click.Context, name: str) -> str | None:
+        """The running command's flag for this argument, if it has one."""
+        command = self.get_command(ctx, ctx.invoked_subcommand or "")
+        return {p.name: p.opts[-1] for p in (command.params if command else ())}.get(name)
 
 
 @click.group(

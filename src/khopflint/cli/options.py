@@ -23,14 +23,15 @@ def option(*flags: str, **settings: Any) -> Decorator:
         return click.option(*flags, **settings)
     if "default" in settings:
         settings["default"] = [settings["default"]]
-    return click.option(*flags, multiple=True, callback=_last_value, **settings)
+    settings["callback"] = lambda _, parameter, values: last(values, parameter.opts[-1])
+    return click.option(*flags, multiple=True, **settings)
 
 
-def _last_value(_: click.Context, parameter: click.Parameter, values: Sequence[str]) -> str | None:
+def last(values: Sequence[str], flag: str) -> Any:
+    """The value of an option that takes only one, with a warning if it was given several."""
     if len(set(values)) > 1:
         given = " and ".join(map(show, values))
-        warning = f"{parameter.opts[-1]} takes one value, and has {given}; the last is used"
-        click.echo(f"Warning: {warning}", err=True)
+        click.echo(f"Warning: {flag} takes one value, and has {given}; the last is used", err=True)
     return values[-1] if values else None
 
 

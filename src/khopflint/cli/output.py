@@ -87,5 +87,5 @@ def _written(result: Result, form: str) -> str:
     text = str(result)
     if not isinstance(result, Polynomial) or result.degree() > 0:
         return text
-    decimal = decimal_text(to_fmpq(result()))
-    return text if decimal == text else f"{text}  ~ {decimal}"
+    decimal = decimal_text(value := to_fmpq(result()))
+    return text if decimal == str(value) else f"{text}  ~ {decimal}"

@@ -36,14 +36,14 @@ class Report(NamedTuple):
 
     data: what JSON has beside the setting and the notes.
     rows: the text for this distance alone.
-    cells, columns: its row in a table of text and of CSV, by heading.
+    entries, columns: its row in a table of text and of CSV, by heading.
     """
 
     kind: str
     line: Line
     data: dict[str, Any]
     rows: Sequence[Sequence[str]]
-    cells: dict[str, str]
+    entries: dict[str, str]
     columns: dict[str, str]
     notes: list[str]
     caption: str = ""
@@ -71,9 +71,9 @@ def written(reports: Sequence[Report], form: str, table: bool) -> Iterator[str]:
         yield (
             _title(min((x.line for x in reports), key=lambda x: x.distance), table) + first.caption
         )
-        cells = [(_distance(x.line), *x.cells.values()) for x in reports]
-        yield from aligned([("distance", *first.cells), *cells] if table else first.rows)
-        if table and any("~" in cell or "≥" in cell for row in cells for cell in row):
+        entries = [(_distance(x.line), *x.entries.values()) for x in reports]
+        yield from aligned([("distance", *first.entries), *entries] if table else first.rows)
+        if table and any("~" in entry or "≥" in entry for row in entries for entry in row):
             yield (
                 "Note: ~ is simulated, with a 99% margin or interval; with ? or ≥, there is no"
                 " upper limit."

@@ -182,6 +182,9 @@ def _cost_lines(cost: Estimate, form: str) -> Iterator[str]:
         texts = {x: str(fmpq(v)) if isinstance(v, int) else v for x, v in figures.items()}
         head = {"format": "khopflint.estimate", "version": 1}
         return iter([json.dumps(head | texts | {"fits": cost.fits})])
+    refused = [("would be refused", cost.refusal)] if cost.refusal else []
+    if refused and not cost.work:  # the job is too large even to be sized
+        return aligned([("method", cost.method), *refused])
     counts = [
         (x, decimal_text(fmpq(figures[x]))) for x in ("states", "primes", "batches", "threads")
     ]
@@ -199,6 +202,4 @@ def _cost_lines(cost: Estimate, form: str) -> Iterator[str]:
         ("memory", f"{size} of {memory.size_text(cost.limit)}: {verdict}"),
         ("work", f"{'at most' if cost.basis in _BOUNDS else 'about'} {seconds} core-seconds"),
     ]
-    if cost.refusal:
-        rows.append(("would be refused", cost.refusal))
-    return aligned(rows)
+    return aligned(rows + refused)

@@ -178,7 +178,7 @@ DISTANCE_ALGORITHMS = (
     DistanceAlgorithm(2, last_cell.accepts, _plan_last_cell),
     _row(3, lambda x: x.order == 1 and x.constant, plan_spline),
     _row(4, lambda x: x.order == 1, plan_mean_by_phases),
-    _row(5, _has_two_paths, partial(plan_two_paths, cut=True)),
+    _row(5, _has_two_paths, partial(plan_two_paths, truncated=True)),
     _row(5, _has_two_paths, plan_two_paths),
     _row(6, _is_one_number, partial(plan_from_moments, plan_pieces)),
     _row(6, lambda x: x.constant, plan_pieces),

@@ -8,8 +8,7 @@ from math import perm
 from flint import fmpq, fmpq_mpoly
 
 from ..algebra.conversion import cumulant_list
-from ..algebra.evaluation import constant_of
-from ..algebra.rings import substitute, terms_of
+from ..algebra.rings import constant_of, substitute, terms_of
 from ..engines.folding.question import DistanceQuestion
 from ..engines.select import select
 from ..errors import ResourceLimitError

@@ -45,7 +45,8 @@ class Estimate:
     basis: "arrays" if the sizes of the job's arrays give `bytes`. Where the number of terms is not
         known beforehand it is an "upper bound", or the "lower bound" for which the job is refused.
         For the fold it is extrapolated from "low orders", and may be twice the truth.
-    refusal: why the job would be refused whatever the memory, or None.
+    refusal: why the job would be refused whatever the memory, or None. If `work` is then 0, the
+        job is too large even to be sized, and the other numbers mean nothing.
     """
 
     method: str

@@ -120,16 +120,16 @@ def test_the_bound_holds_with_primes_to_spare(k, cell, n):
 
 @pytest.mark.parametrize("k", [2, 3, 6, 11])
 @pytest.mark.usefixtures("routines")
-def test_the_series_for_two_paths_may_be_cut_at_any_knot(k):
+def test_the_series_for_two_paths_may_be_truncated_at_any_knot(k):
     whole = run(plan_two_paths(ask(range(k), k, 2)))
     for cell in range(k):
-        cut_there = plan_two_paths(ask(range(cell + 1), k, 2), cut=True)
-        assert run(cut_there) == whole[: 2 * cell + 2]
+        truncated = plan_two_paths(ask(range(cell + 1), k, 2), truncated=True)
+        assert run(truncated) == whole[: 2 * cell + 2]
 
 
 @pytest.mark.parametrize(("k", "cells"), [(2, 2), (5, 5), (12, 12), (12, 2), (12, 5), (25, 3)])
 def test_the_bound_for_two_paths_holds_with_primes_to_spare(k, cells):
-    plan = plan_two_paths(ask(range(cells), k, 2), cut=cells < k)
+    plan = plan_two_paths(ask(range(cells), k, 2), truncated=cells < k)
     job, bits = plan.driver.job, jump_bits(*plan.driver.job)
     integers = Driver(job, 2 * bits + 1).run(execution(plan)).integers(0, job.size, 2 * bits, True)
     assert 0 < max(map(abs, integers)).bit_length() <= bits
@@ -170,7 +170,7 @@ def one_plan_for_each_kernel():
         plan_pieces(ask(one(2), 4, 7, True)),
         plan_phases(line.question(False, 7, lower=True)),
         plan_two_paths(ask(range(9), 9, 2)),
-        plan_two_paths(ask(range(4), 14, 2), cut=True),
+        plan_two_paths(ask(range(4), 14, 2), truncated=True),
     ]
 
 

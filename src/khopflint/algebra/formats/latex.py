@@ -49,7 +49,7 @@ _ACCENTS = dict(
 
 
 class _Box(NamedTuple):
-    """What a row is not broken in. If it is `inner`, it continues a term."""
+    """Text inside which a row is never broken. If it is `inner`, it continues a term."""
 
     text: str
     width: float
@@ -100,7 +100,9 @@ class Layout:
 
     def _fits_two_columns(self) -> bool:
         columns = zip(*self._parts, strict=True)
-        return sum(max(sum(x.width for x in cell) for cell in column) for column in columns) <= _ROW
+        return (
+            sum(max(sum(x.width for x in entry) for entry in column) for column in columns) <= _ROW
+        )
 
 
 def _environment(name: str, body: str) -> str:
@@ -117,12 +119,12 @@ def _joined(rows: list[str], start: str) -> str:
 
 
 def _in_two_columns(terms: list[_Box], conditions: list[_Box]) -> str:
-    left, right = (" ".join(box.text for box in cell) for cell in (terms, conditions))
+    left, right = (" ".join(box.text for box in entry) for entry in (terms, conditions))
     return f"\\displaystyle {left} & {right.removeprefix(_QUAD)}"
 
 
 def _boxes(formula: Formula, longest: float) -> tuple[list[_Box], list[_Box]]:
-    """Those of the polynomial, and of the conditions; terms up to `longest` may be broken."""
+    """The boxes of the polynomial and of its conditions; terms up to `longest` may be broken."""
     spelling = spell(formula.names, _name, "{{{}'}}")
     names = list(spelling.values())
     boxes = []

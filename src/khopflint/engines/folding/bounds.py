@@ -1,6 +1,7 @@
 """Proven bounds on the integers that the kernels compute; docs/method.md has the proofs.
 
-Each function gives a b such that the integers are less than 2^b in size.
+Each function gives a b such that the integers are less than 2^b in size. A path has d = k - 1
+relays.
 """
 
 from math import comb, perm

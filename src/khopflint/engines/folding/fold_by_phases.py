@@ -1,8 +1,8 @@
 """The fold at a numeric distance, for a density that is a polynomial from step to step.
 
-Let q be the common denominator of the rates, t the most terms in one, and W = dn. A diagram has
-at most W nodes, and in each phase the integrals divide by distinct numbers, of which the largest
-add up to at most tW. So q^W (tW)! times a moment is an integer.
+Let q be the common denominator of the rates, s the most terms in one, and W = (k - 1)n. A diagram
+has at most W nodes, and in each phase the integrals divide by distinct numbers, of which the
+largest add up to at most sW. So q^W (sW)! times a moment is an integer.
 """
 
 from functools import partial
@@ -30,7 +30,7 @@ _BASIS = 100
 """The nanoseconds to build the CRT's basis, for each pair of primes; see `bench/folding.py`."""
 
 _Numerators: TypeAlias = tuple[tuple[int, ...], ...]
-"""For each phase, those of the rates' coefficients, by degree and then by cell."""
+"""For each phase, the numerators of the rates' coefficients, by degree and then by cell."""
 
 
 class PhasesJob(NamedTuple):
@@ -96,7 +96,7 @@ def plan_phases(question: DistanceQuestion) -> Plan:
 
 
 def _batch_cost(job: PhasesJob, size: Size) -> Cost:
-    """A monomial of weight w is in t (w + 1) steps of every phase."""
+    """A monomial of weight w is in w + 1 steps of every phase, for each term of the rates."""
     sides = (size.before, job.before, job.cell + 1), (size.after, job.after, job.cell)
     work = sum(
         len(phases) * job.terms * (side.weight + 1) * side.step_work(cells, job.terms)

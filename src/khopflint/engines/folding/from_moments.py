@@ -6,8 +6,7 @@ from dataclasses import replace
 from flint import fmpq_mpoly
 
 from ...algebra.conversion import cumulant_list
-from ...algebra.evaluation import constant_of
-from ...algebra.rings import ring
+from ...algebra.rings import constant_of, ring
 from ...runtime.job import Execution
 from ..question import Plan
 from .question import TERM, DistanceQuestion

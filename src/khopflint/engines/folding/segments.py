@@ -116,7 +116,7 @@ def _gain(segment: Segment, c: int, sink: int, closed: bool) -> Iterator[_Term]:
         return [((Segment(power, first, last),), 1)]
 
     def right(power: int) -> list[_Term]:
-        """That in R[b]."""
+        """The coefficient of w^power in R[b]."""
         if b == c or (closed and b == c + 1 == sink):
             return [] if power else [((), 1)]
         if power and b == c + 1 == sink:

@@ -42,7 +42,7 @@ class Side(NamedTuple):
     weight: float
 
     def step_work(self, cells: int, terms: int) -> int:
-        """Of the generator on all monomials: Pascal's rule, and sums of vectors for each cell.
+        """The work of applying the generator once: Pascal's rule, and sums for each cell.
 
         Pascal's rule starts a loop for each weight, of which there are about twice the mean weight.
         That matters at k = 2, where each weight has only one monomial.
@@ -94,6 +94,7 @@ class Sizes:
 
         That is so if the indices of the monomials pass 32 bits. A fold whose first order is too
         large to measure is taken to be past reach too, since its second has that size squared.
+        So is one whose rules pass `MAX_TERMS`.
         """
         half = (n + 1) // 2
         while (order := len(self._measured)) <= min(half, self._measurable):

@@ -1,14 +1,15 @@
 """The second moment and the variance at any k, for a constant density.
 
 Cut two paths at the nodes that they share. Between two cuts lies a *bridge*: a hops of one path and
-b of the other, with the weight λ^(a+b-1) f_a(x) f_b(x) for its length x; f_a is the a-fold
+b of the other, with the weight λ^(a+b-2) f_a(x) f_b(x) for its length x; f_a is the a-fold
 convolution of the indicator of (0, 1]. Write z^j q^e for (x - j)_+^(m-e) / (m - e)!, where m is the
-number of relays. Then convolution is multiplication, and with g_ab for f_a f_b,
+number of relays. Then convolution is multiplication. Each of the r - 1 cuts is a relay, with the
+weight λ, so with g_ab for f_a f_b,
 
     E σ² = Σ_r λ^(2k-1-r) [α^k β^k] (Σ g_ab α^a β^b)^r.
 
 The term r = 1 is the square of the mean, so the variance is the rest. A piece needs only the
-knots j up to its own cell, so the series in z may be cut there.
+knots j up to its own cell, so the series in z may be truncated there.
 """
 
 from collections.abc import Iterator
@@ -43,8 +44,8 @@ class TwoPathsJob(NamedTuple):
     last: int
 
     def identity(self) -> dict[str, Any]:
-        cut = {"last": self.last} if self.last < self.k else {}
-        return {"kernel": "two paths", "k": self.k, **cut}
+        last = {"last": self.last} if self.last < self.k else {}
+        return {"kernel": "two paths", "k": self.k, **last}
 
     def batch_bytes(self) -> int:
         return VECTOR * self.size
@@ -70,10 +71,10 @@ class TwoPathsJob(NamedTuple):
         return self.k * (self.last + 1) * (2 * self.k - 1)
 
 
-def plan_two_paths(question: DistanceQuestion, cut: bool = False) -> Plan:
-    """For a question of order 2; if `cut`, with the series in z cut at the farthest cell."""
+def plan_two_paths(question: DistanceQuestion, truncated: bool = False) -> Plan:
+    """For a question of order 2; if `truncated`, the series in z ends at the farthest cell."""
     k, cells = question.k, question.cells
-    job = TwoPathsJob(k, max(cells[-1], 1) if cut else k)
+    job = TwoPathsJob(k, max(cells[-1], 1) if truncated else k)
     driver = Driver(job, jump_bits(*job) + 1)  # one more for the sign
 
     def run(how: Execution) -> list[fmpq_mpoly]:
@@ -84,7 +85,8 @@ def plan_two_paths(question: DistanceQuestion, cut: bool = False) -> Plan:
         return [poly for both in zip(spline(question), second, strict=True) for poly in both]
 
     # A product of two series in α and β has k⁴/8 terms. `entries` are those of the bridges.
-    if cut:  # at each of 2k points, C(last + 1, 3) products, and a dot product for each r, i and j
+    if truncated:
+        # At each of 2k points, C(last + 1, 3) products, and a dot product for each r, i and j.
         entries, squares = k**3 * (job.last + 1) // 3, k**3
         products = k**5 * comb(job.last + 1, 3) // 4 + k**4 * job.last**2 // 3
     else:  # at each of 2k² points, about √k products

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..stats.simulation.intervals import Figure, Value, proportion, sample_cumulant
 from ..stats.simulation.sample_statistics import Measured, measure
 from ..stats.summary import Summary
-from .figures import DIGITS, in_a_cell, known_digits, number, with_fraction
+from .figures import DIGITS, in_a_table, known_digits, number, with_fraction
 from .reports import DOMINATED, UNDEFINED, Report, label
 
 _CUMULANTS = ("mean", "variance", "skewness", "kurtosis")
@@ -49,8 +49,8 @@ class _Estimate(NamedTuple):
             value, error = (f"at least {low}", "(99%)") if low else ("", "")
         return value or "-", error or "-", "-" if self.exact is None else with_fraction(self.exact)
 
-    def cell(self) -> str:
-        return in_a_cell(self.figure) if self.figure else self.row()[0]
+    def entry(self) -> str:
+        return in_a_table(self.figure) if self.figure else self.row()[0]
 
 
 def simulation(summary: Summary, least: int | None, seed: str | None) -> Report:
@@ -90,7 +90,7 @@ def simulation(summary: Summary, least: int | None, seed: str | None) -> Report:
         {"size": len(samples), "seed": seed, "estimates": rows},
         [("", "estimate", "standard error", "exact")]
         + [(heading, *estimate.row()) for heading, estimate in labelled.items()],
-        {heading: estimate.cell() for heading, estimate in labelled.items()},
+        {heading: estimate.entry() for heading, estimate in labelled.items()},
         columns,
         notes,
         f"; {len(samples):,} graphs",
