@@ -56,6 +56,8 @@ def test_the_bounds_on_terms_and_on_memory_hold(job, cumulant, method):
     [
         {"k": 4, "n": 45},
         {"k": 3, "n": 120, "quantity": "moments"},
+        {"k": 3, "n": 113, "tau": 1, "quantity": "moments"},
+        {"k": 3, "n": 113, "tau": 1, "lam": 1, "quantity": "moments"},
         {"k": 3, "n": 150, "quantity": "cumulant"},
         {"k": 3, "n": 40, "lam": ["a", "b"]},
         {"k": 3, "n": 30, "tau": 2, "lam": ["a", "3/7"], "quantity": "moment"},

@@ -185,7 +185,7 @@ def test_simulation_agrees_and_tells_a_nearby_distance_apart(k, distance):
 def test_more_time_reaches_higher_orders():
     asked = road(5, "5/2", profile((0, 3)))
     orders = [highest_order(asked, 100, seconds) for seconds in (1e-9, 0.01, 1, 100)]
-    assert orders[0] == 0
+    assert orders[0] == 1
     assert orders == sorted(set(orders))
     assert highest_order(asked, 3, 100) == 3
     assert highest_order(road(14, 7, profile((0, 3))), 8, 100) == 2
@@ -205,3 +205,22 @@ def test_high_cumulants_of_two_hops_come_from_the_piece_in_one_batch():
     asked, pool = road(2, fmpq(1, 2), profile((0, 3))), Inline()
     assert values(True, asked, 100, kf.Runtime(executor=pool))[1:] == [fmpq(3, 2)] * 100
     assert len(pool.tasks) == 1
+
+
+def test_the_mean_and_the_variance_in_the_lenses_have_no_time_limit():
+    densities = tuple(Fraction(97 + i, 97) for i in range(59))
+    lenses, steps = (Line(60, fmpq(x, 2), fmpq(1), densities) for x in (119, 61))
+    constant = Line(60, fmpq(61, 2), fmpq(1), Fraction(3))
+    orders = [order_in_reach(True, x, 4, 0, kf.Runtime()) for x in (lenses, constant, steps)]
+    assert orders == [2, 1, 0]
+
+
+def test_the_mean_at_a_rate_for_each_lens_is_their_product():
+    rates = [Fraction(997 + i, 997) for i in range(299)]
+    assert kf.estimate(300, 1, lam=rates).method == "formula"
+    assert kf.moment(300, 1, tau=2, lam=rates) == prod(rates) * 2**299 / factorial(299)
+
+
+def test_a_certain_count_of_a_fixed_number_of_nodes_needs_no_logarithm(monkeypatch):
+    monkeypatch.delattr("khopflint.exact.any_distance.cumulant_list")
+    assert kf.HopCount(3, 1, nodes=5, length=1).cumulants(3) == [0, 10, 0, 0]

@@ -9,6 +9,7 @@ import pytest
 from processes import Inline
 
 import khopflint as kf
+from khopflint.runtime.cost import Cost
 
 MB = 10**6
 
@@ -47,6 +48,43 @@ def test_where_memory_has_only_a_bound_the_order_that_is_named_runs():
     job = partial(kf.moment, 4, lam=kf.Density(list("abcde")))
     runtime = kf.Runtime(1, max_memory=4 * MB)
     assert job(named_order(job, 9, runtime), runtime=runtime)
+
+
+@pytest.mark.parametrize("limit", [200_000, 650_000])
+@pytest.mark.parametrize("k", [3, 4, 10])
+def test_the_order_that_is_named_for_a_small_fold_runs(k, limit):
+    job, runtime = partial(road, k, 0.5, 3, "cumulants"), kf.Runtime(1, max_memory=limit)
+    assert job(named_order(job, 300, runtime), runtime=runtime)
+
+
+def test_an_order_is_named_when_an_estimate_was_too_low(monkeypatch):
+    runtime = kf.Runtime(1, max_memory=kf.estimate(4, 30, runtime=kf.Runtime(1)).bytes * 2 // 3)
+    peak = Cost.peak
+    monkeypatch.setattr(Cost, "peak", lambda cost, running: peak(cost, running) * 3 // 5)
+    assert kf.estimate(4, 30, runtime=runtime).fits
+    job = partial(kf.cumulants, 4)
+    assert job(named_order(job, 30, runtime), runtime=runtime)
+
+
+def test_a_refusal_says_so_if_no_order_fits():
+    with pytest.raises(kf.ResourceLimitError, match="no order is sure to fit"):
+        kf.cumulant(4, 9, runtime=kf.Runtime(max_memory=1000))
+
+
+def test_the_edgeworth_series_says_how_many_cumulants_it_needs():
+    h = kf.HopCount(30, 29.5, runtime=kf.Runtime(1, max_memory=10 * MB))
+    with pytest.raises(kf.ResourceLimitError, match=r"order 4 would fit.*needs order 5"):
+        h.edgeworth(4)
+
+
+def test_an_estimate_reads_a_float_distance_as_a_road_does():
+    estimate = partial(kf.estimate, 4, 20, lam=30, runtime=kf.Runtime(1, max_memory=10**9))
+    assert estimate(distance=3 * 0.7, radius=0.7) == estimate(distance="2.1", radius="0.7")
+
+
+def test_a_refused_piece_is_not_hidden_behind_those_before_it():
+    estimate = kf.estimate(9, 9, distance="t")
+    assert (estimate.work, estimate.fits) == (0, False)
 
 
 def test_a_size_that_is_extrapolated_past_the_limit_is_left_to_the_budget():

@@ -190,6 +190,8 @@ def _cost_lines(cost: Estimate, form: str) -> Iterator[str]:
     ]
     if cost.bytes <= cost.limit:
         verdict = "fits"
+    elif cost.refusal:
+        verdict = "past the limit"
     elif cost.fits:
         verdict = "would be started, and stopped if it reaches the limit"
     else:

@@ -1,11 +1,12 @@
-"""Plans for the questions that need no engine: certain counts, and orders 1 and 2 at one rate."""
+"""Plans for the questions that need no engine: certain counts, and the first two orders."""
 
+from collections import Counter
 from collections.abc import Sequence
 from math import comb, factorial, prod
 
 from flint import fmpq, fmpq_mpoly
 
-from ..algebra.rings import ring, substitute
+from ..algebra.rings import element, ring, substitute
 from ..algebra.scalars import scalar_bits
 from ..runtime.cost import Cost
 from .folding.question import DistanceQuestion
@@ -51,24 +52,26 @@ def _constants(values: Sequence[int], names: Sequence[str]) -> Plan:
 
 
 def is_low_order(question: Question) -> bool:
-    """Whether this is of order 1 or 2, at one endpoint and one constant rate."""
-    return question.order <= 2 and question.single and question.one_rate and question.constant
+    """Whether this is of one count at constant rates, and of order 1, or of order 2 at one rate."""
+    return question.single and question.constant and question.order <= 1 + question.one_rate
 
 
 def plan_low_order(question: Question) -> Plan:
-    """The mean (λτ)^d / d!, and the paper's formula for the variance."""
-    (tau, _, n), d, (rate,) = question.factors[0], len(question.rates), question.rates[0]
+    """The mean λ_1 ... λ_d τ^d / d!, and the paper's formula for the variance."""
+    (tau, _, n), d, names = question.factors[0], len(question.rates), question.variables
+    powers = [(tau, d), *Counter(rate for (rate,) in question.rates).items()]
 
     def run(_: object) -> list[fmpq_mpoly]:
-        rows = [{d: fmpq(1, factorial(d))}] if question.lower or n == 1 else []
-        if n == 2:
-            square = {} if question.cumulant else {2 * d: fmpq(1, factorial(d) ** 2)}
-            rows.append(_variance(d) | square)
-        polys = (ring(2).from_dict({(m, m): x for m, x in row.items()}) for row in rows)
-        return [substitute(poly, (tau, rate), question.variables) for poly in polys]
+        scale = element(fmpq(1, factorial(d)), names)
+        mean = prod((element(x, names) ** e for x, e in powers), start=scale)
+        if n == 1:
+            return [mean]
+        poly = ring(2).from_dict({(m, m): x for m, x in _variance(d).items()})
+        variance = substitute(poly, (tau, question.rates[0][0]), names)
+        return [mean] * question.lower + [variance if question.cumulant else variance + mean**2]
 
-    size = 200 + d * (24 + scalar_bits(tau) + scalar_bits(rate)) // 2
-    return Plan("formula", Cost(10 * d * size, d * size), run)
+    size = 200 + (24 * d + sum(scalar_bits(x) * e for x, e in powers)) // 2
+    return Plan("formula", Cost(10 * d * size, d ** (n - 1) * size), run)
 
 
 def _variance(d: int) -> dict[int, fmpq]:

@@ -11,12 +11,12 @@ from .question import Plan
 
 
 def in_turn(plans: Iterable[Plan]) -> Plan:
-    """One plan that runs these, and keeps their answers. Planning ends at the first refusal."""
+    """One plan that runs these, and keeps their answers; or the first of them that is refused."""
     parts = []
     for plan in plans:
-        parts.append(plan)
         if plan.cost.refusal is not None:
-            break
+            return plan
+        parts.append(plan)
     if len(parts) == 1:
         return parts[0]
     costs = [part.cost for part in parts] or [Cost(0, 0)]
@@ -26,7 +26,6 @@ def in_turn(plans: Iterable[Plan]) -> Plan:
         primes=max(x.primes for x in costs),
         batches=sum(x.batches for x in costs),
         residues=sum(x.residues + x.assembly for x in costs) - largest.assembly,
-        refusal=costs[-1].refusal,
     )
 
     def run(how: Execution) -> list[fmpq_mpoly]:

@@ -187,7 +187,10 @@ DISTANCE_ALGORITHMS = (
 
 
 def _at_distance(question: DistanceQuestion, runtime: Runtime) -> Plan:
-    """The last cell is planned apart from those before it. Order 0 has no answers to plan for."""
+    """The last cell is planned apart from those before it. Order 0 has no answers to plan for.
+
+    A fold of more than an hour is refused, unless it has a checkpoint folder or an executor.
+    """
     cells, last = question.cells, question.k - 1
     before = range(cells.start, min(cells.stop, last))
     if not (cells and question.order):
@@ -209,7 +212,8 @@ def _at_distance(question: DistanceQuestion, runtime: Runtime) -> Plan:
 
 def _best(question: DistanceQuestion, runtime: Runtime) -> Plan:
     plans = _competing(question, runtime)
-    # At a knot the nearer piece holds too. Beside the lenses it is of use only if it is saved.
+    # At a knot the nearer piece holds too. At k - 1 radii the lenses are cheaper than that piece,
+    # so there it is planned only to resume its checkpoint.
     if question.at_knot and (not last_cell.accepts(question) or has_batches(runtime.checkpoint)):
         plans += _competing(question.in_nearer_cell(), runtime)
     if len(plans) == 1:

@@ -25,8 +25,17 @@ def exact_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[f
 
 
 def order_in_reach(cumulant: bool, line: Line, n: int, seconds: float, runtime: Runtime) -> int:
-    """The highest order up to n for which `exact_values` takes about so long, by its estimate."""
-    return highest_order(_question(cumulant, line, n), runtime, seconds)
+    """The highest order up to n for which `exact_values` takes about so long, by its estimate.
+
+    No time limit holds for the mean at a constant density or in the lenses, nor for the variance
+    at constant rates in the lenses.
+    """
+    question = _question(cumulant, line, n)
+    order = highest_order(question, runtime, seconds)
+    if order < min(n, 2) and (question.constant or line.lens_rates):
+        lowest = min(n, 2 if line.lens_masses else 1)
+        return highest_order(question.at_order(lowest), runtime)
+    return order
 
 
 def shared_cumulants(
@@ -56,7 +65,7 @@ def shared_cumulants(
 
 def _question(cumulant: bool, line: Line, n: int) -> DistanceQuestion:
     """For a fixed number of nodes, the engines give the moments as polynomials in a density."""
-    if line.nodes:
+    if line.nodes and line.certain is None:
         return line.question(False, n, lower=True, name="lam")
     return line.question(cumulant, n, lower=True)
 
@@ -73,7 +82,8 @@ def _numbers(
 
 def _value(poly: fmpq_mpoly, line: Line) -> fmpq:
     """Among N nodes on a length L, m distinct ones have the density N (N - 1) ... / L^m."""
-    if not line.nodes:
+    if poly.is_constant():
         return constant_of(poly)
+    assert line.nodes
     count, length = line.nodes
     return sum((x * perm(count, m) / length**m for (m,), x in terms_of(poly)), fmpq(0))

@@ -1,5 +1,6 @@
 """The door: users' arguments become an exact, validated request."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple, TypeAlias
@@ -11,7 +12,15 @@ from ..algebra.names import distinct
 from ..algebra.parts import Parts
 from ..algebra.polynomial import Polynomial, wrap
 from ..algebra.rings import element
-from ..algebra.scalars import Number, Scalar, read_choice, read_integer, read_number, read_scalar
+from ..algebra.scalars import (
+    Number,
+    Scalar,
+    exactly,
+    read_choice,
+    read_integer,
+    read_number,
+    read_scalar,
+)
 from ..algebra.sequences import is_sequence, read_sequence
 from ..engines.question import Factor, Question, Rate
 from ..engines.select import METHODS
@@ -21,6 +30,8 @@ from .density import Density, as_density, goes_negative
 MAX_HOPS = 1000
 MAX_ORDER = 5000
 MAX_DISTANCES = 10_000  # in a table or on a curve
+
+_ROUNDINGS = 4  # a float may miss what was meant by this many times its epsilon
 
 Rates: TypeAlias = Number | Density | Iterable[Number | Density]
 """What a user may give for `lam`."""
@@ -81,6 +92,23 @@ def read_radius(radius: object) -> fmpq:
     if not (reach := read_number(radius, "radius")):
         raise InputError("radius", "it is 0; give a positive range")
     return reach
+
+
+def read_distance(distance: object, radius: object, argument: str = "distance") -> fmpq:
+    """A distance; with floats, the multiple of the radius that it misses by rounding, if any."""
+    value, reach = read_number(distance, argument), read_number(radius, "radius")
+    multiple = (value / reach + fmpq(1, 2)).floor() * reach
+    return multiple if abs(value - multiple) <= float_slack(distance, radius) * multiple else value
+
+
+def float_slack(*numbers: Any) -> fmpq:
+    """The relative error that arithmetic on these numbers may have left; 0 if none is a float."""
+    epsilons = [sys.float_info.epsilon * any(isinstance(x, float) for x in numbers)]
+    if np := sys.modules.get("numpy"):  # which is loaded if any number is of its types
+        kinds = [x.dtype for x in numbers if isinstance(x, (np.generic, np.ndarray))]
+        # Arithmetic on half floats is too coarse to tell a rounding from an intention.
+        epsilons += [float(np.finfo(x).eps) for x in kinds if x.kind == "f" and x.itemsize > 2]
+    return _ROUNDINGS * exactly(max(epsilons))
 
 
 def read_single(k: object, tau: object, lam: object) -> Model:

@@ -88,7 +88,8 @@ def estimate(
 
     With `distance`, `radius` or `between` in place of `tau`, it is the cost of the piecewise
     function, whose `quantity` may be named with or without "piecewise_". At a numeric `distance`
-    it is the cost of `HopCount` with the density `lam`, and of the command's `--distance`.
+    it is the cost of the command's `--distance`; if `lam` is a number too, it is also that of
+    `HopCount` with this constant density.
 
     >>> job = estimate(4, 100)
     >>> job.method, job.states, job.primes, estimate(30, 30).fits

@@ -75,7 +75,7 @@ class Line:
 
     @cached_property
     def spans(self) -> list[Span]:
-        """The way from 0 to the distance; for a fixed number of nodes, their mean density.
+        """The density from 0 to the distance; for a fixed number of nodes, their mean density.
 
         There is one span, or else the density is constant on each.
         """

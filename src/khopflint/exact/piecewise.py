@@ -17,7 +17,7 @@ from ..algebra.tables import Result
 from ..engines.folding.question import DistanceQuestion
 from ..errors import InputError, show
 from ..runtime.settings import Runtime, read_runtime
-from .arguments import MAX_HOPS, read_order, read_radius
+from .arguments import MAX_HOPS, read_distance, read_order, read_radius
 from .density import as_density
 from .line import Line
 from .reach import within_reach
@@ -136,13 +136,14 @@ def read_request(
     if is_sequence(lam) or as_density(lam, "lam") is not None:
         raise InputError(
             "lam",
-            "a piecewise result takes one number or name; for a density that varies, use HopCount",
+            "give one number or name; for a varying density, use HopCount or khopflint describe",
         )
     rate, ends = read_scalar(lam, "lam"), _read_between(between)
     if not isinstance(place, str):
         if ends is not None:
             raise InputError("between", "it is for a named distance; leave it out with a number")
         name, density = (rate, fmpq(1)) if isinstance(rate, str) else (None, rate)
+        place = read_distance(distance, radius)
         line = Line(k, place, reach, to_fraction(density))
         return Request(line.question(cumulant, n, lower, name), (place, place))
     if isinstance(rate, str) and len(distinct([place, rate], "lam")) == 1:

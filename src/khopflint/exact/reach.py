@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from dataclasses import replace
 from math import inf
 from typing import TypeAlias
 
@@ -11,7 +12,7 @@ from ..engines.folding.question import DistanceQuestion
 from ..engines.question import Plan, Question
 from ..engines.select import select
 from ..errors import ResourceLimitError
-from ..runtime.cost import fits
+from ..runtime.cost import expected_to_end
 from ..runtime.settings import Runtime
 from .solving import carry_out
 
@@ -22,7 +23,7 @@ OneCount: TypeAlias = Question | DistanceQuestion
 
 def in_reach(plan: Plan, runtime: Runtime, seconds: float = inf) -> bool:
     """Whether the plan is expected to end, in no more than about that time on one core."""
-    return plan.cost.work <= seconds * 1e9 and fits(plan.cost, runtime)
+    return plan.cost.work <= seconds * 1e9 and expected_to_end(plan.cost, runtime)
 
 
 def highest_order(
@@ -54,7 +55,8 @@ def within_reach(
         return carry_out(plan._replace(run=lambda how: finish(plan.run(how))), runtime)
     except ResourceLimitError as refusal:
         reason = str(refusal)  # the job's memory is freed with the error, before the search
-    # If this order was expected to fit, then the estimates cannot say which one does.
-    if not in_reach(plan, runtime) and (order := highest_order(question, runtime, inf, method)):
-        reason += f"; order {order} would fit"
+    if in_reach(plan, runtime):  # the estimate was too low, so the search leaves a margin
+        runtime = replace(runtime, max_memory=plan.cost.peak(1) // 2)
+    order = highest_order(question, runtime, inf, method)
+    reason += f"; order {order} would fit" if order else "; no order is sure to fit"
     raise ResourceLimitError(f"{reason}; simulation works (HopCount.rvs, or khopflint simulate)")

@@ -93,8 +93,8 @@ def refusal_of(
     return None if cost.refusal is None else ResourceLimitError(cost.refusal)
 
 
-def fits(cost: Cost, runtime: Runtime) -> bool:
-    """Whether the job is expected to end: its whole estimate or upper bound is within the limit."""
+def expected_to_end(cost: Cost, runtime: Runtime) -> bool:
+    """Whether the job passes no stated limit, and its whole estimate or upper bound fits."""
     needed = cost.peak(_fewest_running(cost, runtime))
     return cost.refusal is None and needed <= memory_limit(runtime, needed)
 

@@ -1,21 +1,19 @@
 """The door: the arguments of `HopCount` and its plots become an exact, validated `Line`."""
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from flint import fmpq
 
-from ..algebra.scalars import decimal_text, exactly, read_integer, read_number, to_fmpq, to_fraction
+from ..algebra.scalars import decimal_text, read_integer, read_number, to_fmpq, to_fraction
 from ..algebra.sequences import is_sequence, read_sequence
 from ..errors import InputError, show
-from ..exact.arguments import MAX_HOPS, read_radius
+from ..exact.arguments import MAX_HOPS, float_slack, read_distance, read_radius
 from ..exact.density import Density, as_density, goes_negative
 from ..exact.line import Line, Nodes
 
 MAX_NODES = 10**15
 
-_ROUNDINGS = 4  # a float may miss what was meant by this many times its epsilon
 # A length is often a difference of two positions, and then has the rounding error of those. So the
 # relays may fall short of the way by this share of it, which allows for positions a million times
 # as large as the way is long.
@@ -27,13 +25,6 @@ class _Default(int):
 
 
 DEFAULT_DENSITY = _Default(1)
-
-
-def read_distance(distance: object, radius: object, argument: str = "distance") -> fmpq:
-    """A distance; with floats, the multiple of the radius that it misses by rounding, if any."""
-    value, reach = read_number(distance, argument), read_number(radius, "radius")
-    multiple = (value / reach + fmpq(1, 2)).floor() * reach
-    return multiple if abs(value - multiple) <= _slack(distance, radius) * multiple else value
 
 
 def read_line(
@@ -84,17 +75,9 @@ def moved(line: Line, distance: fmpq | Fraction) -> Line:
     return read_line(line.k, distance, line.radius, line.density, *(line.nodes or ()))
 
 
-def _slack(*numbers: Any) -> fmpq:
-    """The relative error that arithmetic on these numbers may have left; 0 if none is a float."""
-    kinds = [np.asarray(x).dtype for x in numbers if isinstance(x, (float, np.generic, np.ndarray))]
-    # Arithmetic on half floats is too coarse to tell a rounding from an intention.
-    epsilons = [float(np.finfo(x).eps) for x in kinds if x.kind == "f" and x.itemsize > 2]
-    return _ROUNDINGS * exactly(max(epsilons, default=0.0))
-
-
 def _read_length(length: object, distance: object, end: fmpq) -> fmpq:
     value = end if length is None else read_number(length, "length")
-    slack = _slack(length, distance)
+    slack = float_slack(length, distance)
     if slack and end * (1 - max(slack, _SHORTFALL)) <= value <= end * (1 + slack):
         return end
     if value < end:

@@ -18,14 +18,14 @@ from ..algebra.scalars import Number, nearest, read_integer, to_fmpq, to_fractio
 from ..algebra.sequences import read_sequence
 from ..errors import ApproximationWarning, InputError, KhopflintError, ResourceLimitError, show
 from ..exact.any_distance import exact_values, order_in_reach
-from ..exact.arguments import MAX_ORDER, read_order
+from ..exact.arguments import MAX_ORDER, read_distance, read_order
 from ..exact.density import Density
 from ..exact.line import Line
 from ..runtime.settings import Runtime, read_runtime
 from . import normal
 from .approximations.edgeworth import GAUGED, Edgeworth, series_of
 from .approximations.stieltjes import bounds_at
-from .arguments import DEFAULT_DENSITY, moved, read_distance, read_flag, read_line
+from .arguments import DEFAULT_DENSITY, moved, read_flag, read_line
 from .counts import Counts, floor, handed_back, offsets, read_counts
 from .defaults import methods_with_defaults
 from .floats import read_probabilities, root
@@ -249,7 +249,10 @@ class HopCount:
         """The approximation from that many cumulants; order 2 is the normal law."""
         order = read_integer(order, "order", 2, MAX_ORDER)
         self._require_chance("the Edgeworth series")
-        return series_of(self._line, self._cumulants(max(order, GAUGED)), order)
+        try:
+            return series_of(self._line, self._cumulants(max(order, GAUGED)), order)
+        except ResourceLimitError as error:
+            raise ResourceLimitError(f"{error}; the series needs order {GAUGED} or more") from None
 
     def cdf_bounds(self, x: ArrayLike, order: int = 16) -> tuple[Any, Any]:
         """Proven (low, high) for P(σ <= x), from the moments up to `order`; rounded outward."""

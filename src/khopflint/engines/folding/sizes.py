@@ -70,8 +70,11 @@ class Size(NamedTuple):
 
     @property
     def table_bytes(self) -> int:
-        """An index for each image, about half as many holders, and two for a shared monomial."""
-        return 6 * self.edges + 8 * self.after.monomials
+        """An index for each image, about half as many holders, and two for a shared monomial.
+
+        The small arrays that each weight has of its own take about a kilobyte.
+        """
+        return 6 * self.edges + 8 * self.after.monomials + int(2000 * self.before.weight)
 
     def workspace(self, *arrays: float) -> int:
         """The bytes of arrays of so many residues, or of the keys before them if that is more."""

@@ -15,12 +15,12 @@ from ...algebra.scalars import Number, nearest, read_choice, read_integer, read_
 from ...algebra.sequences import is_sequence, read_sequence
 from ...errors import InputError, KhopflintWarning, ResourceLimitError
 from ...exact.any_distance import exact_values, order_in_reach, shared_cumulants
-from ...exact.arguments import MAX_DISTANCES, MAX_HOPS, MAX_ORDER
+from ...exact.arguments import MAX_DISTANCES, MAX_HOPS, MAX_ORDER, read_distance
 from ...exact.density import Density
 from ...exact.line import Line
 from ...runtime.progress import counter, reporting
 from ...runtime.settings import Runtime, read_runtime
-from ..arguments import DEFAULT_DENSITY, read_distance, read_flag, read_line
+from ..arguments import DEFAULT_DENSITY, read_flag, read_line
 from ..defaults import with_defaults
 from ..floats import root
 from ..route.connection import connection

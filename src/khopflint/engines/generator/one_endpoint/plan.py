@@ -166,12 +166,14 @@ def _cost(driver: Driver, job: OneEndpointJob, values: Sequence[Scalar], lower: 
         for powers, unit in zip(job.ranges(n), values[1:], strict=True):
             if not isinstance(unit, str):
                 terms, free = largest // len(powers), axes - 1
-    # In FLINT a coefficient has about the bits of its integer, and those of the numbers put in.
-    numbers = job.degree(n) * sum(map(scalar_bits, values))
-    term = term_bytes(len(values), _plain_bits(job, n) + numbers)
+    # A coefficient has about the bits of its integer, and the numbers put in count as a second one.
+    term = term_bytes(len(values), _plain_bits(job, n))
+    if not all(isinstance(x, str) for x in values):
+        term += term_bytes(0, 63 + job.degree(n) * sum(map(scalar_bits, values)))
     top = terms * term
     results = 2 * top + 3 * min(largest * term, CHUNK_BYTES)
     results += lower * (top * n // (free + 2) + RESULT * n)
+    results = max(results, 2 * footprint(VECTOR * held))  # `divide_by_factorials` copies a batch
     cost = driver.cost(batch._replace(assembly=results, residues=VECTOR * held))
     return cost._replace(work=cost.work + rebuilding_work(held, cost.primes))
 
