@@ -17,8 +17,9 @@ PATIENCE = 60  # seconds; a guard against hanging, not a measure of speed
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 # The address sanitizer reserves terabytes of address space, and holds on to freed blocks.
+SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
 real_memory = pytest.mark.skipif(
-    sys.platform != "linux" or "libasan" in os.environ.get("LD_PRELOAD", ""),
+    sys.platform != "linux" or SANITIZED,
     reason="measures or limits the memory of a process, which needs Linux and no sanitizer",
 )
 

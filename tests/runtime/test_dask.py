@@ -9,9 +9,11 @@ from functools import partial
 import dask
 import pytest
 from distributed import Client, Event, LocalCluster
-from processes import PATIENCE, every_kernel, named_density, wait_until
+from processes import PATIENCE, SANITIZED, every_kernel, named_density, wait_until
 
 import khopflint as kf
+
+pytestmark = pytest.mark.skipif(SANITIZED, reason="an idle worker would pass its memory limit")
 
 LOOPBACK = {
     "host": "127.0.0.1",
