@@ -51,9 +51,11 @@ def test_where_memory_has_only_a_bound_the_order_that_is_named_runs():
 
 
 @pytest.mark.parametrize("limit", [200_000, 650_000])
-@pytest.mark.parametrize("k", [3, 4, 10])
-def test_the_order_that_is_named_for_a_small_fold_runs(k, limit):
-    job, runtime = partial(road, k, 0.5, 3, "cumulants"), kf.Runtime(1, max_memory=limit)
+@pytest.mark.parametrize(
+    "setting", [(4, 0.5, 3), (10, 0.5, 3), (3, 2, kf.Density.steps([0, 0.75, 2], [2, 5]))]
+)
+def test_the_order_that_is_named_for_a_small_fold_runs(setting, limit):
+    job, runtime = partial(road, *setting, "cumulants"), kf.Runtime(1, max_memory=limit)
     assert job(named_order(job, 300, runtime), runtime=runtime)
 
 

@@ -74,7 +74,8 @@ class Size(NamedTuple):
 
         The small arrays that each weight has of its own take about a kilobyte.
         """
-        return 6 * self.edges + 8 * self.after.monomials + int(2000 * self.before.weight)
+        weights = 2 * max(self.before.weight, self.after.weight)
+        return 6 * self.edges + 8 * self.after.monomials + int(1000 * weights)
 
     def workspace(self, *arrays: float) -> int:
         """The bytes of arrays of so many residues, or of the keys before them if that is more."""
