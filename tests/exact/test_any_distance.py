@@ -207,12 +207,14 @@ def test_high_cumulants_of_two_hops_come_from_the_piece_in_one_batch():
     assert len(pool.tasks) == 1
 
 
-def test_the_mean_and_the_variance_in_the_lenses_have_no_time_limit():
+def test_the_mean_and_the_variance_in_the_lenses_get_more_time():
     densities = tuple(Fraction(97 + i, 97) for i in range(59))
     lenses, steps = (Line(60, fmpq(x, 2), fmpq(1), densities) for x in (119, 61))
     constant = Line(60, fmpq(61, 2), fmpq(1), Fraction(3))
     orders = [order_in_reach(True, x, 4, 0, kf.Runtime()) for x in (lenses, constant, steps)]
     assert orders == [2, 1, 0]
+    many = Line(400, fmpq(799, 2), fmpq(1), tuple(Fraction(2100 + i, 7) for i in range(399)))
+    assert order_in_reach(True, many, 4, 0, kf.Runtime()) == 1  # its variance takes minutes
 
 
 def test_the_mean_at_a_rate_for_each_lens_is_their_product():

@@ -68,6 +68,12 @@ def test_an_order_is_named_when_an_estimate_was_too_low(monkeypatch):
     assert job(named_order(job, 30, runtime), runtime=runtime)
 
 
+def test_a_workers_refusal_does_not_advise_the_order_that_failed():
+    with pytest.raises(kf.ResourceLimitError, match="on this worker") as error:
+        kf.cumulant(6, 20, runtime=kf.Runtime(executor=Inline(), max_memory=3 * MB))
+    assert "would fit" not in str(error.value)
+
+
 def test_a_refusal_says_so_if_no_order_fits():
     with pytest.raises(kf.ResourceLimitError, match="no order is sure to fit"):
         kf.cumulant(4, 9, runtime=kf.Runtime(max_memory=1000))

@@ -55,7 +55,10 @@ def within_reach(
         return carry_out(plan._replace(run=lambda how: finish(plan.run(how))), runtime)
     except ResourceLimitError as refusal:
         reason = str(refusal)  # the job's memory is freed with the error, before the search
-    if in_reach(plan, runtime):  # the estimate was too low, so the search leaves a margin
+    if in_reach(plan, runtime):
+        if runtime.executor is not None:  # the room on its workers is not known here
+            raise ResourceLimitError(reason)
+        # The estimate was too low, so the search leaves a margin.
         runtime = replace(runtime, max_memory=plan.cost.peak(1) // 2)
     order = highest_order(question, runtime, inf, method)
     reason += f"; order {order} would fit" if order else "; no order is sure to fit"
