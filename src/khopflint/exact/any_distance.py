@@ -17,7 +17,7 @@ from .line import Line
 from .reach import highest_order, in_reach, within_reach
 from .solving import carry_out
 
-_FIRST_ORDERS = 10  # seconds; a summary or a curve is of little use without its mean and variance
+_SPARE_SECONDS = 10  # a summary or a curve is of little use without its mean and variance
 
 
 def exact_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[fmpq]:
@@ -29,14 +29,14 @@ def exact_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[f
 def order_in_reach(cumulant: bool, line: Line, n: int, seconds: float, runtime: Runtime) -> int:
     """The highest order up to n for which `exact_values` takes about so long, by its estimate.
 
-    The mean at a constant density or in the lenses may always take `_FIRST_ORDERS`, and so may the
+    The mean at a constant density or in the lenses may always take `_SPARE_SECONDS`, and so may the
     variance at constant rates in the lenses.
     """
     question = _question(cumulant, line, n)
     order = highest_order(question, runtime, seconds)
     if order < min(n, 2) and (question.constant or line.lens_rates):
         lowest = min(n, 2 if line.lens_masses else 1)
-        return highest_order(question.at_order(lowest), runtime, max(seconds, _FIRST_ORDERS))
+        return highest_order(question.at_order(lowest), runtime, max(seconds, _SPARE_SECONDS))
     return order
 
 
