@@ -105,11 +105,11 @@ class Numeric(Immutable):
             other = fmpq(int(other.numerator), int(other.denominator))
         if value is None or not isinstance(other, (numbers.Number, fmpq, fmpz)):
             return NotImplemented  # type: ignore[no-any-return]
-        if relation is operator.eq and not (
-            isinstance(other, (fmpq, fmpz)) or hasattr(other, "imag")
-        ):
+        if isinstance(other, (fmpq, fmpz)):
+            return bool(relation(value, other))
+        if relation is operator.eq and not hasattr(other, "imag"):
             return False  # SymPy's floats equal no rational, and a Fraction fails to compare them
-        return bool(relation(value if isinstance(other, (fmpq, fmpz)) else self(), other))
+        return bool(relation(self(), other))
 
     def _divide(self, other: object, operation: Callable[[Fraction, Fraction], Any]) -> Any:
         if self._as_number() is None or not is_operand(other):

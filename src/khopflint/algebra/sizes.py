@@ -89,7 +89,8 @@ def checked_product(left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
     """`left * right` for a loop. With a short factor, a sample takes no longer than the product."""
     if min(len(left), len(right)) > _SAMPLE:
         check_product(left, right)
-    elif left and right:
+        return left * right
+    if left and right:
         bits = sampled(left).bits // len(left) + sampled(right).bits // len(right)
         require_terms("this product", len(left) * len(right), left.context().nvars(), bits)
     check_degrees("this product", degrees_of(product := left * right))

@@ -84,8 +84,7 @@ def _numbers(
 
 def _value(poly: fmpq_mpoly, line: Line) -> fmpq:
     """Among N nodes on a length L, m distinct ones have the density N (N - 1) ... / L^m."""
-    if poly.is_constant():
+    if not line.nodes or poly.is_constant():
         return constant_of(poly)
-    assert line.nodes
     count, length = line.nodes
     return sum((x * perm(count, m) / length**m for (m,), x in terms_of(poly)), fmpq(0))
