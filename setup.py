@@ -10,6 +10,13 @@ from setuptools import Extension, setup
 
 SOURCE = Path("src")
 MULTIMODULAR = SOURCE / "khopflint/multimodular"
+POINTWISE = SOURCE / "khopflint/engines/generator/pointwise"
+
+# The SIMD routines in C, by the one module that each is linked into.
+ROUTINES = {
+    MULTIMODULAR / "field.pyx": MULTIMODULAR / "simd.c",
+    POINTWISE / "sweep.pyx": POINTWISE / "runs.c",
+}
 
 # KHOPFLINT_SANITIZE=1 builds for the address and undefined-behaviour sanitizers.
 if os.environ.get("KHOPFLINT_SANITIZE") == "1":
@@ -21,12 +28,14 @@ else:
 
 # At -O2, clang leaves the loops of Pascal's rule a third slower than gcc does.
 SIMD_COMPILE = ["-O3" if flag == "-O2" else flag for flag in COMPILE]
+# Exact arithmetic in doubles must be compiled as it is written, whatever CFLAGS says.
+SIMD_COMPILE += [] if sys.platform == "win32" else ["-fno-fast-math", "-ffp-contract=off"]
 
 
 def extension(pyx: Path) -> Extension:
-    """One module. The SIMD routines are linked into `field` alone, which lends them out."""
-    simd = pyx == MULTIMODULAR / "field.pyx"
-    sources = [pyx, MULTIMODULAR / "simd.c"] if simd else [pyx]
+    """One module."""
+    simd = pyx in ROUTINES
+    sources = [pyx, ROUTINES[pyx]] if simd else [pyx]
     return Extension(
         ".".join(pyx.relative_to(SOURCE).with_suffix("").parts),
         [path.as_posix() for path in sources],

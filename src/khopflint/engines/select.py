@@ -23,6 +23,7 @@ from .folding.two_paths import plan_two_paths
 from .generator import placeholders, poisson, time_change
 from .generator.endpoints import plan as endpoints
 from .generator.one_endpoint import plan as one_endpoint
+from .generator.pointwise import plan as pointwise
 from .generator.sparse import plan as sparse
 from .in_turn import in_turn
 from .partitions.recursions import plan as plan_partitions
@@ -88,6 +89,7 @@ ALGORITHMS = (
     Algorithm(METHODS, formulas.is_certain, _one(formulas.plan_certain)),
     Algorithm(("auto",), formulas.is_low_order, _one(formulas.plan_low_order)),
     Algorithm(_GENERATOR, poisson.accepts, _one(poisson.plan)),
+    Algorithm(_GENERATOR, pointwise.accepts, _one(pointwise.plan)),
     Algorithm(_GENERATOR, one_endpoint.accepts, one_endpoint.plans),
     Algorithm(_GENERATOR, endpoints.accepts, _one(endpoints.plan)),
     Algorithm(_GENERATOR, time_change.accepts, _in_new_time),
@@ -129,7 +131,9 @@ def _preferred(question: Question, method: str) -> Plan:
 
 
 def _all_plans(question: Question) -> list[Plan]:
-    return [plan for row in _rows(question, "generator") for plan in row.plans(question)]
+    """Those of every kernel that takes the question, also after a change of time."""
+    plans = [plan for row in _rows(question, "generator") for plan in row.plans(question)]
+    return plans + (time_change.plans(question, _all_plans) if time_change.accepts(question) else [])
 
 
 def _resumed(question: Question, runtime: Runtime, method: str) -> Plan | None:

@@ -9,28 +9,32 @@ from ..runtime.checkpoint import Checkpoint
 from ..runtime.cost import Cost
 from ..runtime.job import Batch, Execution, Job
 from .crt import Residues
+from .grid import Grid
 from .primes import LANES, MAX_PRIMES, batches_needed, choose_batches, primes_needed
 
 
 class Driver(NamedTuple):
     """A job whose integers are proven to lie in a range of 2^bits.
 
-    Primes that divide `coprime_to` are skipped, so the kernel may divide by it.
+    A batch is four primes, and gives all integers modulo them. Primes that divide `coprime_to` are
+    skipped, so the kernel may divide by it. With a `grid`, a batch is instead a few of the grid's
+    pairs of a prime and a point, and the grid rebuilds the integers from what `compute` gives.
     """
 
     job: Job
     bits: int
     coprime_to: int = 1
+    grid: Grid | None = None
 
     @property
     def primes(self) -> int:
         """How many determine the integers."""
-        return primes_needed(self.bits)
+        return len(self.grid.lowest) if self.grid else primes_needed(self.bits)
 
     @property
     def batches(self) -> int:
         """How many hold those primes."""
-        return batches_needed(self.primes)
+        return self.grid.batches if self.grid else batches_needed(self.primes)
 
     def cost(self, batch: Cost) -> Cost:
         """The job's cost, from one whose `work` and `residues` are those of a single batch."""
@@ -53,15 +57,22 @@ class Driver(NamedTuple):
     def saved(self, folder: str | PathLike[str]) -> Iterator[Batch]:
         """The batches that this folder holds, found as they are asked for.
 
-        Any will do for the CRT, and a job that was begun under a looser bound has later ones.
+        Any primes will do for the CRT, and a job that was begun under a looser bound has later ones.
         """
         store = Checkpoint(folder, self.job.identity())
-        known = choose_batches(min(2 * self.batches + 2, MAX_PRIMES // LANES), self.coprime_to)
-        return filter(store.holds, known)
+        return filter(store.holds, self._first(min(2 * self.batches + 2, MAX_PRIMES // LANES)))
+
+    def compute(self, how: Execution) -> tuple[list[Batch], list[bytes]]:
+        """Its batches, and the result of each."""
+        batches = self._first(self.batches)
+        if (folder := how.runtime.checkpoint) is not None and not self.grid:
+            batches = list(dict.fromkeys([*self.saved(folder), *batches]))[: self.batches]
+        return batches, run_batches(self.job, batches, how)
 
     def run(self, how: Execution) -> Residues:
-        """The residues of all its integers."""
-        batches = choose_batches(self.batches, self.coprime_to)
-        if (folder := how.runtime.checkpoint) is not None:
-            batches = list(dict.fromkeys([*self.saved(folder), *batches]))[: self.batches]
-        return Residues(batches, run_batches(self.job, batches, how))
+        """The residues of all its integers, if it has no grid."""
+        return Residues(*self.compute(how))
+
+    def _first(self, count: int) -> list[Batch]:
+        """That many batches of four primes; a grid has just its own."""
+        return self.grid.choose_batches() if self.grid else choose_batches(count, self.coprime_to)

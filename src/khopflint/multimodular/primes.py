@@ -42,8 +42,14 @@ def choose_batches(count: int, coprime_to: int = 1) -> list[Batch]:
 def descending_primes() -> Iterator[int]:
     """All that the SIMD routines can work with."""
     yield from _FIRST
+    yield from primes_below(_BITS, _FIRST[-1])
+
+
+def primes_below(bits: int, bound: int | None = None) -> Iterator[int]:
+    """Those within 2^20 of 2^bits, from the largest down; or only those below an odd `bound`."""
+    start = 2**bits - 1 if bound is None else bound - 2
     # FLINT's test is a proof for numbers of one word.
-    yield from (x for x in range(_FIRST[-1] - 2, 2**_BITS - 2**20, -2) if fmpz(x).is_prime())
+    return (x for x in range(start, 2**bits - 2**20, -2) if fmpz(x).is_prime())
 
 
 def growth(value: int) -> int:

@@ -4,22 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#ifdef __GNUC__
-#define ALWAYS_INLINE __attribute__((always_inline))
-/* clang takes GCC's number as the exact count, and then leaves shorter loops rolled. */
-#ifdef __clang__
-#define UNROLL _Pragma("clang loop unroll(full)")
-#else
-#define UNROLL _Pragma("GCC unroll 22")
-#endif
-/* The address may lie outside the array, so it is worked out as an integer. */
-#define PREFETCH(array, i) \
-    __builtin_prefetch((void *)((uintptr_t)(array) + (i) * sizeof *(array)), 1)
-#else
-#define ALWAYS_INLINE
-#define UNROLL
-#define PREFETCH(array, i) ((void)(array), (void)(i))
-#endif
+#include "hints.h"
 
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_MSC_VER)
 #define X86_64

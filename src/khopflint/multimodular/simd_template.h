@@ -42,7 +42,7 @@ INLINE void NAME(short_lines)(kh_slot *slots, const kh_slot *next, const kh_tile
         UNROLL for (int t = 0; t <= steps; t++) {
             slot[t] = slots + line[t + 1];
             x[t] = own[t] = GET(slot[t]->value);
-            PREFETCH(next, line[t + 1]);
+            PREFETCH(next, line[t + 1], 1);
         }
         UNROLL for (int r = 1; r <= steps; r++)
             UNROLL for (int t = steps; t >= r; t--)
@@ -98,7 +98,7 @@ INLINE void NAME(block)(kh_slot *slots, const uint32_t *line, const kh_slot *nex
     V x[LARGEST_BLOCK];
     UNROLL for (int i = 0; i < size; i++) {
         x[i] = GET(slots[line[start + i]].value);
-        PREFETCH(next, line[start + i + ahead]);
+        PREFETCH(next, line[start + i + ahead], 1);
     }
     NAME(rounds)(x, start, size, leading, edge, c, part);
     UNROLL for (int i = leading; i < size; i++) {

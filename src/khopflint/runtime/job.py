@@ -9,7 +9,7 @@ from .progress import Report
 from .settings import Runtime
 
 Batch: TypeAlias = tuple[int, ...]
-"""The primes of one batch."""
+"""The primes of one batch; or its pairs of a prime and a point, one after the other."""
 
 Kernel: TypeAlias = Callable[[Batch, int, Monitor], bytes]
 """Computes one batch with a team of that many threads."""

@@ -11,7 +11,7 @@ We take r = a/13 and e^(1/13) < 27/25, which keeps it rational. docs/method.md h
 
 from math import comb, factorial
 
-from flint import fmpz
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 _EXACT = 20_000  # with more points than this, there are too many states to run
 _SHIFT = 12  # e^r - 1 is rounded up to this many binary places
@@ -32,6 +32,21 @@ def degree_bits(d: int, n: int, degree: int) -> int:
     """A b such that each v_m up to this degree is less than 2^b: it is at most C(m, d)^n."""
     choices = comb(degree, d)
     return int.bit_length(choices**n) if d * n <= _EXACT else n * choices.bit_length()
+
+
+def node_bits(d: int, n: int) -> list[int]:
+    """For each m from 0 to dn, a b such that v_m < 2^b.
+
+    The nodes of one lens part the n paths into blocks. Given these partitions, the nodes have at
+    most Π n/|B| orders, with a factor for each block B. So v_m is at most the coefficient of x^m in
+    P^d, where P is the sum over the partitions of Π n x/|B|.
+    """
+    sums = [fmpq_poly([1])]  # over the partitions of 0, 1, ... paths, by the last path's block
+    for j in range(1, n + 1):
+        terms = (comb(j - 1, size - 1) * fmpq(n, size) * sums[j - size] for size in range(1, j + 1))
+        sums.append(sum(terms, fmpq_poly()).left_shift(1))
+    power = fmpz_poly([x.ceil() for x in sums[n].coeffs()]) ** d
+    return [int(x.bit_length()) for x in power.coeffs()]
 
 
 def quotient_bits(d: int, n: int, slope: int, radius: int) -> int:

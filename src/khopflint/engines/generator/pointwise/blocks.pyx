@@ -1,0 +1,107 @@
+"""Where the states lie. The *block* B(lo, hi) has those whose outermost particles are on lo and hi.
+
+Let q_1 <= ... <= q_(n-2) be the levels of the middle particles, less lo. A state's index is
+
+    Σ_t C(q_t + t - 1, t),
+
+its rank in colexicographic order. So B(lo, hi - 1) is a prefix of B(lo, hi). The states that differ
+only in their lowest few particles are consecutive, and are called a *run*. Since the index is a sum,
+one small table describes the moves of those particles in every run of every block.
+"""
+
+cimport cython
+from libc.stdint cimport uint16_t, uint32_t
+
+from ....runtime.budget cimport Arena
+
+from math import comb
+
+from ....runtime.budget import footprint
+
+MAX_ORDER = KH_MAX_ORDER
+NARROW, WIDE = KH_NARROW, KH_WIDE
+
+
+def block_size(n, width):
+    """The states of a block whose hi is lo + width."""
+    return comb(width + n - 2, n - 2) if width >= 0 else 0
+
+
+def table_bytes(d, n):
+    """At least the size of `Blocks`."""
+    tables = sum(footprint(4 * (inner + 1) * LONGEST_RUN) * 3 // 2 for inner in range(1, n))
+    return tables + footprint(8 * n * (d + 2)) + footprint(sizeof(kh_pattern) << n - 1)
+
+
+@cython.final
+cdef class Blocks:
+    """The tables for slots of that many lanes; `tables[t]` is for lo and t middle particles."""
+
+    def __cinit__(self, size_t d, size_t n, size_t lanes):
+        cdef size_t i, j
+        if not (0 < d < 2**16 and 2 <= n <= <size_t>KH_MAX_ORDER and lanes in (NARROW, WIDE)):
+            raise ValueError("the pointwise kernel does not take these sizes")
+        self.d, self.n, self.lanes, self.arena = d, n, lanes, Arena.__new__(Arena)
+        self.counts = <size_t *>self.arena.take(n * (d + 2), sizeof(size_t))
+        self.patterns = <kh_pattern *>self.arena.take(1 << n - 1, sizeof(kh_pattern))
+        for j in range(d + 2):
+            self.counts[j] = 1
+        for i in range(1, n - 1):
+            for j in range(1, d + 2):
+                self.counts[i * (d + 2) + j] = self.count(i, j - 1) + self.count(i - 1, j)
+        for i in range(n + 1):
+            self.binomials[i][0] = 1
+            for j in range(1, i + 1):
+                self.binomials[i][j] = self.binomials[i - 1][j - 1] + self.binomials[i - 1][j]
+        for i in range(n - 1):
+            self._fill_table(i)
+        # In B(v, v) the highest particle ties with all others. That state gets pattern 0.
+        self.patterns[0].lowest, self.patterns[0].ways = n - 1, 1
+        for i in range(1, n):
+            self.all_tied[i] = self.tables[n - 2].entries[i]
+            self.patterns[0].factors[i - 1] = self.binomials[n][i]
+
+    cdef int _fill_table(self, size_t middle) except -1:
+        cdef Table *table = &self.tables[middle]
+        cdef size_t state, states, t, inner = middle + 1
+        cdef uint16_t *levels
+        table.levels = 1
+        while table.levels < self.d and self.count(middle, table.levels + 1) <= LONGEST_RUN:
+            table.levels += 1
+        states = self.count(middle, table.levels)
+        table.entries = <uint32_t *>self.arena.take(states * (inner + 1), 4)
+        table.particles = <uint16_t *>self.arena.take(states * inner, 2)
+        for state in range(states):
+            levels = table.particles + state * inner
+            if state:  # the lowest middle particle that can rise does, and those below it fall to 0
+                t = 1
+                while t < middle and (levels - inner)[t] == (levels - inner)[t + 1]:
+                    t += 1
+                levels[t] = (levels - inner)[t] + 1
+                for t in range(t + 1, inner):
+                    levels[t] = (levels - inner)[t]
+            self._describe(levels, middle, table.entries + state * (inner + 1))
+        return 0
+
+    cdef void _describe(self, const uint16_t *levels, size_t middle, uint32_t *entry) noexcept:
+        """Write a state's entry and its pattern, whose index has a bit for each end of a tie."""
+        cdef size_t t, source, level, first = 0, stop, index = 1 << middle, own = 0, below = 0
+        for t in range(1, middle + 1):
+            own += self.offset(t, levels[t])
+            below += self.offset(t, levels[t] + 1)  # in the block below, levels count from lo - 1
+            index |= <size_t>(levels[t] != levels[t - 1]) << t - 1
+        cdef kh_pattern *pattern = self.patterns + index
+        entry[0], pattern.ways = index, 1
+        while first <= middle:
+            level, stop = levels[first], first + 1
+            while stop <= middle and levels[stop] == level:
+                stop += 1
+            source = own
+            if not level:
+                source, level, pattern.lowest = below, 1, stop
+            for t in range(first, stop):
+                source -= self.offset(t, level) - self.offset(t, level - 1)
+                entry[t + 1] = source
+                pattern.factors[t] = self.binomials[stop - first][t + 1 - first]
+            pattern.ways *= self.binomials[stop][first]
+            first = stop

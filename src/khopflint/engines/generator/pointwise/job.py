@@ -1,0 +1,41 @@
+"""What a batch of the pointwise kernel holds."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+from ....runtime.cancellation import Monitor
+from ....runtime.job import Batch, Kernel
+from .blocks import Blocks
+from .sweep import Sweep
+
+
+class PointwiseJob(NamedTuple):
+    """A batch is one sweep, for up to `lanes` pairs of a prime and a point.
+
+    For each pair it holds V of the orders 1 to n. These serve every moment and cumulant up to n.
+    """
+
+    d: int
+    n: int
+    lanes: int
+
+    def identity(self) -> dict[str, Any]:
+        return {"kernel": "pointwise", "k": self.d + 1, "n": self.n}
+
+    def batch_bytes(self) -> None:
+        return None  # the last batch may be shorter
+
+    def kernel(self, monitor: Monitor) -> Kernel:
+        return partial(_sweep, Blocks(*self), [])
+
+
+def _sweep(blocks: Blocks, idle: list[Sweep], batch: Batch, team: int, monitor: Monitor) -> bytes:
+    """Fresh memory would cost a fifth of a sweep's time, so that of `idle` ones is used again."""
+    try:
+        sweep = idle.pop()
+    except IndexError:
+        sweep = Sweep(blocks)
+    try:
+        return sweep.evaluate(batch[0::2], batch[1::2], monitor)
+    finally:
+        idle.append(sweep)

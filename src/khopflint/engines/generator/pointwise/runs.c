@@ -1,0 +1,95 @@
+/* The instruction sets of runs.h, each with its exact product modulo p. */
+#include "runs.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "hints.h"
+
+#ifdef __FAST_MATH__
+#error "-ffast-math lets the compiler drop the low part of a product"
+#endif
+
+/* With a fused multiply-add, a b is high + low exactly, and high - q p is a small integer, so it is
+ * exact too. */
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_MSC_VER)
+#define X86_64
+#include <immintrin.h>
+#define V __m256d
+#define WIDTH 4
+#define LOAD _mm256_loadu_pd
+#define STORE _mm256_storeu_pd
+#define SPLAT _mm256_set1_pd
+#define ADD _mm256_add_pd
+#define MUL _mm256_mul_pd
+#define ADD_PRODUCT(s, a, b) _mm256_fmadd_pd(a, b, s)
+#define NAME(name) avx2_##name
+#define TARGET __attribute__((target("avx2,fma")))
+
+static inline ALWAYS_INLINE TARGET V avx2_product(V a, V b, V b_over_p, V p)
+{
+    V q = _mm256_round_pd(MUL(a, b_over_p), _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+    V high = MUL(a, b), low = _mm256_fmsub_pd(a, b, high);
+    return ADD(_mm256_fnmadd_pd(q, p, high), low);
+}
+
+#include "runs_template.h"
+
+#elif defined(__aarch64__) && defined(__ARM_NEON)
+#define NEON
+#include <arm_neon.h>
+#define V float64x2_t
+#define WIDTH 2
+#define LOAD vld1q_f64
+#define STORE vst1q_f64
+#define SPLAT vdupq_n_f64
+#define ADD vaddq_f64
+#define MUL vmulq_f64
+#define ADD_PRODUCT vfmaq_f64
+#define NAME(name) neon_##name
+#define TARGET
+
+static inline ALWAYS_INLINE V neon_product(V a, V b, V b_over_p, V p)
+{
+    V q = vrndnq_f64(MUL(a, b_over_p));
+    V high = MUL(a, b), minus_low = vfmsq_f64(high, a, b);
+    return vsubq_f64(vfmsq_f64(high, q, p), minus_low);
+}
+
+#include "runs_template.h"
+#endif
+
+#define V double
+#define WIDTH 1
+#define LOAD(p) (*(p))
+#define STORE(p, x) (*(p) = (x))
+#define SPLAT(x) ((double)(x))
+#define ADD(a, b) ((a) + (b))
+#define MUL(a, b) ((a) * (b))
+#define ADD_PRODUCT(s, a, b) ((s) + (a) * (b))
+#define NAME(name) portable_##name
+#define TARGET
+
+/* Without a fused multiply-add: a b - q p is small, so its lowest 64 bits determine it. */
+static inline ALWAYS_INLINE V portable_product(V a, V b, V b_over_p, V p)
+{
+    double quotient = a * b_over_p;
+    uint64_t q = (int64_t)(quotient + copysign(0.5, quotient));
+    return (double)(int64_t)((uint64_t)(int64_t)a * (int64_t)b - q * (int64_t)p);
+}
+
+#include "runs_template.h"
+
+const kh_run_routines *kh_choose_runs(const char *instruction_set, size_t lanes)
+{
+    int wide = lanes == KH_WIDE;
+#ifdef X86_64
+    if (!strncmp(instruction_set, "avx", 3) && __builtin_cpu_supports("fma"))
+        return avx2_routines + wide;
+#elif defined(NEON)
+    if (!strcmp(instruction_set, "neon"))
+        return neon_routines + wide;
+#endif
+    (void)instruction_set;
+    return portable_routines + wide;
+}

@@ -1,0 +1,122 @@
+/* The routines of runs.h, compiled once for each instruction set.
+ *
+ * The including file defines the register type V, which holds WIDTH doubles; LOAD, STORE, SPLAT,
+ * ADD, MUL and ADD_PRODUCT (s + a b); NAME and TARGET; and the function NAME(product).
+ *
+ * product(a, b, b/p, p) is a b - q p exactly, for an integer q near a b / p. If |a b| <= 2^49 p, its
+ * size is at most p/2 + |a b| / 2^49. docs/method.md has the proof.
+ */
+
+#define AHEAD 20 /* how many states early a mirror image is fetched */
+#define INLINE static inline ALWAYS_INLINE TARGET
+#define EACH_PART UNROLL for (int part = 0; part < size / WIDTH; part++)
+#define GET(slot) LOAD((slot) + part * WIDTH)
+#define PUT(slot, x) STORE((slot) + part * WIDTH, x)
+#define TIMES(a, b) NAME(product)(a, b, MUL(b, GET(lanes->inverse)), GET(lanes->p))
+
+INLINE void NAME(add_term)(V *sum, double factor, const double *source, const int size)
+{
+    EACH_PART sum[part] = ADD_PRODUCT(sum[part], SPLAT(factor), GET(source));
+}
+
+/* The terms of a state that come from other blocks. */
+INLINE void NAME(entering)(V *sum, const double *old, const double *below, const uint32_t *sources,
+                           const kh_pattern *pattern, const int size)
+{
+    EACH_PART sum[part] = GET(old);
+    ROLLED for (size_t t = 0; below && t < pattern->lowest; t++)
+        NAME(add_term)(sum, pattern->factors[t], below + sources[t], size);
+}
+
+/* The hot loop. The factors of a state's terms add up to less than 2^n, so no sum passes
+ * (2^n - 1)(p/2 + p/2^(n+1)) < 2^53. Its product with x is then at most p/2 + p/2^(n+1) again.
+ *
+ * Most states need the one just before them. That term comes last, and from registers, so that the
+ * others are summed while it is still under way. */
+INLINE void NAME(update)(const kh_run *run, const kh_lanes *lanes, const int size)
+{
+    const size_t end = run->count * size, inner = run->inner, outer = run->outer;
+    const uint32_t *entry = run->table;
+    const kh_pattern *const patterns = run->patterns;
+    const double *const old = run->old, *const below = run->below;
+    double *const out = run->out;
+    V sum[KH_WIDE / WIDTH], previous[KH_WIDE / WIDTH];
+    EACH_PART previous[part] = SPLAT(0);
+    for (size_t at = 0; at < end; at += size, entry += inner + 1) {
+        const kh_pattern *pattern = patterns + entry[0];
+        const size_t lowest = pattern->lowest;
+        NAME(entering)(sum, old + at, below, entry + 1, pattern, size);
+        ROLLED for (size_t t = 0; t < outer; t++)
+            NAME(add_term)(sum, run->factors[t], out + at - run->back[t], size);
+        ROLLED for (size_t t = inner - 1; t >= lowest && t > 1; t--)
+            NAME(add_term)(sum, pattern->factors[t], out + entry[t + 1], size);
+        if (lowest == 1 && inner > 1)
+            EACH_PART sum[part] = ADD_PRODUCT(sum[part], SPLAT(pattern->factors[1]), previous[part]);
+        EACH_PART {
+            V x = GET(lanes->x), x_over_p = GET(lanes->x_over_p);
+            previous[part] = NAME(product)(sum[part], x, x_over_p, GET(lanes->p));
+            PUT(out + at, previous[part]);
+        }
+    }
+}
+
+INLINE void NAME(fetch)(const double *slot, const int size)
+{
+    for (int lane = 0; lane < size; lane += KH_NARROW) /* each cache line */
+        PREFETCH(slot, lane, 0);
+}
+
+/* Each term is below 1.3 p in size, and p < 2^50, so a reduced sum takes four more exactly. */
+INLINE void NAME(meet)(const kh_run *run, const double *images, const size_t *mirror, double ways,
+                       double *total, const kh_lanes *lanes, const int size)
+{
+    const uint32_t *entry = run->table;
+    V entering[KH_WIDE / WIDTH], sum[KH_WIDE / WIDTH];
+    EACH_PART sum[part] = SPLAT(0);
+    for (size_t i = 0; i < AHEAD && i < run->count; i++)
+        NAME(fetch)(images + mirror[i], size);
+    for (size_t i = 0; i < run->count; i++, entry += run->inner + 1) {
+        const kh_pattern *pattern = run->patterns + entry[0];
+        if (i + AHEAD < run->count)
+            NAME(fetch)(images + mirror[i + AHEAD], size);
+        NAME(entering)(entering, run->old + i * size, run->below, entry + 1, pattern, size);
+        EACH_PART {
+            V weighted = TIMES(entering[part], SPLAT(pattern->ways));
+            sum[part] = ADD(sum[part], TIMES(weighted, GET(images + mirror[i])));
+        }
+        if (i % 4 == 3)
+            EACH_PART sum[part] = TIMES(sum[part], SPLAT(1));
+    }
+    EACH_PART PUT(total, TIMES(ADD(GET(total), TIMES(sum[part], SPLAT(ways))), SPLAT(1)));
+}
+
+#define WITH_LANES(size) \
+    static TARGET void NAME(update_##size)(const kh_run *run, const kh_lanes *lanes) \
+    { \
+        NAME(update)(run, lanes, size); \
+    } \
+    static TARGET void NAME(meet_##size)(const kh_run *run, const double *images, \
+                                         const size_t *mirror, double ways, double *total, \
+                                         const kh_lanes *lanes) \
+    { \
+        NAME(meet)(run, images, mirror, ways, total, lanes, size); \
+    }
+
+WITH_LANES(KH_NARROW)
+WITH_LANES(KH_WIDE)
+
+static const kh_run_routines NAME(routines)[2] = {
+    {NAME(update_KH_NARROW), NAME(meet_KH_NARROW)},
+    {NAME(update_KH_WIDE), NAME(meet_KH_WIDE)},
+};
+
+#undef V
+#undef WIDTH
+#undef LOAD
+#undef STORE
+#undef SPLAT
+#undef ADD
+#undef MUL
+#undef ADD_PRODUCT
+#undef NAME
+#undef TARGET

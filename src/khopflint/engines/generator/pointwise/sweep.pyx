@@ -1,0 +1,257 @@
+"""One sweep: V(d, ..., d) for the orders 1 to n, at a point and a prime in each lane.
+
+The sources of a state in B(lo, hi) lie in that block, in B(lo - 1, hi) and in B(lo, hi - 1). So there
+is one array for each lo. When hi rises, the arrays are updated in place, from lo = 0 up.
+
+The sweep stops at the *middle blocks*, where lo + hi = d. With R p the mirror image of p, which has
+the levels d - p_i, and E(p) the terms of V(p) that come from other blocks,
+
+    V(d, ..., d) = Σ_(p in a middle block) n! / (a_0! ... a_d!) E(p) V(R p) + x V(h, ..., h)²,
+
+where h = (d - 1)/2, and the last term is there only for an odd d.
+"""
+
+cimport cython
+from libc.stdint cimport uint16_t, uint32_t
+from libc.string cimport memcpy
+
+from ....runtime.budget cimport Arena
+from ....runtime.cancellation cimport Monitor
+from .blocks cimport KH_MAX_ORDER, KH_WIDE, LONGEST_RUN, Blocks, Table, kh_pattern
+
+from struct import pack
+
+from ....multimodular.field import instruction_set
+from ....runtime.budget import footprint
+from .blocks import block_size
+
+
+cdef extern from "runs.h" nogil:
+    ctypedef struct kh_lanes:
+        double x[KH_WIDE]
+        double p[KH_WIDE]
+        double x_over_p[KH_WIDE]
+        double inverse[KH_WIDE]
+
+    ctypedef struct kh_run:
+        size_t count, inner, outer
+        const uint32_t *table
+        const kh_pattern *patterns
+        double *out
+        const double *old
+        const double *below
+        size_t back[KH_MAX_ORDER]
+        double factors[KH_MAX_ORDER]
+
+    ctypedef struct kh_run_routines:
+        void (*update)(const kh_run *, const kh_lanes *) noexcept nogil
+        void (*meet)(
+            const kh_run *, const double *, const size_t *, double, double *, const kh_lanes *
+        ) noexcept nogil
+
+    const kh_run_routines *kh_choose_runs(const char *instruction_set, size_t lanes)
+
+
+cdef struct Place:  # what the particles that are placed so far contribute to a run
+    size_t own, below, image  # to its offsets: in the block, in that below, and of its mirror image
+    size_t terms  # how many of `kh_run`'s outer terms are theirs
+    double ways  # the ways to choose them from the n particles
+
+
+def prime_bits(n):
+    """The primes must be below 2 to this power, so that every sum of order n fits a double."""
+    return min(54 - n, 50)
+
+
+def count_updates(d, n):
+    """The states that a sweep computes, and how many of them are in the middle blocks."""
+    sizes = [block_size(n, width) for width in range(d + 1)]
+    return sum([x * ((d - width) // 2 + 1) for width, x in enumerate(sizes)]), sum(sizes[d::-2])
+
+
+def count_slots(d, n):
+    """The states that a sweep holds at a time, with the gaps between its arrays."""
+    return max([x + 2 * block_size(n, d - 2 * lo) for lo, x in enumerate(_starts(d, n))])
+
+
+def sweep_bytes(d, n, lanes):
+    """The size of a `Sweep`."""
+    return footprint(8 * lanes * count_slots(d, n)) + footprint(8 * n * LONGEST_RUN) + 8 * d + 4096
+
+
+def _starts(d, n):
+    """The first slot of each array.
+
+    The array for lo + 1 is done with at hi = d - lo - 1, so it may begin where that for lo ends by
+    then. The middle block is written after the end of its own array, since E needs the old values.
+    """
+    starts = [0]
+    for lo in range(d // 2):
+        starts.append(starts[-1] + block_size(n, d - 2 * lo - 1))
+    return starts
+
+
+@cython.final
+cdef class Sweep:
+    """The memory of one sweep. It serves any number of them, one after the other."""
+
+    cdef Blocks blocks
+    cdef Arena arena
+    cdef Monitor monitor
+    cdef const kh_run_routines *routines
+    cdef kh_lanes lanes
+    cdef kh_run run
+    cdef double **arrays
+    cdef size_t *mirrors  # for each table, the offsets of its states' mirror images
+    cdef size_t done, updates
+    cdef double moments[KH_MAX_ORDER][KH_WIDE]  # order n lacks its factor x and the last term
+    cdef double centre[KH_WIDE]  # V(h, ..., h)
+    # The block at hand: hi - lo, whether it is being summed or updated, and its arrays.
+    cdef size_t width
+    cdef bint meeting
+    cdef double *old
+    cdef double *out
+    cdef double *below
+
+    def __cinit__(self, Blocks blocks not None):
+        d, n = blocks.d, blocks.n
+        self.blocks, self.arena, self.updates = blocks, Arena.__new__(Arena), count_updates(d, n)[0]
+        self.routines = kh_choose_runs(instruction_set().encode(), blocks.lanes)
+        self.run.patterns = blocks.patterns
+        cdef double *slots = <double *>self.arena.take(count_slots(d, n), 8 * blocks.lanes)
+        self.mirrors = <size_t *>self.arena.take(n * LONGEST_RUN, sizeof(size_t))
+        self.arrays = <double **>self.arena.take(d // 2 + 1, sizeof(double *))
+        for lo, start in enumerate(_starts(d, n)):
+            self.arrays[lo] = slots + <size_t>start * blocks.lanes
+
+    def evaluate(self, primes, points, Monitor monitor not None):
+        """For each prime and its point, the least residues of the orders 1 to n, a word each."""
+        cdef size_t lane, order, n = self.blocks.n
+        if len(primes) > self.blocks.lanes or max(primes) >> prime_bits(n) or max(points) >> 16:
+            raise ValueError("the sweep does not take these primes and points")
+        for lane in range(self.blocks.lanes):  # lanes to spare repeat the others
+            p, x = primes[lane % len(primes)], points[lane % len(primes)]
+            self.lanes.x[lane], self.lanes.x_over_p[lane] = x, x / p
+            self.lanes.p[lane], self.lanes.inverse[lane] = p, 1 / p
+            self.arrays[0][lane], self.moments[n - 1][lane], self.centre[lane] = 1, 0, 0
+        self.monitor, self.done = monitor, 0
+        with nogil:
+            self._all_blocks()
+        monitor.check_cancelled()
+        values = []
+        for lane, (p, x) in enumerate(zip(primes, points)):
+            values += [int(self.moments[order][lane]) % p for order in range(n)]
+            values[-1] = x * (values[-1] + int(self.centre[lane]) ** 2) % p
+        return pack(f"<{len(values)}Q", *values)
+
+    cdef void _all_blocks(self) noexcept nogil:
+        cdef size_t hi, lo, order, at = 0
+        cdef size_t d = self.blocks.d, n = self.blocks.n, slot = 8 * self.blocks.lanes
+        for hi in range(1, d + 1):
+            if 2 * hi <= d + 1:  # the one state of B(hi, hi) reads that of B(hi - 1, hi - 1)
+                memcpy(self.arrays[hi] if 2 * hi <= d else self.centre, self.arrays[hi - 1], slot)
+            for lo in range(min(hi, d - hi) + 1):
+                if self.monitor.cancelled():
+                    return
+                self._block(lo, hi)
+        # The last block is B(0, d). Its state with j particles on level d and none between is order j.
+        for order in range(1, n):
+            memcpy(self.moments[order - 1], self.out + at, slot)
+            at += self.blocks.offset(n - 1 - order, d)
+
+    cdef void _block(self, size_t lo, size_t hi) noexcept nogil:
+        cdef bint middle = lo + hi == self.blocks.d
+        self.width, self.meeting = hi - lo, False
+        self.old, self.below = self.arrays[lo], self.arrays[lo - 1] if lo else NULL
+        self.out = self.old + middle * self.blocks.offset(self.blocks.n - 2, self.width + 1)
+        self._extend()
+        self._all_runs()
+        if middle:
+            self.meeting = True
+            self._find_mirrors()
+            self._all_runs()
+
+    cdef void _extend(self) noexcept nogil:
+        """Give each state that is new in the array its source in B(lo, hi - 1), as the others have.
+
+        A new state has middle particles on level hi, and its source has them one level lower.
+        """
+        cdef size_t t, new = 0, source = 0, width = self.width
+        for t in range(self.blocks.n - 2 if width else 0, 0, -1):
+            new += self.blocks.offset(t, width)
+            source += self.blocks.offset(t, width - 1)
+            memcpy(self.old + new, self.old + source, 8 * self.blocks.offset(t - 1, width))
+
+    cdef void _find_mirrors(self) noexcept nogil:
+        """The t-th middle particle from the bottom becomes the t-th from the top."""
+        cdef size_t middle, state, t, image, n = self.blocks.n
+        cdef const Table *table
+        cdef const uint16_t *levels
+        for middle in range(n - 1):
+            table = &self.blocks.tables[middle]
+            for state in range(self.blocks.count(middle, min(table.levels, self.width + 1))):
+                levels, image = table.particles + state * (middle + 1), 0
+                for t in range(1, middle + 1):
+                    image += self.blocks.offset(n - 1 - t, self.width - levels[t])
+                self.mirrors[middle * LONGEST_RUN + state] = image
+
+    cdef void _all_runs(self) noexcept nogil:
+        cdef size_t n = self.blocks.n
+        cdef Place nothing = Place(0, 0, 0, 0, 1)
+        if self.width:
+            self._place_level(nothing, n - 2, self.width, True)
+        else:
+            self._take_run(nothing, n - 2, self.blocks.all_tied, 1)
+
+    cdef void _place_level(
+        self, Place above, size_t middle, size_t level, bint highest
+    ) noexcept nogil:
+        """All ways to put the top of that many middle particles on this level, and the rest lower.
+
+        If it is the `highest` level, the last particle is on it too. The move of all particles
+        there leaves the block, and is the term in `old`.
+        """
+        cdef size_t placed, i, t, back
+        cdef Place place = above
+        for placed in range(not highest, middle + 1):
+            if placed:
+                t = middle + 1 - placed
+                place.own += self.blocks.offset(t, level)
+                place.below += self.blocks.offset(t, level + 1)
+                place.image += self.blocks.offset(self.blocks.n - 1 - t, self.width - level)
+            back = 0
+            for i in range(placed):  # the move of the lowest i + 1 particles on this level
+                t = middle + 1 - placed + i
+                back += self.blocks.offset(t, level) - self.blocks.offset(t, level - 1)
+                self.run.back[above.terms + i] = back
+                self.run.factors[above.terms + i] = self.blocks.binomials[placed + highest][i + 1]
+            place.terms = above.terms + placed
+            place.ways = above.ways * self.blocks.binomials[middle + 1 + highest][placed + highest]
+            self._place_below(place, middle - placed, level)
+
+    cdef void _place_below(self, Place place, size_t middle, size_t level) noexcept nogil:
+        """All ways to put that many middle particles below this level: the first are one run."""
+        cdef const Table *table = &self.blocks.tables[middle]
+        cdef size_t top, covered = min(table.levels, level)
+        if self.monitor.cancelled():
+            return
+        self._take_run(place, middle, table.entries, self.blocks.count(middle, covered))
+        for top in range(covered, level):
+            self._place_level(place, middle, top, False)
+
+    cdef inline void _take_run(
+        self, Place place, size_t middle, const uint32_t *table, size_t count
+    ) noexcept nogil:
+        cdef kh_run *run = &self.run
+        run.count, run.inner, run.outer, run.table = count, middle + 1, place.terms, table
+        run.out, run.old = self.out + place.own, self.old + place.own
+        run.below = self.below + place.below if self.below else NULL
+        if self.meeting:
+            self.routines.meet(
+                run, self.out + place.image, self.mirrors + middle * LONGEST_RUN, place.ways,
+                self.moments[self.blocks.n - 1], &self.lanes,
+            )
+        else:
+            self.routines.update(run, &self.lanes)
+            self.done += count
+            self.monitor.show(<double>self.done / self.updates)
