@@ -29,7 +29,7 @@ class Driver(NamedTuple):
     @property
     def primes(self) -> int:
         """How many determine the integers."""
-        return len(self.grid.lowest) if self.grid else primes_needed(self.bits)
+        return len(self.grid.points) if self.grid else primes_needed(self.bits)
 
     @property
     def batches(self) -> int:

@@ -10,9 +10,9 @@ wrong value therefore never passes, and neither does a coefficient past its boun
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
-from itertools import accumulate, islice
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, zip_longest
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpz_poly, nmod, nmod_poly
 
@@ -20,64 +20,62 @@ from ..runtime.job import Batch
 from .crt import wrong_batch
 from .primes import primes_below
 
+Bound: TypeAlias = Sequence[int]
+"""For each m up to a polynomial's degree, a b such that the coefficient of x^m is in [0, 2^b)."""
+
 
 class Grid(NamedTuple):
-    """The primes and points for polynomials whose coefficient of x^m is from 0 to 2^bits[m] - 1.
+    """The largest primes below 2^prime_bits, of which the i-th has the points 1 to `points[i]`.
 
-    The primes are the largest below 2^prime_bits. The i-th is needed for the coefficients from
-    degree `lowest[i]` on. A batch lists `lanes` pairs of a prime and a point, and the last may have
-    fewer.
+    A batch lists `lanes` pairs of a prime and a point, and the last batch may have fewer.
     """
 
-    bits: tuple[int, ...]
-    lowest: tuple[int, ...]
+    points: tuple[int, ...]
     prime_bits: int
     lanes: int
 
     @classmethod
-    def for_bounds(cls, bits: Sequence[int], prime_bits: int, lanes: int) -> "Grid":
-        """The first i primes have a product of at least i·prime_bits bits, the leading one too."""
-        ascending = list(accumulate(bits, max))
-        past = (max(i * prime_bits, 1) for i in range(ascending[-1] // prime_bits + 1))
-        return cls(tuple(bits), tuple(bisect_left(ascending, x) for x in past), prime_bits, lanes)
-
-    @property
-    def points(self) -> list[int]:
-        """How many each prime has."""
-        return [len(self.bits) - degree + 1 for degree in self.lowest]
+    def for_bounds(cls, bounds: Iterable[Bound], prime_bits: int, lanes: int) -> "Grid":
+        """The least that determines a polynomial within any one of these bounds."""
+        needs = ([len(bits) - low + 1 for low in _lowest(bits, prime_bits)] for bits in bounds)
+        return cls(tuple(map(max, zip_longest(*needs, fillvalue=0))), prime_bits, lanes)
 
     @property
     def batches(self) -> int:
         """How many hold all pairs."""
         return -(-sum(self.points) // self.lanes)
 
-    def primes(self) -> list[int]:
-        """From the largest down."""
-        return list(islice(primes_below(self.prime_bits), len(self.lowest)))
-
     def choose_batches(self) -> list[Batch]:
         """All pairs, by prime and then by point."""
-        counts = zip(self.primes(), self.points, strict=True)
-        flat = [y for prime, count in counts for x in range(1, count + 1) for y in (prime, x)]
+        counts = zip(self.points, primes_below(self.prime_bits), strict=False)
+        flat = [y for count, prime in counts for x in range(1, count + 1) for y in (prime, x)]
         return [tuple(flat[i : i + 2 * self.lanes]) for i in range(0, len(flat), 2 * self.lanes)]
 
-    def rebuild(self, values: Sequence[int], degree: int, known: fmpz_poly) -> fmpz_poly:
-        """The f of at most that degree for which f + `known` has these values at all pairs."""
-        found, modulus, start = fmpz_poly(), 1, 0
-        for prime, low, count in zip(self.primes(), self.lowest, self.points, strict=True):
-            if low > degree:
-                break
-            own = values[start : start + degree - low + 2]
-            so_far = nmod_poly(found + known, prime)
+    def rebuild(self, values: Sequence[int], bits: Bound, scale: int, known: fmpz_poly) -> fmpz_poly:
+        """The f within that bound for which `scale`·f + `known` has these values at all pairs."""
+        found, modulus = fmpz_poly(), 1
+        lowest, starts = _lowest(bits, self.prime_bits), accumulate(self.points, initial=0)
+        for low, start, prime in zip(lowest, starts, primes_below(self.prime_bits), strict=False):
+            own = values[start : start + len(bits) - low + 1]
+            so_far = nmod_poly(scale * found + known, prime)
             rest = [(y - so_far(x)) / nmod(x, prime) ** low for x, y in enumerate(own, 1)]
-            correction = _interpolate(rest, prime) * pow(modulus, -1, prime)
-            if correction.degree() > degree - low or max(own) >= prime:
+            correction = _interpolate(rest, prime) * pow(scale * modulus, -1, prime)
+            if low + correction.degree() >= len(bits):
                 raise wrong_batch()
             found += fmpz_poly([0] * low + list(map(int, correction.coeffs()))) * modulus
-            modulus, start = modulus * prime, start + count
-        if any(x.bit_length() > most for x, most in zip(found.coeffs(), self.bits, strict=False)):
+            modulus *= prime
+        if any(x.bit_length() > most for x, most in zip(found.coeffs(), bits, strict=False)):
             raise wrong_batch()
         return found
+
+
+def _lowest(bits: Bound, prime_bits: int) -> list[int]:
+    """For each prime that is needed, the lowest degree that the primes before it may leave open.
+
+    They are so close to 2^prime_bits that i of them have a product above 2^(i·prime_bits - 1).
+    """
+    ascending = list(accumulate(bits, max))
+    return [bisect_left(ascending, max(x, 1)) for x in range(0, ascending[-1] + 1, prime_bits)]
 
 
 def _interpolate(values: Sequence[nmod], prime: int) -> nmod_poly:

@@ -7,10 +7,8 @@
 /* clang takes GCC's number as the exact count, and then leaves shorter loops rolled. */
 #ifdef __clang__
 #define UNROLL _Pragma("clang loop unroll(full)")
-#define ROLLED _Pragma("clang loop unroll(disable)")
 #else
 #define UNROLL _Pragma("GCC unroll 22")
-#define ROLLED _Pragma("GCC unroll 1")
 #endif
 /* The address may lie outside the array, so it is worked out as an integer. */
 #define PREFETCH(array, i, for_writing) \
@@ -18,7 +16,6 @@
 #else
 #define ALWAYS_INLINE
 #define UNROLL
-#define ROLLED
 #define PREFETCH(array, i, for_writing) ((void)(array), (void)(i))
 #endif
 

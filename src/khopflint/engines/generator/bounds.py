@@ -34,8 +34,8 @@ def degree_bits(d: int, n: int, degree: int) -> int:
     return int.bit_length(choices**n) if d * n <= _EXACT else n * choices.bit_length()
 
 
-def node_bits(d: int, n: int) -> list[int]:
-    """For each m from 0 to dn, a b such that v_m < 2^b.
+def node_bounds(d: int, n: int) -> list[fmpz]:
+    """For each m from 0 to dn, an upper bound on v_m.
 
     The nodes of one lens part the n paths into blocks. Given these partitions, the nodes have at
     most Π n/|B| orders, with a factor for each block B. So v_m is at most the coefficient of x^m in
@@ -45,8 +45,7 @@ def node_bits(d: int, n: int) -> list[int]:
     for j in range(1, n + 1):
         terms = (comb(j - 1, size - 1) * fmpq(n, size) * sums[j - size] for size in range(1, j + 1))
         sums.append(sum(terms, fmpq_poly()).left_shift(1))
-    power = fmpz_poly([x.ceil() for x in sums[n].coeffs()]) ** d
-    return [int(x.bit_length()) for x in power.coeffs()]
+    return (fmpz_poly([x.ceil() for x in sums[n].coeffs()]) ** d).coeffs()
 
 
 def quotient_bits(d: int, n: int, slope: int, radius: int) -> int:

@@ -11,9 +11,10 @@ cdef extern from "runs.h" nogil:
         KH_WIDE
 
     ctypedef struct kh_pattern:
-        size_t lowest
-        double ways
-        double factors[KH_MAX_ORDER]
+        size_t lowest, higher
+        double previous, ways
+        double from_below[KH_MAX_ORDER]
+        double from_within[KH_MAX_ORDER]
 
 
 cdef enum:

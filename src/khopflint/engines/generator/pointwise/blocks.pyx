@@ -24,7 +24,7 @@ NARROW, WIDE = KH_NARROW, KH_WIDE
 
 def block_size(n, width):
     """The states of a block whose hi is lo + width."""
-    return comb(width + n - 2, n - 2) if width >= 0 else 0
+    return comb(width + n - 2, n - 2)
 
 
 def table_bytes(d, n):
@@ -59,7 +59,7 @@ cdef class Blocks:
         self.patterns[0].lowest, self.patterns[0].ways = n - 1, 1
         for i in range(1, n):
             self.all_tied[i] = self.tables[n - 2].entries[i]
-            self.patterns[0].factors[i - 1] = self.binomials[n][i]
+            self.patterns[0].from_below[i - 1] = self.binomials[n][i]
 
     cdef int _fill_table(self, size_t middle) except -1:
         cdef Table *table = &self.tables[middle]
@@ -90,18 +90,23 @@ cdef class Blocks:
             own += self.offset(t, levels[t])
             below += self.offset(t, levels[t] + 1)  # in the block below, levels count from lo - 1
             index |= <size_t>(levels[t] != levels[t - 1]) << t - 1
+        cdef double factor
         cdef kh_pattern *pattern = self.patterns + index
         entry[0], pattern.ways = index, 1
         while first <= middle:
             level, stop = levels[first], first + 1
             while stop <= middle and levels[stop] == level:
                 stop += 1
-            source = own
-            if not level:
-                source, level, pattern.lowest = below, 1, stop
+            source = own if level else below
             for t in range(first, stop):
-                source -= self.offset(t, level) - self.offset(t, level - 1)
-                entry[t + 1] = source
-                pattern.factors[t] = self.binomials[stop - first][t + 1 - first]
+                source -= self.offset(t, level or 1) - self.offset(t, (level or 1) - 1)
+                entry[t + 1], factor = source, self.binomials[stop - first][t + 1 - first]
+                if not level:
+                    pattern.lowest, pattern.from_below[t] = stop, factor
+                elif t == 1:
+                    pattern.previous = factor
+                else:
+                    pattern.higher = max(pattern.higher, middle + 1 - t)
+                    pattern.from_within[middle - t] = factor
             pattern.ways *= self.binomials[stop][first]
             first = stop

@@ -4,28 +4,31 @@ The moment of order j is the cumulant of order j plus terms from lower orders:
 
     M_j = κ_j + Σ_(i=1..j-1) C(j - 1, i - 1) κ_i M_(j-i).
 
-So the orders are rebuilt in turn, and only κ_j is unknown. Its degree is lower by j - 1.
+With each coefficient times m!, κ_j is in turn Σ_i S(j, i) i! c_i, where S is Stirling's number of
+the second kind, and c_i counts the connected diagrams with a set of i distinct paths. So the orders
+are rebuilt one after the other, and only c_j is unknown. It has a lower degree than M_j, which
+spares points, and smaller coefficients, which spares primes.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
-from math import comb
+from math import comb, factorial
 from operator import mul
 from struct import iter_unpack
 
-from flint import fmpq_mpoly, fmpq_poly, fmpz_poly
+from flint import fmpq_mpoly, fmpq_poly, fmpz, fmpz_poly
 
 from ....algebra.scalars import scalar_bits
 from ....multimodular.crt import wrong_batch
 from ....multimodular.driver import Driver
-from ....multimodular.grid import Grid
+from ....multimodular.grid import Bound, Grid
 from ....multimodular.speeds import LANE_TERM, POINT
 from ....runtime.cost import Cost
 from ....runtime.job import Execution
 from ...assembly import Assembly, term_bytes
 from ...question import Plan, Question
 from ...sizes import RESULT
-from ..bounds import node_bits
+from ..bounds import node_bounds
 from ..costs import MAX_STATES, count_states
 from .blocks import MAX_ORDER, NARROW, WIDE, table_bytes
 from .job import PointwiseJob
@@ -33,7 +36,8 @@ from .sweep import count_slots, count_updates, prime_bits, sweep_bytes
 
 # Wide slots are up to a third faster while they stay in the cache, and no faster beyond it.
 _WIDE_SLOTS = 1 << 17
-_SMALL = 20_000
+# States times lenses below which a job takes milliseconds, and the interpolation most of them.
+_SMALL = 250_000
 
 
 def accepts(question: Question) -> bool:
@@ -46,23 +50,23 @@ def accepts(question: Question) -> bool:
 
 def is_faster(d: int, n: int) -> bool:
     """Than the univariate kernel: the rule that `bench/many_hops.py rule` judges."""
-    return n <= d and count_states(d, n) >= _SMALL
+    return n <= d + 3 and d * count_states(d, n) >= _SMALL
 
 
 def plan(question: Question) -> Plan:
     """Its batches do not depend on the rate, the endpoint, or which of the orders are wanted."""
     d, n = len(question.rates), question.order
     lanes = WIDE if count_slots(d, n) <= _WIDE_SLOTS else NARROW
-    bits = node_bits(d, n)[: (d - 1) * n + 2]
-    grid = Grid.for_bounds(bits, prime_bits(n), lanes)
-    driver = Driver(PointwiseJob(d, n, lanes), max(bits), grid=grid)
+    bounds = [_set_bits(d, j) for j in range(1, n + 1)]
+    grid = Grid.for_bounds(bounds, prime_bits(n), lanes)
+    driver = Driver(PointwiseJob(d, n, lanes), max(bounds[-1]), grid=grid)
     values = question.factors[0].tau, question.rates[0][0]
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         _, payloads = driver.compute(how)
-        orders = list(_series(grid, d, n, b"".join(payloads)))[0 if question.lower else -1 :]
+        moments, cumulants = _series(grid, d, bounds, b"".join(payloads))
         answers = []
-        for series in (order[question.cumulant] for order in orders):
+        for series in (cumulants if question.cumulant else moments)[1 if question.lower else n :]:
             total = Assembly(values, question.variables, series.degree())
             total.extend(((m, m), x) for m, x in enumerate(series.numer().coeffs()))
             answers.append(total.finish(series.denom()))
@@ -84,19 +88,31 @@ def plan(question: Question) -> Plan:
     return Plan("generator", driver.cost(batch), run, driver)
 
 
-def _series(grid: Grid, d: int, n: int, words: bytes) -> Iterator[tuple[fmpq_poly, fmpq_poly]]:
-    """The moment and the cumulant of each order from 1 to n, as polynomials in λτ."""
+def _set_bits(d: int, j: int) -> Bound:
+    """That of c_j. A set of j paths has j! labellings, and a connected one (d - 1) j + 1 nodes."""
+    labellings = factorial(j)
+    return [int((x // labellings).bit_length()) for x in node_bounds(d, j)[: (d - 1) * j + 2]]
+
+
+def _series(
+    grid: Grid, d: int, bounds: Sequence[Bound], words: bytes
+) -> tuple[list[fmpq_poly], list[fmpq_poly]]:
+    """The moments and the cumulants of the orders from 0 to n, as polynomials in λτ."""
+    n = len(bounds)
     if len(words) != 8 * n * sum(grid.points):
         raise wrong_batch()
     factorials = list(accumulate(range(1, d * n + 1), mul, initial=1))
-    moments, cumulants = [fmpq_poly([1])], [fmpq_poly()]
+    moments, cumulants, sets = [fmpq_poly([1])], [fmpq_poly()], [fmpz_poly()]
     for j, values in enumerate(zip(*iter_unpack(f"<{n}Q", words), strict=True), 1):
         products = (comb(j - 1, i - 1) * cumulants[i] * moments[j - i] for i in range(1, j))
-        lower = sum(products, fmpq_poly())
-        scaled = grid.rebuild(values, (d - 1) * j + 1, _times(lower, factorials))
-        cumulants.append(_over(scaled, factorials))
-        moments.append(cumulants[j] + lower)
-        yield moments[j], cumulants[j]
+        disconnected = sum(products, fmpq_poly())
+        labellings = (fmpz.stirling_s2(j, i) * factorials[i] for i in range(j))
+        repeated = sum(map(mul, labellings, sets), fmpz_poly())
+        known = _times(disconnected, factorials) + repeated
+        sets.append(grid.rebuild(values, bounds[j - 1], factorials[j], known))
+        cumulants.append(_over(factorials[j] * sets[j] + repeated, factorials))
+        moments.append(cumulants[j] + disconnected)
+    return moments, cumulants
 
 
 def _times(series: fmpq_poly, factorials: Sequence[int]) -> fmpz_poly:

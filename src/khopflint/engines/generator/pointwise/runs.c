@@ -26,9 +26,9 @@
 #define NAME(name) avx2_##name
 #define TARGET __attribute__((target("avx2,fma")))
 
-static inline ALWAYS_INLINE TARGET V avx2_product(V a, V b, V b_over_p, V p)
+static inline ALWAYS_INLINE TARGET V avx2_product(V a, V b, V quotient, V p)
 {
-    V q = _mm256_round_pd(MUL(a, b_over_p), _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+    V q = _mm256_round_pd(quotient, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
     V high = MUL(a, b), low = _mm256_fmsub_pd(a, b, high);
     return ADD(_mm256_fnmadd_pd(q, p, high), low);
 }
@@ -49,9 +49,9 @@ static inline ALWAYS_INLINE TARGET V avx2_product(V a, V b, V b_over_p, V p)
 #define NAME(name) neon_##name
 #define TARGET
 
-static inline ALWAYS_INLINE V neon_product(V a, V b, V b_over_p, V p)
+static inline ALWAYS_INLINE V neon_product(V a, V b, V quotient, V p)
 {
-    V q = vrndnq_f64(MUL(a, b_over_p));
+    V q = vrndnq_f64(quotient);
     V high = MUL(a, b), minus_low = vfmsq_f64(high, a, b);
     return vsubq_f64(vfmsq_f64(high, q, p), minus_low);
 }
@@ -71,9 +71,8 @@ static inline ALWAYS_INLINE V neon_product(V a, V b, V b_over_p, V p)
 #define TARGET
 
 /* Without a fused multiply-add: a b - q p is small, so its lowest 64 bits determine it. */
-static inline ALWAYS_INLINE V portable_product(V a, V b, V b_over_p, V p)
+static inline ALWAYS_INLINE V portable_product(V a, V b, V quotient, V p)
 {
-    double quotient = a * b_over_p;
     uint64_t q = (int64_t)(quotient + copysign(0.5, quotient));
     return (double)(int64_t)((uint64_t)(int64_t)a * (int64_t)b - q * (int64_t)p);
 }

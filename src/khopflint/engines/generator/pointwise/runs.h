@@ -21,30 +21,32 @@ typedef struct { double x[KH_WIDE], p[KH_WIDE], x_over_p[KH_WIDE], inverse[KH_WI
 /* How the inner particles of a state tie. There is a term for each of them, from the lowest up: that
  * of the i-th particle on a level moves i particles, and its factor is a binomial coefficient. */
 typedef struct {
-    size_t lowest; /* the particles on the lowest level; their terms read the block below */
-    double ways;   /* the multinomial coefficient of the inner particles */
-    double factors[KH_MAX_ORDER];
+    size_t lowest;   /* the particles on the lowest level; their terms read the block below */
+    size_t higher;   /* the others but the second particle, whose term reads the previous state */
+    double previous; /* the factor of that term, or 0 if the second particle is among the lowest */
+    double ways;     /* the multinomial coefficient of the inner particles */
+    double from_below[KH_MAX_ORDER];  /* the factors of the lowest, from the first up */
+    double from_within[KH_MAX_ORDER]; /* those of the higher ones, from the last down */
 } kh_pattern;
 
 /* `count` consecutive states of a block, which differ only in their `inner` lowest particles.
  *
  * `table` has inner + 1 words for each state: the index of its pattern, and the offset of each
  * term's source from `below` or from `out`. The outer particles have the same terms in all of these
- * states: a factor times the value that lies `back` before the state's own in `out`, and once the
- * state's value in `old`. `below` is NULL if the lowest level is 0, where no particle moves. */
+ * states: the i-th state has factors[t] times the i-th value from sources[t], for each t below
+ * `outer`, and the i-th value from `old`. `below` is NULL if the lowest level is 0, where no particle
+ * moves. */
 typedef struct {
     size_t count, inner, outer;
     const uint32_t *table;
     const kh_pattern *patterns;
     double *out;
-    const double *old, *below;
-    size_t back[KH_MAX_ORDER];
+    const double *old, *below, *sources[KH_MAX_ORDER];
     double factors[KH_MAX_ORDER];
 } kh_run;
 
 typedef struct {
-    /* out = x times the sum of all terms, for each state in turn. `out` may be `old`. A state's
-     * second term must read the state just before it, unless it reads the block below. */
+    /* out = x times the sum of all terms, for each state in turn. `out` may be `old`. */
     void (*update)(const kh_run *run, const kh_lanes *lanes);
     /* total += ways * the sum over the states of pattern.ways * entering * images[mirror[state]],
      * where `entering` is the sum of the terms from `old` and `below`.

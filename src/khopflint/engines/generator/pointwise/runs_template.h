@@ -3,8 +3,9 @@
  * The including file defines the register type V, which holds WIDTH doubles; LOAD, STORE, SPLAT,
  * ADD, MUL and ADD_PRODUCT (s + a b); NAME and TARGET; and the function NAME(product).
  *
- * product(a, b, b/p, p) is a b - q p exactly, for an integer q near a b / p. If |a b| <= 2^49 p, its
- * size is at most p/2 + |a b| / 2^49. docs/method.md has the proof.
+ * product(a, b, quotient, p) is a b - q p exactly, where q is the integer nearest to `quotient`. That
+ * is a b / p after at most three roundings, so the result is at most p/2 + |a b| / 2^50 in size, if
+ * |a b| <= 2^49 p. docs/method.md has the proof.
  */
 
 #define AHEAD 20 /* how many states early a mirror image is fetched */
@@ -12,20 +13,25 @@
 #define EACH_PART UNROLL for (int part = 0; part < size / WIDTH; part++)
 #define GET(slot) LOAD((slot) + part * WIDTH)
 #define PUT(slot, x) STORE((slot) + part * WIDTH, x)
-#define TIMES(a, b) NAME(product)(a, b, MUL(b, GET(lanes->inverse)), GET(lanes->p))
+#define TIMES(a, b) NAME(product)(a, b, MUL(MUL(a, b), GET(lanes->inverse)), GET(lanes->p))
 
-INLINE void NAME(add_term)(V *sum, double factor, const double *source, const int size)
-{
-    EACH_PART sum[part] = ADD_PRODUCT(sum[part], SPLAT(factor), GET(source));
-}
+/* sum += factors[t] * the slot at `source`, for each t below `count`. A loop with a fixed bound and
+ * an early exit can be unrolled, which makes a sweep a seventh faster. */
+#define ADD_TERMS(count, factors, source) \
+    UNROLL for (int t = 0; t < KH_MAX_ORDER - 1; t++) { \
+        if ((size_t)t == (count)) \
+            break; \
+        EACH_PART sum[part] = ADD_PRODUCT(sum[part], SPLAT((factors)[t]), GET(source)); \
+    }
 
 /* The terms of a state that come from other blocks. */
 INLINE void NAME(entering)(V *sum, const double *old, const double *below, const uint32_t *sources,
                            const kh_pattern *pattern, const int size)
 {
     EACH_PART sum[part] = GET(old);
-    ROLLED for (size_t t = 0; below && t < pattern->lowest; t++)
-        NAME(add_term)(sum, pattern->factors[t], below + sources[t], size);
+    if (below) {
+        ADD_TERMS(pattern->lowest, pattern->from_below, below + sources[t])
+    }
 }
 
 /* The hot loop. The factors of a state's terms add up to less than 2^n, so no sum passes
@@ -42,21 +48,19 @@ INLINE void NAME(update)(const kh_run *run, const kh_lanes *lanes, const int siz
     double *const out = run->out;
     V sum[KH_WIDE / WIDTH], previous[KH_WIDE / WIDTH];
     EACH_PART previous[part] = SPLAT(0);
-    for (size_t at = 0; at < end; at += size, entry += inner + 1) {
+    for (size_t at = 0; at < end; at += size) {
         const kh_pattern *pattern = patterns + entry[0];
-        const size_t lowest = pattern->lowest;
         NAME(entering)(sum, old + at, below, entry + 1, pattern, size);
-        ROLLED for (size_t t = 0; t < outer; t++)
-            NAME(add_term)(sum, run->factors[t], out + at - run->back[t], size);
-        ROLLED for (size_t t = inner - 1; t >= lowest && t > 1; t--)
-            NAME(add_term)(sum, pattern->factors[t], out + entry[t + 1], size);
-        if (lowest == 1 && inner > 1)
-            EACH_PART sum[part] = ADD_PRODUCT(sum[part], SPLAT(pattern->factors[1]), previous[part]);
+        entry += inner + 1;
+        ADD_TERMS(outer, run->factors, run->sources[t] + at)
+        ADD_TERMS(pattern->higher, pattern->from_within, out + entry[-1 - t])
+        V factor = SPLAT(pattern->previous);
         EACH_PART {
-            V x = GET(lanes->x), x_over_p = GET(lanes->x_over_p);
-            previous[part] = NAME(product)(sum[part], x, x_over_p, GET(lanes->p));
-            PUT(out + at, previous[part]);
+            V all = ADD_PRODUCT(sum[part], factor, previous[part]);
+            V quotient = MUL(all, GET(lanes->x_over_p));
+            previous[part] = NAME(product)(all, GET(lanes->x), quotient, GET(lanes->p));
         }
+        EACH_PART PUT(out + at, previous[part]);
     }
 }
 
@@ -66,7 +70,7 @@ INLINE void NAME(fetch)(const double *slot, const int size)
         PREFETCH(slot, lane, 0);
 }
 
-/* Each term is below 1.3 p in size, and p < 2^50, so a reduced sum takes four more exactly. */
+/* Each term is below p in size, and p < 2^50, so a reduced sum takes four more exactly. */
 INLINE void NAME(meet)(const kh_run *run, const double *images, const size_t *mirror, double ways,
                        double *total, const kh_lanes *lanes, const int size)
 {

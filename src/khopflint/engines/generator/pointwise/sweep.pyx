@@ -40,7 +40,7 @@ cdef extern from "runs.h" nogil:
         double *out
         const double *old
         const double *below
-        size_t back[KH_MAX_ORDER]
+        const double *sources[KH_MAX_ORDER]
         double factors[KH_MAX_ORDER]
 
     ctypedef struct kh_run_routines:
@@ -53,7 +53,8 @@ cdef extern from "runs.h" nogil:
 
 
 cdef struct Place:  # what the particles that are placed so far contribute to a run
-    size_t own, below, image  # to its offsets: in the block, in that below, and of its mirror image
+    size_t own, old, below  # to its offsets in the block, and in the two arrays that it reads
+    size_t image  # to the offset of its mirror image
     size_t terms  # how many of `kh_run`'s outer terms are theirs
     double ways  # the ways to choose them from the n particles
 
@@ -71,7 +72,7 @@ def count_updates(d, n):
 
 def count_slots(d, n):
     """The states that a sweep holds at a time, with the gaps between its arrays."""
-    return max([x + 2 * block_size(n, d - 2 * lo) for lo, x in enumerate(_starts(d, n))])
+    return max([x + block_size(n, d - 2 * lo) for lo, x in enumerate(_starts(d, n)[1:])])
 
 
 def sweep_bytes(d, n, lanes):
@@ -80,14 +81,14 @@ def sweep_bytes(d, n, lanes):
 
 
 def _starts(d, n):
-    """The first slot of each array.
+    """The first slot of each array, and the end of the last.
 
-    The array for lo + 1 is done with at hi = d - lo - 1, so it may begin where that for lo ends by
-    then. The middle block is written after the end of its own array, since E needs the old values.
+    An array holds the blocks before the middle one. That is written over the later arrays, which
+    are done with by then, since E needs the old values too.
     """
     starts = [0]
-    for lo in range(d // 2):
-        starts.append(starts[-1] + block_size(n, d - 2 * lo - 1))
+    for lo in range(d // 2 + 1):
+        starts.append(starts[-1] + block_size(n, max(d - 2 * lo - 1, 0)))
     return starts
 
 
@@ -101,6 +102,7 @@ cdef class Sweep:
     cdef const kh_run_routines *routines
     cdef kh_lanes lanes
     cdef kh_run run
+    cdef size_t back[KH_MAX_ORDER]  # how far the source of each outer term lies before its state
     cdef double **arrays
     cdef size_t *mirrors  # for each table, the offsets of its states' mirror images
     cdef size_t done, updates
@@ -120,14 +122,14 @@ cdef class Sweep:
         self.run.patterns = blocks.patterns
         cdef double *slots = <double *>self.arena.take(count_slots(d, n), 8 * blocks.lanes)
         self.mirrors = <size_t *>self.arena.take(n * LONGEST_RUN, sizeof(size_t))
-        self.arrays = <double **>self.arena.take(d // 2 + 1, sizeof(double *))
+        self.arrays = <double **>self.arena.take(d // 2 + 2, sizeof(double *))
         for lo, start in enumerate(_starts(d, n)):
             self.arrays[lo] = slots + <size_t>start * blocks.lanes
 
     def evaluate(self, primes, points, Monitor monitor not None):
         """For each prime and its point, the least residues of the orders 1 to n, a word each."""
         cdef size_t lane, order, n = self.blocks.n
-        if len(primes) > self.blocks.lanes or max(primes) >> prime_bits(n) or max(points) >> 16:
+        if primes[self.blocks.lanes:] or max(primes) >> prime_bits(n) or max(points) >> 16:
             raise ValueError("the sweep does not take these primes and points")
         for lane in range(self.blocks.lanes):  # lanes to spare repeat the others
             p, x = primes[lane % len(primes)], points[lane % len(primes)]
@@ -163,8 +165,9 @@ cdef class Sweep:
         cdef bint middle = lo + hi == self.blocks.d
         self.width, self.meeting = hi - lo, False
         self.old, self.below = self.arrays[lo], self.arrays[lo - 1] if lo else NULL
-        self.out = self.old + middle * self.blocks.offset(self.blocks.n - 2, self.width + 1)
-        self._extend()
+        self.out = self.arrays[lo + 1] if middle else self.old
+        if not middle:
+            self._extend()
         self._all_runs()
         if middle:
             self.meeting = True
@@ -172,9 +175,10 @@ cdef class Sweep:
             self._all_runs()
 
     cdef void _extend(self) noexcept nogil:
-        """Give each state that is new in the array its source in B(lo, hi - 1), as the others have.
+        """Copy each new state's source in B(lo, hi - 1) to its slot, before it is overwritten.
 
-        A new state has middle particles on level hi, and its source has them one level lower.
+        A new state has middle particles on level hi, and its source has them one level lower. Every
+        other state has its source in its own slot already.
         """
         cdef size_t t, new = 0, source = 0, width = self.width
         for t in range(self.blocks.n - 2 if width else 0, 0, -1):
@@ -197,7 +201,7 @@ cdef class Sweep:
 
     cdef void _all_runs(self) noexcept nogil:
         cdef size_t n = self.blocks.n
-        cdef Place nothing = Place(0, 0, 0, 0, 1)
+        cdef Place nothing = Place(0, 0, 0, 0, 0, 1)
         if self.width:
             self._place_level(nothing, n - 2, self.width, True)
         else:
@@ -223,8 +227,11 @@ cdef class Sweep:
             for i in range(placed):  # the move of the lowest i + 1 particles on this level
                 t = middle + 1 - placed + i
                 back += self.blocks.offset(t, level) - self.blocks.offset(t, level - 1)
-                self.run.back[above.terms + i] = back
+                self.back[above.terms + i] = back
                 self.run.factors[above.terms + i] = self.blocks.binomials[placed + highest][i + 1]
+            place.old = above.old + place.own - above.own
+            if highest and self.out != self.old:  # so `_extend` has not copied that term
+                place.old -= back
             place.terms = above.terms + placed
             place.ways = above.ways * self.blocks.binomials[middle + 1 + highest][placed + highest]
             self._place_below(place, middle - placed, level)
@@ -243,8 +250,9 @@ cdef class Sweep:
         self, Place place, size_t middle, const uint32_t *table, size_t count
     ) noexcept nogil:
         cdef kh_run *run = &self.run
+        cdef size_t t
         run.count, run.inner, run.outer, run.table = count, middle + 1, place.terms, table
-        run.out, run.old = self.out + place.own, self.old + place.own
+        run.out, run.old = self.out + place.own, self.old + place.old
         run.below = self.below + place.below if self.below else NULL
         if self.meeting:
             self.routines.meet(
@@ -252,6 +260,8 @@ cdef class Sweep:
                 self.moments[self.blocks.n - 1], &self.lanes,
             )
         else:
+            for t in range(place.terms):
+                run.sources[t] = run.out - self.back[t]
             self.routines.update(run, &self.lanes)
             self.done += count
             self.monitor.show(<double>self.done / self.updates)
