@@ -118,6 +118,27 @@ def cumulants_per_lens(k, n):
     return _logarithm([table[(*zero[1:], order)] for order in range(n + 1)])
 
 
+def leading_coefficient(k, n):
+    """That of the cumulant of order n at one rate, by the mean-field equations in powers of s."""
+    d, one = k - 1, [fmpq_poly([1])] + [fmpq_poly()] * n
+
+    def product(left, right, order):
+        return sum((left[i] * right[order - i] for i in range(order + 1)), fmpq_poly())
+
+    forward, backward = [one] + [[] for _ in range(d)], [[] for _ in range(d)] + [one]
+    slopes, densities = [[] for _ in range(d)], [one[:1] for _ in range(d)]
+    for order in range(n):
+        for j in range(d):
+            if order:
+                slopes[j].append(order * product(forward[j], backward[j + 1], order - 1))
+                densities[j].append(product(slopes[j], densities[j], order - 1) / order)
+            forward[j + 1].append(product(densities[j], forward[j], order).integral())
+        for j in reversed(range(1, d if order < n - 1 else 0)):
+            rising = product(densities[j], backward[j + 1], order).integral()
+            backward[j].append(rising(1) - rising)
+    return forward[d][n - 1](1) * factorial(n - 1)
+
+
 def joint_moment(k, n):
     """The joint moment of n ordered endpoints at rate 1: the slab sweep on `compose`."""
     ring = fmpq_mpoly_ctx.get(("x", 2 * n + 1), "lex")

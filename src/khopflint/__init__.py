@@ -16,7 +16,13 @@ from .errors import (
     ResourceLimitError,
 )
 from .exact.bounds import cumulant_bound, moment_bound
-from .exact.closed_forms import asymptotic_variance, chaos_kernel, mean, variance
+from .exact.closed_forms import (
+    asymptotic_cumulant,
+    asymptotic_variance,
+    chaos_kernel,
+    mean,
+    variance,
+)
 from .exact.density import Density
 from .exact.estimates import Estimate, estimate
 from .exact.integrals import box_integral, partition_sum
@@ -56,6 +62,7 @@ __all__ = [
     "ResourceLimitError",
     "Runtime",
     "Tail",
+    "asymptotic_cumulant",
     "asymptotic_variance",
     "box_integral",
     "central_moment",

@@ -13,7 +13,7 @@ from ..runtime.files import check_writable, replacing
 
 FORMATS = ("text", "latex", "latex-display", "mathematica", "json")
 
-_SYMBOLS = {"moment": "m", "cumulant": "\\kappa"}
+_SYMBOLS = {"moment": "m", "cumulant": "\\kappa", "asymptotic_cumulant": "\\tilde\\kappa"}
 
 
 def destination(output: str | None) -> Path | None:

@@ -15,9 +15,11 @@ from ..algebra.tables import Result
 from ..engines.select import METHODS
 from ..errors import InputError
 from ..exact import quantities
+from ..exact.arguments import Rates, read_single
 from ..exact.estimates import Estimate, estimate
 from ..exact.piecewise import at_distance
 from ..machine import memory
+from ..runtime.settings import Runtime
 from . import options
 from .cluster import on_cluster
 from .output import FORMATS, aligned, deliver, destination, lines
@@ -84,7 +86,12 @@ def moment(**given: Any) -> None:
 
 @click.command()
 @_single
-def cumulant(**given: Any) -> None:
+@options.option(
+    "--leading",
+    is_flag=True,
+    help="Give only the leading term as constant rates grow, which is in reach at any k.",
+)
+def cumulant(leading: bool, **given: Any) -> None:
     """The n-th cumulant of the number of k-hop paths.
 
     \b
@@ -95,8 +102,17 @@ def cumulant(**given: Any) -> None:
       khopflint cumulant -k 4 -n 3 --distance t
       khopflint cumulant -k 4 -n 2 --distance 2.5 --radius 1 --lam 3
       khopflint cumulant -k 4 -n 20 --all --format json -o c.json
+      khopflint cumulant -k 50 -n 8 --leading
     """
-    _answer_single("cumulant", **given)
+    if leading and (given["distance"] is not None or given["radius"] is not None):
+        raise InputError(
+            "leading",
+            "it holds from k - 1 radii on; in place of --distance, give --tau as k radii less the"
+            " distance",
+        )
+    if leading and given["method"] != "auto":
+        raise InputError("method", "it is for whole cumulants; leave it out with --leading")
+    _answer_single("asymptotic_cumulant" if leading else "cumulant", **given)
 
 
 @click.command("joint-moment")
@@ -133,10 +149,11 @@ def _answer_single(
     **given: Any,
 ) -> None:
     if len(set(tau)) > 1:
-        raise InputError("tau", f"give it once, or use joint-{quantity} for several endpoints")
-    quantity += "s" * every
+        joint = "joint-" + quantity.removeprefix("asymptotic_")
+        raise InputError("tau", f"give it once, or use {joint} for several endpoints")
+    in_lenses, quantity = partial(_in_lenses, quantity, every), quantity + "s" * every
     if distance is None and radius is None:
-        _answer(quantity, getattr(quantities, quantity), tau=tau[0] if tau else "tau", **given)
+        _answer(quantity, in_lenses, tau=tau[0] if tau else "tau", **given)
         return
     if tau:
         raise InputError(
@@ -146,6 +163,13 @@ def _answer_single(
         raise InputError("method", "it is a choice for --tau; leave it out with --distance")
     distance, radius = "t" if distance is None else distance, "1" if radius is None else radius
     _answer(quantity, partial(at_distance, quantity), distance=distance, radius=radius, **given)
+
+
+def _in_lenses(
+    quantity: str, every: bool, k: int, n: int, tau: str, lam: Rates, method: str, runtime: Runtime
+) -> Result | list[Result]:
+    results = quantities.answers(quantity, read_single(k, tau, lam), n, every, method, runtime)
+    return [*results] if every else results[0]
 
 
 def _answer(

@@ -11,7 +11,7 @@ from ..algebra.scalars import scalar_bits
 from ..runtime.cost import Cost
 from .folding.question import DistanceQuestion
 from .question import Plan, Question
-from .sizes import RESULT
+from .sizes import RESULT, number_bits
 
 
 def is_certain(question: Question) -> bool:
@@ -80,3 +80,25 @@ def _variance(d: int) -> dict[int, fmpq]:
         d + i: fmpq(comb(d, i) << i, factorial(d) * prod(range(d - i + 2, d + i + 1, 2)))
         for i in range(d)
     }
+
+
+def is_leading_variance(question: Question) -> bool:
+    """Whether this asks for the variance's leading term alone."""
+    return question.leading and question.order == 2 and not question.lower
+
+
+def plan_leading_variance(question: Question) -> Plan:
+    """Two paths meet in one lens; over i lenses on a side they interleave in C(2i, i) ways."""
+    tau, d, names = question.factors[0].tau, len(question.rates), question.variables
+    rates = [element(rate, names) for (rate,) in question.rates]
+
+    def run(_: object) -> list[fmpq_mpoly]:
+        total, squares = element(fmpq(0), names), element(tau, names) ** (2 * d - 1)
+        for before, rate in enumerate(rates):
+            after = d - 1 - before
+            ways = comb(2 * before, before) * comb(2 * after, after)
+            total, squares = total * rate**2 + squares * rate * ways, squares * rate**2
+        return [total / factorial(2 * d - 1)]
+
+    size = 48 + 4 * len(names) + 12 * d + number_bits(question) // 2
+    return Plan("formula", Cost(d * size, d * size), run)

@@ -27,7 +27,8 @@ class Question(NamedTuple):
 
     There is a rate for each lens. The factors are in chamber order.
     The answers are in `ring(len(variables))`. If `lower` is set, there is one factor, of
-    power 1, and the answers for 1, 2, ... copies are all wanted.
+    power 1, and the answers for 1, 2, ... copies are all wanted. If `leading` is set, only the
+    terms of the top degree are wanted, of one count's cumulant at constant rates.
     """
 
     cumulant: bool
@@ -35,6 +36,7 @@ class Question(NamedTuple):
     factors: tuple[Factor, ...]
     variables: tuple[str, ...]
     lower: bool = False
+    leading: bool = False
 
     @property
     def order(self) -> int:
@@ -69,7 +71,7 @@ class Question(NamedTuple):
 class Plan(NamedTuple):
     """One way to answer a question. Making it is cheap; `run` does the work.
 
-    `driver` is that of its batches of primes, if it has any.
+    `driver` is that of its batches, if it has any.
     """
 
     method: str

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..runtime.checkpoint import has_batches
 from ..runtime.cost import memory_limit, refusal_of
 from ..runtime.settings import Runtime
-from . import formulas
+from . import formulas, mean_field
 from .folding import last_cell
 from .folding.fold_by_phases import plan_phases
 from .folding.fold_by_pieces import plan_pieces
@@ -87,6 +87,8 @@ _GENERATOR = ("auto", "generator")
 
 ALGORITHMS = (
     Algorithm(METHODS, formulas.is_certain, _one(formulas.plan_certain)),
+    Algorithm(METHODS, formulas.is_leading_variance, _one(formulas.plan_leading_variance)),
+    Algorithm(METHODS, mean_field.accepts, _one(mean_field.plan)),
     Algorithm(("auto",), formulas.is_low_order, _one(formulas.plan_low_order)),
     Algorithm(_GENERATOR, poisson.accepts, _one(poisson.plan)),
     Algorithm(_GENERATOR, pointwise.accepts, _one(pointwise.plan)),
@@ -101,7 +103,7 @@ ALGORITHMS = (
 
 def _in_lenses(question: Question, runtime: Runtime, method: str = "auto") -> Plan:
     plan = _resumed(question, runtime, method) or _preferred(question, method)
-    if method != "auto" or plan.method == "formula":
+    if method != "auto" or plan.method not in METHODS:
         return plan
     # Only the generator has batches for an executor or a checkpoint.
     wants_batches = plan.method == "partitions" and (runtime.executor or runtime.checkpoint)
@@ -133,14 +135,16 @@ def _preferred(question: Question, method: str) -> Plan:
 def _all_plans(question: Question) -> list[Plan]:
     """Those of every kernel that takes the question, also after a change of time."""
     plans = [plan for row in _rows(question, "generator") for plan in row.plans(question)]
-    return plans + (time_change.plans(question, _all_plans) if time_change.accepts(question) else [])
+    if time_change.accepts(question):
+        plans += time_change.plans(question, _all_plans)
+    return plans
 
 
 def _resumed(question: Question, runtime: Runtime, method: str) -> Plan | None:
     """The best plan that has batches in the checkpoint folder, perhaps from an earlier release."""
     if not has_batches(runtime.checkpoint) or method == "partitions":
         return None
-    if formulas.is_certain(question):
+    if formulas.is_certain(question) or question.leading:
         return None
     return _first_saved(_all_plans(question) + placeholders.plans(question, _all_plans), runtime)
 

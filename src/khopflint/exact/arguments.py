@@ -47,9 +47,18 @@ class Model(NamedTuple):
     domain: Domain
     lam: list[Any]
 
-    def question(self, cumulant: bool, n: int, lower: bool = False) -> Question:
+    def question(
+        self, cumulant: bool, n: int, lower: bool = False, leading: bool = False
+    ) -> Question:
         """The question for the engines about order n at the one endpoint."""
-        return Question(cumulant, self.rates, (Factor(self.taus[0], 1, n),), self.variables, lower)
+        if leading and any(len(rate) > 1 for rate in self.rates):
+            raise InputError(
+                "lam",
+                "a leading term needs constant rates; for a density, ask for the whole variance or"
+                " cumulant",
+            )
+        factors = (Factor(self.taus[0], 1, n),)
+        return Question(cumulant, self.rates, factors, self.variables, lower, leading)
 
     def joint_question(self, cumulant: bool, powers: Sequence[int]) -> Question:
         """The question about the counts to these powers, in chamber order."""

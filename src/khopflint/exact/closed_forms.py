@@ -1,21 +1,22 @@
-"""The mean, the variance and the chaos kernels, from the paper's formulas."""
+"""What is in reach at every k: the mean, the variance, leading terms and the chaos kernels."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from math import comb, factorial, prod
+from math import prod
 
 from flint import fmpq, fmpq_mpoly
 
 from ..algebra.polynomial import Polynomial
 from ..algebra.rings import element, move, ring, substitute
-from ..algebra.scalars import Number, Scalar, read_integer, read_scalar, scalar_bits
+from ..algebra.scalars import Number, Scalar, read_integer, read_scalar
 from ..algebra.sequences import read_sequence
 from ..algebra.sizes import check_product, require_terms
 from ..engines.question import Rate
 from ..errors import InputError
 from ..runtime.settings import read_runtime
 from .arguments import MAX_HOPS, Rates, read_model, read_single
+from .quantities import answers
 from .reach import within_reach
 
 
@@ -49,16 +50,24 @@ def asymptotic_variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> P
     2*tau**5*lam**5/15
     """
     model = read_single(k, tau, lam)
-    if any(len(rate) > 1 for rate in model.rates):
-        raise InputError("lam", "this needs constant rates; for a density, use variance")
-    d, rates = len(model.rates), [model.element(rate[0]) for rate in model.rates]
-    bits = sum(2 * scalar_bits(x) + 2 * scalar_bits(model.taus[0]) + 24 for (x,) in model.rates)
-    require_terms("this variance", d, len(model.variables), bits)
-    total, squares = model.element(fmpq(0)), model.element(model.taus[0]) ** max(2 * d - 1, 0)
-    for j, rate in enumerate(rates):  # the two paths meet in lens j alone
-        total = total * rate**2 + squares * rate * (_central(j) * _central(d - 1 - j))
-        squares *= rate**2
-    return model.result(total / factorial(max(2 * d - 1, 0)), "asymptotic_variance")
+    [poly] = within_reach(model.question(True, 2, leading=True), read_runtime(None))
+    return model.result(poly, "asymptotic_variance")
+
+
+def asymptotic_cumulant(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
+    """The leading term of the n-th cumulant as constant rates grow in proportion.
+
+    That is its part of degree (k - 2) n + 1 in the rates, and in τ. `lam` is a number or a name,
+    for all lenses or for each. The term is exact. It comes from mean-field equations, in a time
+    that is polynomial in both k and n for a given number of names, so it is in reach where
+    `cumulant` is not.
+
+    >>> print(asymptotic_cumulant(4, 4))
+    1427*tau**9*lam**9/1890
+    >>> print(asymptotic_cumulant(3, 3, tau=1, lam=["a", 2]))
+    2*a + 5*a**2 + a**3/2
+    """
+    return answers("asymptotic_cumulant", read_single(k, tau, lam), n, False, "auto", None)[0]
 
 
 def chaos_kernel(
@@ -130,8 +139,3 @@ def _chains(rates: Sequence[Rate], low: Scalar, high: Scalar, names: Sequence[st
         if low != 0:
             total -= move(total, at_low, x + 1)
     return substitute(total, [*names, high], names)
-
-
-def _central(j: int) -> int:
-    """The ways in which two paths interleave while they are apart for j lenses."""
-    return comb(2 * j, j)

@@ -26,6 +26,7 @@ from .piecewise import read_request
 _ONE_ORDER = ("moment", "cumulant")
 _ALL_ORDERS = ("moments", "cumulants", "central_moment", "factorial_moment")
 _AT_DISTANCE = [x + y + z for x in ("", "piecewise_") for y in _ONE_ORDER for z in ("", "s")]
+_LEADING = ("asymptotic_cumulant", "asymptotic_cumulants")
 _JOINT = ("joint_moment", "joint_cumulant")
 
 
@@ -36,7 +37,8 @@ class Estimate:
     method: the engine that would run, or "formula" if none is needed.
     states: the number of mixed moments that the generator or the fold would carry, or 0.
     primes: how many primes the result needs; 0 if it is not computed from residues.
-    batches: the number of independent tasks, each of four primes.
+    batches: the number of independent tasks, each of four primes, or of a few points at a prime
+        or two.
     threads: how many threads would compute in this process.
     bytes: the peak memory that the job would add to this process; `basis` says how it is known.
     work: all its operations, in units of about a nanosecond on one core; with a bound as `basis`,
@@ -44,7 +46,8 @@ class Estimate:
     limit: the memory that the job may have.
     basis: "arrays" if the sizes of the job's arrays give `bytes`. Where the number of terms is not
         known beforehand it is an "upper bound", or the "lower bound" for which the job is refused.
-        For the fold it is extrapolated from "low orders", and may be twice the truth.
+        For the fold and a leading term it is extrapolated from "low orders", and may be twice the
+        truth.
     refusal: why the job would be refused whatever the memory, or None. If `work` is then 0, the
         job is too large even to be sized, and the other numbers mean nothing.
     """
@@ -85,6 +88,7 @@ def estimate(
     """The cost of the function named `quantity` with these arguments.
 
     That is "cumulants" by default, or "joint_cumulant" if `taus` is given in place of `n`.
+    "asymptotic_cumulants" stands for the command's `--leading --all`.
 
     With `distance`, `radius` or `between` in place of `tau`, it is the cost of the piecewise
     function, whose `quantity` may be named with or without "piecewise_". At a numeric `distance`
@@ -117,10 +121,10 @@ def estimate(
         model = read_model(k, read_endpoints(taus), lam)
         question = model.joint_question(cumulant, read_powers(powers, len(model.taus)))
     else:
-        cumulant = "cumulant" in read_choice(quantity, "quantity", _ONE_ORDER + _ALL_ORDERS)
-        question = read_single(k, tau, lam).question(
-            cumulant, read_order(n), quantity in _ALL_ORDERS
-        )
+        name = read_choice(quantity, "quantity", _ONE_ORDER + _ALL_ORDERS + _LEADING)
+        lower = name in _ALL_ORDERS or name.endswith("s")
+        model = read_single(k, tau, lam)
+        question = model.question("cumulant" in name, read_order(n), lower, name in _LEADING)
     return _described(select(question, runtime, method), runtime)
 
 

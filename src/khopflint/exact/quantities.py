@@ -47,7 +47,7 @@ def moment(
     >>> print(moment(3, 2, lam=1))
     tau**2/2 + 2*tau**3/3 + tau**4/4
     """
-    return _orders("moment", read_single(k, tau, lam), n, False, method, runtime)[0]
+    return answers("moment", read_single(k, tau, lam), n, False, method, runtime)[0]
 
 
 def cumulant(
@@ -64,7 +64,7 @@ def cumulant(
     >>> print(cumulant(3, 2))
     tau**2*lam**2/2 + 2*tau**3*lam**3/3
     """
-    return _orders("cumulant", read_single(k, tau, lam), n, False, method, runtime)[0]
+    return answers("cumulant", read_single(k, tau, lam), n, False, method, runtime)[0]
 
 
 def moments(
@@ -81,7 +81,7 @@ def moments(
     >>> [int(m()) for m in moments(2, 5, tau=1, lam=1)]
     [1, 1, 2, 5, 15, 52]
     """
-    return _orders("moment", read_single(k, tau, lam), n, True, method, runtime)
+    return answers("moment", read_single(k, tau, lam), n, True, method, runtime)
 
 
 def cumulants(
@@ -98,7 +98,7 @@ def cumulants(
     >>> [str(c) for c in cumulants(3, 3, tau=1, lam=1)]
     ['0', '1/2', '7/6', '17/4']
     """
-    return _orders("cumulant", read_single(k, tau, lam), n, True, method, runtime)
+    return answers("cumulant", read_single(k, tau, lam), n, True, method, runtime)
 
 
 def central_moment(
@@ -198,10 +198,12 @@ def _of_moments(
     return within_reach(question, read_runtime(runtime), read_method(method), combined)[0]
 
 
-def _orders(
+def answers(
     quantity: str, model: Model, n: int, lower: bool, method: str, runtime: Runtime | None
 ) -> list[Polynomial]:
-    question = model.question(quantity == "cumulant", read_order(n), lower)
+    """The "moment", "cumulant" or "asymptotic_cumulant" of order n; if `lower`, from order 0."""
+    leading = quantity == "asymptotic_cumulant"
+    question = model.question(quantity != "moment", read_order(n), lower, leading)
     polys = within_reach(question, read_runtime(runtime), read_method(method))
     if lower:
         polys.insert(0, model.element(fmpq(not question.cumulant)))

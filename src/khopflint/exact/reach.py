@@ -62,4 +62,13 @@ def within_reach(
         runtime = replace(runtime, max_memory=plan.cost.peak(1) // 2)
     order = highest_order(question, runtime, inf, method)
     reason += f"; order {order} would fit" if order else "; no order is sure to fit"
+    if _has_leading_term(question):
+        reason += "; the leading term alone costs far less (asymptotic_cumulant, or --leading)"
     raise ResourceLimitError(f"{reason}; simulation works (HopCount.rvs, or khopflint simulate)")
+
+
+def _has_leading_term(question: OneCount) -> bool:
+    """Whether this asks for a whole cumulant in the lenses, at constant rates."""
+    if isinstance(question, Question):
+        return question.cumulant and question.constant and not question.leading
+    return question.cumulant and question.constant and question.cells[0] == question.k - 1

@@ -39,7 +39,7 @@ def _warning_if_long(report: Report) -> Report:
         if due is not None and monotonic() > due:
             due = None
             warnings.warn(
-                "this job has no batches of primes, so it runs here in one run, without the"
+                "this job has no batches, so it runs here in one run, without the"
                 " executor or checkpoints",
                 KhopflintWarning,
                 stacklevel=1,

@@ -57,7 +57,7 @@ class Driver(NamedTuple):
     def saved(self, folder: str | PathLike[str]) -> Iterator[Batch]:
         """The batches that this folder holds, found as they are asked for.
 
-        Any primes will do for the CRT, and a job that was begun under a looser bound has later ones.
+        Any primes will do for the CRT, and a job begun under a looser bound has later ones.
         """
         store = Checkpoint(folder, self.job.identity())
         return filter(store.holds, self._first(min(2 * self.batches + 2, MAX_PRIMES // LANES)))

@@ -51,7 +51,9 @@ class Grid(NamedTuple):
         flat = [y for count, prime in counts for x in range(1, count + 1) for y in (prime, x)]
         return [tuple(flat[i : i + 2 * self.lanes]) for i in range(0, len(flat), 2 * self.lanes)]
 
-    def rebuild(self, values: Sequence[int], bits: Bound, scale: int, known: fmpz_poly) -> fmpz_poly:
+    def rebuild(
+        self, values: Sequence[int], bits: Bound, scale: int, known: fmpz_poly
+    ) -> fmpz_poly:
         """The f within that bound for which `scale`·f + `known` has these values at all pairs."""
         found, modulus = fmpz_poly(), 1
         lowest, starts = _lowest(bits, self.prime_bits), accumulate(self.points, initial=0)

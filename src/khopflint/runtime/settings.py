@@ -18,7 +18,7 @@ class Runtime:
     A low `max_memory` can change the method by which `HopCount.tail` and the plots answer.
 
     threads: the most threads to use; by default the cores that this process may use.
-    executor: any `concurrent.futures.Executor`, to which batches of primes are sent.
+    executor: any `concurrent.futures.Executor`, to which batches are sent.
     checkpoint: a folder in which finished batches are kept, so that a job can resume.
     progress: whether a long job shows a bar on standard error.
     max_memory: the most bytes that a job may need; by default most of what is available.

@@ -11,8 +11,9 @@ from scipy.special import ndtr, ndtri
 
 from ..algebra.scalars import to_fmpq
 from ..errors import InputError
+from ..exact.arguments import read_single
 from ..exact.line import Line
-from ..exact.quantities import cumulants
+from ..exact.quantities import answers
 from ..runtime.settings import Runtime
 from .approximations.expansions import normal_density
 from .counts import offsets
@@ -102,9 +103,8 @@ def limit_constants(line: Line, runtime: Runtime) -> NormalLimit:
 
         return NormalLimit(2 / (3 * sqrt(2 * pi)), 2 * (quad(gap, 0, 2)[0] + quad(gap, 2, 40)[0]))
     rates = [mass * len(masses) / sum(masses, fmpq(0)) for mass in masses]
-    second, third = (
-        to_fmpq(max(c.terms().items())[1])
-        for c in cumulants(line.k, 3, lam=rates, runtime=runtime)[2:]
-    )
+    lenses = read_single(line.k, 1, rates)
+    leading = answers("asymptotic_cumulant", lenses, 3, True, "auto", runtime)
+    second, third = (to_fmpq(term()) for term in leading[2:])
     skewness = root(third**2 / second**3)
     return NormalLimit(skewness / (6 * sqrt(2 * pi)), skewness * 2 / 3 * float(normal_density(1.0)))

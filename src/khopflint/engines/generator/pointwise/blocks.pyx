@@ -5,8 +5,8 @@ Let q_1 <= ... <= q_(n-2) be the levels of the middle particles, less lo. A stat
     Σ_t C(q_t + t - 1, t),
 
 its rank in colexicographic order. So B(lo, hi - 1) is a prefix of B(lo, hi). The states that differ
-only in their lowest few particles are consecutive, and are called a *run*. Since the index is a sum,
-one small table describes the moves of those particles in every run of every block.
+only in their lowest few particles are consecutive, and are called a *run*. Since the index is a
+sum, one small table describes the moves of those particles in every run of every block.
 """
 
 cimport cython

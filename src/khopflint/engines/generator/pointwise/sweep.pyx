@@ -1,7 +1,7 @@
 """One sweep: V(d, ..., d) for the orders 1 to n, at a point and a prime in each lane.
 
-The sources of a state in B(lo, hi) lie in that block, in B(lo - 1, hi) and in B(lo, hi - 1). So there
-is one array for each lo. When hi rises, the arrays are updated in place, from lo = 0 up.
+The sources of a state in B(lo, hi) lie in that block, in B(lo - 1, hi) and in B(lo, hi - 1). So
+there is one array for each lo. When hi rises, the arrays are updated in place, from lo = 0 up.
 
 The sweep stops at the *middle blocks*, where lo + hi = d. With R p the mirror image of p, which has
 the levels d - p_i, and E(p) the terms of V(p) that come from other blocks,
@@ -156,7 +156,7 @@ cdef class Sweep:
                 if self.monitor.cancelled():
                     return
                 self._block(lo, hi)
-        # The last block is B(0, d). Its state with j particles on level d and none between is order j.
+        # The last block is B(0, d). Order j is its state with j particles on d and the others on 0.
         for order in range(1, n):
             memcpy(self.moments[order - 1], self.out + at, slot)
             at += self.blocks.offset(n - 1 - order, d)
