@@ -1,7 +1,7 @@
 """khopflint beside an earlier release and the baselines in one run, whole call against whole call.
 
 Arguments: the folder in which that release is installed, and perhaps text that a job's label must
-contain. All sides must give the same result.
+contain. All sides must give the same result. The plain baseline of the first job takes 10 GB.
 """
 
 import hashlib
@@ -24,11 +24,11 @@ SAMPLES = 50_000
 
 
 class Job(NamedTuple):
-    """`targets` are the ratios to the release that we aim for: with AVX-512, and with AVX2."""
+    """`target` is the ratio to version 0.2.0 that we aim for; None if that lacks the function."""
 
     label: str
     ours: object
-    targets: tuple = ()
+    target: float | None = 1
     baseline: object = None
     same: object = None
 
@@ -52,40 +52,56 @@ def same_mean(ours, theirs):
     return abs(ours.mean() - theirs.mean()) < 5 * np.sqrt((ours.var() + theirs.var()) / SAMPLES)
 
 
-def call(function, k, n, *targets, plain=False, **more):
+def call(function, k, n, target=1, plain=False, **more):
     extra = "".join(f", {name}={value}" for name, value in more.items())
     baseline = partial(baselines.cumulants, k, n) if plain else None
     ours = partial(function, k, n, **more)
-    return Job(f"`{function.__name__}({k}, {n}{extra})`", ours, targets, baseline, same_series)
+    return Job(f"`{function.__name__}({k}, {n}{extra})`", ours, target, baseline, same_series)
 
 
 JOBS = [
-    call(kf.cumulant, 3, 400, 15, 15),
-    call(kf.cumulants, 3, 100, 3, 3, plain=True),
+    call(kf.cumulant, 20, 8, 3, plain=True),
+    call(kf.cumulant, 25, 6, 3, plain=True),
+    call(kf.cumulant, 60, 4, 3),
+    call(kf.cumulant, 15, 10, 2),
+    # Between those sizes.
+    call(kf.cumulant, 17, 9, 2),
+    call(kf.cumulant, 22, 7, 3),
+    call(kf.moments, 22, 8, 3),
+    call(kf.cumulants, 36, 5, 3),
+    Job(
+        "`asymptotic_cumulant(50, 8)`",
+        lambda: kf.asymptotic_cumulant(50, 8),
+        None,
+        partial(baselines.leading_coefficient, 50, 8),
+        lambda ours, theirs: ours(tau=1, lam=1) == fraction(theirs),
+    ),
+    call(kf.cumulant, 3, 400),
+    call(kf.cumulants, 3, 100, plain=True),
     call(kf.cumulants, 3, 100)._replace(
         label="the same, beside the plain recurrence",
         baseline=partial(baselines.three_hop_cumulants, 100),
     ),
-    call(kf.cumulants, 4, 64, 2.5, 1.7, plain=True),
-    call(kf.cumulants, 4, 100, 2.5, 1.7),
-    call(kf.cumulant, 4, 200, 2.5, 1.7),
-    call(kf.cumulants, 5, 32, 2, 1.5, plain=True),
-    call(kf.cumulants, 10, 16, 2, 1.5),
+    call(kf.cumulants, 4, 64, plain=True),
+    call(kf.cumulants, 4, 100),
+    call(kf.cumulant, 4, 200),
+    call(kf.cumulants, 5, 32, plain=True),
+    call(kf.cumulants, 10, 16),
     Job(
         "cumulant, k = 6, n = 8, 5 named rates",
         partial(kf.cumulant, 6, 8, lam=[f"l{j}" for j in range(1, 6)]),
-        (2, 2),
+        1,
         lambda: baselines.cumulants_per_lens(6, 8)[8],
         same_terms,
     ),
     Job(
         "joint moment, k = 4, 7 named endpoints",
         partial(kf.joint_moment, 4, ENDPOINTS, lam=1),
-        (2, 2),
+        1,
         partial(baselines.joint_moment, 4, 7),
         same_terms,
     ),
-    call(kf.cumulant, 4, 30, 30, 30, lam=kf.Density([1, 2, 3]))._replace(
+    call(kf.cumulant, 4, 30, lam=kf.Density([1, 2, 3]))._replace(
         label="`cumulant(4, 30, lam=Density([1, 2, 3]))`"
     ),
     call(kf.cumulants, 3, 200),
@@ -100,14 +116,14 @@ JOBS = [
     Job(
         "joint moment, k = 4, 4 named endpoints, beside SymPy",
         partial(kf.joint_moment, 4, ENDPOINTS[:4], lam=1),
-        (),
+        1,
         partial(baselines.joint_moment_sympy, 4, 4),
         same_terms,
     ),
     Job(
         f"{SAMPLES:,} samples, k = 4, distance 3.5, density 20",
         lambda: kf.HopCount(4, 3.5, 1, 20).rvs(SAMPLES, 1),
-        (),
+        1,
         lambda: baselines.simulate(4, 3.5, 20, SAMPLES, np.random.default_rng(1)),
         same_mean,
     ),
@@ -150,11 +166,12 @@ def main(folder, only=""):
     for index, job in enumerate(JOBS):
         if only not in job.label:
             continue
-        (seconds, result), (before, expected) = timed(evaluated, job), in_release(folder, index)
-        cells = [seconds_text(seconds), seconds_text(before), ratio_text(before / seconds), ""]
-        if job.targets:
-            target = job.targets[not instruction_set().startswith("avx512")]
-            cells[-1] = f"{target}{' MISSED' * (before / seconds < target)}"
+        seconds, result = timed(evaluated, job)
+        cells, expected = [seconds_text(seconds), "", "", ""], digest(result)
+        if job.target:
+            before, expected = in_release(folder, index)
+            verdict = f"{job.target}{' MISSED' * (before / seconds < job.target)}"
+            cells[1:] = seconds_text(before), ratio_text(before / seconds), verdict
         plain, theirs = timed(job.baseline) if job.baseline else (None, None)
         cells += [seconds_text(plain), ratio_text(plain / seconds)] if plain else ["", ""]
         if digest(result) != expected or (plain and not job.same(result, theirs)):

@@ -14,19 +14,19 @@ from khopflint.multimodular.primes import choose_batches
 from khopflint.runtime.cancellation import Monitor
 
 ROUNDS, CHAINS = 10**8, 12
-PEAK = f"""
-int main(void) {{
-    for (long i = 0; i < {ROUNDS}; i++)
-        __asm__ volatile("{"".join(f"vpaddq %ymm15, %ymm{r}, %ymm{r};" for r in range(CHAINS))}");
-}}
-"""
 
 
-def peak_rate():
-    """Independent four-lane additions in registers, per second."""
+def peak_rate(instruction="vpaddq"):
+    """Independent four-lane operations in registers, per second."""
+    body = "".join(f"{instruction} %ymm15, %ymm{r}, %ymm{r};" for r in range(CHAINS))
+    source = f"""int main(void) {{
+        __asm__ volatile("vzeroall");
+        for (long i = 0; i < {ROUNDS}; i++)
+            __asm__ volatile("{body}");
+    }}"""
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder, "peak")
-        subprocess.run(["cc", "-O2", "-xc", "-", "-o", program], input=PEAK.encode(), check=True)
+        subprocess.run(["cc", "-O2", "-xc", "-", "-o", program], input=source.encode(), check=True)
         return ROUNDS * CHAINS / timed(subprocess.run, [program], check=True)[0]
 
 

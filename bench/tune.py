@@ -4,14 +4,17 @@ The first are picoseconds for one operation. Each comes from a job that does lit
 """
 
 from math import comb, factorial
+from tempfile import TemporaryDirectory
 
 from inner_loop import batch_seconds, moment_job
+from many_hops import driver_of
 from timing import heading, row, seconds_text, timed
 
 import khopflint as kf
 from khopflint.engines.generator.costs import count_states, step_counts
 from khopflint.engines.generator.one_endpoint.job import OneEndpointJob
 from khopflint.engines.generator.one_endpoint.multivariate import count_entries
+from khopflint.engines.generator.pointwise.sweep import count_updates
 from khopflint.engines.partitions.exchange import pack, unpack
 from khopflint.engines.partitions.terms import Terms
 from khopflint.multimodular import speeds
@@ -48,6 +51,17 @@ def terms():
     yield "RESULT_TERM", timed(unpack, source, [1] * 6, names, [], names, 18, 1)[0] / len(poly)
 
 
+def sweeps():
+    """One sweep that is too large for the cache, and the interpolation after a small job."""
+    d, n, monitor = 21, 8, Monitor()
+    driver, (updates, middle) = driver_of(d + 1, n), count_updates(d, n)
+    taken = timed(driver.job.kernel(monitor), driver.grid.choose_batches()[0], 1, monitor)[0]
+    yield "LANE_TERM", taken / (driver.job.lanes * n * (updates + middle))
+    with TemporaryDirectory() as folder:
+        taken = timed(kf.cumulant, 30, 5, runtime=kf.Runtime(checkpoint=folder))[0]
+    yield "POINT", taken / (5 * sum(driver_of(30, 5).grid.points))
+
+
 def limbs():
     batches, count = choose_batches(16), 2000
     residues = Residues(batches, [(comb(50, 25).to_bytes(8, "little")) * 4 * count] * 16)
@@ -56,7 +70,7 @@ def limbs():
 
 def main():
     heading("Constant", "Measured", "In use")
-    for measure in (steps, products, terms, limbs):
+    for measure in (steps, products, terms, sweeps, limbs):
         for name, seconds in measure():
             row(name, f"{seconds * 1e12:,.0f}", f"{getattr(speeds, name):,}")
     starting = timed(lambda: [list(run_threads([id] * n, n, ignore)) for n in (1, 2)])[0]

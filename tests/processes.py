@@ -76,6 +76,7 @@ def every_kernel(runtime=None):
     return [
         kf.cumulants(3, 40, runtime=runtime),
         kf.cumulants(4, 30, runtime=runtime),
+        kf.cumulants(14, 6, runtime=runtime),
         kf.moment(3, 30, lam=["a", 2], runtime=runtime),
         kf.moment(4, 8, lam=["a", 2, "b"], runtime=runtime),
         kf.joint_cumulant(4, ["1/3", "1/2", 1], powers=[5, 4, 3], runtime=runtime),

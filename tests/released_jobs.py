@@ -99,6 +99,12 @@ SECOND = {
     "command-knot": partial(command, "cumulant -k 5 -n 4 --distance 3 --lam 3"),
     "command-last-knot": partial(command, "cumulant -k 4 -n 5 --distance 3 --lam 3"),
     "command-last-radius": partial(command, "cumulant -k 4 -n 24 --distance 3.5 --lam 3"),
+    # The pointwise kernel takes these now, unless the folder has the release's batches.
+    "many-hops": partial(kf.cumulant, 14, 6),
+    "many-hops-moments": partial(kf.moments, 14, 6, tau=1, lam=1),
+    "many-hops-density": partial(kf.cumulant, 14, 6, lam=kf.Density([0, 2])),
+    "many-hops-numeric-density": partial(kf.moment, 14, 6, tau=1, lam=kf.Density([1, 2])),
+    "many-hops-road": partial(road, "cumulants", 6, 14, 13.5, 1, 3),
 }
 
 JOBS = {"0.1.0": FIRST, "0.2.0": SECOND}

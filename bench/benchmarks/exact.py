@@ -39,6 +39,22 @@ class GrowthInHops(_Job):
         kf.cumulants(k, 8)
 
 
+class ManyHops(_Job):
+    params = [[(20, 8), (25, 6), (60, 4), (15, 10), (26, 8)]]
+    param_names = ["k, n"]
+
+    def job(self, size):
+        kf.cumulant(*size)
+
+
+class LeadingTerm(_Job):
+    params = [[(50, 8), (4, 40), (200, 3)], ["one name", "numbers"]]
+    param_names = ["k, n", "rates"]
+
+    def job(self, size, rates):
+        kf.asymptotic_cumulant(*size, lam=range(1, size[0]) if rates == "numbers" else "lam")
+
+
 class SmallCalls(_Job):
     params = [[(3, 2), (3, 3), (4, 4), (4, 8)]]
     param_names = ["k, n"]

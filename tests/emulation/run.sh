@@ -1,5 +1,6 @@
 #!/bin/sh
-# Runs check.c on this processor, and on emulated ones with the instruction sets that it may lack.
+# Runs check.c and check_runs.c on this processor, and on emulated ones with the instruction sets
+# that it may lack. The routines of the second have no version for AVX-512.
 #
 #     run.sh [native] [neon] [avx512] [avx512ifma]      by default, all of them
 #
@@ -8,6 +9,7 @@
 set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 simd=$here/../../src/khopflint/multimodular
+pointwise=$here/../../src/khopflint/engines/generator/pointwise
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
@@ -17,6 +19,12 @@ compile() {
     options="-O3 -fwrapv -fno-stack-protector -U_FORTIFY_SOURCE -Wall -Wextra"
     [ -f "simd-$1.o" ] || "$1" $options -c "$simd/simd.c" -o "simd-$1.o"
     "$@" $options -static -I"$simd" "$here/check.c" "simd-$1.o" -lgcc -o check
+}
+
+# compile_runs COMPILER: the program `check_runs`.
+compile_runs() {
+    "$1" -O3 -fwrapv -ffp-contract=off -Wall -Wextra -static -I"$simd" -I"$pointwise" \
+        "$here/check_runs.c" "$pointwise/runs.c" -o check_runs
 }
 
 # in_bochs MODEL SET: QEMU has no AVX-512, and Bochs runs only whole machines. So the program is
@@ -49,8 +57,12 @@ END
 for target; do
     echo "== $target"
     case $target in
-    native) compile gcc; ./check ;;
-    neon) compile aarch64-linux-gnu-gcc; qemu-aarch64 ./check neon ;;
+    native)
+        compile gcc; ./check
+        compile_runs gcc; ./check_runs portable $(grep -wom1 avx2 /proc/cpuinfo) ;;
+    neon)
+        compile aarch64-linux-gnu-gcc; qemu-aarch64 ./check neon
+        compile_runs aarch64-linux-gnu-gcc; qemu-aarch64 ./check_runs neon portable ;;
     avx512) in_bochs corei7_skylake_x avx512 ;;
     avx512ifma) in_bochs tigerlake avx512ifma ;;
     *) echo "$target is unknown; give native, neon, avx512 or avx512ifma" >&2; exit 2 ;;

@@ -62,6 +62,8 @@ def test_the_bounds_on_terms_and_on_memory_hold(job, cumulant, method):
         {"k": 3, "n": 40, "lam": ["a", "b"]},
         {"k": 3, "n": 30, "tau": 2, "lam": ["a", "3/7"], "quantity": "moment"},
         {"k": 9, "n": 9, "quantity": "cumulant"},
+        {"k": 16, "n": 7, "quantity": "moments"},
+        {"k": 90, "n": 3, "tau": "1/3", "lam": 10**40},
         {"k": 5, "n": 9, "lam": ["a", 2, "b", "a"]},
         {"k": 4, "taus": [1, 2], "powers": [20, 15], "lam": 1, "quantity": "joint_moment"},
         {"k": 2, "n": 200, "tau": "1/3", "quantity": "moments"},

@@ -80,7 +80,7 @@ def test_a_refusal_says_so_if_no_order_fits():
 
 
 def test_the_edgeworth_series_says_how_many_cumulants_it_needs():
-    h = kf.HopCount(30, 29.5, runtime=kf.Runtime(1, max_memory=10 * MB))
+    h = kf.HopCount(30, 29.5, runtime=kf.Runtime(1, max_memory=2 * MB))
     with pytest.raises(kf.ResourceLimitError, match=r"order 4 would fit.*needs order 5"):
         h.edgeworth(4)
 

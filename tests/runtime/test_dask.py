@@ -3,13 +3,14 @@
 import os
 import re
 import signal
+import subprocess
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 
 import dask
 import pytest
 from distributed import Client, Event, LocalCluster
-from processes import PATIENCE, SANITIZED, every_kernel, named_density, wait_until
+from processes import COMMAND, PATIENCE, SANITIZED, Inline, every_kernel, named_density, wait_until
 
 import khopflint as kf
 
@@ -76,8 +77,8 @@ def test_ctrl_c_in_one_call_harms_no_equal_call(client):
 @pytest.mark.parametrize(
     ("job", "max_memory"),
     [
-        (partial(kf.cumulant, 20, 9), None),
-        (partial(kf.cumulant, 20, 9), 10**10),
+        (partial(kf.cumulant, 32, 8), None),
+        (partial(kf.cumulant, 32, 8), 10**10),
         (partial(kf.moment, 3, 2, lam=[named_density(x, 45) for x in "ab"]), None),
     ],
     ids=["large arrays", "whatever max_memory says", "growing polynomials"],
@@ -107,6 +108,28 @@ def test_a_worker_is_killed_in_mid_job(client, tmp_path):
     assert len(before - set(client.nthreads())) == 1
 
 
+def test_a_worker_and_then_the_caller_are_killed_and_the_job_resumes(client, tmp_path):
+    def saved():
+        return {path: path.stat().st_ino for path in tmp_path.glob("*.batch")}
+
+    client.wait_for_workers(2, PATIENCE)
+    job = f"cumulant -k 20 -n 8 --checkpoint {tmp_path} --scheduler {client.scheduler.address}"
+    victim = next(iter(client.run(os.getpid).values()))
+    with subprocess.Popen([*COMMAND, *job.split()], stdout=subprocess.DEVNULL) as caller:
+        try:
+            wait_until(saved)
+            os.kill(victim, signal.SIGKILL)
+            so_far = len(saved())
+            wait_until(lambda: len(saved()) > so_far + 2)
+        finally:
+            caller.kill()
+    before, executor = saved(), Inline()
+    result = kf.cumulant(20, 8, runtime=kf.Runtime(executor=executor, checkpoint=tmp_path))
+    assert 0 < len(executor.tasks) == kf.estimate(20, 8).batches - len(before)
+    assert before.items() <= saved().items()
+    assert (result - kf.asymptotic_cumulant(20, 8)).degree("tau") == 18 * 8
+
+
 def one_worker(**thresholds):
     settings = {f"distributed.worker.memory.{name}": x for name, x in thresholds.items()}
     with dask.config.set(settings):
@@ -117,7 +140,7 @@ def test_a_lower_threshold_for_killing_is_kept_too():
     with one_worker(terminate=0.2) as cluster, Client(cluster, set_as_default=False) as client:
         pids = client.run(os.getpid)
         with pytest.raises(kf.ResourceLimitError, match="--memory-limit"):
-            kf.cumulant(20, 8, runtime=kf.Runtime(executor=client.get_executor()))
+            kf.cumulant(30, 8, runtime=kf.Runtime(executor=client.get_executor()))
         assert client.run(os.getpid) == pids
 
 

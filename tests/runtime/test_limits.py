@@ -135,7 +135,8 @@ def measured(job, *settings, first=""):
     [
         ("cumulants, 3, 130", 2, 4),
         ("cumulants, 3, 50, lam=['a', 'b']", 4, 12),
-        ("cumulants, 24, 5", 5, 16),
+        ("cumulants, 24, 5, lam=[2] + [1] * 22", 5, 16),
+        ("cumulants, 18, 7", 5, 16),
         ("cumulant, 6, 7, lam=names('l', 5)", 12, 30),
         ("joint_moment, 18, [1, 2], powers=[4, 1], lam=1", 2, 8),
         ("moment, 2, 3, lam=kf.Density(names('c', 60))", 10, 40),
@@ -166,7 +167,7 @@ def test_memory_that_a_thread_has_freed_goes_back_to_the_system():
 @pytest.mark.parametrize(
     ("job", "room"),
     [
-        ("cumulants, 20, 8", 100),
+        ("cumulants, 30, 8", 100),
         ("moment, 2, 3, lam=kf.Density(names('c', 100))", 60),
         ("joint_moment, 4, names('t', 9), method='generator'", 100),
         ("joint_moment, 3, names('t', 11), method='partitions'", 30),
@@ -179,7 +180,7 @@ def test_a_job_stops_under_an_address_space_limit(job, room):
 
 @real_memory
 @pytest.mark.parametrize(
-    "job", ["cumulants, 20, 8", "joint_moment, 4, names('t', 9), method='generator'"]
+    "job", ["cumulants, 30, 8", "joint_moment, 4, names('t', 9), method='generator'"]
 )
 def test_a_kernel_stops_if_max_memory_promises_more_than_there_is(job):
     [(ended, _)] = measured(job, {"address_space": 100 * MB, "max_memory": 10**12})

@@ -54,10 +54,12 @@ def test_a_failure_frees_the_results_of_other_tasks_at_once(failures):
         gc.enable()
 
 
-# Large enough for threads: batches side by side, one batch shared by a team, and a simulation.
+# Large enough for threads: batches and sweeps side by side, one batch shared by a team, and a
+# simulation.
 JOBS = """[
     kf.cumulant(4, 40, runtime=kf.Runtime(threads=2, progress=True))(tau=1, lam=1),
     kf.cumulant(12, 7, runtime=kf.Runtime(threads=2))(tau=1, lam=1),
+    kf.cumulant(12, 7, lam=[2] + [1] * 10, runtime=kf.Runtime(threads=2))(tau=1),
     int(kf.HopCount(3, 2.5, 1, 20, runtime=kf.Runtime(threads=2)).rvs(50_000, 1).sum()),
 ]"""
 

@@ -20,6 +20,7 @@ def test_the_bounds_on_coefficients_hold(k, top):
     d = k - 1
     for n, scaled in list(enumerate(map(integers, baselines.moments(k, top))))[1:]:
         assert sum(scaled).bit_length() <= bounds.coefficient_bits(d, n)
+        assert all(x <= most for x, most in zip(scaled, bounds.node_bounds(d, n), strict=True))
         for m in range(d, len(scaled)):
             assert max(scaled[: m + 1]).bit_length() <= bounds.degree_bits(d, n, m)
 

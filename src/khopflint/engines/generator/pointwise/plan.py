@@ -77,7 +77,7 @@ def plan(question: Question) -> Plan:
     result = d * n * (term + d * n * sum(map(scalar_bits, values)) // 4) + RESULT
     updates, middle = count_updates(d, n)
     batch = Cost(
-        work=lanes * n * ((updates + 2 * middle) * LANE_TERM + POINT) // 1000,
+        work=lanes * n * ((updates + middle) * LANE_TERM + POINT) // 1000,
         assembly=d * n * (n + 8) * term + (n * question.lower + 4) * result,
         states=count_states(d, n),
         residues=lanes * (64 * n + 32),  # as bytes, and again as Python's integers

@@ -1,0 +1,180 @@
+"""The pointwise kernel: its rule, its limits, its largest jobs, and a cluster that loses parts.
+
+Arguments name the sections to run. They need Linux; `limits` also AVX2 and cc, and `largest` 10 GB.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import median
+from unittest.mock import patch
+
+import numpy as np
+from inner_loop import peak_rate
+from isolation import isolated
+from timing import heading, row, seconds_text, timed
+
+import khopflint as kf
+from khopflint.engines.generator.costs import count_states
+from khopflint.engines.generator.pointwise import plan
+from khopflint.engines.generator.pointwise.blocks import block_size
+from khopflint.engines.generator.pointwise.sweep import count_updates
+from khopflint.exact.arguments import read_single
+from khopflint.runtime.cancellation import Monitor
+
+CORES = 2
+
+
+def driver_of(k, n):
+    return plan.plan(read_single(k, 1, 1).question(True, n)).driver
+
+
+def seconds(function, *arguments):
+    start = time.perf_counter()
+    function(*arguments)
+    return time.perf_counter() - start
+
+
+def rule():
+    """Both kernels, in turn, on the largest job of each order that the rule leaves, and the next."""
+
+    def with_kernel(pointwise, k, n):
+        with patch.object(plan, "is_faster", lambda d, n: pointwise):
+            return seconds(lambda: kf.cumulant(k, n, method="generator"))
+
+    heading("n", "First k", "At k - 3", "At k - 1", "At k", "At k + 2")
+    for n in (3, 4, 6, 8, 10, 12, 14):
+        first = next(k for k in range(3, 99) if plan.is_faster(k - 1, n))
+        ratios = []
+        for k in (first - 3, first - 1, first, first + 2):
+            pairs = range(15 if count_states(k - 1, n) < 200_000 else 3)
+            ratios.append(median(with_kernel(False, k, n) / with_kernel(True, k, n) for _ in pairs))
+        row(n, first, *(f"{ratio:.2f}" for ratio in ratios))
+
+
+def on_every_core(tasks):
+    """The seconds for these to run side by side."""
+    with ThreadPoolExecutor(CORES) as pool:
+        return timed(lambda: list(pool.map(lambda task: task(), tasks)))[0]
+
+
+def bandwidth():
+    """The bytes per second that a core moves in a += b, far past the cache, while all are busy."""
+    pairs = [(np.ones(1 << 25), np.ones(1 << 25)) for _ in range(CORES)]
+    return (3 << 28) / on_every_core([lambda a=a, b=b: np.add(a, b, out=a) for a, b in pairs])
+
+
+def slots_moved(d, n):
+    """Those that one sweep reads and writes if the cache keeps nothing from one pass to the next.
+
+    A write to a slot that was not just read counts twice, since its cache line is fetched first.
+    """
+    total = 0
+    for lo in range(d // 2 + 1):
+        for width in range(1, d - 2 * lo + 1):
+            size, new = block_size(n, width), block_size(n - 1, width)
+            if 2 * lo + width < d:  # the copy, and then the update in place
+                total += 3 * new + (2 + (lo > 0)) * size
+            else:  # the update into fresh slots, and then the last sum
+                total += (3 + (lo > 0)) * size + (2 + (lo > 0)) * size
+    return total
+
+
+def limits():
+    """A state takes n + 3 multiplications of four lanes, and 8 more in the last sum."""
+    heading("k, n", "Lanes", "ns per state", "Of the core's limit", "Of the bandwidth")
+    for k, n in [(60, 4), (25, 6), (14, 8), (20, 8), (15, 10), (30, 8)]:
+        driver = driver_of(k, n)
+        kernel, batch = driver.job.kernel(Monitor()), driver.grid.choose_batches()[0]
+        sweeps, lanes = 1 + 10**7 // count_states(k - 1, n), driver.job.lanes
+
+        def task(kernel=kernel, batch=batch, sweeps=sweeps):
+            for _ in range(sweeps):
+                kernel(batch, 1, Monitor())
+
+        peak, rate = peak_rate("vfmadd231pd"), bandwidth()
+        taken, (updates, middle) = on_every_core([task] * CORES) / sweeps, count_updates(k - 1, n)
+        products = ((n + 3) * updates + 8 * middle) * lanes / 4
+        shares = products / peak / taken, slots_moved(k - 1, n) * 8 * lanes / rate / taken
+        cells = (
+            f"{shares[0]:.0%} of {peak / 1e9:.1f}/ns",
+            f"{shares[1]:.0%} of {rate / 1e9:.0f} GB/s",
+        )
+        row(f"{k}, {n}", lanes, f"{taken * 1e9 / updates * 8 / lanes:.1f}", *cells)
+
+
+def one_task(k, n):
+    driver = driver_of(k, n)
+    driver.job.kernel(Monitor())(driver.grid.choose_batches()[0], 1, Monitor())
+
+
+def has_its_leading_term(result):
+    k, n = result.question["k"], result.question["n"]
+    return (result - kf.asymptotic_cumulant(k, n)).degree("tau") == (k - 2) * n
+
+
+def largest():
+    heading("k", "Tasks", "One task", "Its memory", "All tasks, on one core")
+    for k in (20, 30, 40, 50):
+        use, tasks = isolated(one_task, k, 8), driver_of(k, 8).batches
+        figures = seconds_text(use.seconds), f"{use.added / 1e6:,.0f} MB"
+        row(k, tasks, *figures, f"{tasks * use.seconds:,.0f} s")
+    heading("Job", "Time", "Peak memory", "Has the leading term")
+    for k in (30, 34):
+        use = isolated(kf.cumulant, k, 8, digest=has_its_leading_term)
+        figures = seconds_text(use.seconds), f"{use.peak / 1e6:,.0f} MB"
+        row(f"`cumulant({k}, 8)`", *figures, "yes" if use.digest else "NO")
+
+
+def cluster(k=26, n=8):
+    """Kills a worker a quarter of the way, and the caller half way, and counts the tasks begun."""
+    from distributed import Client, LocalCluster, WorkerPlugin
+
+    class Counting(WorkerPlugin):
+        def __init__(self, log):
+            self.log = log
+
+        def transition(self, key, start, finish, **_):
+            if finish == "executing":
+                with open(self.log, "a") as file:
+                    file.write(".")
+
+    def wait_for(count):
+        while len(list(folder.glob("*.batch"))) < count:
+            time.sleep(0.01)
+
+    places = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with (
+        tempfile.TemporaryDirectory() as top,
+        LocalCluster(n_workers=CORES, threads_per_worker=1, host="127.0.0.1", **places) as workers,
+        Client(workers) as client,
+    ):
+        folder, log, tasks = Path(top, "saved"), Path(top, "log"), kf.estimate(k, n).batches
+        on_workers = kf.Runtime(executor=client.get_executor())
+        here, there = (
+            seconds(kf.cumulant, k, n),
+            seconds(lambda: kf.cumulant(k, n, runtime=on_workers)),
+        )
+        client.register_plugin(Counting(log))
+        job = f"cumulant -k {k} -n {n} --format json --scheduler {workers.scheduler_address}"
+        command = [sys.executable, "-m", "khopflint", *job.split(), "--checkpoint", folder]
+        with subprocess.Popen(command) as caller:
+            wait_for(tasks // 4)
+            os.kill(min(client.run(os.getpid).values()), signal.SIGKILL)
+            wait_for(tasks // 2)
+            caller.kill()
+        right = kf.from_json(subprocess.check_output(command)) == kf.cumulant(k, n)
+        heading("Job", "Tasks", "On threads", "On workers", "Tasks begun twice", "Same result")
+        times, lost = map(seconds_text, (here, there)), log.stat().st_size - tasks
+        row(f"`cumulant({k}, {n})`", tasks, *times, lost, "yes" if right else "NO")
+
+
+if __name__ == "__main__":
+    for section in (rule, limits, largest, cluster):
+        if section.__name__ in (sys.argv[1:] or [section.__name__]):
+            section()
