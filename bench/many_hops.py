@@ -41,7 +41,7 @@ def seconds(function, *arguments):
 
 
 def rule():
-    """Both kernels, in turn, on the largest job of each order that the rule leaves, and the next."""
+    """The univariate kernel's time over this one's, around the first k that the rule gives it."""
 
     def with_kernel(pointwise, k, n):
         with patch.object(plan, "is_faster", lambda d, n: pointwise):

@@ -59,7 +59,7 @@ static void check(const kh_run_routines *routines, int n, int inner)
         run.sources[t] = outer, left -= run.factors[t] = t + 1 < run.outer ? 1 : left;
     EACH_LANE { /* no routine divides, so the moduli need not be prime */
         lanes.p[lane] = ((int64_t)1 << (n < 4 ? 50 : 54 - n)) - 1 - 2 * lane * lane * lane;
-        lanes.x[lane] = lane % 2 ? 65535 - lane : 1 + random() % 65535;
+        lanes.x[lane] = lane % 2 ? 65535 - (long)lane : 1 + random() % 65535;
         lanes.x_over_p[lane] = lanes.x[lane] / lanes.p[lane];
         lanes.inverse[lane] = 1 / lanes.p[lane];
     }

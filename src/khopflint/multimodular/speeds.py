@@ -16,10 +16,10 @@ PRODUCT = 3000
 SCALED_SUM = 15_000
 """Adding a multiple of one vector to another in memory, with the reduction."""
 
-LANE_TERM = 150
+LANE_TERM = 220
 """A term of a state in one lane of the pointwise kernel, with its share of the product by x."""
 
-POINT = 3_000_000
+POINT = 6_000_000
 """Interpolating one order, for each of its pairs of a prime and a point."""
 
 HASHED_TERM = 80_000
