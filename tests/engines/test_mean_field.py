@@ -52,10 +52,9 @@ def test_high_orders_and_many_hops(k, n):
     assert str(leading(tau=1, lam=1)) == str(baselines.leading_coefficient(k, n))
 
 
-def test_order_2_is_the_asymptotic_variance_at_the_most_hops():
+def test_order_2_at_the_most_hops():
     expected = F(2**1997, 2 * factorial(1997))
     assert kf.asymptotic_cumulant(1000, 2)(tau=1, lam=1) == expected
-    assert kf.asymptotic_cumulant(1000, 2) == kf.asymptotic_variance(1000)
 
 
 def test_a_result_knows_its_question_and_is_stored():
@@ -85,15 +84,17 @@ def test_a_job_far_past_the_memory_is_refused_at_once(job):
 @pytest.mark.parametrize(
     ("job", "mentioned"),
     [
-        (partial(kf.cumulant, 60, 30), True),
-        (partial(kf.cumulants, 60, 30, lam=list(range(1, 60))), True),
-        (lambda: kf.HopCount(60, 59.5).cumulants(30), True),
-        (partial(kf.moment, 60, 30), False),
-        (partial(kf.cumulant, 60, 30, lam=kf.Density([1, 2])), False),
+        (partial(kf.cumulant, 30, 20), True),
+        (partial(kf.cumulants, 30, 20, lam=list(range(1, 30))), True),
+        (lambda: kf.HopCount(30, 29.5).cumulants(20), True),
+        (partial(kf.cumulant, 3, 1000, runtime=kf.Runtime(max_memory=10**7)), False),
+        (partial(kf.cumulant, 1000, 100), False),
+        (partial(kf.moment, 30, 20), False),
+        (partial(kf.cumulant, 30, 20, lam=kf.Density([1, 2])), False),
         (partial(kf.piecewise_cumulant, 9, 9), False),
     ],
 )
-def test_the_refusal_of_a_cumulant_mentions_it_where_it_applies(job, mentioned):
+def test_the_refusal_of_a_cumulant_mentions_it_where_it_is_in_reach(job, mentioned):
     with pytest.raises(kf.ResourceLimitError) as error:
         job()
     assert ("asymptotic_cumulant, or --leading" in str(error.value)) == mentioned

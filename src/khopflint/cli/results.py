@@ -89,7 +89,7 @@ def moment(**given: Any) -> None:
 @options.option(
     "--leading",
     is_flag=True,
-    help="Give only the leading term as constant rates grow, which is in reach at any k.",
+    help="Give only the leading term as constant rates grow, which costs far less at many hops.",
 )
 def cumulant(leading: bool, **given: Any) -> None:
     """The n-th cumulant of the number of k-hop paths.

@@ -54,8 +54,8 @@ class Model(NamedTuple):
         if leading and any(len(rate) > 1 for rate in self.rates):
             raise InputError(
                 "lam",
-                "a leading term needs constant rates; for a density, ask for the whole variance or"
-                " cumulant",
+                "a leading term needs constant rates; for one density on all lenses, give its"
+                " integral as tau and 1 as lam, or else ask for the whole variance or cumulant",
             )
         factors = (Factor(self.taus[0], 1, n),)
         return Question(cumulant, self.rates, factors, self.variables, lower, leading)

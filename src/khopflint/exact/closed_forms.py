@@ -1,4 +1,4 @@
-"""What is in reach at every k: the mean, the variance, leading terms and the chaos kernels."""
+"""The mean, the variance, the leading terms of the cumulants, and the chaos kernels."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -59,8 +59,8 @@ def asymptotic_cumulant(k: int, n: int, *, tau: Number = "tau", lam: Rates = "la
 
     That is its part of degree (k - 2) n + 1 in the rates, and in τ. `lam` is a number or a name,
     for all lenses or for each. The term is exact. It comes from mean-field equations, in a time
-    that is polynomial in both k and n for a given number of names, so it is in reach where
-    `cumulant` is not.
+    that is polynomial in both k and n for a given number of names, so at many hops it is in reach
+    where `cumulant` is not.
 
     >>> print(asymptotic_cumulant(4, 4))
     1427*tau**9*lam**9/1890

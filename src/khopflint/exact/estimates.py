@@ -46,8 +46,8 @@ class Estimate:
     limit: the memory that the job may have.
     basis: "arrays" if the sizes of the job's arrays give `bytes`. Where the number of terms is not
         known beforehand it is an "upper bound", or the "lower bound" for which the job is refused.
-        For the fold and a leading term it is extrapolated from "low orders", and may be twice the
-        truth.
+        For the fold and a leading term it is extrapolated from "low orders", and may be two or
+        three times the truth.
     refusal: why the job would be refused whatever the memory, or None. If `work` is then 0, the
         job is too large even to be sized, and the other numbers mean nothing.
     """
@@ -122,7 +122,7 @@ def estimate(
         question = model.joint_question(cumulant, read_powers(powers, len(model.taus)))
     else:
         name = read_choice(quantity, "quantity", _ONE_ORDER + _ALL_ORDERS + _LEADING)
-        lower = name in _ALL_ORDERS or name.endswith("s")
+        lower = name in (*_ALL_ORDERS, _LEADING[1])
         model = read_single(k, tau, lam)
         question = model.question("cumulant" in name, read_order(n), lower, name in _LEADING)
     return _described(select(question, runtime, method), runtime)

@@ -6,10 +6,11 @@ from dataclasses import replace
 from math import inf
 from typing import TypeAlias
 
-from flint import fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 
+from ..engines.folding import last_cell
 from ..engines.folding.question import DistanceQuestion
-from ..engines.question import Plan, Question
+from ..engines.question import Factor, Plan, Question
 from ..engines.select import select
 from ..errors import ResourceLimitError
 from ..runtime.cost import expected_to_end
@@ -62,13 +63,16 @@ def within_reach(
         runtime = replace(runtime, max_memory=plan.cost.peak(1) // 2)
     order = highest_order(question, runtime, inf, method)
     reason += f"; order {order} would fit" if order else "; no order is sure to fit"
-    if _has_leading_term(question):
-        reason += "; the leading term alone costs far less (asymptotic_cumulant, or --leading)"
+    if (leading := _leading_term(question)) and in_reach(select(leading, runtime), runtime):
+        reason += "; its leading term is in reach (asymptotic_cumulant, or --leading)"
     raise ResourceLimitError(f"{reason}; simulation works (HopCount.rvs, or khopflint simulate)")
 
 
-def _has_leading_term(question: OneCount) -> bool:
-    """Whether this asks for a whole cumulant in the lenses, at constant rates."""
+def _leading_term(question: OneCount) -> Question | None:
+    """The question for that term, if this one is for a whole cumulant in the lenses."""
+    if not (question.cumulant and question.constant):
+        return None
     if isinstance(question, Question):
-        return question.cumulant and question.constant and not question.leading
-    return question.cumulant and question.constant and question.cells[0] == question.k - 1
+        return None if question.leading else question._replace(leading=True)
+    rates, factors = ((fmpq(1),),) * (question.k - 1), (Factor(fmpq(1), 1, question.order),)
+    return Question(True, rates, factors, (), leading=True) if last_cell.accepts(question) else None

@@ -39,6 +39,7 @@ class Driver(NamedTuple):
     def cost(self, batch: Cost) -> Cost:
         """The job's cost, from one whose `work` and `residues` are those of a single batch."""
         primes, batches = self.primes, self.batches
+        basis = 0 if self.grid else 7 * primes**2  # that of the CRT: 52 bits for each pair
         refusal = batch.refusal
         if primes > MAX_PRIMES:
             refusal = (
@@ -47,7 +48,7 @@ class Driver(NamedTuple):
             )
         return batch._replace(
             work=batches * batch.work,
-            assembly=batch.assembly + 7 * primes**2,  # the CRT's basis: 52 bits for each pair
+            assembly=batch.assembly + basis,
             residues=batches * batch.residues,
             primes=primes,
             batches=batches,
@@ -57,7 +58,7 @@ class Driver(NamedTuple):
     def saved(self, folder: str | PathLike[str]) -> Iterator[Batch]:
         """The batches that this folder holds, found as they are asked for.
 
-        Any primes will do for the CRT, and a job begun under a looser bound has later ones.
+        Without a grid any primes will do, and a job begun under a looser bound has later ones.
         """
         store = Checkpoint(folder, self.job.identity())
         return filter(store.holds, self._first(min(2 * self.batches + 2, MAX_PRIMES // LANES)))

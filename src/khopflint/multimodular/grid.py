@@ -6,7 +6,7 @@ of f that is proven to be below M is already that of g. If that holds below degr
 multiple of x^l, and needs l points fewer. So each prime has fewer points than the one before.
 
 Each prime also has one point more than h needs, at which h must agree with the others. A single
-wrong value therefore never passes, and neither does a coefficient past its bound.
+wrong value therefore never passes. The result must also lie within its bound.
 """
 
 from bisect import bisect_left

@@ -19,6 +19,7 @@ from khopflint.engines.generator.costs import count_states
 from khopflint.engines.generator.pointwise import plan
 from khopflint.engines.generator.pointwise.blocks import MAX_ORDER, NARROW, WIDE, Blocks
 from khopflint.engines.generator.pointwise.sweep import Sweep, prime_bits
+from khopflint.exact.arguments import read_single
 from khopflint.multimodular.primes import primes_below
 from khopflint.runtime.cancellation import Monitor
 
@@ -137,6 +138,22 @@ def test_the_top_coefficient_is_the_leading_term():
 def test_order_8_has_many_tasks_of_little_memory(k, most):
     job = kf.estimate(k, 8, runtime=kf.Runtime(threads=1, max_memory=most))
     assert (job.fits, job.basis, job.batches >= 100) == (True, "arrays", True)
+
+
+@pytest.mark.parametrize("lower", ["cumulant", "moments"])
+@pytest.mark.parametrize("values", [{}, {"tau": 0.73182736451928, "lam": 0.37}, {"tau": "1e3000"}])
+@pytest.mark.parametrize("size", [(14, 6), (80, 3), (11, 12), (300, 3)])
+def test_it_asks_for_hardly_more_memory_than_the_univariate_kernel(size, values, lower):
+    job = partial(kf.estimate, *size, **values, quantity=lower, runtime=kf.Runtime(1))
+    assert job().bytes < 1.5 * with_kernel(False, job).bytes
+
+
+def test_the_pairs_of_each_batch_stay_as_checkpoints_have_them():
+    wide, narrow = (plan.plan(read_single(k, 1, 1).question(True, 8)).driver for k in (12, 20))
+    assert wide.grid == ((70, 66, 61, 54, 45, 33), 46, 16)
+    assert narrow.grid == ((126, 122, 118, 113, 107, 100, 93, 84, 73, 59, 39), 46, 8)
+    assert narrow.job.identity() == {"kernel": "pointwise", "k": 20, "n": 8}
+    assert narrow.grid.choose_batches()[1][:4] == (2**46 - 21, 9, 2**46 - 21, 10)
 
 
 def test_short_memory_means_fewer_sweeps_at_a_time():

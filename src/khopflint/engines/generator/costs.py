@@ -1,10 +1,13 @@
-"""The sizes of the dense kernels' arrays, and the work of their steps."""
+"""The sizes of the dense kernels' arrays and answers, and the work of their steps."""
 
+from collections.abc import Sequence
 from math import comb
 
+from ...algebra.scalars import Scalar, scalar_bits
 from ...multimodular.primes import VECTOR
 from ...multimodular.speeds import ADDITION, SCALED_SUM, VISIT
 from ...runtime.budget import footprint
+from ..assembly import CHUNK_BYTES, term_bytes
 from .tiles import early_lenses, table_words
 
 MAX_STATES = 2**32 - 1
@@ -42,6 +45,20 @@ def useful_team(states: int) -> int:
 def slot_bytes(d: int, n: int) -> int:
     """One batch's slots, each of two vectors."""
     return footprint(2 * VECTOR * count_states(d, n))
+
+
+def answer_bytes(
+    values: Sequence[Scalar], bits: int, degree: int, integers: int, terms: int
+) -> tuple[int, int]:
+    """The size of one answer, and the room that its `Assembly` takes.
+
+    It is made from that many integers of `bits`, and has `terms` left once the values are put in.
+    """
+    # A coefficient has about the bits of its integer, and the numbers put in count as a second one.
+    term = term_bytes(len(values), bits)
+    if not all(isinstance(x, str) for x in values):
+        term += term_bytes(0, 63 + degree * sum(map(scalar_bits, values)))
+    return terms * term, 2 * terms * term + 3 * min(integers * term, CHUNK_BYTES)
 
 
 def step_counts(d: int, n: int) -> tuple[int, int]:

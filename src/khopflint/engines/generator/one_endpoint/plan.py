@@ -15,7 +15,7 @@ from operator import mul
 
 from flint import fmpq_mpoly
 
-from ....algebra.scalars import Scalar, scalar_bits
+from ....algebra.scalars import Scalar
 from ....multimodular.crt import Integers, Residues
 from ....multimodular.driver import Driver
 from ....multimodular.primes import VECTOR, growth
@@ -23,7 +23,7 @@ from ....multimodular.speeds import ADDITION, PRODUCT, SCALED_SUM
 from ....runtime.budget import footprint
 from ....runtime.cost import Cost
 from ....runtime.job import Execution
-from ...assembly import CHUNK_BYTES, Assembly, term_bytes
+from ...assembly import Assembly
 from ...question import Plan, Question
 from ...sizes import RESULT, rebuilding_work
 from .. import costs
@@ -166,12 +166,7 @@ def _cost(driver: Driver, job: OneEndpointJob, values: Sequence[Scalar], lower: 
         for powers, unit in zip(job.ranges(n), values[1:], strict=True):
             if not isinstance(unit, str):
                 terms, free = largest // len(powers), axes - 1
-    # A coefficient has about the bits of its integer, and the numbers put in count as a second one.
-    term = term_bytes(len(values), _plain_bits(job, n))
-    if not all(isinstance(x, str) for x in values):
-        term += term_bytes(0, 63 + job.degree(n) * sum(map(scalar_bits, values)))
-    top = terms * term
-    results = 2 * top + 3 * min(largest * term, CHUNK_BYTES)
+    top, results = costs.answer_bytes(values, _plain_bits(job, n), job.degree(n), largest, terms)
     results += lower * (top * n // (free + 2) + RESULT * n)
     results = max(results, 2 * footprint(VECTOR * held))  # `divide_by_factorials` copies a batch
     cost = driver.cost(batch._replace(assembly=results, residues=VECTOR * held))

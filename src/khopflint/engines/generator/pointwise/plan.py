@@ -18,7 +18,6 @@ from struct import iter_unpack
 
 from flint import fmpq_mpoly, fmpq_poly, fmpz, fmpz_poly
 
-from ....algebra.scalars import scalar_bits
 from ....multimodular.crt import wrong_batch
 from ....multimodular.driver import Driver
 from ....multimodular.grid import Bound, Grid
@@ -29,12 +28,13 @@ from ...assembly import Assembly, term_bytes
 from ...question import Plan, Question
 from ...sizes import RESULT
 from ..bounds import node_bounds
-from ..costs import MAX_STATES, count_states
+from ..costs import MAX_STATES, answer_bytes, count_states
 from .blocks import MAX_ORDER, NARROW, WIDE, table_bytes
 from .job import PointwiseJob
 from .sweep import count_slots, count_updates, prime_bits, sweep_bytes
 
 # Wide slots are up to a third faster while they stay in the cache, and no faster beyond it.
+# The lanes decide which pairs share a batch, so saved checkpoints rest on this number.
 _WIDE_SLOTS = 1 << 17
 # States times lenses below which a job takes milliseconds, and the interpolation most of them.
 _SMALL = 250_000
@@ -59,7 +59,8 @@ def plan(question: Question) -> Plan:
     lanes = WIDE if count_slots(d, n) <= _WIDE_SLOTS else NARROW
     bounds = [_set_bits(d, j) for j in range(1, n + 1)]
     grid = Grid.for_bounds(bounds, prime_bits(n), lanes)
-    driver = Driver(PointwiseJob(d, n, lanes), max(bounds[-1]), grid=grid)
+    job = PointwiseJob(d, n, lanes)
+    driver = Driver(job, max(bounds[-1]), grid=grid)
     values = question.factors[0].tau, question.rates[0][0]
 
     def run(how: Execution) -> list[fmpq_mpoly]:
@@ -72,20 +73,27 @@ def plan(question: Question) -> Plan:
             answers.append(total.finish(series.denom()))
         return answers
 
-    # Over its common denominator, a coefficient has at most the bits of v_m and of (dn)!.
-    term = term_bytes(2, driver.bits + d * n * (d * n).bit_length())
-    result = d * n * (term + d * n * sum(map(scalar_bits, values)) // 4) + RESULT
-    updates, middle = count_updates(d, n)
-    batch = Cost(
-        work=lanes * n * ((updates + middle) * LANE_TERM + POINT) // 1000,
-        assembly=d * n * (n + 8) * term + (n * question.lower + 4) * result,
+    return Plan("generator", driver.cost(_batch_cost(question, job, driver.bits)), run, driver)
+
+
+def _batch_cost(question: Question, job: PointwiseJob, bits: int) -> Cost:
+    """The work and the residues of one sweep, with the sizes of the whole job."""
+    (d, n, lanes), values = job, (question.factors[0].tau, question.rates[0][0])
+    # Over their common denominator (dn)!, the coefficients of low degree are the longest.
+    bits = max(bits, factorial(d * n).bit_length())
+    series = 2 * (n + 3) * d * n * term_bytes(0, bits // 2)  # of all orders, and their temporaries
+    degree = d * n - question.cumulant * (n - 1)
+    terms = degree - d + 1 if any(isinstance(x, str) for x in values) else 1
+    top, results = answer_bytes(values, bits, degree, degree - d + 1, terms)
+    return Cost(
+        work=lanes * n * (sum(count_updates(d, n)) * LANE_TERM + POINT) // 1000,
+        assembly=series + results + question.lower * n * (top // (2 + (terms > 1)) + RESULT),
         states=count_states(d, n),
         residues=lanes * (64 * n + 32),  # as bytes, and again as Python's integers
         tables=table_bytes(d, n),
         workspace=sweep_bytes(d, n, lanes),
         team=0,
     )
-    return Plan("generator", driver.cost(batch), run, driver)
 
 
 def _set_bits(d: int, j: int) -> Bound:
