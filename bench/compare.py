@@ -11,6 +11,7 @@ import subprocess
 import sys
 from fractions import Fraction
 from functools import partial
+from statistics import median
 from typing import NamedTuple
 
 import baselines
@@ -21,6 +22,7 @@ import khopflint as kf
 
 ENDPOINTS = [f"t{i}" for i in range(1, 8)]
 SAMPLES = 50_000
+LONG = 30  # seconds of one call
 
 
 class Job(NamedTuple):
@@ -144,14 +146,36 @@ def digest(result):
     return hashlib.sha256(text).hexdigest()
 
 
-def in_release(folder, index):
-    """The seconds and the digest of a job, from this program with the release first on its path."""
-    command, path = [sys.executable, __file__, "--job", str(index)], os.path.abspath(folder)
+def in_process(task, index, folder=""):
+    """What a task says of a job in a fresh process, with the khopflint in `folder`, if any."""
+    command, path = [sys.executable, __file__, task, str(index)], folder and os.path.abspath(folder)
     output = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path})
     where, *measured = json.loads(output)
     if not where.startswith(path):
         sys.exit(f"{folder} holds no khopflint")
     return measured
+
+
+def time_job(job):
+    seconds, result = timed(evaluated, job)
+    return seconds, digest(result)
+
+
+def time_baseline(job):
+    seconds, result = timed(job.baseline)
+    return seconds, bool(job.same(job.ours(), result))
+
+
+TASKS = {"--job": time_job, "--baseline": time_baseline}
+
+
+def in_turn(index, folders):
+    """Each side's median seconds in three rounds, or one that is long, and whether all agree."""
+    rounds = []
+    while len(rounds) < 3 and not (rounds and rounds[0][0][0] > LONG):
+        rounds.append([in_process("--job", index, folder) for folder in folders])
+    times = [median(seconds for seconds, _ in side) for side in zip(*rounds, strict=True)]
+    return times, len({result for sides in rounds for _, result in sides}) == 1
 
 
 def ratio_text(ratio):
@@ -166,22 +190,20 @@ def main(folder, only=""):
     for index, job in enumerate(JOBS):
         if only not in job.label:
             continue
-        seconds, result = timed(evaluated, job)
-        cells, expected = [seconds_text(seconds), "", "", ""], digest(result)
-        if job.target:
-            before, expected = in_release(folder, index)
+        (seconds, *release), agree = in_turn(index, ["", folder] if job.target else [""])
+        cells = [seconds_text(seconds), "", "", ""]
+        for before in release:
             verdict = f"{job.target}{' MISSED' * (before / seconds < job.target)}"
             cells[1:] = seconds_text(before), ratio_text(before / seconds), verdict
-        plain, theirs = timed(job.baseline) if job.baseline else (None, None)
+        plain, same = in_process("--baseline", index) if job.baseline else (None, True)
         cells += [seconds_text(plain), ratio_text(plain / seconds)] if plain else ["", ""]
-        if digest(result) != expected or (plain and not job.same(result, theirs)):
+        if not (agree and same):
             sys.exit(f"{job.label}: the results differ")
         row(job.label, *cells)
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "--job":
-        taken, answer = timed(evaluated, JOBS[int(sys.argv[2])])
-        print(json.dumps([kf.__file__, taken, digest(answer)]))
+    if sys.argv[1] in TASKS:
+        print(json.dumps([kf.__file__, *TASKS[sys.argv[1]](JOBS[int(sys.argv[2])])]))
     else:
         main(*sys.argv[1:])
