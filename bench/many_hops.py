@@ -48,7 +48,7 @@ def rule():
             return seconds(lambda: kf.cumulant(k, n, method="generator"))
 
     heading("n", "First k", "At k - 3", "At k - 1", "At k", "At k + 2")
-    for n in (3, 4, 6, 8, 10, 12, 14):
+    for n in (3, 4, 6, 8, 10, 12):
         first = next(k for k in range(3, 99) if plan.is_faster(k - 1, n))
         ratios = []
         for k in (first - 3, first - 1, first, first + 2):
@@ -125,10 +125,9 @@ def largest():
         figures = seconds_text(use.seconds), f"{use.added / 1e6:,.0f} MB"
         row(k, tasks, *figures, f"{tasks * use.seconds:,.0f} s")
     heading("Job", "Time", "Peak memory", "Has the leading term")
-    for k in (30, 34):
-        use = isolated(kf.cumulant, k, 8, digest=has_its_leading_term)
-        figures = seconds_text(use.seconds), f"{use.peak / 1e6:,.0f} MB"
-        row(f"`cumulant({k}, 8)`", *figures, "yes" if use.digest else "NO")
+    use = isolated(kf.cumulant, 30, 8, digest=has_its_leading_term)
+    figures = seconds_text(use.seconds), f"{use.peak / 1e6:,.0f} MB"
+    row("`cumulant(30, 8)`", *figures, "yes" if use.digest else "NO")
 
 
 def cluster(k=26, n=8):

@@ -43,14 +43,14 @@ _SMALL = 250_000
 def accepts(question: Question) -> bool:
     """One count at one constant rate, where this kernel is the faster and within its limits."""
     d, n = len(question.rates), question.order
-    if not (question.single and question.constant and question.one_rate and is_faster(d, n)):
+    if not (is_faster(d, n) and question.single and question.constant and question.one_rate):
         return False
     return 2 <= n <= MAX_ORDER and count_slots(d, n) <= MAX_STATES
 
 
 def is_faster(d: int, n: int) -> bool:
     """Than the univariate kernel: the rule that `bench/many_hops.py rule` judges."""
-    return n <= d + 3 and d * count_states(d, n) >= _SMALL
+    return n <= min(d + 3, MAX_ORDER) and d * count_states(d, n) >= _SMALL
 
 
 def plan(question: Question) -> Plan:
