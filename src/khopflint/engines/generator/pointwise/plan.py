@@ -50,7 +50,7 @@ def accepts(question: Question) -> bool:
 
 def is_faster(d: int, n: int) -> bool:
     """Than the univariate kernel: the rule that `bench/many_hops.py rule` judges."""
-    return n <= min(d + 3, MAX_ORDER) and d * count_states(d, n) >= _SMALL
+    return n <= d + 3 and d * count_states(d, n) >= _SMALL
 
 
 def plan(question: Question) -> Plan:
