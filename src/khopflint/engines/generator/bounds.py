@@ -9,7 +9,9 @@ have the exponential generating function (e^r - 1)^m. So for every r > 0
 We take r = a/13 and e^(1/13) < 27/25, which keeps it rational. docs/method.md has the proofs.
 """
 
+from itertools import accumulate
 from math import comb, factorial
+from operator import mul
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
@@ -18,6 +20,11 @@ _SHIFT = 12  # e^r - 1 is rounded up to this many binary places
 
 FIRST_RADIUS = 9
 """The largest a for which e^r - 1 <= 1."""
+
+
+def factorials_up_to(top: int) -> list[int]:
+    """The m! by which the coefficients are scaled, for m from 0 to `top`."""
+    return list(accumulate(range(1, top + 1), mul, initial=1))
 
 
 def coefficient_bits(d: int, n: int) -> int:

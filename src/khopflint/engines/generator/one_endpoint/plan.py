@@ -9,9 +9,7 @@ CRT may rebuild smaller integers than v, from the same residues:
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import accumulate
 from math import factorial, lcm, prod
-from operator import mul
 
 from flint import fmpq_mpoly
 
@@ -27,7 +25,7 @@ from ...assembly import Assembly
 from ...question import Plan, Question
 from ...sizes import RESULT, rebuilding_work
 from .. import costs
-from ..bounds import best_radius, coefficient_bits, degree_bits, quotient_bits
+from ..bounds import best_radius, coefficient_bits, degree_bits, factorials_up_to, quotient_bits
 from ..weights import split_rates
 from . import integers
 from .job import OneEndpointJob
@@ -102,10 +100,6 @@ def _set_bits(job: OneEndpointJob, order: int) -> int:
     return coefficient_bits(len(job.weights), order) - saved + _weight_bits(job, order)
 
 
-def _factorials(top: int) -> list[int]:
-    return list(accumulate(range(1, top + 1), mul, initial=1))
-
-
 def _boxes(
     job: OneEndpointJob, residues: Residues, bits: Callable[[int], int], divisors: list[int]
 ) -> Iterator[_Order]:
@@ -117,7 +111,7 @@ def _boxes(
 
 
 def _whole(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
-    return _boxes(job, residues, lambda j: _plain_bits(job, j), _factorials(job.degree(job.n)))
+    return _boxes(job, residues, lambda j: _plain_bits(job, j), factorials_up_to(job.degree(job.n)))
 
 
 def _quotients(
@@ -131,7 +125,7 @@ def _quotients(
         return min(divided, _plain_bits(job, order))
 
     def rebuild(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
-        factorials = _factorials(job.degree(job.n))
+        factorials = factorials_up_to(job.degree(job.n))
         fewest = [-(-max(m - job.cumulant, 0) // job.slope) for m in range(len(factorials))]
         boxes = [job.ranges(order) for order in range(job.first, job.n + 1)]
         integers.divide_by_factorials(residues, boxes, fewest)
@@ -151,7 +145,7 @@ def _from_sets(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
         [min(_set_bits(job, j), top) for j in orders],
         [_plain_bits(job, j) for j in orders],
     )
-    factorials = _factorials(job.degree(job.n))
+    factorials = factorials_up_to(job.degree(job.n))
     return (([rows.pop(0)], factorials[: job.degree(j) + 1]) for j in orders)
 
 

@@ -11,7 +11,6 @@ spares points, and smaller coefficients, which spares primes.
 """
 
 from collections.abc import Sequence
-from itertools import accumulate
 from math import comb, factorial
 from operator import mul
 from struct import iter_unpack
@@ -27,7 +26,7 @@ from ....runtime.job import Execution
 from ...assembly import Assembly, term_bytes
 from ...question import Plan, Question
 from ...sizes import RESULT
-from ..bounds import node_bounds
+from ..bounds import factorials_up_to, node_bounds
 from ..costs import MAX_STATES, answer_bytes, count_states
 from .blocks import MAX_ORDER, NARROW, WIDE, table_bytes
 from .job import PointwiseJob
@@ -109,7 +108,7 @@ def _series(
     n = len(bounds)
     if len(words) != 8 * n * sum(grid.points):
         raise wrong_batch()
-    factorials = list(accumulate(range(1, d * n + 1), mul, initial=1))
+    factorials = factorials_up_to(d * n)
     moments, cumulants, sets = [fmpq_poly([1])], [fmpq_poly()], [fmpz_poly()]
     for j, values in enumerate(zip(*iter_unpack(f"<{n}Q", words), strict=True), 1):
         products = (comb(j - 1, i - 1) * cumulants[i] * moments[j - i] for i in range(1, j))
