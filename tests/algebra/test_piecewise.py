@@ -26,7 +26,7 @@ t, lam = ring(2).gens()
 
 
 def build(polys, knots, beyond=0, n=1):
-    names, past = ("t", "lam"), None if beyond is None else fmpq(beyond)
+    names, past = ("t", "lam"), None if beyond is None else ring(2).constant(beyond)
     knots = tuple(map(fmpq, knots))
     return wrap_pieces(Pieces(tuple(polys), knots, past, names, "t", frozenset(names), {"n": n}))
 
@@ -157,7 +157,8 @@ def changed(**entries):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (changed(version=2), "newer"),
+        (changed(version=3), "newer"),
+        (changed(beyond=[[[1, 0], "1"]]), "not a number"),
         (changed(distance="x"), "distance"),
         (changed(knots=["0", "1"]), "knots"),
         (changed(knots=["0", "2", "1"]), "knots"),

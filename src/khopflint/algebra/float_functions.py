@@ -162,7 +162,7 @@ class Sum:
 
 
 class Cases:
-    """A piecewise result, from a `Sum` for each of its pieces."""
+    """A piecewise result, from a `Sum` for each piece, and one for what lies beyond the pieces."""
 
     def __init__(self, stored: Pieces, pieces: Sequence[Sum]) -> None:
         self._stored, self._pieces = stored, pieces
@@ -177,14 +177,13 @@ class Cases:
         stored, knots = self._stored, self._knots
         t = points[stored.distance]
         index: Any = np.searchsorted(knots, t) - 1
-        if self._pieces:
+        if stored.polys:
             index[t == knots[0]] = 0
-        past = t > knots[-1]
-        if (index < 0).any() or (stored.beyond is None and past.any()):
+        if (index < 0).any() or (stored.beyond is None and (t > knots[-1]).any()):
             raise stored.outside("a value")
-        result = np.where(past, nearest(stored.beyond or fmpq(0)), np.nan)
+        result = np.full(size, np.nan)
         for i, piece in enumerate(self._pieces):
-            inside = index == i
+            inside = (index == i) & ~np.isnan(t)
             local = {name: array[inside] for name, array in points.items()}
             result[inside] = piece.at(local, int(inside.sum()))
         return result

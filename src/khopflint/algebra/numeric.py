@@ -3,7 +3,7 @@
 import math
 import numbers
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -90,9 +90,8 @@ class Numeric(Immutable):
         return self._divide(other, lambda a, b: divmod(b, a))
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        if ufunc.__name__ in _ARITHMETIC | _UNARY | _COMPARISONS:
-            operands = [_objects(x, ufunc.__name__ in _ARITHMETIC) for x in inputs]
-        else:
+        operands = exact_operands(ufunc, inputs)
+        if operands is None:
             operands = [float(x) if isinstance(x, Numeric) else x for x in inputs]
         return getattr(ufunc, method)(*operands, **options)
 
@@ -122,6 +121,13 @@ def is_operand(value: object) -> bool:
     if isinstance(value, (int, str, fmpq)):
         return True
     return hasattr(value, "__float__") and not getattr(value, "ndim", 0)
+
+
+def exact_operands(ufunc: Any, inputs: Iterable[Any]) -> list[Any] | None:
+    """The inputs as arrays of objects, if this function of NumPy is exact on polynomials."""
+    if ufunc.__name__ not in _ARITHMETIC | _UNARY | _COMPARISONS:
+        return None
+    return [_objects(x, ufunc.__name__ in _ARITHMETIC) for x in inputs]
 
 
 def real_power(base: fmpq, exponent: fmpq) -> float:

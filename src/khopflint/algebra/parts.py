@@ -26,19 +26,22 @@ class Pieces(NamedTuple):
 
     polys: tuple[fmpq_mpoly, ...]
     knots: tuple[fmpq, ...]
-    beyond: fmpq | None
+    beyond: fmpq_mpoly | None
     variables: tuple[str, ...]
     distance: str
     nonnegative: frozenset[str]
     question: dict[str, Any] | None
 
+    @property
+    def covered(self) -> str:
+        """The distances at which it holds, as an inequality."""
+        start = f"{self.knots[0]} {'<=' if self.polys else '<'} {self.distance}"
+        return start if self.beyond is not None else f"{start} <= {self.knots[-1]}"
+
     def outside(self, what: str) -> InputError:
         """The error for a distance that is not covered."""
-        covered = f"{self.knots[0]} {'<=' if self.polys else '<'} {self.distance}"
-        if self.beyond is None:
-            covered += f" <= {self.knots[-1]}"
         return InputError(
             self.distance,
-            f"{what} is outside {covered}, for which alone this result was computed;"
+            f"{what} is outside {self.covered}, for which alone this result was computed;"
             " give a distance there, or compute it with a wider `between`",
         )

@@ -1,15 +1,16 @@
-"""A result that is one polynomial between each two multiples of the radius."""
+"""A result that is one polynomial between each two knots of the distance."""
 
-from bisect import bisect_left
-from collections.abc import Callable
+import operator
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from ..errors import show
+from ..errors import InputError, show
 from ..machine.loading import prepare_numpy
 from .domain import Domain
 from .float_functions import Cases, FloatFunction
@@ -19,10 +20,13 @@ from .formats.latex import Layout
 from .formats.notation import Formula
 from .immutable import Immutable
 from .names import by_variable
+from .numeric import exact_operands, is_operand
 from .parts import Parts, Pieces
 from .polynomial import SHOWN_BITS, SHOWN_TERMS, Polynomial, wrap
-from .rings import ring
-from .scalars import Number, read_number, read_scalar
+from .rings import MAX_DEGREE
+from .scalars import Number, read_integer, read_number, read_scalar, to_fraction
+
+_Operand: TypeAlias = "Number | Polynomial | PiecewisePolynomial"
 
 
 class PiecewisePolynomial(Immutable):
@@ -31,13 +35,23 @@ class PiecewisePolynomial(Immutable):
     Results come from `piecewise_moment` and `piecewise_cumulant`. Where two intervals meet, the
     nearer one applies. Past the last there is a constant, unless `between` left that part out.
 
+    Arithmetic is that of a `Polynomial`, piece by piece. A result of two operands has the knots of
+    both, and covers the distances that both cover.
+
+    >>> from khopflint import piecewise_moment
+    >>> variance = piecewise_moment(2, 2) - piecewise_moment(2, 1) ** 2
+    >>> print(variance.diff("t"))
+    lam  for 0 <= t <= 1
+    -lam  for 1 <= t <= 2
+    0  for 2 < t
+
     Two are equal when they have the same name for the distance, the same intervals and equal
     polynomials on them, whatever their questions.
     """
 
     __slots__ = ("_cases", "_stored")
     _stored: Pieces
-    _cases: tuple[Polynomial, ...]  # the pieces, and then the constant beyond them if it is known
+    _cases: tuple[Polynomial, ...]  # the pieces, and then what lies beyond them if it is known
 
     def __new__(cls) -> "PiecewisePolynomial":
         raise TypeError("get one from piecewise_moment, piecewise_cumulant or from_json")
@@ -51,13 +65,18 @@ class PiecewisePolynomial(Immutable):
         return self._cases[: len(self._stored.polys)]
 
     @property
+    def knots(self) -> tuple[Fraction, ...]:
+        """The ends of the intervals, ascending; piece i lies between the knots i and i + 1."""
+        return tuple(map(to_fraction, self._stored.knots))
+
+    @property
     def variables(self) -> tuple[str, ...]:
         """The names that it was built with, whether or not they occur."""
         return self._stored.variables
 
     @property
     def question(self) -> dict[str, Any] | None:
-        """What was asked to get this result, as plain data."""
+        """What was asked to get this result, as plain data; None after arithmetic."""
         return deepcopy(self._stored.question)
 
     def __call__(self, /, **values: Number) -> Fraction:
@@ -73,16 +92,61 @@ class PiecewisePolynomial(Immutable):
         distance = read_scalar(values.get(stored.distance, stored.distance), stored.distance)
         if not isinstance(distance, str):
             return self._case_at(distance).subs(**values)
-        cases = [case.subs(**values)._parts for case in self._cases]
-        return wrap_pieces(
-            stored._replace(
-                polys=tuple(case.poly for case in cases[: len(stored.polys)]),
-                variables=cases[0].variables,
-                distance=distance,
-                nonnegative=cases[0].domain.nonnegative,
-                question=cases[0].question,
+        return _from_cases([case.subs(**values) for case in self._cases], stored.knots, distance)
+
+    def diff(self, name: str) -> "PiecewisePolynomial":
+        """The derivative with respect to `name`; at a knot, that of the nearer piece."""
+        return _piece_by_piece(lambda case: case.diff(name), self)
+
+    def __add__(self, other: _Operand) -> "PiecewisePolynomial":
+        return _piece_by_piece(operator.add, self, other)
+
+    def __radd__(self, other: _Operand) -> "PiecewisePolynomial":
+        return _piece_by_piece(operator.add, other, self)
+
+    def __sub__(self, other: _Operand) -> "PiecewisePolynomial":
+        return _piece_by_piece(operator.sub, self, other)
+
+    def __rsub__(self, other: _Operand) -> "PiecewisePolynomial":
+        return _piece_by_piece(operator.sub, other, self)
+
+    def __mul__(self, other: _Operand) -> "PiecewisePolynomial":
+        return _piece_by_piece(operator.mul, self, other)
+
+    def __rmul__(self, other: _Operand) -> "PiecewisePolynomial":
+        return _piece_by_piece(operator.mul, other, self)
+
+    def __truediv__(self, other: "Number | Polynomial") -> "PiecewisePolynomial":
+        if isinstance(other, PiecewisePolynomial):
+            raise _no_quotient()
+        return _piece_by_piece(operator.truediv, self, other)
+
+    def __rtruediv__(self, other: object) -> Any:
+        if isinstance(other, Polynomial) or is_operand(other):
+            raise _no_quotient()
+        return NotImplemented
+
+    def __pow__(self, exponent: "Number | Polynomial") -> "PiecewisePolynomial":
+        if not (isinstance(exponent, Polynomial) or is_operand(exponent)):
+            return NotImplemented
+        if (power := read_number(exponent, "exponent", signed=True)).q != 1 or power < 0:
+            raise InputError(
+                "exponent",
+                f"the power {power} of a piecewise polynomial is no polynomial; give a whole"
+                " number that is 0 or more, or take the power of its values from to_numpy()",
             )
-        )
+        whole = read_integer(power, "exponent", 0, MAX_DEGREE)
+        return _piece_by_piece(lambda case: case**whole, self)
+
+    def __neg__(self) -> "PiecewisePolynomial":
+        return self * -1
+
+    def __pos__(self) -> "PiecewisePolynomial":
+        return self
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        operands = exact_operands(ufunc, inputs)
+        return NotImplemented if operands is None else getattr(ufunc, method)(*operands, **options)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PiecewisePolynomial):
@@ -116,8 +180,9 @@ class PiecewisePolynomial(Immutable):
         """A SymPy `Piecewise`, which is `nan` at other distances; see `Polynomial.to_sympy`.
 
         Give `form="bernstein"` if you will put floats into it, plot it or lambdify it. The piece
-        from a to b is then written in powers of t - a and b - t, with no negative coefficient. In
-        the default powers of t the terms cancel, and SymPy's rounding may leave no correct digit.
+        from a to b is then written in powers of t - a and b - t, in which a moment or a cumulant
+        has no negative coefficient. In the default powers of t the terms cancel, and SymPy's
+        rounding may leave no correct digit.
         """
         return export.sympy_cases(self._in_form(form), symbols)
 
@@ -127,12 +192,12 @@ class PiecewisePolynomial(Immutable):
         Its relative error is below 1e-12.
         """
         prepare_numpy()
-        cases = Cases(self._stored, [piece._float_sum() for piece in self.pieces])
+        cases = Cases(self._stored, [case._float_sum() for case in self._cases])
         return FloatFunction(self, self.variables, Domain(self._stored.nonnegative), cases)
 
     def to_json(self) -> str:
         """Lossless JSON, with a format version, the question and the intervals."""
-        return storage.piecewise_text(self._stored, [piece._terms() for piece in self.pieces])
+        return storage.piecewise_text(self._stored, [case._terms() for case in self._cases])
 
     @staticmethod
     def from_json(text: str | bytes) -> "PiecewisePolynomial":
@@ -147,6 +212,12 @@ class PiecewisePolynomial(Immutable):
         if not 1 <= above <= len(self._cases):
             raise stored.outside(show(distance))
         return self._cases[above - 1]
+
+    def _just_past(self, distance: fmpq) -> Polynomial:
+        """The polynomial that holds just past a covered distance, without its interval."""
+        stored = self._stored
+        poly = self._cases[bisect_right(stored.knots, distance) - 1]._parts.poly
+        return wrap(Parts(poly, stored.variables, Domain(stored.nonnegative)))
 
     def _identity(self) -> tuple[Any, ...]:
         return self._stored.distance, self._stored.knots, self._cases
@@ -174,7 +245,7 @@ def wrap_pieces(stored: Pieces) -> PiecewisePolynomial:
     polys = list(stored.polys)
     chains: list[Any] = [(low, stored.distance, high) for low, high in pairwise(stored.knots)]
     if stored.beyond is not None:
-        polys.append(ring(len(stored.variables)).constant(stored.beyond))
+        polys.append(stored.beyond)
         chains.append((stored.knots[-1], stored.distance))
     cases = tuple(
         wrap(Parts(poly, stored.variables, Domain(stored.nonnegative, (chain,)), stored.question))
@@ -184,3 +255,70 @@ def wrap_pieces(stored: Pieces) -> PiecewisePolynomial:
     object.__setattr__(result, "_stored", stored)
     object.__setattr__(result, "_cases", cases)
     return result
+
+
+def _from_cases(
+    cases: Sequence[Polynomial], knots: tuple[fmpq, ...], distance: str
+) -> PiecewisePolynomial:
+    """The result with a case between each two knots, and perhaps one more for what lies beyond."""
+    polys, count = [case._parts.poly for case in cases], len(knots) - 1
+    _, names, domain, question = cases[0]._parts
+    beyond = polys[count] if len(polys) > count else None
+    return wrap_pieces(
+        Pieces(tuple(polys[:count]), knots, beyond, names, distance, domain.nonnegative, question)
+    )
+
+
+def _piece_by_piece(operation: Callable[..., Polynomial], *operands: Any) -> PiecewisePolynomial:
+    """An operation of polynomials, on each interval where every operand is one polynomial."""
+    stored = [x._stored for x in operands if isinstance(x, PiecewisePolynomial)]
+    others = [x for x in operands if not isinstance(x, PiecewisePolynomial)]
+    if not all(isinstance(x, Polynomial) or is_operand(x) for x in others):
+        return NotImplemented  # type: ignore[no-any-return]
+    if any(isinstance(x, Polynomial) and x.chamber for x in others):
+        raise InputError(
+            "operand",
+            "this polynomial holds only on a chamber, which a piecewise result cannot keep;"
+            " combine it with one of the `pieces`, or give its variables their values first",
+        )
+    knots, endless = _common_knots(stored[0], stored[-1])
+    cases = [
+        operation(*(_operand_past(x, start) for x in operands))
+        for start in (knots if endless else knots[:-1])
+    ]
+    return _from_cases(cases, knots, stored[0].distance)
+
+
+def _operand_past(operand: Any, distance: fmpq) -> Polynomial:
+    if isinstance(operand, PiecewisePolynomial):
+        return operand._just_past(distance)
+    if isinstance(operand, Polynomial):
+        return operand
+    return Polynomial(read_number(operand, "operand", signed=True))
+
+
+def _common_knots(a: Pieces, b: Pieces) -> tuple[tuple[fmpq, ...], bool]:
+    """The knots of both where both hold, and whether both go on past the last of those."""
+    if a.distance != b.distance:
+        raise InputError(
+            "operand",
+            f"the two call the distance {a.distance} and {b.distance}; rename one of them, as with"
+            f" subs({b.distance}={a.distance!r})",
+        )
+    start, ends = max(a.knots[0], b.knots[0]), [x.knots[-1] for x in (a, b) if x.beyond is None]
+    knots = sorted(x for x in {*a.knots, *b.knots} if start <= x <= min(ends, default=x))
+    if ends and len(knots) < 2:
+        raise InputError(
+            "operand",
+            f"the two hold for {a.covered} and for {b.covered}, which share no interval;"
+            " compute one of them with a wider `between`",
+        )
+    return tuple(knots), not ends
+
+
+def _no_quotient() -> InputError:
+    return InputError(
+        "divisor",
+        "a quotient by a piecewise polynomial is no polynomial; divide the values, as those from"
+        " to_numpy()",
+    )

@@ -196,7 +196,7 @@ def _result(request: Request, n: int, polys: list[fmpq_mpoly]) -> Result:
         return wrap(Parts(polys[0], names, Domain(frozenset(names)), asked))
     knots = tuple(cell * radius for cell in range(cells.start, cells.stop + 1))
     endless = between is None or between[1] > question.k * radius
-    beyond = fmpq(not n and not question.cumulant) if endless else None
+    beyond = ring(len(names)).constant(int(not n and not question.cumulant)) if endless else None
     return wrap_pieces(Pieces(tuple(polys), knots, beyond, names, name, frozenset(names), asked))
 
 

@@ -13,15 +13,16 @@ from ..assembly import from_rationals
 from ..domain import Domain, tidy
 from ..names import read_name
 from ..parts import Parts, Pieces
-from ..rings import MAX_DEGREE, Exponents
+from ..rings import MAX_DEGREE, Exponents, constant_of, ring
 from ..scalars import Scalar
 from .notation import Terms
 
-VERSION = 1
 POLYNOMIAL = "khopflint.polynomial"
 PIECEWISE = "khopflint.piecewise"
 TABLE = "khopflint.table"
 MAX_VARIABLES = 20_000
+
+_NEWEST = {POLYNOMIAL: 1, PIECEWISE: 2, TABLE: 1}  # the highest version of each format
 
 _QUESTION_DEPTH = 8
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:/(0*[1-9][0-9]*))?")
@@ -33,7 +34,7 @@ def polynomial_text(parts: Parts, terms: Terms) -> str:
     return json.dumps(
         {
             "format": POLYNOMIAL,
-            "version": VERSION,
+            "version": 1,
             "question": parts.question,
             "variables": parts.variables,
             "nonnegative": [x for x in parts.variables if x in parts.domain.nonnegative],
@@ -43,19 +44,27 @@ def polynomial_text(parts: Parts, terms: Terms) -> str:
     )
 
 
-def piecewise_text(stored: Pieces, pieces: Iterable[Terms]) -> str:
-    """One piecewise polynomial, on one line, in ASCII."""
+def piecewise_text(stored: Pieces, cases: Iterable[Terms]) -> str:
+    """One piecewise polynomial, on one line, in ASCII.
+
+    `cases` are the terms of each piece, and then those of what lies beyond the pieces. Version 2
+    is written only if that is not a constant, so that older readers open all other results.
+    """
+    rows, count = list(map(_rows, cases)), len(stored.polys)
+    beyond: object = None
+    if stored.beyond is not None:
+        beyond = str(constant_of(stored.beyond)) if stored.beyond.is_constant() else rows[count]
     return json.dumps(
         {
             "format": PIECEWISE,
-            "version": VERSION,
+            "version": 2 if isinstance(beyond, list) else 1,
             "question": stored.question,
             "variables": stored.variables,
             "nonnegative": [x for x in stored.variables if x in stored.nonnegative],
             "distance": stored.distance,
             "knots": list(map(str, stored.knots)),
-            "pieces": list(map(_rows, pieces)),
-            "beyond": None if stored.beyond is None else str(stored.beyond),
+            "pieces": rows[:count],
+            "beyond": beyond,
         }
     )
 
@@ -63,7 +72,7 @@ def piecewise_text(stored: Pieces, pieces: Iterable[Terms]) -> str:
 def table_text(rows: Iterable[str]) -> str:
     """A table of results that are already JSON, one on a line."""
     body = ",\n".join(rows)
-    return f'{{"format": "{TABLE}", "version": {VERSION}, "results": [\n{body}\n]}}'
+    return f'{{"format": "{TABLE}", "version": 1, "results": [\n{body}\n]}}'
 
 
 def read(text: object) -> Parts | Pieces | list[Parts | Pieces]:
@@ -136,10 +145,10 @@ def _kind(document: Any) -> str:
     version = document.get("version")
     if type(version) is not int or version < 1:
         raise _damaged(f"its version is {show(version)}")
-    if version > VERSION:
+    if version > _NEWEST[kind]:
         raise InputError(
             "text",
-            f"this result has format version {version}, newer than the {VERSION} that this"
+            f"this result has format version {version}, newer than the {_NEWEST[kind]} that this"
             " khopflint reads; upgrade khopflint",
         )
     return str(kind)
@@ -180,7 +189,7 @@ def _result(document: Any) -> Parts | Pieces:
 
 def _intervals(
     document: dict[str, Any], size: int
-) -> tuple[tuple[fmpq_mpoly, ...], tuple[fmpq, ...], fmpq | None]:
+) -> tuple[tuple[fmpq_mpoly, ...], tuple[fmpq, ...], fmpq_mpoly | None]:
     polys = tuple(_poly(rows, size) for rows in _list(document, "pieces"))
     knots = tuple(map(_rational, _list(document, "knots")))
     if len(knots) != len(polys) + 1 or knots[0] < 0 or any(a >= b for a, b in pairwise(knots)):
@@ -190,7 +199,9 @@ def _intervals(
     beyond = document["beyond"]
     if beyond is None and not polys:
         raise _damaged("it covers no distance")
-    return polys, knots, None if beyond is None else _rational(beyond)
+    if isinstance(beyond, list) and document["version"] >= 2:
+        return polys, knots, _poly(beyond, size)
+    return polys, knots, None if beyond is None else ring(size).constant(_rational(beyond))
 
 
 def _poly(rows: Any, size: int) -> fmpq_mpoly:
