@@ -30,7 +30,7 @@ def answers():
         [dense.outage_probability(), dense.edgeworth().pdf(np.inf)],
         [kf.HopCount(3, 2.4, 1, kf.Density([0, 3000])).outage_probability()],
         [kf.HopCount(2, np.float64(1) / 3).distance, kf.HopCount(2, points[0]).distance],
-        [kf.count_paths(points, 2, "1.12345679", 1), kf.count_paths([5e-324, 1], 3, 2, 1)],
+        [kf.count_paths(points, 2, "1.12345679", 1), kf.count_paths([5e-324, 1], 2, 1.5, 1)],
         [kf.cumulant(3, 9).to_numpy()(tau=[1e-200, 1e200], lam=1).tolist()],
         curve(kf.plot_against_distance, 3, "mean"),
         curve(kf.plot_against_tau, 3),

@@ -1,51 +1,143 @@
 """Counting the paths in one given graph."""
 
+import sys
+import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike, NDArray
 
-from ..algebra.scalars import Number, nearest, read_integer, read_number
+from ..algebra.scalars import Number, exactly, nearest, read_integer, read_number
 from ..algebra.sequences import as_array, is_sequence
-from ..errors import InputError, show
-from ..exact.arguments import MAX_HOPS, read_radius
+from ..errors import InputError, KhopflintWarning, show
+from ..exact.arguments import MAX_HOPS, float_slack, read_radius
 from .defaults import with_defaults
+
+# A difference of two positions has the rounding error of those, which the caller does not pass.
+# They are taken to be up to this many hops from 0: 4000 km at a radius of 250 m. Floats of 32 bits
+# get less, since at that size their rounding could not be told from a true gap.
+_FAR, _FAR_IN_32_BITS = 2**14, 2**4
 
 
 @with_defaults
 def count_paths(
-    points: ArrayLike | Iterable[Number], k: int, distance: Number, radius: Number
+    points: ArrayLike | Iterable[Number],
+    k: int,
+    distance: Number | None = None,
+    radius: Number | None = None,
+    *,
+    source: Number | None = None,
+    sink: Number | None = None,
 ) -> int:
-    """The number of paths of k forward hops from 0 to `distance`, through nodes at `points`.
+    """The number of paths of k forward hops between two ends, through nodes at `points`.
 
-    A hop is longer than 0 and at most `radius`. A float is the decimal that it prints as, so the
-    hop from 0.7 to 0.8 is exactly 0.1. The points may come in any order; a repeated point is
-    several nodes; points that are not strictly between the two ends are on no path.
-    The ends themselves are linked whenever they are in range, at distance 0 too.
+    The ends are 0 and `distance`, or else the positions `source` and `sink`, in either order.
+    A hop is longer than 0 and at most `radius`, which must be given. The points may come in any
+    order; a repeated point is several nodes; points that are not strictly between the two ends are
+    on no path. The ends themselves are linked whenever they are in range, at distance 0 too.
+
+    A float is the decimal that it prints as, so the hop from 0.7 to 0.8 is exactly 0.1. Subtracting
+    the source's position from floats spoils such ties, so give the positions as they are. There is
+    a `KhopflintWarning` if the count depends on a float that is within rounding of an end, or of a
+    hop of exactly the radius.
 
     >>> count_paths([1.5, 0.6, 1, 1.6, 9], k=3, distance=2.5, radius=1)
     4
+    >>> count_paths([6.1, 256.1, 506.1], k=2, radius=250, source=506.1, sink=6.1)
+    1
     """
+    if radius is None:
+        raise InputError("radius", "it is missing; give the longest hop, like radius=250")
     reach, k = read_radius(radius), read_integer(k, "k", 1, MAX_HOPS)
-    length = read_number(distance, "distance")
-    x, nodes = np.unique(_read_points(points), return_counts=True)
+    low, high = _read_ends(distance, source, sink)
+    positions, slack = _read_points(points)
+    x, nodes = np.unique(positions, return_counts=True)
+    links = _links(x, low, high, reach)
+    count = _count(links, nodes, k)
+    if slack := max(slack, float_slack(distance, radius, source, sink)):
+        far = _FAR if slack <= float_slack(1.0) else _FAR_IN_32_BITS
+        doubt = slack * max(abs(low), abs(high), far * min(reach, high - low))
+        tied = _links(x, low, high, reach, doubt)
+        if not all(map(np.array_equal, links, tied)) and _count(tied, nodes, k) != count:
+            _warn_of_a_tie(by_position=distance is None)
+    return count
+
+
+class _Links(NamedTuple):
+    """Which nodes are in range of which, among the sorted positions from `start` to `stop`.
+
+    Those lie strictly between the ends, and the other indices count from `start`. Position i is in
+    range of those from `first[i]` on. The positions before `near` are in range of the lower end,
+    and those from `far` on of the upper. `direct` says whether the ends are in range of each other.
+    """
+
+    start: int
+    stop: int
+    first: NDArray[Any]
+    near: int
+    far: int
+    direct: bool
+
+
+def _links(x: NDArray[Any], low: fmpq, high: fmpq, reach: fmpq, doubt: fmpq | int = 0) -> _Links:
+    """A position within `doubt` of an end is that end, and a hop may be too long by as much."""
+    start, stop = bisect_right(x, low + doubt, key=_exact), bisect_left(x, high - doubt, key=_exact)
+    x, reach = x[start:stop], reach + doubt
+    near, far = bisect_right(x, low + reach, key=_exact), bisect_left(x, high - reach, key=_exact)
+    return _Links(start, stop, _first_in_range(x, reach), near, far, high - low <= reach)
+
+
+def _count(links: _Links, nodes: NDArray[Any], k: int) -> int:
+    """The paths, where the sorted position i holds `nodes[i]` nodes."""
     if k == 1:
-        return int(length <= reach)
-    inside = slice(bisect_right(x, fmpq(0), key=_exact), bisect_left(x, length, key=_exact))
-    x, nodes = x[inside], nodes[inside]
-    paths = _paths_to_nodes(nodes, _first_in_range(x, reach), bisect_right(x, reach, key=_exact), k)
-    return sum(paths[bisect_left(x, length - reach, key=_exact) :].tolist())
+        return int(links.direct)
+    paths = _paths_to_nodes(nodes[links.start : links.stop], links.first, links.near, k)
+    return sum(paths[links.far :].tolist())
+
+
+def _warn_of_a_tie(by_position: bool) -> None:
+    advice = (
+        "round the positions to the digits that are known"
+        if by_position
+        else "subtract nothing from the positions, and give the two ends as they are, as in"
+        " count_paths(points, k, radius=250, source=x[i], sink=x[j])"
+    )
+    warnings.warn(
+        "this count depends on a float that is within rounding of an end, or of a hop of exactly"
+        f" the radius; {advice}",
+        KhopflintWarning,
+        stacklevel=4,
+    )
+
+
+def _read_ends(distance: object, source: object, sink: object) -> tuple[fmpq, fmpq]:
+    """The lower end and the upper. A path read backwards is a path, so their order is free."""
+    if source is None and sink is None:
+        if distance is None:
+            raise InputError("distance", "it is missing; give it, or else source and sink")
+        return fmpq(0), read_number(distance, "distance")
+    if distance is not None:
+        raise InputError(
+            "distance", "source and sink take its place; leave it out, and give radius by name"
+        )
+    ends = []
+    for name, end in (("source", source), ("sink", sink)):
+        if end is None:
+            raise InputError(name, "it is missing; give the positions of both ends")
+        ends.append(read_number(end, name, signed=True))
+    return min(ends), max(ends)
 
 
 def _paths_to_nodes(nodes: NDArray[Any], first: NDArray[Any], near: int, k: int) -> NDArray[Any]:
-    """For each sorted position, the paths of k - 1 hops from 0 that end there.
+    """For each sorted position, the paths of k - 1 hops from the lower end that stop there.
 
     Position i holds `nodes[i]` nodes, and is in range of those from `first[i]` on. The first
-    `near` positions are in range of 0. Counts become Python integers before they could overflow.
+    `near` positions are in range of that end. Counts become Python integers before they could
+    overflow.
     """
     paths = nodes.astype(np.int64)
     paths[near:] = 0
@@ -62,8 +154,11 @@ def _exact(value: Any) -> fmpq:
     return read_number(value, "points", signed=True)
 
 
-def _read_points(points: Any) -> NDArray[Any]:
-    """Floats if every point is a plain float or a small integer, and exact numbers otherwise."""
+def _read_points(points: Any) -> tuple[NDArray[Any], fmpq]:
+    """The positions, and the relative error that rounding may have left in them.
+
+    They are floats if every point is a plain float or a small integer, and exact numbers otherwise.
+    """
     if not is_sequence(points):
         raise InputError(
             "points", f"{show(points)} is not a flat list; give positions, like [1, 2]"
@@ -72,11 +167,16 @@ def _read_points(points: Any) -> NDArray[Any]:
         points = points.compressed()
     if (entries := as_array(points, "points")) is not None:
         points = entries
-    if not (isinstance(points, np.ndarray) and points.dtype.kind in "fiu"):
-        points = list(points)
-        if not all(isinstance(x, float) or (type(x) is int and abs(x) < 2**53) for x in points):
-            return _exact_points(points)
-    x = np.asarray(points)
+    if isinstance(points, np.ndarray) and points.dtype.kind in "fiu":
+        return _from_array(np.asarray(points)), float_slack(points.dtype.type(0))
+    points = list(points)
+    slack = float_slack(*{type(x): x for x in points}.values())
+    if all(isinstance(x, float) or (type(x) is int and abs(x) < 2**53) for x in points):
+        return _from_array(np.asarray(points)), slack
+    return _exact_points(points), slack
+
+
+def _from_array(x: NDArray[Any]) -> NDArray[Any]:
     if x.dtype.kind == "f" and np.isnan(x).any():
         raise InputError("points", "a point is NaN; remove it, or give its position")
     if x.dtype.kind != "f":
@@ -95,12 +195,13 @@ def _exact_points(points: Iterable[Any]) -> NDArray[Any]:
 
 
 def _first_in_range(x: NDArray[Any], reach: fmpq) -> NDArray[Any]:
-    """For each of the positive, increasing x, the index of the first that is within `reach`."""
-    if x.dtype == object:
-        return np.array([bisect_left(x, point - reach) for point in x], dtype=np.intp)
+    """For each of the increasing x, the index of the first that is within `reach`."""
+    if x.dtype == object or reach > exactly(sys.float_info.max):
+        exact = list(map(_exact, x))
+        return np.array([bisect_left(exact, point - reach) for point in exact], dtype=np.intp)
     # Floats settle all but the near ties: every rounding error is within half a spacing.
-    step = nearest(min(reach, _exact(x[-1]))) if len(x) else 0.0
-    doubt = 8 * np.spacing(np.maximum(x, step) / 2)
+    step = nearest(reach)
+    doubt = 16 * np.spacing(np.maximum(np.abs(x), step) / 2)
     with np.errstate(over="ignore"):
         first = np.searchsorted(x, x - step - doubt)
         last = np.searchsorted(x, x - step + doubt, "right")

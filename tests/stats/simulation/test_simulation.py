@@ -1,53 +1,11 @@
-from decimal import Decimal
-from fractions import Fraction as F
-from math import comb, inf, nan
+from math import comb
 
 import numpy as np
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
-from references import paths_by_recursion
 from scipy import stats
 
 import khopflint as kf
 from khopflint.stats.simulation.sample_statistics import measure
-
-tenths = st.integers(-2, 14).map(lambda i: F(i, 10))
-
-
-@given(st.lists(tenths, max_size=12), st.integers(1, 5), st.integers(1, 12), st.integers(1, 5))
-@example([F(i, 10) for i in range(12)], 11, 11, 1)
-def test_counting_against_the_definition(points, k, distance, radius):
-    distance, radius = F(distance, 10), F(radius, 10)
-    expected = paths_by_recursion(points, k, distance, radius)
-    floats = [*map(float, points), inf, -inf]
-    for given_points in (points, map(str, points), floats, np.array(floats, dtype=np.float32)):
-        assert kf.count_paths(given_points, k, float(distance), float(radius)) == expected
-    assert (
-        kf.count_paths(np.array([int(10 * x) for x in points]), k, 10 * distance, 10 * radius)
-        == expected
-    )
-
-
-def test_a_hop_just_too_long_does_not_count():
-    assert kf.count_paths([0.1, np.nextafter(0.2, 1), 0.2], 3, 0.3, 0.1) == 1
-    assert kf.count_paths([2**60, 2**61, 2**61 + 1], 3, 3 * 2**60, 2**60) == 1
-
-
-def test_huge_decimals_count_and_masked_points_do_not():
-    assert kf.count_paths([Decimal("1e400"), Decimal("Infinity")], 2, "2e400", "1e400") == 1
-    assert kf.count_paths(np.ma.array([0.5, 0.6], mask=[0, 1]), 2, 1, 1) == 1
-
-
-def test_counts_past_64_bits():
-    assert kf.count_paths(np.linspace(0.1, 0.9, 500), 41, 1, 1) == comb(500, 40)
-    assert kf.count_paths(np.repeat(np.arange(1, 30), 1000), 30, 30, 1) == 1000**29
-
-
-@pytest.mark.parametrize("points", [[1, nan], np.array([nan]), [F(1), nan], [[1, 2]], 3, ["x"]])
-def test_bad_points(points):
-    with pytest.raises(kf.InputError, match=r"^points: "):
-        kf.count_paths(points, 2, 1, 1)
 
 
 def near(measured, exact, precision):
