@@ -87,6 +87,7 @@ __all__ = [
     "piecewise_cumulants",
     "piecewise_moment",
     "piecewise_moments",
+    "plot_against_density",
     "plot_against_distance",
     "plot_against_tau",
     "plot_graph",
@@ -103,6 +104,7 @@ _LAZY = {
     "NormalLimit": "normal",
     "Tail": "tail",
     "count_paths": "paths",
+    "plot_against_density": "plots",
     "plot_against_distance": "plots",
     "plot_against_tau": "plots",
     "plot_graph": "plots",
@@ -115,6 +117,7 @@ if _typing.TYPE_CHECKING:
     from .stats.normal import NormalDistance, NormalLimit
     from .stats.paths import count_paths
     from .stats.plots import (
+        plot_against_density,
         plot_against_distance,
         plot_against_tau,
         plot_graph,

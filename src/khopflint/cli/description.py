@@ -11,6 +11,7 @@ from ..algebra.scalars import to_fraction
 from ..errors import ResourceLimitError
 from ..exact.line import Line
 from ..stats.approximations.edgeworth import series_of, trusted_tail
+from ..stats.description import LEVELS, Figures, columns_of, figures_of, setting_of
 from ..stats.floats import TINY
 from ..stats.route.least_hops import UNDERFLOW
 from ..stats.simulation.intervals import CONFIDENCE, Figure
@@ -18,63 +19,60 @@ from ..stats.summary import Summary
 from .figures import in_a_table, in_words, known_digits, number, with_fraction
 from .reports import DOMINATED, UNDEFINED, Report, label
 
-_LEVELS = (0.05, 0.5, 0.95)
 _SERIES_ORDER = 8
 
 
-def description(summary: Summary, least: int | None, seed: str | None, insist: bool) -> Report:
-    """The report for one distance; `insist` says that nothing may be simulated."""
-    main = {
-        "mean": summary.cumulant(1),
-        "variance": summary.cumulant(2),
-        "std": summary.deviation(),
-        "skewness": summary.cumulant(3),
-        "kurtosis": summary.cumulant(4),
-        "connection_probability": summary.route(True),
-        "outage_probability": summary.route(False),
-    }
-    quantiles = {q: summary.quantile(q) for q in _LEVELS}
-    figures = main | {f"quantile_{q}": figure for q, figure in quantiles.items()}
+def description(
+    summary: Summary, least: int | None, at_most: bool, seed: str | None, insist: bool
+) -> Report:
+    """The report for one setting; `insist` says that nothing may be simulated."""
+    figures = figures_of(summary, least, at_most)
+    main = {name: x for name, x in figures.items() if not name.startswith(("quantile", "at_least"))}
+    quantiles = {q: figures[f"quantile_{q}"] for q in LEVELS}
+    # No tail from 1 on exceeds the probability of a route of exactly k hops.
+    ceilings = {"at_least": summary.route(True)} if least else {}
 
     data: dict[str, Any] = {name: _exact_value(figure) for name, figure in main.items()}
     counts = {q: _exact_value(figure) for q, figure in quantiles.items()}
     data["quantiles"] = None if None in counts.values() else counts
-    if least is not None:
-        tail = figures["at_least"] = summary.tail(least)
+    if least is not None and (tail := figures["at_least"]):
         data["at_least"] = _tail_data(summary, least, tail)
     data["simulated"] = None
-    if summary.drawn:
-        run = {"size": summary.drawn, "seed": seed, "confidence": CONFIDENCE}
+    if size := summary.drawn or summary.drawn_at_most:
+        run = {"size": size, "seed": seed, "confidence": CONFIDENCE}
+        run |= {"at_most_size": summary.drawn_at_most} if summary.drawn_at_most else {}
         data["simulated"] = run | _estimates(main) | {"quantiles": _estimates(quantiles)}
 
-    headings = {x: x if x in ("std", "kurtosis") else label(x, least) for x in figures}
+    labels = {name: label(name, least, at_most) for name in figures}
     entries = {
-        headings[name]: in_a_table(figure, _ceiling(figures, name))
-        for name, figure in figures.items()
+        name if name in ("std", "kurtosis") else labels[name]: in_a_table(x, ceilings.get(name))
+        for name, x in figures.items()
         if name != "variance"
     }
-    rows, notes = list(_rows(summary.line, figures, data, least)), _notes(summary, figures, insist)
-    return Report("description", summary.line, data, rows, entries, _columns(figures), notes)
+    return Report(
+        "description",
+        setting_of(summary.line, at_most),
+        data,
+        list(_rows(summary.line, figures, ceilings, labels, data)),
+        entries,
+        columns_of(figures, lambda name, x: known_digits(x, ceilings.get(name)), None),
+        _notes(summary, figures, insist),
+    )
 
 
 def _rows(
-    line: Line, figures: dict[str, Figure | None], data: dict[str, Any], least: int | None
+    line: Line, figures: Figures, ceilings: Figures, labels: dict[str, str], data: dict[str, Any]
 ) -> Iterator[tuple[str, ...]]:
     if line.disjoint:
         yield "tau", with_fraction(to_fraction(line.tau))
     for name, figure in figures.items():
         if figure and not (name.startswith("quantile") and data["quantiles"]):
-            yield label(name, least), in_words(figure, _ceiling(figures, name))
-        elif name == f"quantile_{_LEVELS[0]}" and figure:  # exact ones share a line
-            levels = ", ".join(f"{q:.0%}" for q in _LEVELS)
+            yield labels[name], in_words(figure, ceilings.get(name))
+        elif name == f"quantile_{LEVELS[0]}" and figure:  # exact ones share a line
+            levels = ", ".join(f"{q:.0%}" for q in LEVELS)
             yield f"quantiles {levels}", ", ".join(map(number, data["quantiles"].values()))
     if (approximation := data.get("at_least", {}).get("edgeworth")) is not None:
-        yield label("at_least", least), f"about {approximation:.3g}  (Edgeworth)"
-
-
-def _ceiling(figures: dict[str, Figure | None], name: str) -> Figure | None:
-    """The figure that the one with this name cannot exceed, if there is one."""
-    return figures["connection_probability"] if name == "at_least" else None
+        yield labels["at_least"], f"about {approximation:.3g}  (Edgeworth)"
 
 
 def _exact_value(figure: Figure | None) -> Any:
@@ -112,27 +110,17 @@ def _from_series(summary: Summary, least: int) -> float | None:
         return None
 
 
-def _columns(figures: dict[str, Figure | None]) -> dict[str, str]:
-    """The values, and after them all the method and the interval of each."""
-    values: dict[str, str] = {}
-    errors: dict[str, str] = {}
-    for name, figure in figures.items():
-        ceiling = _ceiling(figures, name)
-        values[name], low, high = known_digits(figure, ceiling) if figure else ("", "", "")
-        method = figure.method if figure else ""
-        ends = ("", "") if method == "exact" else (low, high)
-        errors |= {f"{name}_method": method, f"{name}_low": ends[0], f"{name}_high": ends[1]}
-    return values | errors
-
-
-def _notes(summary: Summary, figures: dict[str, Figure | None], insist: bool) -> list[str]:
+def _notes(summary: Summary, figures: Figures, insist: bool) -> list[str]:
     """Why some figures are not exact, and which options change that."""
-    notes = list(summary.obstacles.values())
+    notes = list(dict.fromkeys(summary.obstacles.values()))
     if any(figure and figure.value == UNDERFLOW for figure in figures.values()):
         notes.append(f"a probability is positive, and below {TINY:g}")
-    if summary.drawn:
+    if size := summary.drawn or summary.drawn_at_most:
+        graphs = f"{size:,} graphs"
+        if summary.drawn_at_most not in (0, size):
+            graphs += f" ({summary.drawn_at_most:,} for ≤ k hops)"
         notes.append(
-            f"the simulation has {summary.drawn:,} graphs, and its intervals are of"
+            f"the simulation has {graphs}, and its intervals are of"
             f" {CONFIDENCE:.0%}; see --size, --seed and --exact"
         )
         if any(figure and not figure.estimated for figure in figures.values()):

@@ -11,36 +11,25 @@ import click
 
 from .. import __version__
 from ..errors import InputError, KhopflintError, KhopflintWarning, ResourceLimitError
-from ..machine.memory import OR_RAISE, shortage
-from .distribution import describe, plot, simulate
+from ..machine.memory import shortage
+from .distribution import describe, simulate
+from .messages import for_command
+from .plotting import plot
 from .results import cumulant, joint_cumulant, joint_moment, moment
 from .stored import evaluate
 
 _BAD_INPUT, _FAILURE, _INTERRUPTED = 2, 1, 130
-
-# The library's arguments whose flags are not their names with dashes.
-_FLAGS = {"taus": "tau", "powers": "power", "random_state": "seed", "densities": "density"}
 
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except InputError as error:
-            name = _FLAGS.get(error.argument, error.argument)
-            raise InputError(self._flag(ctx, name) or error.argument, error.problem) from None
-        except ResourceLimitError as error:
-            if self._flag(ctx, "max_memory"):
-                raise
-            raise ResourceLimitError(str(error).replace(OR_RAISE, "")) from None
+        except (InputError, ResourceLimitError) as error:
+            raise for_command(error, self.get_command(ctx, ctx.invoked_subcommand or "")) from None
         except BrokenPipeError:
             _abandon_stdout()
             return 0
-
-    def _flag(self, ctx: click.Context, name: str) -> str | None:
-        """The running command's flag for this argument, if it has one."""
-        command = self.get_command(ctx, ctx.invoked_subcommand or "")
-        return {p.name: p.opts[-1] for p in (command.params if command else ())}.get(name)
 
 
 @click.group(

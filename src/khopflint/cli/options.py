@@ -3,6 +3,8 @@
 import re
 import sys
 from collections.abc import Callable, Sequence
+from functools import wraps
+from pathlib import PurePath
 from typing import Any, TypeAlias
 
 import click
@@ -15,6 +17,13 @@ from ..machine import memory
 from ..runtime.settings import Runtime
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+_ENDINGS = {
+    **dict.fromkeys((".csv", ".tsv", ".xls", ".xlsx"), "csv"),
+    **dict.fromkeys((".m", ".wl", ".nb"), "mathematica"),
+    ".json": "json",
+    ".tex": "latex",
+}
 
 
 def option(*flags: str, **settings: Any) -> Decorator:
@@ -57,9 +66,33 @@ threads = option("--threads", metavar="N", help="The most threads to use.  [defa
 
 def output(*formats: str) -> Decorator:
     """`--format`, with the first choice as its default, and `-o`."""
+
+    def with_a_look_at_the_ending(command: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(command)
+        def run(**given: Any) -> Any:
+            source = click.get_current_context().get_parameter_source("form")
+            if source is click.core.ParameterSource.DEFAULT and given["output"]:
+                _warn_of_ending(given["output"], formats)
+            return command(**given)
+
+        return run
+
     return together(
         option("--format", "form", type=choice(formats), default=formats[0], show_default=True),
         option("-o", "--output", metavar="FILE", help="Write here, whole or not at all."),
+        with_a_look_at_the_ending,
+    )
+
+
+def _warn_of_ending(output: str, formats: Sequence[str]) -> None:
+    """Say so if a file's ending promises a format other than the default one."""
+    if (meant := _ENDINGS.get(PurePath(output).suffix.lower())) is None:
+        return
+    fix = f"add --format {meant}" if meant in formats else f"it may be {', '.join(formats)}"
+    click.echo(
+        f"Warning: {show(output)} gets {formats[0]}, since --format chooses the format and the"
+        f" file's ending does not; {fix}",
+        err=True,
     )
 
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from ..algebra.scalars import decimal_text, to_fmpq
+from ..algebra.scalars import decimal_text, to_fmpq, to_fraction
 from ..exact.density import Density
-from ..exact.line import Line
+from ..stats.description import Setting
 from ..stats.floats import TINY
 from ..stats.route.least_hops import UNDERFLOW
 from .figures import number
@@ -22,6 +22,7 @@ from .output import aligned
 
 UNDEFINED = "an estimate is left out if the counts are all equal, or too large"
 DOMINATED = "a figure that a few graphs dominate has no estimate, and at best a lower limit"
+_AT_MOST = "only the figures with ≤ k hops count shorter routes; the others are for exactly k"
 
 _LABELS = {
     "std": "standard deviation",
@@ -29,69 +30,112 @@ _LABELS = {
     "connection_probability": "P(any route)",
     "outage_probability": "P(no route)",
 }
+_LABELS_AT_MOST = {
+    "connection_probability": "P(any route, ≤ k hops)",
+    "outage_probability": "P(no route, ≤ k hops)",
+}
 
 
 class Report(NamedTuple):
-    """The answer for one distance, in the form that each format needs.
+    """The answer for one setting, in the form that each format needs.
 
     data: what JSON has beside the setting and the notes.
-    rows: the text for this distance alone.
+    rows: the text for this setting alone.
     entries, columns: its row in a table of text and of CSV, by heading.
+    error: why it has no figures, if it is a row that failed.
     """
 
     kind: str
-    line: Line
+    setting: Setting
     data: dict[str, Any]
     rows: Sequence[Sequence[str]]
     entries: dict[str, str]
-    columns: dict[str, str]
+    columns: dict[str, Any]
     notes: list[str]
     caption: str = ""
+    error: str | None = None
 
 
-def label(name: str, least: int | None) -> str:
-    """What people call the figure with this key; `least` is the count of `--at-least`."""
+def failed(model: Report, varied: dict[str, Any], length_follows: bool, error: str) -> Report:
+    """The report of a row that failed: that of another row with these parameters, and no figure.
+
+    If `length_follows`, the length that holds a fixed number of nodes is the distance.
+    """
+    setting = model.setting._replace(**varied)
+    if "density" in varied:
+        setting = setting._replace(density=to_fraction(varied["density"]))
+    if length_follows and setting.nodes is not None:
+        setting = setting._replace(length=setting.distance)
+    return model._replace(
+        setting=setting,
+        data=dict.fromkeys(model.data),
+        entries=dict.fromkeys(model.entries, "-"),
+        columns=dict.fromkeys(model.columns),
+        notes=[error],
+        error=error,
+    )
+
+
+def label(name: str, least: int | None, at_most: bool) -> str:
+    """What people call the figure with this key, with those values of --at-least and --at-most."""
     if name.startswith("quantile_"):
         return f"quantile {float(name.removeprefix('quantile_')):.0%}"
     if name == "at_least" and least is not None:
         return f"P(at least {decimal_text(fmpq(least), 25)})"
-    return _LABELS.get(name, name)
+    return (_LABELS | _LABELS_AT_MOST if at_most else _LABELS).get(name, name)
 
 
-def written(reports: Sequence[Report], form: str, table: bool) -> Iterator[str]:
-    """The lines of one report, or of a table with a row for each."""
+def parameter_text(value: fmpq | Fraction | int | None) -> str:
+    """A parameter in a table: a number in decimals, True or False, or nothing."""
+    if isinstance(value, (fmpq, Fraction)):
+        return decimal_text(to_fmpq(value) if isinstance(value, Fraction) else value)
+    return "" if value is None else str(value)
+
+
+def written(reports: Sequence[Report], form: str, varied: Sequence[str]) -> Iterator[str]:
+    """The lines of one report; or if some parameters are `varied`, of a table with a row each."""
     first = reports[0]
     if form == "json":
         rows = [_as_data(report) for report in reports]
         heading = {"format": f"khopflint.{first.kind}_table", "version": 1}
-        yield _json(heading | {"rows": rows} if table else rows[0])
-    elif form == "csv":
-        yield _csv([{"distance": _distance(x.line), **x.columns} for x in reports])
-    else:
-        yield (
-            _title(min((x.line for x in reports), key=lambda x: x.distance), table) + first.caption
-        )
-        entries = [(_distance(x.line), *x.entries.values()) for x in reports]
-        yield from aligned([("distance", *first.entries), *entries] if table else first.rows)
-        if table and any("~" in entry or "≥" in entry for row in entries for entry in row):
-            yield (
-                "Note: ~ is simulated, with a 99% margin or interval; with ? or ≥, there is no"
-                " upper limit."
+        yield _json(heading | {"rows": rows} if varied else rows[0])
+        return
+    if form == "csv":
+        rows = [x.setting.row(x.columns, parameter_text) for x in reports]
+        if any(report.error for report in reports):
+            rows = [row | {"error": x.error} for row, x in zip(rows, reports, strict=True)]
+        yield _csv(rows)
+        return
+    yield _title([report.setting for report in reports], varied) + first.caption
+    notes = [_AT_MOST] * first.setting.at_most
+    if varied:
+        entries = [
+            (*(parameter_text(getattr(x.setting, name)) for name in varied), *x.entries.values())
+            for x in reports
+        ]
+        yield from aligned([(*varied, *first.entries), *entries])
+        if any("~" in entry or "≥" in entry for row in entries for entry in row):
+            notes.append(
+                "~ is simulated, with a 99% margin or interval; with ? or ≥, there is no"
+                " upper limit"
             )
-        elif not table:
-            yield from (f"Note: {note}." for note in first.notes)
+    else:
+        yield from aligned(first.rows)
+        notes += first.notes
+    yield from (f"Note: {note}." for note in notes)
 
 
 def _as_data(report: Report) -> dict[str, Any]:
-    line, density = report.line, report.line.density
-    setting = {"k": line.k, "distance": line.distance, "radius": line.radius, "density": density}
+    k, distance, radius, density, nodes, length, at_most = report.setting
+    setting: dict[str, Any] = {"k": k, "distance": distance, "radius": radius, "density": density}
     if isinstance(density, Density):
         steps = {"edges": density.edges, "values": density.values}
         setting["density"] = steps if density.edges else {"polynomial": density.coefficients}
-    if line.nodes:
-        setting |= {"nodes": line.nodes.count, "length": line.nodes.length}
+    if nodes is not None:
+        setting |= {"nodes": nodes, "length": length}
     heading = {"format": f"khopflint.{report.kind}", "version": 1}
-    return heading | setting | {"tau": line.tau, **report.data, "notes": report.notes}
+    data = heading | setting | {"tau": k * radius - distance, **report.data, "notes": report.notes}
+    return data | {"at_most": at_most} | ({"error": report.error} if report.error else {})
 
 
 def _json(data: dict[str, Any]) -> str:
@@ -114,7 +158,7 @@ def _plain(value: Any) -> Any:
     return [_plain(x) for x in value] if isinstance(value, (list, tuple)) else value
 
 
-def _csv(rows: list[dict[str, str]]) -> str:
+def _csv(rows: list[dict[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
     writer.writeheader()
@@ -122,24 +166,25 @@ def _csv(rows: list[dict[str, str]]) -> str:
     return text.getvalue().removesuffix("\n")
 
 
-def _distance(line: Line) -> str:
-    return decimal_text(line.distance)
+def _title(settings: Sequence[Setting], varied: Sequence[str]) -> str:
+    """The parameters that all rows share."""
+    k, distance, radius, density, nodes, length, _ = settings[0]
+    routes = f"{'k' if 'k' in varied else k}-hop routes"
+    parts = [routes if "distance" in varied else f"{routes} at distance {distance}"]
+    parts += [f"radius {radius}"] * ("radius" not in varied)
+    if nodes is not None:
+        between = "distance" in varied and all(x.length == x.distance for x in settings)
+        where = "between the ends" if between else f"on a length of {length}"
+        parts.append(f"nodes {where}" if "nodes" in varied else f"{nodes} nodes {where}")
+    elif "density" not in varied:
+        parts.append(f"density {_density_text(density)}")
+    return ", ".join(parts)
 
 
-def _title(line: Line, table: bool) -> str:
-    density = line.density
-    if line.nodes:
-        between = table and line.nodes.length == line.distance
-        where = "between the ends" if between else f"on a length of {line.nodes.length}"
-        relays = f"{line.nodes.count} nodes {where}"
-    elif not isinstance(density, Density):
-        relays = "density " + ", ".join(
-            _plain(density if isinstance(density, tuple) else [density])
-        )
-    elif density.edges:
+def _density_text(density: Any) -> str:
+    if not isinstance(density, Density):
+        return ", ".join(_plain(density if isinstance(density, tuple) else [density]))
+    if density.edges:
         pairs = (x for pair in zip(density.edges, density.values, strict=False) for x in pair)
-        relays = "density steps:" + ",".join(_plain([*pairs, density.edges[-1]]))
-    else:
-        relays = "density poly:" + ",".join(_plain(density.coefficients))
-    place = "" if table else f" at distance {line.distance}"
-    return f"{line.k}-hop routes{place}, radius {line.radius}, {relays}"
+        return "steps:" + ",".join(_plain([*pairs, density.edges[-1]]))
+    return "poly:" + ",".join(_plain(density.coefficients))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..stats.description import setting_of
 from ..stats.simulation.intervals import Figure, Value, proportion, sample_cumulant
 from ..stats.simulation.sample_statistics import Measured, measure
 from ..stats.summary import Summary
@@ -53,8 +54,8 @@ class _Estimate(NamedTuple):
         return in_a_table(self.figure) if self.figure else self.row()[0]
 
 
-def simulation(summary: Summary, least: int | None, seed: str | None) -> Report:
-    """The report for one distance, from a summary with a given size."""
+def simulation(summary: Summary, least: int | None, at_most: bool, seed: str | None) -> Report:
+    """The report for one setting, from a summary with a given size."""
     samples = summary.samples
     assert samples is not None
     estimates = {
@@ -65,14 +66,17 @@ def simulation(summary: Summary, least: int | None, seed: str | None) -> Report:
         )
         for n, name in enumerate(_CUMULANTS, 1)
     }
-    estimates["connection_probability"] = _event(samples >= 1, summary.exact_tail(1))
+    routes = summary.routes_at_most if at_most else samples
+    assert routes is not None
+    known = summary.route_at_most() if at_most else summary.exact_tail(1)
+    estimates["connection_probability"] = _event(routes >= 1, known)
     if least is not None:
         estimates["at_least"] = _event(samples >= least, summary.exact_tail(least))
     rows = {name: estimate.data() for name, estimate in estimates.items()}
     if least is not None:
         rows["at_least"]["count"] = least
 
-    notes = list(summary.obstacles.values())
+    notes = list(dict.fromkeys(summary.obstacles.values()))
     if not all(isfinite(x.measured.value) for x in estimates.values()):
         notes.append(UNDEFINED)
     figures = {name: x.figure for name, x in estimates.items() if x.figure}
@@ -80,13 +84,13 @@ def simulation(summary: Summary, least: int | None, seed: str | None) -> Report:
         notes.append(f"the sample gives no upper limit for these: {', '.join(unlimited)}")
     if not all(figure.estimated for figure in figures.values()):
         notes.append(DOMINATED)
-    labelled = {label(name, least): estimate for name, estimate in estimates.items()}
+    labelled = {label(name, least, at_most): estimate for name, estimate in estimates.items()}
     columns = {key: x for name, row in estimates.items() for key, x in row.columns(name).items()}
     for name in _CUMULANTS:
         columns |= estimates[name].limits(name)
     return Report(
         "simulation",
-        summary.line,
+        setting_of(summary.line, at_most),
         {"size": len(samples), "seed": seed, "estimates": rows},
         [("", "estimate", "standard error", "exact")]
         + [(heading, *estimate.row()) for heading, estimate in labelled.items()],

@@ -45,20 +45,37 @@ def evaluate(
     """
     path, stored = destination(output), _load(file)
     results = stored if isinstance(stored, list) else [stored]
-    short = [("tau", tau), ("lam", lam), (_distance_name(results) if distance else "", distance)]
+    short = [("--tau", "tau", x) for x in tau] + [("--lam", "lam", x) for x in lam]
+    short += [("--distance", _distance_name(results), x) for x in distance]
     values: dict[str, str] = {}
-    for pair in (*pairs, *(f"{name}={x}" for name, given in short for x in given)):
-        name, *value = re.split("[=＝]", pair, maxsplit=1)
-        if not value or read_name(name, "pairs") in values:
-            raise InputError("pairs", f"{show(pair)} is no new NAME=VALUE; set each name once")
-        values[read_name(name, "pairs")] = value[0]
+    flags: dict[str, str] = {}  # as each name was typed, for the messages
+    for flag, name, value in (*map(_read_pair, pairs), *short):
+        if name in values:
+            earlier = "" if flags[name] == flag else f" from {flags[name]}"
+            raise InputError(
+                flag,
+                f"it has {show(value)} after {show(values[name])}{earlier}; give one value, and"
+                " run eval again for another",
+            )
+        values[name], flags[name] = value, flag
     # A name need not be in every row of a table; one that is in none gets its error from `subs`.
     known = {name for result in results for name in result.variables}
-    answers = [
-        p.subs(**{x: v for x, v in values.items() if x in p.variables or x not in known})
-        for p in results
-    ]
+    try:
+        answers = [
+            p.subs(**{x: v for x, v in values.items() if x in p.variables or x not in known})
+            for p in results
+        ]
+    except InputError as error:
+        raise InputError(flags.get(error.argument, error.argument), error.problem) from None
     deliver(path, lines(answers if isinstance(stored, list) else answers[0], form))
+
+
+def _read_pair(pair: str) -> tuple[str, str, str]:
+    """The flag with its name, the name, and the value, from the text of `--set`."""
+    typed, *value = re.split("[=＝]", pair, maxsplit=1)
+    if not value:
+        raise InputError("pairs", f"{show(pair)} has no value; write NAME=VALUE, like lam=2")
+    return f"--set {typed.strip()}", read_name(typed, "pairs"), value[0]
 
 
 def _distance_name(results: list[Result]) -> str:

@@ -29,7 +29,8 @@ from .density import Density, as_density, goes_negative
 
 MAX_HOPS = 1000
 MAX_ORDER = 5000
-MAX_DISTANCES = 10_000  # in a table or on a curve
+MAX_NODES = 10**15
+MAX_ROWS = 10_000  # of a table, or points of a curve
 
 _ROUNDINGS = 4  # a float may miss what was meant by this many times its epsilon
 

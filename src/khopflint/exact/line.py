@@ -38,6 +38,7 @@ class Line:
 
     The relays are a fixed number of `nodes`, or else have a numeric `density`, in the form that
     the user gave: one number, one for each of the first k - 1 radii, or a `Density`.
+    `measured` keeps the sizes of the folds, and may be shared by lines with the same k.
     """
 
     k: int
@@ -45,7 +46,7 @@ class Line:
     radius: fmpq
     density: Fraction | tuple[Fraction, ...] | Density | None
     nodes: Nodes | None = None
-    _measured: dict[int, Sizes] = field(default_factory=dict, init=False, repr=False, compare=False)
+    measured: dict[int, Sizes] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def cell(self) -> int:
@@ -186,7 +187,7 @@ class Line:
             certain=self.certain,
             lenses=tuple(tuple(x.coeffs() or [fmpq(0)]) for x in rates) if rates else None,
             phases=None if name else lambda: self._cells,
-            measured=self._measured,
+            measured=self.measured,
         )
 
     @cached_property

@@ -8,11 +8,11 @@ from flint import fmpq
 from ..algebra.scalars import decimal_text, read_integer, read_number, to_fmpq, to_fraction
 from ..algebra.sequences import is_sequence, read_sequence
 from ..errors import InputError, show
-from ..exact.arguments import MAX_HOPS, float_slack, read_distance, read_radius
+from ..exact.arguments import MAX_HOPS, MAX_NODES, float_slack, read_distance, read_radius
 from ..exact.density import Density, as_density, goes_negative
 from ..exact.line import Line, Nodes
 
-MAX_NODES = 10**15
+_MOST_ROUTES = 10**300
 
 # A length is often a difference of two positions, and then has the rounding error of those. So the
 # relays may fall short of the way by this share of it, which allows for positions a million times
@@ -20,11 +20,11 @@ MAX_NODES = 10**15
 _SHORTFALL = fmpq(1, 10**9)
 
 
-class _Default(int):
+class Default(int):
     """A number that can be told from an equal one that the caller gave."""
 
 
-DEFAULT_DENSITY = _Default(1)
+DEFAULT_DENSITY = Default(1)
 
 
 def read_line(
@@ -68,6 +68,11 @@ def read_flag(value: object, argument: str) -> bool:
     if not isinstance(value, (bool, np.bool_)):
         raise InputError(argument, f"{show(value)} is not a flag; give True or False")
     return bool(value)
+
+
+def read_least(at_least: object) -> int | None:
+    """The number of routes in a tail probability, if one is asked for."""
+    return None if at_least is None else read_integer(at_least, "at_least", 0, _MOST_ROUTES)
 
 
 def moved(line: Line, distance: fmpq | Fraction) -> Line:

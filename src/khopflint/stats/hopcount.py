@@ -25,15 +25,16 @@ from ..runtime.settings import Runtime, read_runtime
 from . import normal
 from .approximations.edgeworth import GAUGED, Edgeworth, series_of
 from .approximations.stieltjes import bounds_at
-from .arguments import DEFAULT_DENSITY, moved, read_flag, read_line
+from .arguments import DEFAULT_DENSITY, moved, read_flag, read_least, read_line
 from .counts import Counts, floor, handed_back, offsets, read_counts
 from .defaults import methods_with_defaults
+from .description import in_numbers
 from .floats import read_probabilities, root
 from .law.distributions import ACCURACY, Law, Table
 from .law.true_law import true_law
 from .normal import NormalDistance, NormalLimit
 from .route.connection import Connection, connection
-from .simulation.sampling import Seed, read_shape, sample_counts
+from .simulation.sampling import Seed, read_entropy, read_shape, read_size, sample_counts
 from .summary import Summary, standardised
 from .tail import Tail, tails
 
@@ -201,8 +202,39 @@ class HopCount:
 
         A simulation draws `size` graphs: by default 100,000, or as many as take about a second.
         """
-        summary = Summary(self._line, self._runtime, size, random_state, law=self._law_or_refusal)
-        return tails(summary, x)
+        size, law = read_size(size), self._law_or_refusal
+        return tails(Summary(self._line, self._runtime, size, random_state, law=law), x)
+
+    def describe(
+        self,
+        *,
+        at_least: int | None = None,
+        at_most: bool = False,
+        size: int | None = None,
+        random_state: Seed = None,
+        exact: bool = False,
+    ) -> dict[str, Any]:
+        """A flat dict with the columns of `khopflint describe --format csv`; a list is a DataFrame.
+
+        It has the parameters, the first four cumulants, the probabilities of a route and of none,
+        and three quantiles. `at_least` adds the probability of at least that many routes. With
+        `at_most`, the probabilities of a route and of none are for k hops or fewer.
+
+        A figure is exact if that takes about a second, and is otherwise simulated from `size`
+        graphs, as for `tail`. With `exact`, it waits for exact figures and simulates none. Each
+        NAME comes with NAME_method, and unless that is "exact", with NAME_low and NAME_high.
+        Quantiles are integers, other figures are floats, and a number that is not known is NaN.
+
+        >>> row = HopCount(6, 1000, 250, 0.02).describe(random_state=1)
+        >>> round(row["connection_probability"], 4), row["connection_probability_method"]
+        (0.8939, 'exact')
+        >>> row["quantile_0.5_low"] < 295 < row["quantile_0.5_high"], row["quantile_0.5_method"]
+        (True, 'simulation')
+        """
+        least, at_most = read_least(at_least), read_flag(at_most, "at_most")
+        seconds = inf if read_flag(exact, "exact") else 1
+        summary = Summary(self._line, self._runtime, read_size(size), random_state, seconds)
+        return in_numbers(summary, least, at_most)
 
     def pmf(self, x: ArrayLike) -> Any:
         """P(σ = x), from the true law, within 1e-12.
@@ -269,7 +301,7 @@ class HopCount:
         effect: give the seed, or a generator, as `random_state`.
         """
         ends, shape = [self._line.distance], read_shape(size)
-        counts = sample_counts(self._line, ends, shape, random_state, self._runtime)
+        counts = sample_counts(self._line, ends, shape, read_entropy(random_state), self._runtime)
         return counts[..., 0] if shape else int(counts[0])
 
     def joint_rvs(
@@ -282,7 +314,9 @@ class HopCount:
         given = read_sequence(distances, "distances", MAX_ORDER)
         ends = [read_distance(x, self.radius, "distances") for x in given]
         line = moved(self._line, max(ends, default=fmpq(0)))
-        return sample_counts(line, ends, read_shape(size), random_state, self._runtime)
+        return sample_counts(
+            line, ends, read_shape(size), read_entropy(random_state), self._runtime
+        )
 
     def normal_distance(self, size: int = 200_000, random_state: Seed = None) -> NormalDistance:
         """The Kolmogorov and Wasserstein distances of (σ - mean)/std from the normal law.
@@ -327,7 +361,7 @@ class HopCount:
         try:
             return connection(self._line, at_most)
         except (InputError, ResourceLimitError) as refusal:
-            tools = "tail(1) for an estimate" + " with exactly k hops" * at_most
+            tools = ("describe(at_most=True)" if at_most else "tail(1)") + " for an estimate"
             raise _with_advice(refusal, tools) from None
 
     def _law_or_refusal(self) -> Law:
@@ -388,7 +422,10 @@ def parts_of(h: object) -> tuple[Line, Runtime]:
 
 def _beyond_the_law(line: Line, runtime: Runtime) -> str:
     """The methods that work here."""
-    tools = "tail for a probability with its error, or rvs for samples"
+    tools = (
+        "describe() for the median and two other quantiles, tail for a probability with its error,"
+        " or rvs for samples"
+    )
     order, masses = order_in_reach(False, line, 16, 2, runtime), line.lens_masses
     # The series is sound in the bulk once every lens holds many nodes.
     if order >= 8 and masses is not None and min(masses) >= 4 * line.k**2:

@@ -62,7 +62,8 @@ def count_paths(
         far = _FAR if slack <= float_slack(1.0) else _FAR_IN_32_BITS
         doubt = slack * max(abs(low), abs(high), far * min(reach, high - low))
         tied = _links(x, low, high, reach, doubt)
-        if not all(map(np.array_equal, links, tied)) and _count(tied, nodes, k) != count:
+        differ = any(np.any(a != b) for a, b in zip(links, tied, strict=True))
+        if differ and _count(tied, nodes, k) != count:
             _warn_of_a_tie(by_position=distance is None)
     return count
 

@@ -10,33 +10,44 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from ..algebra.conversion import cumulant_list
-from ..algebra.scalars import exactly, nearest, read_integer, to_fraction
+from ..algebra.scalars import exactly, nearest, to_fraction
 from ..errors import InputError, ResourceLimitError
-from ..exact.any_distance import exact_values, order_in_reach
+from ..exact.any_distance import order_in_reach
 from ..exact.line import Line
 from ..runtime.settings import Runtime
 from .approximations.stieltjes import MomentBounds
 from .floats import RELATIVE_ERROR, TINY, root, rounded
 from .law.distributions import ACCURACY, Law
 from .law.true_law import true_law
-from .route.connection import Connection, connection
+from .route.connection import Connection
 from .simulation.intervals import Figure, exact, proportion, sample_cumulant, sample_quantile
-from .simulation.sampling import Seed, graph_work, read_generator, sample_counts
+from .simulation.sampling import (
+    FEWEST_GRAPHS,
+    Outcome,
+    Seed,
+    graph_work,
+    read_entropy,
+    read_generator,
+    sample_counts,
+    size_within,
+)
+from .sweep import Sweep
 
 Result = TypeVar("Result")
 
 _BOUND_ORDER = 16
 _CUMULANT_SECONDS, _BOUND_SECONDS = 86_400, 10  # the most, even where exact figures are insisted on
 _VARIANCE_PATIENCE = 10  # the exact variance may take this many times as long as other figures
-# By default a sample takes a second of work; if the smallest takes half a minute there is none.
-_SIZES, _SAMPLE_WORK, _MOST_WORK = (200, 100_000), 10**9, 30 * 10**9
+# By default a sample has up to so many graphs; if the smallest takes half a minute there is none.
+_MOST_GRAPHS, _MOST_WORK = 100_000, 30 * 10**9
 
 
 class Summary:
     """Figures that are exact if that takes about `seconds`, and come from one sample otherwise.
 
-    With `seconds` infinite nothing is simulated. A figure that no method gives is None.
-    `law` may stand in for the search for the true law, as where that is kept.
+    With `seconds` infinite, or a `size` of 0, nothing is simulated. A figure that no method gives
+    is None. `law` may stand in for the search for the true law, as where that is kept. A `sweep`
+    has this line among its own, and spares work without changing any figure.
     `obstacles` says, for each exact source that was wanted and not had, what stood in the way.
     """
 
@@ -44,15 +55,17 @@ class Summary:
         self,
         line: Line,
         runtime: Runtime,
-        size: object = None,
+        size: int | None = None,
         random_state: Seed = None,
         seconds: float = 1.0,
         law: Callable[[], Law] | None = None,
+        sweep: Sweep | None = None,
     ) -> None:
-        self._find_law = law or partial(true_law, line, runtime, quick=seconds < inf)
+        self._sweep = sweep or Sweep([line], runtime)
+        quick, connect = seconds < inf, self._sweep.connection
+        self._find_law = law or partial(true_law, line, runtime, quick, connect)
         self.line, self._runtime, self._seconds = line, runtime, seconds
-        self._size = None if size is None else read_integer(size, "size", 1, 2**60)
-        self._generator = read_generator(random_state)
+        self._size, self._generator = size if seconds < inf else 0, read_generator(random_state)
         self.obstacles: dict[str, str] = {}
 
     @cached_property
@@ -63,7 +76,12 @@ class Summary:
     @cached_property
     def connection(self) -> Connection | None:
         """The exact probabilities of a route and of none."""
-        return self._attempt("connection", lambda: connection(self.line))
+        return self._attempt("connection", lambda: self._sweep.connection(self.line))
+
+    @cached_property
+    def connection_at_most(self) -> Connection | None:
+        """The exact probabilities of a route of k hops or fewer, and of none."""
+        return self._attempt("at most", lambda: self._sweep.connection(self.line, True))
 
     @cached_property
     def cumulants(self) -> list[fmpq]:
@@ -87,23 +105,25 @@ class Summary:
     @cached_property
     def samples(self) -> NDArray[Any] | None:
         """The counts in random graphs."""
-        if self._seconds == inf:
-            return None
-        if self._size is not None:
-            return self._draw(self._size)
-        work, (least, most) = graph_work(self.line), _SIZES
-        if least * work > _MOST_WORK:
-            self.obstacles["samples"] = "graphs this large are simulated only with a given size"
-            return None
-        size = min(max(int(_SAMPLE_WORK * self._seconds) // work, least), most)
-        size = round(size, 1 - len(str(size)))
-        return self._attempt("samples", lambda: self._draw(size))
+        return self._sample("paths")
+
+    @cached_property
+    def routes_at_most(self) -> NDArray[Any] | None:
+        """For random graphs, 1 where k hops or fewer make a route, and 0 elsewhere.
+
+        These are the graphs of `samples`. By default there may be more, since each is less work.
+        """
+        return self._sample("route at most")
 
     @property
     def drawn(self) -> int:
-        """The number of graphs that have been simulated."""
-        samples = vars(self).get("samples")
-        return 0 if samples is None else len(samples)
+        """The number of graphs whose paths have been counted."""
+        return self._length_of("samples")
+
+    @property
+    def drawn_at_most(self) -> int:
+        """The number of graphs that have been searched for a route of k hops or fewer."""
+        return self._length_of("routes_at_most")
 
     def cumulant(self, n: int) -> Figure | None:
         """The mean, variance, skewness or excess kurtosis (n = 1 to 4)."""
@@ -139,6 +159,14 @@ class Summary:
         low, high = self._moment_bounds.cdf(0)
         return _narrowed(sampled, _proven(1 - high, 1 - low) if exists else _proven(low, high))
 
+    def route_at_most(self, exists: bool = True) -> Figure | None:
+        """The probability that a route of k hops or fewer exists, or that none does."""
+        if (known := self.connection_at_most) is not None:
+            return exact(known.route if exists else known.outage)
+        if (routes := self.routes_at_most) is None:
+            return None
+        return proportion(int(np.count_nonzero(routes == exists)), len(routes))
+
     def quantile(self, q: float) -> Figure | None:
         """The least count x with P(σ <= x) >= q, for 0 < q < 1."""
         if self.law is not None:
@@ -169,7 +197,7 @@ class Summary:
         if (faint := self._from_law(least)) is not None:
             return _narrowed(faint, self.bounds(least))
         bounds = self.bounds(least)
-        size = self._size or _SIZES[1]
+        size = self._size or _MOST_GRAPHS
         best = min(_width(proportion(round(end * size), size)) for end in bounds[1:3])
         if _width(bounds) <= best or self.samples is None:
             return bounds
@@ -235,14 +263,33 @@ class Summary:
         order = order_in_reach(False, self.line, n, min(seconds, _CUMULANT_SECONDS), self._runtime)
         while order >= len(known):
             try:
-                return exact_values(False, self.line, order, self._runtime)
+                return self._sweep.moments.values(False, self.line, order)
             except ResourceLimitError:  # the estimate of its memory was too low
                 order //= 2
         return known
 
-    def _draw(self, size: int) -> NDArray[Any]:
+    def _sample(self, outcome: Outcome) -> NDArray[Any] | None:
+        if self._size is not None:
+            return self._draw(self._size, outcome) if self._size else None
+        work = graph_work(self.line, outcome)
+        if FEWEST_GRAPHS * work > _MOST_WORK:
+            self.obstacles["samples"] = "graphs this large are simulated only with a given size"
+            return None
+        size = size_within(self._seconds, work, _MOST_GRAPHS)
+        return self._attempt("samples", lambda: self._draw(size, outcome))
+
+    def _draw(self, size: int, outcome: Outcome) -> NDArray[Any]:
         ends = [self.line.distance]
-        return sample_counts(self.line, ends, (size,), self._generator, self._runtime)[:, 0]
+        return sample_counts(self.line, ends, (size,), self._entropy, self._runtime, outcome)[:, 0]
+
+    @cached_property
+    def _entropy(self) -> list[int]:
+        return read_entropy(self._generator)
+
+    def _length_of(self, sample: str) -> int:
+        """0 for a sample that nothing has asked for."""
+        drawn = vars(self).get(sample)
+        return 0 if drawn is None else len(drawn)
 
     def _attempt(self, source: str, compute: Callable[[], Result]) -> Result | None:
         try:

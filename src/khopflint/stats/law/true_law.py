@@ -1,5 +1,7 @@
 """The true law: where it is in reach, and by which method."""
 
+from collections.abc import Callable
+
 import numpy as np
 from flint import fmpq
 
@@ -9,7 +11,7 @@ from ...exact.line import Line
 from ...machine import memory
 from ...runtime.progress import reporting
 from ...runtime.settings import Runtime
-from ..route.connection import connection
+from ..route.connection import Connection, connection
 from .chain import DROPPED, chain_law
 from .distributions import Law, Subsets, Table, WideLaw
 from .node_counts import node_cumulants, node_row
@@ -21,10 +23,16 @@ _REACH_BEYOND = fmpq(3, 20)
 _TABULATED = 10**8  # the largest variance of a number of nodes that gets a table
 
 
-def true_law(line: Line, runtime: Runtime, quick: bool = False) -> Law:
+def true_law(
+    line: Line,
+    runtime: Runtime,
+    quick: bool = False,
+    connect: Callable[[Line], Connection] = connection,
+) -> Law:
     """The law, in several seconds at most, or in about one if `quick`.
 
     Out of that reach the refusal comes at once. It gives its reason, and no advice.
+    `connect` gives the probability of a route.
     """
     if line.certain is not None:
         return Table(line.certain, np.ones(1))
@@ -34,10 +42,10 @@ def true_law(line: Line, runtime: Runtime, quick: bool = False) -> Law:
         try:
             masses = _masses_in_reach(line, quick)
         except (InputError, ResourceLimitError):
-            if (law := _nearly_zero(line)) is None:
+            if (law := _nearly_zero(line, connect)) is None:
                 raise
             return law
-        if line.k not in REACH and (law := _nearly_zero(line)):
+        if line.k not in REACH and (law := _nearly_zero(line, connect)):
             return law
         with reporting(runtime.progress, "the law") as report:
             return Table(0, *chain_law(masses, runtime.max_memory, report))
@@ -70,10 +78,10 @@ def _masses_in_reach(line: Line, quick: bool) -> list[float]:
     return [max(nearest(mass), 1e-300) for mass in masses]
 
 
-def _nearly_zero(line: Line) -> Table | None:
+def _nearly_zero(line: Line, connect: Callable[[Line], Connection]) -> Table | None:
     """The law, if a route is so rare that all else may be dropped."""
     try:
-        route = float(connection(line).route)
+        route = float(connect(line).route)
     except (InputError, ResourceLimitError):
         return None
     return Table(0, np.array([1 - route]), route) if route < DROPPED else None

@@ -1,5 +1,6 @@
 """Figures, each on a Matplotlib `ax` or else on a new one."""
 
+from .against_density import plot_against_density as plot_against_density
 from .against_distance import plot_against_distance as plot_against_distance
 from .against_tau import plot_against_tau as plot_against_tau
 from .graph import plot_graph as plot_graph

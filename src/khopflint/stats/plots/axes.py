@@ -34,12 +34,21 @@ def read_axes(ax: "Axes | None") -> "Axes":
 
 
 def set_title(
-    ax: "Axes", line: Line, heading: str = "", *, distance: bool = True, hops: Sequence[int] = ()
+    ax: "Axes",
+    line: Line,
+    heading: str = "",
+    *,
+    distance: bool = True,
+    relays: bool = True,
+    hops: Sequence[int] = (),
 ) -> None:
-    """State the parameters, below a heading if there is one; `hops` replace the line's k."""
+    """State the parameters, below a heading if there is one; `hops` replace the line's k.
+
+    The distance or the relays are left out where they vary along an axis.
+    """
     parts = [f"k = {_listed(hops or [line.k])}"]
     parts += [f"distance {_listed([line.distance])}"] * distance
-    parts += [f"radius {_listed([line.radius])}", _relays(line, distance)]
+    parts += [f"radius {_listed([line.radius])}"] + [_relays(line, distance)] * relays
     rows = [heading] * bool(heading) + [parts[0]]
     for part in parts[1:]:
         if len(rows[-1] + part) < _TITLE_WIDTH:

@@ -1,9 +1,11 @@
 """The probability that a route exists, and that none does: which formula applies."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
+from flint import fmpq
 from scipy.special import gammainc, gammaincc
 
 from ...algebra.scalars import nearest
@@ -11,7 +13,9 @@ from ...errors import InputError, ResourceLimitError
 from ...exact.line import Line
 from ..floats import TINY
 from .birth import walk_through_lenses
-from .least_hops import UNDERFLOW, at_density, at_nodes, complement, route_terms
+from .least_hops import UNDERFLOW, Terms, at_density, at_nodes, complement, route_terms
+
+FindTerms: TypeAlias = Callable[[int, fmpq, bool, fmpq | None], Terms]
 
 
 class Connection(NamedTuple):
@@ -21,8 +25,11 @@ class Connection(NamedTuple):
     outage: Decimal
 
 
-def connection(line: Line, at_most: bool = False) -> Connection:
-    """Of a route of exactly k hops, or of k or fewer. A refusal gives its reason, and no advice."""
+def connection(line: Line, at_most: bool = False, terms: FindTerms = route_terms) -> Connection:
+    """Of a route of exactly k hops, or of k or fewer. A refusal gives its reason, and no advice.
+
+    `terms` may stand in for `route_terms`, as where several lines share them.
+    """
     if at_most and line.distance <= line.radius:
         return Connection(Decimal(1), Decimal(0))
     # Too few nodes for k hops may be enough for fewer. With a density, a hop can always be split.
@@ -30,10 +37,10 @@ def connection(line: Line, at_most: bool = False) -> Connection:
         return Connection(Decimal(line.certain > 0), Decimal(line.certain == 0))
     floats = _from_floats(line)
     if floats is None:
-        return _from_closed_form(line, at_most)
+        return _from_closed_form(line, at_most, terms)
     if min(floats) < TINY:
         with suppress(InputError, ResourceLimitError):
-            return _from_closed_form(line, at_most)
+            return _from_closed_form(line, at_most, terms)
     return Connection(*(Decimal.from_float(x) if x >= TINY else UNDERFLOW for x in floats))
 
 
@@ -51,7 +58,7 @@ def _from_floats(line: Line) -> tuple[float, float] | None:
     return float(gammainc(line.k - 1, nearest(mass))), float(gammaincc(line.k - 1, nearest(mass)))
 
 
-def _from_closed_form(line: Line, at_most: bool) -> Connection:
+def _from_closed_form(line: Line, at_most: bool, terms: FindTerms) -> Connection:
     density, nodes = line.uniform, line.nodes
     if density is None:
         raise InputError(
@@ -60,7 +67,7 @@ def _from_closed_form(line: Line, at_most: bool) -> Connection:
             " is below k - 1 radii",
         )
     rate = None if nodes else density * line.radius
-    route = route_terms(line.k, line.distance / line.radius, at_most, rate)
+    route = terms(line.k, line.distance / line.radius, at_most, rate)
     both = route, complement(route)
     if nodes:
         return Connection(*(at_nodes(x, nodes.count, nodes.length / line.radius) for x in both))

@@ -42,7 +42,7 @@ _DIGITS = 20  # of a result
 _MOST_DIGITS = 5120  # an exponential takes about a second there
 _MOST_BITS = 20_000_000  # of all exact terms together, for the same reason
 _MOST_WORK = 6 * 10**10  # a few seconds, in the units of `route_terms`
-_NAMED = 8  # about how many times more work the terms take as polynomials than as numbers
+NAMED = 8  # about how many times more work the terms take as polynomials than as numbers
 
 
 def route_terms(k: int, t: fmpq, at_most: bool, density: fmpq | None = None) -> Terms:
@@ -56,10 +56,10 @@ def route_terms(k: int, t: fmpq, at_most: bool, density: fmpq | None = None) -> 
     # The work is mostly in the sums e_m, each of up to k terms with k times so many bits.
     sums = (0 if hops_suffice else 2 * min(k, 2 * int(tau.ceil()))) + (0 if at_most else far)
     bits = t.height_bits() + k.bit_length()
-    if density is not None and density.height_bits() < (_NAMED - 1) * bits:
+    if density is not None and density.height_bits() < (NAMED - 1) * bits:
         bits += density.height_bits()
     else:
-        density, bits = None, _NAMED * bits
+        density, bits = None, NAMED * bits
     if (sums * k**2 + min(far, k) ** 3 // 16) * bits > _MOST_WORK:
         raise _too_long()
     lam = fmpq_poly([0, 1]) if density is None else density

@@ -18,22 +18,26 @@ cdef enum:
 
 @cython.final
 cdef class Graphs:
-    """A stream of graphs with these `relays.Relays`; about `mean` nodes are proposed for each."""
+    """A stream of graphs with these `relays.Relays`; about `mean` nodes are proposed for each.
+
+    `outcome` is the `sampling.Outcome` that `fill` writes for each graph.
+    """
 
     cdef Monitor monitor
     cdef object generator, buffer
     cdef double length, nodes, extent
-    cdef bint stepped
+    cdef bint stepped, counting, at_most
     cdef const double[::1] edges, rates, shape
     cdef double[::1] draws, x
     cdef Py_ssize_t[::1] first
     cdef uint64_t[:, ::1] sums
     cdef Py_ssize_t used, size, k
 
-    def __cinit__(self, Py_ssize_t k, relays, double mean, Monitor monitor not None):
+    def __cinit__(self, Py_ssize_t k, relays, double mean, Monitor monitor not None, str outcome):
         self.edges, self.rates, self.shape, self.stepped, self.nodes, self.extent = relays
         self.k, self.length = k, self.edges[self.edges.shape[0] - 1]
         self.monitor = monitor
+        self.counting, self.at_most = outcome == "paths", outcome == "route at most"
         self.draws = self.buffer = np.empty(DRAWS)
         self.x = np.empty(0)
         self._reserve(int(mean + 4 * mean**0.5) + 16)
@@ -47,10 +51,11 @@ cdef class Graphs:
         return np.array(self.x[: self.size])
 
     def fill(self, const double[::1] ends, int64_t[:, ::1] counts, Py_ssize_t row):
-        """From `row` on, count the paths to each end in a new graph for each row.
+        """From `row` on, write the outcome for each end, in a new graph for each row.
 
         Returns the number of rows, or the first row whose graph has too many paths for 63 bits.
         """
+        cdef Py_ssize_t i
         with nogil:
             while row < counts.shape[0] and not self.monitor.cancelled():
                 self.size = 0
@@ -58,18 +63,28 @@ cdef class Graphs:
                     self._draw_poisson()
                 else:
                     self._draw_fixed()
-                if not self._count(ends, &counts[row, 0]):
+                if not self.counting:
+                    for i in range(ends.shape[0]):
+                        counts[row, i] = self._has_route(ends[i])
+                elif not self._count(ends, &counts[row, 0]):
                     break
                 row += 1
         return row
 
     def count_large(self, const double[::1] ends):
-        """The counts in the latest graph, of any size: `_count` on numbers of 32-bit limbs."""
-        cdef Py_ssize_t i, size = self.size, near = below(&self.x[0], size, 1)
-        cdef Py_ssize_t limbs = (self.k - 1) * int(size).bit_length() // 32 + 1  # size^(k-1) fits
+        """The counts in the latest graph, of any size: `_count` on numbers of 32-bit limbs.
+
+        If no node has more than w others in range behind it, a hop multiplies the most paths to a
+        node by at most w. So the sums after h further hops are at most size w^h.
+        """
+        cdef Py_ssize_t i, size = self.size, near = below(&self.x[0], size, 1), widest = 0
+        for i in range(size):
+            widest = max(widest, i - self.first[i])
+        cdef Py_ssize_t start = int(size).bit_length(), growth = int(widest).bit_length()
+        cdef Py_ssize_t limbs = (start + (self.k - 2) * growth) // 32 + 1
         table = np.zeros((2, size + 1, limbs), np.uint32)
         cdef uint32_t[:, :, ::1] sums = table
-        cdef Py_ssize_t hop, limb, now = 0
+        cdef Py_ssize_t hop, limb, filled, now = 0
         cdef int64_t carry
         with nogil:
             for i in range(size + 1):
@@ -77,12 +92,12 @@ cdef class Graphs:
                 if limbs > 1:
                     sums[0, i, 1] = <uint64_t>min(i, near) >> 32
             for hop in range(1, self.k - 1):
-                now = hop % 2
+                now, filled = hop % 2, (start + hop * growth) // 32 + 1
                 for i in range(size):
                     if self.monitor.cancelled():
                         break
                     carry = 0
-                    for limb in range(limbs):
+                    for limb in range(filled):
                         carry += <int64_t>sums[now, i, limb] + sums[1 - now, i, limb]
                         carry -= sums[1 - now, self.first[i], limb]
                         sums[now, i + 1, limb] = <uint32_t>carry
@@ -156,6 +171,22 @@ cdef class Graphs:
             self._add(x)
         return 0
 
+    cdef bint _has_route(self, double end) noexcept nogil:
+        """Whether there is a path of k hops to `end`, or if `at_most`, of k or fewer.
+
+        Hopping always to the farthest node in range takes the fewest hops. Any other node between
+        the ends can be put into that path, so it grows to k hops just if there are k - 1 nodes.
+        """
+        cdef Py_ssize_t size = below(&self.x[0], self.size, end), passed = 0
+        cdef double here = 0
+        for _ in range(self.k - 1):
+            while passed < size and self.x[passed] < here + 1:
+                passed += 1
+            if not passed or self.x[passed - 1] == here:
+                break
+            here = self.x[passed - 1]
+        return here >= end - 1 and (self.at_most or size >= self.k - 1)
+
     cdef bint _count(self, const double[::1] ends, int64_t *counts) noexcept nogil:
         """sums[i] adds up the paths of so many hops that end before node i.
 
@@ -176,7 +207,7 @@ cdef class Graphs:
         for i in range(size + 1):
             sums[i] = min(i, near)
         for _ in range(self.k - 2):
-            if self.monitor.cancelled():
+            if seen >> 63 or self.monitor.cancelled():
                 break
             after[0] = total = 0
             for i in range(size):

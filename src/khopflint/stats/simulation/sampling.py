@@ -1,10 +1,10 @@
 """Samples of the count: seeds, blocks and threads around the compiled graphs."""
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from functools import partial
 from math import prod
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from flint import fmpq
@@ -17,7 +17,7 @@ from ...exact.line import Line
 from ...machine import memory
 from ...runtime.cancellation import Monitor
 from ...runtime.cost import Cost, refusal_of, share_out
-from ...runtime.progress import reporting
+from ...runtime.progress import Report, reporting
 from ...runtime.settings import Runtime
 from ...runtime.threads import run_threads
 from ..floats import Floats
@@ -32,6 +32,11 @@ Seed: TypeAlias = (
     | np.integer[Any]
     | None
 )
+
+Outcome: TypeAlias = Literal["paths", "route", "route at most"]
+"""What a graph gives: the count; 1 if that is positive; or 1 if k hops or fewer make a route."""
+
+FEWEST_GRAPHS = 200  # in a sample whose size is left to us
 
 # Each block of about this many nodes has its own random stream, whichever thread draws it.
 _BLOCK_NODES = 1 << 17
@@ -57,6 +62,22 @@ def read_generator(random_state: Any) -> np.random.Generator:
     return np.random.default_rng(random_state)
 
 
+def read_entropy(random_state: Seed) -> list[int]:
+    """The numbers that decide all graphs of a sample, whatever its size and its outcome."""
+    return list(read_generator(random_state).integers(2**32, size=4).tolist())
+
+
+def read_size(size: object) -> int | None:
+    """The number of graphs for an estimate; None leaves it to `size_within`."""
+    return None if size is None else read_integer(size, "size", 1, 2**60)
+
+
+def size_within(seconds: float, work: int, most: int) -> int:
+    """A round number of graphs that take about so long, at `work` nanoseconds for each."""
+    size = min(max(int(seconds * 10**9) // work, FEWEST_GRAPHS), most)
+    return round(size, 1 - len(str(size)))
+
+
 def read_shape(size: object) -> tuple[int, ...]:
     """The `size` of a sample: None for one value, a number, or a shape."""
     if size is None:
@@ -65,9 +86,11 @@ def read_shape(size: object) -> tuple[int, ...]:
     return tuple(read_integer(x, "size", 0, 2**60) for x in sizes)
 
 
-def graph_work(line: Line) -> int:
+def graph_work(line: Line, outcome: Outcome = "paths") -> int:
     """About the nanoseconds that one graph takes."""
     nodes = proposed_nodes(line, _reachable(line))
+    if outcome != "paths":
+        return (nodes + 4) * 12 + 4 * len(line.spans)
     # A count is about the nodes of one radius to the power k - 1, and past 63 bits needs limbs.
     crowd = nodes // max(line.cell, 1)
     limbs = _count_bits(line, nodes) // 32 if (line.k - 1) * crowd.bit_length() > 63 else 0
@@ -75,14 +98,23 @@ def graph_work(line: Line) -> int:
 
 
 def sample_counts(
-    line: Line, ends: Sequence[fmpq], shape: tuple[int, ...], random_state: Seed, runtime: Runtime
+    line: Line,
+    ends: Sequence[fmpq],
+    shape: tuple[int, ...],
+    entropy: list[int],
+    runtime: Runtime,
+    outcome: Outcome = "paths",
+    report: Report | None = None,
 ) -> NDArray[Any]:
-    """The counts to each of `ends`, along the last axis; none of those is beyond the line's."""
-    size, entropy = prod(shape), read_generator(random_state).integers(2**32, size=4).tolist()
+    """The outcomes for each of `ends`, along the last axis; none of those is beyond the line's.
+
+    The progress goes to `report` if that is given, and otherwise to a bar of its own.
+    """
+    size = prod(shape)
     nodes = proposed_nodes(line, _reachable(line)) * (line.k > 1)
     block = _BLOCK_NODES // (nodes + 4) + 1
     blocks = -(-size // block)
-    work, bits = size * graph_work(line), _count_bits(line, nodes)
+    work, bits = size * graph_work(line, outcome), _count_bits(line, nodes) * (outcome == "paths")
     graph = nodes * (_NODE_BYTES + (bits > 63) * (bits // 4 + 8)) + (1 << 17)
     cost = Cost(work, 0, batches=blocks, residues=8 * size * len(ends), workspace=graph)
     local = Runtime(runtime.threads, max_memory=runtime.max_memory)
@@ -97,7 +129,7 @@ def sample_counts(
     row_bytes = _ROW_BYTES + len(ends) * (_INTEGER_BYTES + bits // 7)
 
     def draw(first: int, monitor: Monitor) -> None:
-        graphs = Graphs(line.k, relays, nodes, monitor)
+        graphs = Graphs(line.k, relays, nodes, monitor, outcome)
         for index in range(first, blocks, share.running):
             graphs.seed(np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[index])))
             rows, row = counts[index * block : (index + 1) * block], 0
@@ -110,14 +142,16 @@ def sample_counts(
             monitor.done = (index + 1) / blocks
 
     with memory.capped(runtime.max_memory, lambda: held + len(large) * row_bytes):
-        if line.k == 1:
+        if line.k == 1 or (outcome == "route at most" and not nodes):
             counts[:] = [end <= line.radius for end in ends]
         elif nodes and size and len(ends):
             relays = relays_up_to(line, _reachable(line))
             tasks = [partial(draw, first) for first in range(share.running)]
-            with reporting(runtime.progress, "simulating") as report:
+            bar = nullcontext(report) if report else reporting(runtime.progress, "simulating")
+            with bar as show_done:
                 threads = min(share.threads, share.running)
-                with closing(run_threads(tasks, threads, lambda x: report(x / len(tasks)))) as done:
+                running = run_threads(tasks, threads, lambda x: show_done(x / len(tasks)))
+                with closing(running) as done:
                     list(done)
         return _merged(counts, large).reshape(*shape, len(ends))
 
@@ -126,7 +160,7 @@ def sample_graph(line: Line, random_state: Seed) -> Floats:
     """The positions of the nodes of one graph, in radii."""
     if not (nodes := proposed_nodes(line, line.distance)):
         return np.empty(0)
-    graphs = Graphs(line.k, relays_up_to(line, line.distance), nodes, Monitor())
+    graphs = Graphs(line.k, relays_up_to(line, line.distance), nodes, Monitor(), "paths")
     graphs.seed(read_generator(random_state))
     graphs.fill(np.zeros(1), np.zeros((1, 1), np.int64), 0)
     return graphs.positions()

@@ -1,0 +1,88 @@
+"""Running a report for one setting, or for every combination of the parameters that vary."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any, TypeAlias
+
+import click
+
+from ..errors import KhopflintError
+from ..exact.line import Line
+from ..machine.memory import shortage
+from ..runtime.progress import counter, reporting
+from ..runtime.settings import Runtime
+from ..stats.arguments import read_line
+from ..stats.sweep import Sweep
+from . import options, ranges, road
+from .messages import for_command
+from .output import deliver, destination
+from .reports import Report, failed, parameter_text, written
+
+MakeReport: TypeAlias = Callable[[Line, Runtime, Sweep], Report]
+
+_LISTED = 5  # failed rows in the message
+
+
+def answer(
+    report: MakeReport, threads: str | None, form: str, output: str | None, **given: Any
+) -> None:
+    """Write one report, or a table of them. `given` are the options of the setting, as typed.
+
+    A row that fails stays in the table without its figures, and is an error once the table is
+    written. If every row fails, there is only the error of the first.
+    """
+    path, runtime = destination(output), options.local_runtime(threads)
+    varied = ranges.varied(given)
+    rows = ranges.combinations(varied)
+    densities = ["0"] if "density" in varied else given["density"]  # each row replaces the 0
+    fixed = {"k": given["k"], "distance": given["distance"][0], "radius": given["radius"]}
+    fixed |= road.relays(densities, given["nodes"], given["length"])
+    outcomes = _outcomes(report, [fixed | row for row in rows], runtime, table=bool(varied))
+
+    command = click.get_current_context().command
+    errors = {i: x for i, x in enumerate(outcomes) if isinstance(x, KhopflintError)}
+    if len(errors) == len(rows):
+        raise errors[0]
+    messages = {i: str(for_command(error, command)) for i, error in errors.items()}
+    model = next(x for x in outcomes if isinstance(x, Report))
+    reports = [
+        x if isinstance(x, Report) else failed(model, row, given["length"] is None, messages[i])
+        for i, (x, row) in enumerate(zip(outcomes, rows, strict=True))
+    ]
+    deliver(path, written(reports, form, list(varied)))
+    if errors:
+        lines = [f"{len(errors):,} of {len(rows):,} rows failed, and the others are written"]
+        for i in list(errors)[:_LISTED]:
+            place = ", ".join(f"{name} {parameter_text(x)}" for name, x in rows[i].items())
+            lines.append(f"  at {place}: {messages[i]}")
+        raise KhopflintError("\n".join(lines + ["  ..."] * (len(errors) > _LISTED)))
+
+
+def _outcomes(
+    report: MakeReport, settings: Sequence[dict[str, Any]], runtime: Runtime, table: bool
+) -> list[Report | KhopflintError]:
+    """The report or the error for each set of arguments of `read_line`."""
+    outcomes: list[Any] = [_attempt(read_line, **setting) for setting in settings]
+    readable = [i for i, x in enumerate(outcomes) if isinstance(x, Line)]
+    groups = [list(group) for _, group in groupby(readable, lambda i: outcomes[i].k)]
+    within = replace(runtime, progress=False) if table else runtime
+    with reporting(runtime.progress and table, "the table") as progress:
+        tick = counter(len(readable), progress)
+        for group in groups:
+            sweep = Sweep([outcomes[i] for i in group], within)
+            for i, line in zip(group, sweep.lines, strict=True):
+                outcomes[i] = _attempt(report, line, within, sweep)
+                tick()
+    return outcomes
+
+
+def _attempt(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """The result, or the error without its traceback, which would keep the job's memory."""
+    try:
+        return function(*arguments, **keywords)
+    except KhopflintError as error:
+        error.__cause__ = error.__context__ = None
+        return error.with_traceback(None)
+    except MemoryError:
+        return shortage()

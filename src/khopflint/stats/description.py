@@ -1,0 +1,113 @@
+"""The figures that describe a line, and their row in a table.
+
+`HopCount.describe` fills a row with floats, and the command fills the same row with digits.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import isfinite, nan
+from typing import Any, NamedTuple, TypeAlias
+
+from flint import fmpq
+
+from ..algebra.scalars import nearest, to_fmpq
+from ..exact.density import Density
+from ..exact.line import Line
+from .simulation.intervals import Figure, Value
+from .summary import Summary
+
+LEVELS = (0.05, 0.5, 0.95)
+
+Figures: TypeAlias = dict[str, Figure | None]
+"""By the name of their column; None where no method gives one."""
+
+
+class Setting(NamedTuple):
+    """The parameters of a row. Unlike those of a `Line`, they need not fit together."""
+
+    k: int
+    distance: fmpq
+    radius: fmpq
+    density: Fraction | tuple[Fraction, ...] | Density | None
+    nodes: int | None
+    length: fmpq | None
+    at_most: bool
+
+    def row(self, columns: dict[str, Any], write: Callable[[Any], Any]) -> dict[str, Any]:
+        """The distance, then `columns`, then the other parameters, each as `write` gives it.
+
+        A parameter that is not one number, such as a density that varies, is written as None.
+        """
+        constant = to_fmpq(self.density) if isinstance(self.density, Fraction) else None
+        own = {name: write(x) for name, x in (self._asdict() | {"density": constant}).items()}
+        return {"distance": own.pop("distance"), **columns, **own}
+
+
+def setting_of(line: Line, at_most: bool) -> Setting:
+    """The parameters of this line."""
+    nodes, length = line.nodes or (None, None)
+    return Setting(line.k, line.distance, line.radius, line.density, nodes, length, at_most)
+
+
+def figures_of(summary: Summary, least: int | None, at_most: bool) -> Figures:
+    """The cumulants, the probabilities of a route, the quantiles, and a tail if `least` is given.
+
+    `at_most` changes only the probabilities of a route.
+    """
+    route = summary.route_at_most if at_most else summary.route
+    figures = {
+        "mean": summary.cumulant(1),
+        "variance": summary.cumulant(2),
+        "std": summary.deviation(),
+        "skewness": summary.cumulant(3),
+        "kurtosis": summary.cumulant(4),
+        "connection_probability": route(True),
+        "outage_probability": route(False),
+    }
+    figures |= {f"quantile_{q}": summary.quantile(q) for q in LEVELS}
+    return figures if least is None else figures | {"at_least": summary.tail(least)}
+
+
+def columns_of(
+    figures: Figures, write: Callable[[str, Figure], tuple[Any, Any, Any]], missing: Any
+) -> dict[str, Any]:
+    """The values, and after them all the method and the interval of each.
+
+    `write` gives the value and the two ends of a figure with that name. `missing` stands for a
+    number that there is not, such as an end of a figure that is exact.
+    """
+    values: dict[str, Any] = {}
+    errors: dict[str, Any] = {}
+    for name, figure in figures.items():
+        values[name], low, high = write(name, figure) if figure else (missing,) * 3
+        if figure and figure.method == "exact":
+            low = high = missing
+        method = figure.method if figure else None
+        errors |= {f"{name}_method": method, f"{name}_low": low, f"{name}_high": high}
+    return values | errors
+
+
+def in_numbers(summary: Summary, least: int | None, at_most: bool) -> dict[str, Any]:
+    """The row of `HopCount.describe`."""
+
+    def numbers(name: str, figure: Figure) -> tuple[Any, Any, Any]:
+        value, low, high = (_number(x, name.startswith("quantile")) for x in figure[:3])
+        return value, low, high
+
+    def parameter(value: Any) -> Any:
+        return nan if value is None else nearest(value) if isinstance(value, fmpq) else value
+
+    columns = columns_of(figures_of(summary, least, at_most), numbers, nan)
+    return setting_of(summary.line, at_most).row(columns, parameter)
+
+
+def _number(value: Value, is_count: bool) -> Any:
+    """An integer for a count, and else a float, unless the value is too large for one."""
+    if isinstance(value, float) and not isfinite(value):
+        return nan
+    if is_count:
+        return int(value)
+    try:
+        return float(value)
+    except OverflowError:
+        return value

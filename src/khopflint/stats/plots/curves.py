@@ -1,0 +1,140 @@
+"""Drawing a curve for each k, against the distance or the density."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from flint import fmpq
+
+from ...algebra.scalars import decimal_text, nearest, read_integer
+from ...algebra.sequences import is_sequence, read_sequence
+from ...errors import InputError, KhopflintWarning, ResourceLimitError
+from ...exact.arguments import MAX_HOPS, MAX_ROWS
+from ...exact.line import Line
+from ...runtime.settings import Runtime, read_runtime
+from ..floats import Floats
+from ..simulation.sampling import Seed, read_generator
+from .axes import LARGEST, Axes, read_axes
+from .curve_values import Curve, Quantity, curve_of, read_graphs
+from .estimates import draw_points, label_hollow_points
+
+Axis: TypeAlias = Literal["distance", "density"]
+
+_UPPER_LIMIT = "no outage seen: upper limit"
+
+
+def read_hops(k: object) -> list[int]:
+    """One number of hops, or several."""
+    listed = read_sequence(k, "k", MAX_HOPS) if is_sequence(k) else [k]
+    if not listed:
+        raise InputError("k", "the list is empty; give one number of hops or several")
+    return [read_integer(x, "k", 1, MAX_HOPS) for x in listed]
+
+
+def read_points(points: object, argument: str) -> Sequence[Any]:
+    """The entries of the list that gives a curve its points."""
+    if not (given := read_sequence(points, argument, MAX_ROWS)):
+        raise InputError(argument, "the list is empty; give some, or None")
+    return given
+
+
+def draw_curves(
+    curves: Sequence[Sequence[Line]],
+    axis: Axis,
+    quantity: Quantity,
+    size: object,
+    random_state: Seed,
+    runtime: Runtime | None,
+    ax: "Axes | None",
+) -> "Axes":
+    """A curve along each list of lines. The last four are the caller's arguments, not yet read."""
+    graphs, generator = read_graphs(size, curves, quantity), read_generator(random_state)
+    runtime, ax = read_runtime(runtime), read_axes(ax)
+    if quantity.name == "outage" and ax.get_yscale() == "linear":
+        ax.set_yscale("log")
+    simulated = False
+    for lines in curves:
+        x = [line.distance if axis == "distance" else line.spans[0].density[0] for line in lines]
+        curve = curve_of(lines, quantity, graphs, generator, runtime)
+        simulated |= _draw(ax, np.array(list(map(nearest, x))), curve, lines[0].k, quantity)
+    ax.set(xlabel=axis, ylabel=_name_of(quantity))
+    _finish(ax, quantity, several=len(curves) > 1, size=graphs * simulated)
+    return ax
+
+
+def _draw(ax: "Axes", x: Floats, curve: Curve, k: int, quantity: Quantity) -> bool:
+    """One curve with its band and its points; the result says whether it has points."""
+    y, low, high, points = curve
+    if any((np.abs(values) > LARGEST).any() for values in (x, y, high, list(points.values()))):
+        raise ResourceLimitError("this curve is past the range of a float; change n or the units")
+    gaps = np.isnan(y)
+    (drawn,) = ax.plot(x, np.where(y > 0, y, np.nan) if quantity.name == "outage" else y)
+    drawn.set_label(f"k = {k}")
+    style: dict[str, Any] = {"markersize": 3.5, "color": drawn.get_color()}
+    if not np.isnan(high).all():
+        ax.fill_between(x, low, high, color=drawn.get_color(), alpha=0.15, linewidth=0)
+    if quantity.name == "outage":
+        # A logarithmic axis has no place for 0, so such a point is shown by its upper limit, and
+        # only where the exact curve says nothing.
+        unseen = [i for i, point in points.items() if not point.value and gaps[i]]
+        if unseen:
+            limits = [points[i].above for i in unseen]
+            ax.plot(x[unseen], limits, "v", label=f"_{_UPPER_LIMIT}", **style)
+        points = {i: point for i, point in points.items() if point.value}
+    if points:
+        bridge = gaps.any()  # dots bridge the gaps of the curve
+        style |= {"fmt": "o:" if bridge else "o", "elinewidth": 0.8}
+        draw_points(ax, x[list(points)].tolist(), list(points.values()), **style)
+    elif gaps.any() and not curve.points and quantity.name != "tail":
+        _warn(
+            f"part of the exact curve for k = {k} is out of reach, and is left out;"
+            " give a size for simulated points there"
+        )
+    if quantity.name == "mean" and (np.isnan(high) & ~gaps).any():
+        ax.plot([], [], " ", label=f"k = {k}: band incomplete")
+        _warn(
+            f"the exact deviation for k = {k} is out of reach at some points, and its band is"
+            " left out there; the deviation may be many times the mean"
+        )
+    return bool(curve.points)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, KhopflintWarning, stacklevel=6)
+
+
+def _name_of(quantity: Quantity) -> str:
+    hops = "k hops or fewer" if quantity.at_most else "k hops"
+    return {
+        "connection": f"P(a route of {hops})",
+        "outage": f"P(no route of {hops})",
+        "tail": f"P(at least {decimal_text(fmpq(quantity.least))} routes), 99% interval",
+        "mean": "routes: mean ± deviation",
+        "cumulant": f"cumulant {quantity.n}",
+    }[quantity.name]
+
+
+def _finish(ax: "Axes", quantity: Quantity, several: bool, size: int) -> None:
+    """The grid, the limits of the axes and the legend."""
+    ax.grid(alpha=0.3)
+    if size:
+        ax.plot([], [], "o", color="0.4", markersize=3.5, label=f"{size:,} graphs")
+        label_hollow_points(ax)
+    labels = {line.get_label() for line in ax.lines}
+    if f"_{_UPPER_LIMIT}" in labels and _UPPER_LIMIT not in labels:
+        ax.plot([], [], "v", color="0.4", markersize=3.5, label=_UPPER_LIMIT)
+    place: dict[str, Any] = {}
+    # An axis that the caller has scaled is left alone. No limit or tick is fixed either, since one
+    # at 0 would spoil a logarithmic scale that the caller sets later.
+    if ax.get_yscale() == "linear":
+        if quantity.name in ("connection", "tail"):  # these may fill the axes up to 1
+            ax.update_datalim([(0, 0), (0, 1.1)], updatex=False)
+            place = {"loc": "upper center", "ncols": 6, "columnspacing": 1, "handlelength": 1.2}
+        elif several:  # each hop multiplies the count
+            ax.set_yscale("symlog", linthresh=1)
+    if quantity.name == "mean":
+        ax.update_datalim([(0, 0)], updatex=False)
+        ax.lines[-1].sticky_edges.y.append(0)  # no margin below 0
+    ax.autoscale_view()
+    ax.legend(fontsize="small", frameon=False, **place)
