@@ -3,6 +3,7 @@
 python bench/road.py grid [STRIDE]   road questions through `describe --at-least`, each checked
 python bench/road.py intervals [N]   how often the intervals of simulated cumulants miss
 python bench/road.py law             the time and memory of the true law at the edge of its reach
+python bench/road.py sweeps          tables and curves, against the same rows computed one by one
 """
 
 import json
@@ -19,8 +20,10 @@ from time import perf_counter
 
 import khopflint as kf
 from khopflint.cli.main import main
+from khopflint.stats.arguments import read_line
 from khopflint.stats.law.true_law import REACH
 from khopflint.stats.simulation.intervals import proportion, sample_cumulant
+from khopflint.stats.sweep import Sweep
 
 RADII = (250, 300)  # metres
 DISTANCES = range(1000, 2001, 100)
@@ -89,8 +92,32 @@ def law():
         print(f"k = {k}, density * tau = {float(mass):g}: {seconds:.1f} s, {peak / 1e6:.0f} MB")
 
 
+def sweeps():
+    """The exact part of each row, at a radius of 250 m, with and without what the rows share."""
+    densities, runtime = [Fraction(i, 1000) for i in range(1, 101)], kf.Runtime()
+    jobs = {
+        "4 moments, k = 6, 100 densities": (4, [(6, 1000, 250, x) for x in densities]),
+        "2 moments, k = 25, 100 distances": (2, [(25, 60 * i, 250, "0.1") for i in range(1, 101)]),
+        "a route, k = 200, 100 densities": (0, [(200, 37_600, 250, x) for x in densities]),
+    }
+    for name, (n, settings) in jobs.items():
+        seconds = []
+        for together in (False, True):
+            lines, start = [read_line(*x) for x in settings], perf_counter()
+            for sweep in (
+                [Sweep(lines, runtime)] if together else [Sweep([x], runtime) for x in lines]
+            ):
+                for line in sweep.lines:
+                    _ = sweep.moments.values(False, line, n) if n else sweep.connection(line)
+            seconds.append(perf_counter() - start)
+        alone, shared = seconds
+        print(
+            f"{name}: {alone:.2g} s one by one, {shared:.2g} s shared, ratio {alone / shared:.0f}"
+        )
+
+
 if __name__ == "__main__":
-    programs = {program.__name__: program for program in (grid, intervals, law)}
+    programs = {program.__name__: program for program in (grid, intervals, law, sweeps)}
     if sys.argv[1:2] and sys.argv[1] in programs:
         programs[sys.argv[1]](*sys.argv[2:])
     else:

@@ -33,10 +33,19 @@ def against_distance(figure):
 
 
 def road(figure):
+    figure.set_size_inches(12, 3.6)
+    left, *others = figure.subplots(1, 3, width_ratios=[5, 4, 4])
+    kf.plot_against_distance([4, 5, 6], radius=250, density="0.02", random_state=1, ax=left)
+    for quantity, ax in zip(("connection", "outage"), others, strict=True):
+        kf.plot_against_density([5, 6], quantity, distance=1000, radius=250, random_state=1, ax=ax)
+
+
+def tails(figure):
     figure.set_size_inches(9, 3.6)
-    for quantity, ax in zip(("connection", "mean"), figure.subplots(1, 2), strict=True):
-        hops = [4, 5, 6] if quantity == "connection" else 6
-        kf.plot_against_distance(hops, quantity, radius=250, density="0.02", random_state=1, ax=ax)
+    left, right = figure.subplots(1, 2, sharey=True)
+    common = {"radius": 250, "at_least": 100, "size": 2000, "random_state": 1}
+    kf.plot_against_distance([5, 6], "tail", density="0.02", ax=left, **common)
+    kf.plot_against_density([5, 6], "tail", distance=1000, ax=right, **common)
 
 
 def histograms(figure):
@@ -69,8 +78,8 @@ def timings(figure):
 
 
 if __name__ == "__main__":
-    drawings = graph, moments, cumulants, against_distance, road, histograms, normal_limit, timings
-    for draw in drawings:
+    drawings = graph, moments, cumulants, against_distance, road, tails, histograms, normal_limit
+    for draw in (*drawings, timings):
         if draw.__name__ in (sys.argv[1:] or [draw.__name__]):
             figure = Figure((9, 6), layout="constrained")
             draw(figure)

@@ -423,7 +423,7 @@ def parts_of(h: object) -> tuple[Line, Runtime]:
 def _beyond_the_law(line: Line, runtime: Runtime) -> str:
     """The methods that work here."""
     tools = (
-        "describe() for the median and two other quantiles, tail for a probability with its error,"
+        "tail for a probability with its error, describe() for the median and two other quantiles,"
         " or rvs for samples"
     )
     order, masses = order_in_reach(False, line, 16, 2, runtime), line.lens_masses

@@ -5,7 +5,9 @@ import pytest
 from scipy import stats
 
 import khopflint as kf
+from khopflint.stats.arguments import read_line
 from khopflint.stats.simulation.sample_statistics import measure
+from khopflint.stats.simulation.sampling import read_entropy, sample_counts
 
 
 def near(measured, exact, precision):
@@ -134,3 +136,19 @@ def test_standard_errors_against_normal_theory():
     x = np.random.default_rng(8).normal(5, 1, 100_000)
     for kind, n, variance in (("cumulant", 1, 1), ("cumulant", 2, 2), ("standardised", 3, 6)):
         assert measure(x, kind, n).error == pytest.approx((variance / len(x)) ** 0.5, rel=0.15)
+
+
+@pytest.mark.parametrize("distance", [0, 0.7, 1, 2, 2.5, 4, 9])
+@pytest.mark.parametrize(
+    "relays", [(2,), (0,), (None, 5), (kf.Density.steps([0, 1, 1.5, 9], [4, 0, 3]),)]
+)
+def test_a_route_is_found_just_where_the_same_graph_has_a_path(distance, relays):
+    def sample(k, outcome):
+        line = read_line(k, distance, 1, *relays)
+        return sample_counts(line, [line.distance], (300,), read_entropy(1), kf.Runtime(), outcome)
+
+    fewer = np.zeros((300, 1), bool)
+    for k in range(1, 8):
+        fewer |= (found := sample(k, "paths") > 0)
+        assert (sample(k, "route") == found).all()
+        assert (sample(k, "route at most") == fewer).all()

@@ -71,9 +71,10 @@ def _draw(ax: "Axes", x: Floats, curve: Curve, k: int, quantity: Quantity) -> bo
     gaps = np.isnan(y)
     (drawn,) = ax.plot(x, np.where(y > 0, y, np.nan) if quantity.name == "outage" else y)
     drawn.set_label(f"k = {k}")
-    style: dict[str, Any] = {"markersize": 3.5, "color": drawn.get_color()}
+    style: dict[str, Any] = {"markersize": _dot_size(quantity), "color": drawn.get_color()}
     if not np.isnan(high).all():
-        ax.fill_between(x, low, high, color=drawn.get_color(), alpha=0.15, linewidth=0)
+        alpha = 0.3 if quantity.name == "tail" else 0.15  # the interval of a tail is narrow
+        ax.fill_between(x, low, high, color=drawn.get_color(), alpha=alpha, linewidth=0)
     if quantity.name == "outage":
         # A logarithmic axis has no place for 0, so such a point is shown by its upper limit, and
         # only where the exact curve says nothing.
@@ -100,6 +101,10 @@ def _draw(ax: "Axes", x: Floats, curve: Curve, k: int, quantity: Quantity) -> bo
     return bool(curve.points)
 
 
+def _dot_size(quantity: Quantity) -> float:
+    return 2 if quantity.name == "tail" else 3.5  # or the dots would hide a tail's interval
+
+
 def _warn(message: str) -> None:
     warnings.warn(message, KhopflintWarning, stacklevel=6)
 
@@ -119,7 +124,7 @@ def _finish(ax: "Axes", quantity: Quantity, several: bool, size: int) -> None:
     """The grid, the limits of the axes and the legend."""
     ax.grid(alpha=0.3)
     if size:
-        ax.plot([], [], "o", color="0.4", markersize=3.5, label=f"{size:,} graphs")
+        ax.plot([], [], "o", color="0.4", markersize=_dot_size(quantity), label=f"{size:,} graphs")
         label_hollow_points(ax)
     labels = {line.get_label() for line in ax.lines}
     if f"_{_UPPER_LIMIT}" in labels and _UPPER_LIMIT not in labels:

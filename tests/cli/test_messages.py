@@ -1,0 +1,42 @@
+"""Messages name what was typed."""
+
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("options", "start"),
+    [
+        ("--distance 1 --distance 2", "--distance: it has '2' after '1';"),
+        ("--lam 1 --lam 2", "--lam: it has '2' after '1';"),
+        ("--set t=1 --distance 2", "--distance: it has '2' after '1' from --set t;"),
+        ("--set lam=1 --set lam=2", "--set lam: it has"),
+        ("--distance -1", "--distance: "),
+        ("--distance 1:2:1", "--distance: "),
+        ("--set lam=-1", "--set lam: "),
+        ("--set tau=1", "--set tau: this is not a variable"),
+        ("--set lam", "--set: 'lam' has no value"),
+    ],
+)
+def test_eval(command, options, start):
+    command("moment -k 2 -n 1 --distance t --format json -o p.json")
+    status, _, message = command(f"eval p.json {options}")
+    assert (status, message.startswith(f"Error: {start}")) == (2, True), message
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("describe -k 2 --distance 1 --density 1 -o table.csv", "add --format csv"),
+        ("simulate -k 2 --distance 1 --density 1 --size 9 -o TABLE.JSON", "add --format json"),
+        ("cumulant -k 2 -n 1 -o a.tex", "add --format latex"),
+        ("cumulant -k 2 -n 1 -o a.csv", "it may be text, latex"),
+        ("cumulant -k 2 -n 1 -o a.txt", None),
+        ("cumulant -k 2 -n 1 --format text -o a.json", None),
+    ],
+)
+def test_an_ending_does_not_choose_the_format(command, line, advice):
+    status, _, message = command(line)
+    assert (status, Path(line.split()[-1]).read_text().startswith(("{", "distance,"))) == (0, False)
+    assert ("--format chooses" in message and advice in message) if advice else not message
