@@ -30,7 +30,7 @@ DEFAULT_SIZE = Default(10_000)
 _POINTS, _TAIL_POINTS = 120, 40  # of a curve by default; each of a tail's may need a sample
 _MARKS = 15  # simulated points on an exact curve
 # Seconds of work: for an exact curve, for the bounds on a tail, and by default for all samples.
-_SECONDS, _BOUND_SECONDS, _SAMPLE_SECONDS = 20, 4, 5
+_SECONDS, _BOUND_SECONDS, _SAMPLE_SECONDS = 20, 4, 3
 
 
 class Quantity(NamedTuple):
