@@ -82,7 +82,7 @@ def intervals(repeats="50"):
 
 
 def law():
-    for (k, reach), share in product(REACH.items(), (Fraction(1, 2), 1)):
+    for (k, reach), share in product(REACH.items(), (Fraction(1, 4), Fraction(1, 2), 1)):
         mass = Fraction(str(reach)) * share
         tracemalloc.start()
         start = perf_counter()

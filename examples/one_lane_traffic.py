@@ -3,7 +3,7 @@
     python examples/one_lane_traffic.py TRACE.csv
 
 Vehicles enter at random, each with a speed of its own. One that catches up stays behind, so
-platoons form along the road.
+platoons form further down the road.
 """
 
 import argparse
@@ -16,11 +16,13 @@ START, PERIOD, SNAPSHOTS = 300, 30, 500  # seconds to fill the road, and between
 
 
 def snapshots(chance):
-    road, entered = [], 0  # [name, position, speed] of each vehicle, the foremost first
+    entered, arrival = 0, 0.0
+    road = []  # [name, position, speed] of each vehicle, the foremost first
     for second in range(START + SNAPSHOTS * PERIOD):
-        if chance.random() < ARRIVALS:
-            entered += 1
-            road.append([f"car{entered}", 0.0, chance.uniform(*SPEEDS)])
+        while arrival < second + 1:  # a vehicle starts so far back that it enters just then
+            entered, speed = entered + 1, chance.uniform(*SPEEDS)
+            road.append([f"car{entered}", (second - arrival) * speed, speed])
+            arrival += chance.expovariate(ARRIVALS)
         ahead = float("inf")
         for vehicle in road:
             ahead = vehicle[1] = min(vehicle[1] + vehicle[2], ahead - GAP)

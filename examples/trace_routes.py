@@ -4,15 +4,17 @@
 
 The file has the columns time, vehicle and position. A message goes between the positions SOURCE
 and SINK in exactly K hops. The model is a Poisson road with the trace's mean density between them.
+A time with no vehicle at all has no row, and so is not counted.
 
-Real traffic bunches, which leaves longer gaps than the model has at the same density. So expect a
-trace to be connected less often than the model says.
+Real traffic bunches, which leaves longer gaps than the model has at the same density. Where it
+does, a trace is connected less often than the model says.
 """
 
 import argparse
 import codecs
 import csv
 from collections import defaultdict
+from fractions import Fraction
 from math import isfinite
 from pathlib import Path
 from statistics import fmean, median_low
@@ -42,6 +44,7 @@ def read_snapshots(path):
             raise ValueError(
                 f"line {rows.line_num} is {row}; give a time, a vehicle and a position like 12.5"
             )
+        time = str(float(time)).removesuffix(".0") if is_number(time) else time  # 1.00 is 1
         if snapshots[time].setdefault(vehicle, float(position)) != float(position):
             raise ValueError(f"line {rows.line_num} gives {vehicle} a second position at {time}")
     if not snapshots:
@@ -64,7 +67,8 @@ def compare(snapshots, k, source, sink, radius, each):
     }
     low, high = sorted((source, sink))
     relays = fmean(sum(low < x < high for x in positions) for positions in snapshots.values())
-    model = kf.HopCount(k, high - low, radius, relays / (high - low)).describe(random_state=1)
+    distance = Fraction(str(high)) - Fraction(str(low))  # exact, for the same reason
+    model = kf.HopCount(k, distance, radius, relays / distance).describe(random_state=1)
     for time, count in counts.items() if each else ():
         print(f"at {time}: {count} routes")
     found = list(counts.values())

@@ -129,6 +129,7 @@ def test_at_most_has_its_own_number_of_graphs_and_obeys_exact(command):
     assert report["simulated"]["size"] < report["simulated"]["at_most_size"] == 100_000
     small = job.replace("300", "6")
     assert json.loads(command(f"{small} --exact")[1])["simulated"] is None
+    assert "says why" in command(f"{job.replace('300', '6:6:1')} --exact --format text")[1]
 
 
 def test_a_repeated_option_means_what_it_did(command):

@@ -82,6 +82,7 @@ def test_a_count_that_subtraction_spoils_warns_and_no_other_does(steps, offset, 
     [
         (np.array([5.1, 155.1, 305.2]), 3, 300.1, 1, 0),
         (np.array([6.1, 256.1, 506.1]), 2, 500, 0, 1),
+        (np.array([100202.8, 100202.9]), 2, 0.1, 1, 0),
         (np.array([1000.1, 1150.1, 1300.2], np.float32), 3, 300.1, 1, 0),
     ],
 )

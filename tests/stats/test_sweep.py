@@ -44,6 +44,12 @@ def test_shared_moments_are_those_of_each_line(monkeypatch, settings):
     assert 0 < len(shared) <= 2 * len({line.cell for line in sweep.lines})
 
 
+def test_above_order_two_no_other_cell_is_computed():
+    sweep = Sweep([read_line(5, t, 1, 2) for t in QUARTERS], RUNTIME)
+    sweep.moments.values(False, sweep.lines[10], 4)
+    assert set(sweep.moments._known) == {2}
+
+
 def test_a_density_that_varies_is_left_to_each_line():
     sweep = Sweep([read_line(3, t, 1, kf.Density([0, 6])) for t in ("2.4", "2.5")], RUNTIME)
     assert str(sweep.moments.values(True, sweep.lines[0], 1)[1]) == "10449/1250"

@@ -95,7 +95,7 @@ class PiecewisePolynomial(Immutable):
         return _from_cases([case.subs(**values) for case in self._cases], stored.knots, distance)
 
     def diff(self, name: str) -> "PiecewisePolynomial":
-        """The derivative with respect to `name`; at a knot, that of the nearer piece."""
+        """The derivative with respect to `name`; between two pieces, that of the nearer one."""
         return _piece_by_piece(lambda case: case.diff(name), self)
 
     def __add__(self, other: _Operand) -> "PiecewisePolynomial":
@@ -145,8 +145,9 @@ class PiecewisePolynomial(Immutable):
         return self
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        operands = exact_operands(ufunc, inputs)
-        return NotImplemented if operands is None else getattr(ufunc, method)(*operands, **options)
+        if (operands := exact_operands(ufunc, inputs)) is None:
+            raise TypeError(f"{ufunc.__name__} needs numbers; take the values from to_numpy()")
+        return getattr(ufunc, method)(*operands, **options)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PiecewisePolynomial):

@@ -19,8 +19,9 @@ from ..runtime.settings import Runtime
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 _ENDINGS = {
-    **dict.fromkeys((".csv", ".tsv", ".xls", ".xlsx"), "csv"),
-    **dict.fromkeys((".m", ".wl", ".nb"), "mathematica"),
+    **dict.fromkeys((".tsv", ".xls", ".xlsx"), "a spreadsheet"),  # which no --format writes
+    ".csv": "csv",
+    **dict.fromkeys((".m", ".wl"), "mathematica"),
     ".json": "json",
     ".tex": "latex",
 }
@@ -71,7 +72,8 @@ def output(*formats: str) -> Decorator:
         @wraps(command)
         def run(**given: Any) -> Any:
             source = click.get_current_context().get_parameter_source("form")
-            if source is click.core.ParameterSource.DEFAULT and given["output"]:
+            writes = given["output"] and not given.get("dry_run")
+            if writes and source is click.core.ParameterSource.DEFAULT:
                 _warn_of_ending(given["output"], formats)
             return command(**given)
 
@@ -88,7 +90,7 @@ def _warn_of_ending(output: str, formats: Sequence[str]) -> None:
     """Say so if a file's ending promises a format other than the default one."""
     if (meant := _ENDINGS.get(PurePath(output).suffix.lower())) is None:
         return
-    fix = f"add --format {meant}" if meant in formats else f"it may be {', '.join(formats)}"
+    fix = f"add --format {meant}" if meant in formats else f"--format may be {', '.join(formats)}"
     click.echo(
         f"Warning: {show(output)} gets {formats[0]}, since --format chooses the format and the"
         f" file's ending does not; {fix}",

@@ -55,7 +55,7 @@ def plot(kind: str, output: str, size: Any, seed: Any, threads: Any, **given: An
     """Draw a figure. KIND is one of:
 
     \b
-      connection curves of the probability of a route, and of the mean
+      connection curves of the probability of a route, and without --at-most of the mean
       outage     curves of the probability of no route, on a logarithmic axis
       tail       curves of the probability of --at-least X routes
       graph      one random graph, with its lenses and paths
@@ -130,7 +130,9 @@ def _draw_curves(
     draw: Any = plots.plot_against_distance
     if densities := ranges.varied({"density": relays["density"]}).get("density"):
         if len(distances) != 1:
-            raise InputError("distance", "a curve against the density needs exactly one; give it")
+            raise InputError(
+                "distance", "a range of densities goes with one distance; give a single number"
+            )
         for name in ("nodes", "length"):
             if relays[name] is not None:
                 raise InputError(name, "a curve against the density has no use for it; drop it")
@@ -138,9 +140,10 @@ def _draw_curves(
         common |= {"distance": distances[0], "densities": densities}
     else:
         common |= {"distances": distances or None, **road.relays(**relays)}
-    axes = figure.subplots(2 if kind == "connection" else 1, sharex=True, squeeze=False)[:, 0]
+    with_mean = kind == "connection" and not at_most  # the mean is of exactly k hops
+    axes = figure.subplots(1 + with_mean, sharex=True, squeeze=False)[:, 0]
     draw(hops, kind, radius=radius, at_least=at_least, at_most=at_most, ax=axes[0], **common)
-    if kind == "connection":
+    if with_mean:
         figure.set_size_inches(7, 6.5)
         draw(hops, "mean", radius=radius, ax=axes[1], **common)
         axes[0].set_xlabel("")

@@ -119,6 +119,8 @@ def written(reports: Sequence[Report], form: str, varied: Sequence[str]) -> Iter
                 "~ is simulated, with a 99% margin or interval; with ? or ≥, there is no"
                 " upper limit"
             )
+        if any("-" in x.entries.values() and x.notes and not x.error for x in reports):
+            notes.append("where a figure is -, that row alone or --format json says why")
     else:
         yield from aligned(first.rows)
         notes += first.notes

@@ -51,11 +51,11 @@ def evaluate(
     flags: dict[str, str] = {}  # as each name was typed, for the messages
     for flag, name, value in (*map(_read_pair, pairs), *short):
         if name in values:
-            earlier = "" if flags[name] == flag else f" from {flags[name]}"
+            other = "" if flags[name] == flag else f" by {flags[name]}"
             raise InputError(
                 flag,
-                f"it has {show(value)} after {show(values[name])}{earlier}; give one value, and"
-                " run eval again for another",
+                f"it is given twice, as {show(values[name])}{other} and as {show(value)};"
+                " give one value, and run eval again for the other",
             )
         values[name], flags[name] = value, flag
     # A name need not be in every row of a table; one that is in none gets its error from `subs`.

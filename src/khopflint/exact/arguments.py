@@ -100,7 +100,7 @@ def read_method(method: object) -> str:
 def read_radius(radius: object) -> fmpq:
     """The longest hop."""
     if not (reach := read_number(radius, "radius")):
-        raise InputError("radius", "it is 0; give a positive range")
+        raise InputError("radius", "it is 0; give the longest hop, which is positive")
     return reach
 
 

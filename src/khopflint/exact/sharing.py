@@ -54,7 +54,8 @@ class SharedMoments:
 
     def values(self, cumulant: bool, line: Line, n: int) -> list[fmpq]:
         """What `exact_values` gives."""
-        if not self._knows(line, n) and (offer := self._best_offer(line, n)):
+        # At order 2 one job gives all cells. Above it each cell is a job, which may not be needed.
+        if not self._knows(line, n) and (offer := self._best_offer(line, n, all_cells=n <= 2)):
             alone = select(question_of(cumulant, line, n), self._runtime)
             if offer.work < alone.cost.work or not in_reach(alone, self._runtime):
                 self._compute(offer)
@@ -66,9 +67,12 @@ class SharedMoments:
         moments = [substitute(poly, point, asked.variables) for poly in polys[:n]]
         return numbers_from(cumulant, scaled, asked, moments)
 
-    def order_in_reach(self, cumulant: bool, line: Line, n: int, seconds: float) -> int:
-        """What `order_in_reach` gives; or n, if the line's share of a polynomial is that quick."""
-        offer = self._best_offer(line, n)
+    def order_for_a_curve(self, cumulant: bool, line: Line, n: int, seconds: float) -> int:
+        """n if the line's share of a polynomial takes that long, or else the `order_in_reach`.
+
+        A table does not ask this, since each of its rows must be what the line alone gives.
+        """
+        offer = self._best_offer(line, n, all_cells=True)
         if offer and offer.work <= seconds * 1e9:
             return n
         return order_in_reach(cumulant, line, n, seconds, self._runtime)
@@ -76,11 +80,12 @@ class SharedMoments:
     def _knows(self, line: Line, n: int) -> bool:
         return _can_share(line) and line.cell in self._known and n <= len(self._known[line.cell][1])
 
-    def _best_offer(self, line: Line, n: int) -> _Offer | None:
-        """Of the line's own cell, and of all cells together, which one job gives at order 2."""
+    def _best_offer(self, line: Line, n: int, all_cells: bool) -> _Offer | None:
+        """The offer for the line's own cell, or if allowed and cheaper, for `all_cells`."""
         if not _can_share(line):
             return None
-        spans = range(line.cell, line.cell + 1), range(min(self._rows), max(self._rows) + 1)
+        spans = [range(line.cell, line.cell + 1)]
+        spans += [range(min(self._rows), max(self._rows) + 1)] * all_cells
         for cells in spans:
             if (cells, n) not in self._offers:
                 self._offers[cells, n] = self._offer(line, cells, n)

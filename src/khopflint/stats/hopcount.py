@@ -422,15 +422,18 @@ def parts_of(h: object) -> tuple[Line, Runtime]:
 
 def _beyond_the_law(line: Line, runtime: Runtime) -> str:
     """The methods that work here."""
-    tools = (
-        "tail for a probability with its error, describe() for the median and two other quantiles,"
-        " or rvs for samples"
-    )
+    tools = [
+        "tail for a probability with its error",
+        "describe() for the median and two other quantiles",
+        "rvs for samples",
+    ]
     order, masses = order_in_reach(False, line, 16, 2, runtime), line.lens_masses
     # The series is sound in the bulk once every lens holds many nodes.
     if order >= 8 and masses is not None and min(masses) >= 4 * line.k**2:
-        tools += ", or edgeworth for an approximation"
-    return tools + f", or cdf_bounds(x, order={order}) for proven bounds" * (order >= 2)
+        tools.append("edgeworth for an approximation")
+    if order >= 2:
+        tools.append(f"cdf_bounds(x, order={order}) for proven bounds")
+    return f"{', '.join(tools[:-1])}, or {tools[-1]}"
 
 
 def _with_advice(refusal: KhopflintError, tools: str) -> KhopflintError:

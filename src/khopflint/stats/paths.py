@@ -3,7 +3,7 @@
 import sys
 import warnings
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -18,8 +18,9 @@ from ..exact.arguments import MAX_HOPS, float_slack, read_radius
 from .defaults import with_defaults
 
 # A difference of two positions has the rounding error of those, which the caller does not pass.
-# They are taken to be up to this many hops from 0: 4000 km at a radius of 250 m. Floats of 32 bits
-# get less, since at that size their rounding could not be told from a true gap.
+# They are taken to be up to this many radii from 0, which is 4000 km at a radius of 250 m. Floats
+# of 32 bits get less, since at that size their rounding could not be told from a true gap. A radius
+# counts for at most this many times the way, so that a huge one does not put every point in doubt.
 _FAR, _FAR_IN_32_BITS = 2**14, 2**4
 
 
@@ -60,7 +61,7 @@ def count_paths(
     count = _count(links, nodes, k)
     if slack := max(slack, float_slack(distance, radius, source, sink)):
         far = _FAR if slack <= float_slack(1.0) else _FAR_IN_32_BITS
-        doubt = slack * max(abs(low), abs(high), far * min(reach, high - low))
+        doubt = slack * max(abs(low), abs(high), far * min(reach, far * (high - low)))
         tied = _links(x, low, high, reach, doubt)
         differ = any(np.any(a != b) for a, b in zip(links, tied, strict=True))
         if differ and _count(tied, nodes, k) != count:
@@ -86,10 +87,22 @@ class _Links(NamedTuple):
 
 def _links(x: NDArray[Any], low: fmpq, high: fmpq, reach: fmpq, doubt: fmpq | int = 0) -> _Links:
     """A position within `doubt` of an end is that end, and a hop may be too long by as much."""
-    start, stop = bisect_right(x, low + doubt, key=_exact), bisect_left(x, high - doubt, key=_exact)
+    start, stop = _rank(x, low + doubt, bisect_right), _rank(x, high - doubt, bisect_left)
     x, reach = x[start:stop], reach + doubt
-    near, far = bisect_right(x, low + reach, key=_exact), bisect_left(x, high - reach, key=_exact)
+    near, far = _rank(x, low + reach, bisect_right), _rank(x, high - reach, bisect_left)
     return _Links(start, stop, _first_in_range(x, reach), near, far, high - low <= reach)
+
+
+def _rank(x: NDArray[Any], value: fmpq, bisect: Callable[..., int]) -> int:
+    """The place of `value` among the increasing x, by `bisect_left` or `bisect_right`.
+
+    Rounding keeps order, so of floats only the one that `value` rounds to needs an exact look.
+    """
+    if x.dtype == object:
+        return bisect(x, value)
+    first = int(x.searchsorted(nearest(value)))
+    tie = first < len(x) and x[first] == nearest(value)
+    return bisect(x, value, first, first + 1, key=_exact) if tie else first
 
 
 def _count(links: _Links, nodes: NDArray[Any], k: int) -> int:

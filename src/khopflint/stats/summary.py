@@ -62,8 +62,7 @@ class Summary:
         sweep: Sweep | None = None,
     ) -> None:
         self._sweep = sweep or Sweep([line], runtime)
-        quick, connect = seconds < inf, self._sweep.connection
-        self._find_law = law or partial(true_law, line, runtime, quick, connect)
+        self._find_law = law or partial(true_law, line, runtime, seconds, self._sweep.connection)
         self.line, self._runtime, self._seconds = line, runtime, seconds
         self._size, self._generator = size if seconds < inf else 0, read_generator(random_state)
         self.obstacles: dict[str, str] = {}

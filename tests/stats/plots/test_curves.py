@@ -63,7 +63,8 @@ def test_the_outage_keeps_its_digits_on_a_logarithmic_axis(ax, plot, x):
     plot(3, "outage", size=500, random_state=1, ax=ax)
     assert curve(ax, 3)[x] == pytest.approx(91 * np.exp(-90), rel=1e-9, abs=0)
     assert (ax.get_yscale(), 0 < ax.get_ylim()[0] < 1e-37) == ("log", True)
-    assert len(ax.containers[0].lines[0].get_xdata()) == 1  # no graph there had an outage
+    assert len(ax.containers[0].lines[0].get_xdata()) == 1  # the other expects no outage
+    assert ax.get_ylim()[1] <= 2
 
 
 def test_an_outage_that_is_not_seen_and_has_no_formula_is_an_upper_limit(ax):
@@ -79,16 +80,37 @@ def test_an_outage_that_is_not_seen_and_has_no_formula_is_an_upper_limit(ax):
 @pytest.mark.parametrize(
     ("plot", "known", "unknown"),
     [
-        (partial(kf.plot_against_density, distance=3, densities=[2, 6]), 2, 6),
-        (partial(kf.plot_against_distance, density=6, distances=[3, "11/3"]), 11 / 3, 3),
+        (partial(kf.plot_against_density, distance=3, densities=[3, 9]), 3, 9),
+        (partial(kf.plot_against_distance, density=9, distances=[3, "11/3"]), 11 / 3, 3),
     ],
 )
 def test_the_tail_lies_in_its_band(ax, plot, known, unknown, size):
     plot(4, "tail", at_least=20, size=size, random_state=1, ax=ax)
-    assert curve(ax, 4)[known] == pytest.approx(kf.HopCount(4, 3, 1, 2).sf(19))
-    (low, high), truth = band(ax, unknown), (kf.HopCount(4, 3, 1, 6).rvs(10**5, 2) >= 20).mean()
+    assert curve(ax, 4)[known] == pytest.approx(kf.HopCount(4, 3, 1, 3).sf(19))
+    (low, high), truth = band(ax, unknown), (kf.HopCount(4, 3, 1, 9).rvs(10**5, 2) >= 20).mean()
     assert low < truth < high < low + (0.05 if size else 1)
     assert np.isnan(curve(ax, 4)[unknown]) == (not size)
+
+
+def test_an_outage_of_zero_is_not_a_blank_picture_in_silence(ax):
+    with pytest.warns(kf.KhopflintWarning, match="outage for k = 3 is 0") as warned:
+        kf.plot_against_density(3, "outage", distance=1, densities=[4, 5], at_most=True, ax=ax)
+    assert (warned[0].filename, ax.get_legend_handles_labels()[1]) == (__file__, ["k = 3"])
+    assert 3.9 < ax.get_xlim()[0] <= 4
+
+
+def test_a_curve_of_one_point_is_visible(ax):
+    kf.plot_against_distance(3, distances=[2], size=0, ax=ax)
+    assert ax.lines[0].get_marker() == "x"
+
+
+def test_the_points_of_a_tail_share_the_time_for_the_law(ax):
+    """One point alone may use the law at 60 nodes a lens, and one of a hundred may not."""
+    for densities in ([60], [60, *np.linspace(0, 1e-9, 99)]):
+        ax.clear()
+        kf.plot_against_density(3, "tail", distance=2, densities=densities, at_least=1800, ax=ax)
+        low, high = band(ax, 60)
+        assert (high - low < 1e-9) == (len(densities) == 1)
 
 
 def test_only_the_default_size_gives_way_to_the_work(ax, monkeypatch):

@@ -1,11 +1,12 @@
 """The true law: where it is in reach, and by which method."""
 
 from collections.abc import Callable
+from math import inf
 
 import numpy as np
 from flint import fmpq
 
-from ...algebra.scalars import nearest
+from ...algebra.scalars import exactly, nearest
 from ...errors import InputError, ResourceLimitError
 from ...exact.line import Line
 from ...machine import memory
@@ -26,10 +27,10 @@ _TABULATED = 10**8  # the largest variance of a number of nodes that gets a tabl
 def true_law(
     line: Line,
     runtime: Runtime,
-    quick: bool = False,
+    seconds: float = inf,
     connect: Callable[[Line], Connection] = connection,
 ) -> Law:
-    """The law, in several seconds at most, or in about one if `quick`.
+    """The law, in several seconds at most, or in about `seconds` if that is less.
 
     Out of that reach the refusal comes at once. It gives its reason, and no advice.
     `connect` gives the probability of a route.
@@ -40,7 +41,7 @@ def true_law(
         if line.one_window:
             return _in_one_window(line)
         try:
-            masses = _masses_in_reach(line, quick)
+            masses = _masses_in_reach(line, seconds)
         except (InputError, ResourceLimitError):
             if (law := _nearly_zero(line, connect)) is None:
                 raise
@@ -60,7 +61,7 @@ def _in_one_window(line: Line) -> Law:
     return law if line.k == 2 else Subsets(law, line.k - 1)
 
 
-def _masses_in_reach(line: Line, quick: bool) -> list[float]:
+def _masses_in_reach(line: Line, seconds: float) -> list[float]:
     if line.nodes:
         raise InputError("nodes", "the true law needs a density, and not a fixed number of nodes")
     if not line.disjoint:
@@ -68,9 +69,11 @@ def _masses_in_reach(line: Line, quick: bool) -> list[float]:
     if (masses := line.lens_masses) is None:
         raise InputError("density", "the true law needs a constant rate in each lens")
     fullest, reach = max(masses), REACH.get(line.k, _REACH_BEYOND)
-    if fullest > reach / (1 + quick):
+    # Half the reach takes about a second, and the time grows like the cube; see bench/road.py.
+    quick = reach * exactly(min(seconds ** (1 / 3) / 2, 1))
+    if fullest > quick:
         verdict = "in reach" if fullest > reach else "quick"
-        limit = reach if fullest > reach else reach / 2
+        limit = reach if fullest > reach else quick
         raise ResourceLimitError(
             f"the true law at k = {line.k} is {verdict} up to density * tau = {nearest(limit):g},"
             f" and here that is {nearest(fullest):.4g}"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from math import nan
+from math import inf, nan
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,8 +29,10 @@ DEFAULT_SIZE = Default(10_000)
 
 _POINTS, _TAIL_POINTS = 120, 40  # of a curve by default; each of a tail's may need a sample
 _MARKS = 15  # simulated points on an exact curve
-# Seconds of work: for an exact curve, for the bounds on a tail, and by default for all samples.
-_SECONDS, _BOUND_SECONDS, _SAMPLE_SECONDS = 20, 4, 3
+_EXPECTED_OUTAGES = 5  # in a sample that is worth drawing beside the exact outage
+# Seconds of work: for an exact curve, for a tail's law and bounds if samples can stand in for
+# them, and by default for all samples.
+_SECONDS, _TAIL_SECONDS, _SAMPLE_SECONDS = 20, 4, 3
 
 
 class Quantity(NamedTuple):
@@ -104,7 +106,7 @@ def curve_of(
         tick = counter(len(lines), report)
         for i, line in enumerate(sweep.lines):
             if quantity.name == "tail":
-                seconds = _BOUND_SECONDS / len(lines)
+                seconds = (_TAIL_SECONDS if size else _SECONDS) / len(lines)
                 summary = Summary(line, quiet, size, generator, seconds, sweep=sweep)
                 tail = summary.tail(quantity.least)
                 value, low, high = map(float, tail[:3])
@@ -115,7 +117,10 @@ def curve_of(
                 rows.append(_exact(sweep, line, quantity))
             tick()
     if size and quantity.name != "tail":
-        works = {i: graph_work(lines[i], quantity.outcome) for i in _marks(lines, quantity)}
+        # Of samples that expect no outage, a logarithmic axis would show only the unlucky ones.
+        least = _EXPECTED_OUTAGES / size if quantity.name == "outage" else -inf
+        marks = (i for i in _marks(lines, quantity) if not rows[i][0] < least)
+        works = {i: graph_work(lines[i], quantity.outcome) for i in marks}
         done, total = 0, sum(works.values())
         with reporting(runtime.progress, f"the points for {label}") as report:
             for i, work in works.items():
@@ -141,7 +146,7 @@ def _exact(sweep: Sweep, line: Line, quantity: Quantity) -> tuple[float, float, 
         if quantity.of_a_route:
             route, outage = sweep.connection(line, at_most)
             return float(outage if name == "outage" else route), nan, nan
-        order = sweep.moments.order_in_reach(True, line, n, _SECONDS / len(sweep.lines))
+        order = sweep.moments.order_for_a_curve(True, line, n, _SECONDS / len(sweep.lines))
         if name == "mean" and order:
             known = sweep.moments.values(True, line, order)
             mean, deviation = nearest(known[1]), root(known[2]) if order == 2 else nan

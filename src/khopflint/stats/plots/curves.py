@@ -22,6 +22,8 @@ from .estimates import draw_points, label_hollow_points
 Axis: TypeAlias = Literal["distance", "density"]
 
 _UPPER_LIMIT = "no outage seen: upper limit"
+_COLUMNS = 6  # of a legend above the curves
+_BANDS = ("proven bounds", "99% interval")  # of a tail, without samples and with them
 
 
 def read_hops(k: object) -> list[int]:
@@ -59,6 +61,8 @@ def draw_curves(
         curve = curve_of(lines, quantity, graphs, generator, runtime)
         simulated |= _draw(ax, np.array(list(map(nearest, x))), curve, lines[0].k, quantity)
     ax.set(xlabel=axis, ylabel=_name_of(quantity))
+    if quantity.name == "tail":
+        ax.fill_between([], [], color="0.4", alpha=0.3, linewidth=0, label=_BANDS[bool(graphs)])
     _finish(ax, quantity, several=len(curves) > 1, size=graphs * simulated)
     return ax
 
@@ -69,17 +73,19 @@ def _draw(ax: "Axes", x: Floats, curve: Curve, k: int, quantity: Quantity) -> bo
     if any((np.abs(values) > LARGEST).any() for values in (x, y, high, list(points.values()))):
         raise ResourceLimitError("this curve is past the range of a float; change n or the units")
     gaps = np.isnan(y)
-    (drawn,) = ax.plot(x, np.where(y > 0, y, np.nan) if quantity.name == "outage" else y)
-    drawn.set_label(f"k = {k}")
+    shown = np.where(y > 0, y, np.nan) if quantity.name == "outage" else y
+    (drawn,) = ax.plot(x, shown, label=f"k = {k}", marker="x" if len(x) == 1 else None)
     style: dict[str, Any] = {"markersize": _dot_size(quantity), "color": drawn.get_color()}
     if not np.isnan(high).all():
         alpha = 0.3 if quantity.name == "tail" else 0.15  # the interval of a tail is narrow
         ax.fill_between(x, low, high, color=drawn.get_color(), alpha=alpha, linewidth=0)
     if quantity.name == "outage":
-        # A logarithmic axis has no place for 0, so such a point is shown by its upper limit, and
-        # only where the exact curve says nothing.
-        unseen = [i for i, point in points.items() if not point.value and gaps[i]]
-        if unseen:
+        ax.update_datalim([(x[0], 1), (x[-1], 1)])  # also where the curve is too low to draw
+        drawn.sticky_edges.y.append(2)  # a margin of many powers of ten would be far above 1
+        if not y.any():
+            _warn(f"the outage for k = {k} is 0 or below every float, so it has no curve")
+        # A logarithmic axis has no place for 0, so such a point is shown by its upper limit.
+        if unseen := [i for i, point in points.items() if not point.value]:
             limits = [points[i].above for i in unseen]
             ax.plot(x[unseen], limits, "v", label=f"_{_UPPER_LIMIT}", **style)
         points = {i: point for i, point in points.items() if point.value}
@@ -114,7 +120,7 @@ def _name_of(quantity: Quantity) -> str:
     return {
         "connection": f"P(a route of {hops})",
         "outage": f"P(no route of {hops})",
-        "tail": f"P(at least {decimal_text(fmpq(quantity.least))} routes), 99% interval",
+        "tail": f"P(at least {decimal_text(fmpq(quantity.least))} routes)",
         "mean": "routes: mean ± deviation",
         "cumulant": f"cumulant {quantity.n}",
     }[quantity.name]
@@ -134,12 +140,14 @@ def _finish(ax: "Axes", quantity: Quantity, several: bool, size: int) -> None:
     # at 0 would spoil a logarithmic scale that the caller sets later.
     if ax.get_yscale() == "linear":
         if quantity.name in ("connection", "tail"):  # these may fill the axes up to 1
-            ax.update_datalim([(0, 0), (0, 1.1)], updatex=False)
-            place = {"loc": "upper center", "ncols": 6, "columnspacing": 1, "handlelength": 1.2}
+            rows = -(-len(ax.get_legend_handles_labels()[1]) // _COLUMNS)
+            ax.update_datalim([(0, 0), (0, 1 + rows / 10)], updatex=False)
+            place = {"loc": "upper center", "ncols": _COLUMNS, "columnspacing": 1}
+            place["handlelength"] = 1.2
         elif several:  # each hop multiplies the count
             ax.set_yscale("symlog", linthresh=1)
     if quantity.name == "mean":
         ax.update_datalim([(0, 0)], updatex=False)
         ax.lines[-1].sticky_edges.y.append(0)  # no margin below 0
     ax.autoscale_view()
-    ax.legend(fontsize="small", frameon=False, **place)
+    ax.legend(fontsize="small", edgecolor="none", framealpha=0.85, **place)

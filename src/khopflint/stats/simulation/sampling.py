@@ -57,7 +57,7 @@ def read_generator(random_state: Any) -> np.random.Generator:
             raise InputError(
                 "random_state",
                 f"{show(random_state)} is not a seed; give a whole number that is 0 or more,"
-                " or a NumPy generator",
+                " or in Python a NumPy generator",
             ) from None
     return np.random.default_rng(random_state)
 
