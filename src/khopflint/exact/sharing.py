@@ -68,7 +68,7 @@ class SharedMoments:
         return numbers_from(cumulant, scaled, asked, moments)
 
     def order_for_a_curve(self, cumulant: bool, line: Line, n: int, seconds: float) -> int:
-        """n if the line's share of a polynomial takes that long, or else the `order_in_reach`.
+        """n if the line's share of a polynomial takes at most `seconds`; else `order_in_reach`.
 
         A table does not ask this, since each of its rows must be what the line alone gives.
         """

@@ -13,7 +13,7 @@ from ...algebra.scalars import nearest, read_choice, read_integer
 from ...errors import InputError, ResourceLimitError
 from ...exact.arguments import MAX_ORDER
 from ...exact.line import Line
-from ...runtime.progress import counter, portion, reporting
+from ...runtime.progress import Report, counter, portion, reporting
 from ...runtime.settings import Runtime
 from ..arguments import Default, read_flag, read_least
 from ..floats import Floats, root
@@ -99,10 +99,10 @@ def curve_of(
     runtime: Runtime,
 ) -> Curve:
     """The curve along lines with one k, with `size` graphs for each simulated point."""
-    quiet, label = replace(runtime, progress=False), f"k = {lines[0].k}"
+    quiet = replace(runtime, progress=False)
     sweep, rows = Sweep(lines, quiet), []
     points: dict[int, Point] = {}
-    with reporting(runtime.progress, f"the curve for {label}") as report:
+    with reporting(runtime.progress, f"the curve for k = {lines[0].k}") as report:
         tick = counter(len(lines), report)
         for i, line in enumerate(sweep.lines):
             if quantity.name == "tail":
@@ -112,25 +112,39 @@ def curve_of(
                 value, low, high = map(float, tail[:3])
                 # Without a sample, bounds may be so wide that their middle means nothing.
                 rows.append((value if size or tail.method != "bounds" else nan, low, high))
-                points |= {i: Point(value, 0, 0)} if tail.method == "simulation" else {}
+                if tail.method == "simulation":
+                    points[i] = Point(value, 0, 0)  # the band is its interval
             else:
                 rows.append(_exact(sweep, line, quantity))
             tick()
+    values, lows, highs = np.array(rows).T
     if size and quantity.name != "tail":
         # Of samples that expect no outage, a logarithmic axis would show only the unlucky ones.
         least = _EXPECTED_OUTAGES / size if quantity.name == "outage" else -inf
-        marks = (i for i in _marks(lines, quantity) if not rows[i][0] < least)
-        works = {i: graph_work(lines[i], quantity.outcome) for i in marks}
-        done, total = 0, sum(works.values())
-        with reporting(runtime.progress, f"the points for {label}") as report:
-            for i, work in works.items():
-                part, entropy = portion(report, done / total, work / total), read_entropy(generator)
-                samples = sample_counts(
-                    lines[i], [lines[i].distance], (size,), entropy, quiet, quantity.outcome, part
-                )
-                points[i], done = _simulated(samples[:, 0], quantity), done + work
-    values, low, high = np.array(rows).T
-    return Curve(values, low, high, points)
+        marked = {i: lines[i] for i in _marks(lines, quantity) if not values[i] < least}
+        with reporting(runtime.progress, f"the points for k = {lines[0].k}") as report:
+            points = _points(marked, quantity, size, generator, quiet, report)
+    return Curve(values, lows, highs, points)
+
+
+def _points(
+    marked: dict[int, Line],
+    quantity: Quantity,
+    size: int,
+    generator: np.random.Generator,
+    runtime: Runtime,
+    report: Report,
+) -> dict[int, Point]:
+    """A simulated point for each of these lines. Its share of the progress is that of its work."""
+    works = {i: graph_work(line, quantity.outcome) for i, line in marked.items()}
+    points, done, total = {}, 0, sum(works.values())
+    for i, line in marked.items():
+        part, entropy = portion(report, done / total, works[i] / total), read_entropy(generator)
+        samples = sample_counts(
+            line, [line.distance], (size,), entropy, runtime, quantity.outcome, part
+        )
+        points[i], done = _simulated(samples[:, 0], quantity), done + works[i]
+    return points
 
 
 def _marks(lines: Sequence[Line], quantity: Quantity) -> range:
