@@ -22,9 +22,8 @@ from .immutable import Immutable
 from .names import by_variable
 from .numeric import exact_operands, is_operand
 from .parts import Parts, Pieces
-from .polynomial import SHOWN_BITS, SHOWN_TERMS, Polynomial, wrap
-from .rings import MAX_DEGREE
-from .scalars import Number, read_integer, read_number, read_scalar, to_fraction
+from .polynomial import SHOWN_BITS, SHOWN_TERMS, Polynomial, read_operand, wrap
+from .scalars import Number, read_number, read_scalar, to_fraction
 
 _Operand: TypeAlias = "Number | Polynomial | PiecewisePolynomial"
 
@@ -33,7 +32,8 @@ class PiecewisePolynomial(Immutable):
     """An immutable function of the distance: a `Polynomial` on each of some adjacent intervals.
 
     Results come from `piecewise_moment` and `piecewise_cumulant`. Where two intervals meet, the
-    nearer one applies. Past the last there is a constant, unless `between` left that part out.
+    nearer one applies. One more polynomial holds past the last, unless `between` left that part
+    out; for a moment or a cumulant it is a constant.
 
     Arithmetic is that of a `Polynomial`, piece by piece. A result of two operands has the knots of
     both, and covers the distances that both cover.
@@ -122,12 +122,12 @@ class PiecewisePolynomial(Immutable):
         return _piece_by_piece(operator.truediv, self, other)
 
     def __rtruediv__(self, other: object) -> Any:
-        if isinstance(other, Polynomial) or is_operand(other):
+        if is_operand(other):
             raise _no_quotient()
         return NotImplemented
 
     def __pow__(self, exponent: "Number | Polynomial") -> "PiecewisePolynomial":
-        if not (isinstance(exponent, Polynomial) or is_operand(exponent)):
+        if not is_operand(exponent):
             return NotImplemented
         if (power := read_number(exponent, "exponent", signed=True)).q != 1 or power < 0:
             raise InputError(
@@ -135,8 +135,7 @@ class PiecewisePolynomial(Immutable):
                 f"the power {power} of a piecewise polynomial is no polynomial; give a whole"
                 " number that is 0 or more, or take the power of its values from to_numpy()",
             )
-        whole = read_integer(power, "exponent", 0, MAX_DEGREE)
-        return _piece_by_piece(lambda case: case**whole, self)
+        return _piece_by_piece(lambda case: case**power, self)
 
     def __neg__(self) -> "PiecewisePolynomial":
         return self * -1
@@ -272,30 +271,22 @@ def _from_cases(
 
 def _piece_by_piece(operation: Callable[..., Polynomial], *operands: Any) -> PiecewisePolynomial:
     """An operation of polynomials, on each interval where every operand is one polynomial."""
-    stored = [x._stored for x in operands if isinstance(x, PiecewisePolynomial)]
-    others = [x for x in operands if not isinstance(x, PiecewisePolynomial)]
-    if not all(isinstance(x, Polynomial) or is_operand(x) for x in others):
+    read = [x if isinstance(x, PiecewisePolynomial) else read_operand(x) for x in operands]
+    if any(x is None for x in read):
         return NotImplemented  # type: ignore[no-any-return]
-    if any(isinstance(x, Polynomial) and x.chamber for x in others):
+    if any(isinstance(x, Polynomial) and x.chamber for x in read):
         raise InputError(
             "operand",
             "this polynomial holds only on a chamber, which a piecewise result cannot keep;"
             " combine it with one of the `pieces`, or give its variables their values first",
         )
+    stored = [x._stored for x in read if isinstance(x, PiecewisePolynomial)]
     knots, endless = _common_knots(stored[0], stored[-1])
     cases = [
-        operation(*(_operand_past(x, start) for x in operands))
+        operation(*(x._just_past(start) if isinstance(x, PiecewisePolynomial) else x for x in read))
         for start in (knots if endless else knots[:-1])
     ]
     return _from_cases(cases, knots, stored[0].distance)
-
-
-def _operand_past(operand: Any, distance: fmpq) -> Polynomial:
-    if isinstance(operand, PiecewisePolynomial):
-        return operand._just_past(distance)
-    if isinstance(operand, Polynomial):
-        return operand
-    return Polynomial(read_number(operand, "operand", signed=True))
 
 
 def _common_knots(a: Pieces, b: Pieces) -> tuple[tuple[fmpq, ...], bool]:

@@ -340,17 +340,24 @@ def align(values: Iterable[Polynomial]) -> tuple[list[fmpq_mpoly], tuple[str, ..
     return [value._in(names) for value in values], names, domain
 
 
+def read_operand(value: object, argument: str = "operand") -> Polynomial | None:
+    """The other side of an operation; None if arithmetic does not read it as one value."""
+    if isinstance(value, Polynomial):
+        return value
+    if not is_operand(value):
+        return None
+    return wrap(Parts(ring(0).constant(read_number(value, argument, signed=True)), ()))
+
+
 def _combine(
     own: Polynomial,
     other: object,
     operation: Callable[[Polynomial, Polynomial], Polynomial],
     argument: str = "operand",
 ) -> Polynomial:
-    if not isinstance(other, Polynomial):
-        if not is_operand(other):
-            return NotImplemented  # type: ignore[no-any-return]
-        other = wrap(Parts(ring(0).constant(read_number(other, argument, signed=True)), ()))
-    return operation(own, other)
+    if (operand := read_operand(other, argument)) is None:
+        return NotImplemented  # type: ignore[no-any-return]
+    return operation(own, operand)
 
 
 def _sum(

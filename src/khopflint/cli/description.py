@@ -112,7 +112,7 @@ def _from_series(summary: Summary, least: int) -> float | None:
 
 def _notes(summary: Summary, figures: Figures, insist: bool) -> list[str]:
     """Why some figures are not exact, and which options change that."""
-    notes = list(dict.fromkeys(summary.obstacles.values()))
+    notes = summary.obstacles
     if any(figure and figure.value == UNDERFLOW for figure in figures.values()):
         notes.append(f"a probability is positive, and below {TINY:g}")
     if size := summary.drawn or summary.drawn_at_most:

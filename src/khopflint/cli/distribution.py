@@ -91,11 +91,12 @@ def simulate(at_least: str | None, at_most: bool, size: str, seed: Any, **given:
       khopflint simulate -k 4 --distance 2.5 --nodes 5:20:5 --at-most --seed 1
     """
     from ..stats.arguments import read_least
+    from ..stats.simulation.sampling import MAX_SIZE
     from ..stats.summary import Summary
     from .simulation import simulation
     from .tables import answer
 
-    least, graphs = read_least(at_least), read_integer(size, "size", 2, 2**60)
+    least, graphs = read_least(at_least), read_integer(size, "size", 2, MAX_SIZE)
 
     def report(line: "Line", runtime: "Runtime", sweep: "Sweep") -> "Report":
         return simulation(Summary(line, runtime, graphs, seed, sweep=sweep), least, at_most, seed)

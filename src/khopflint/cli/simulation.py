@@ -76,7 +76,7 @@ def simulation(summary: Summary, least: int | None, at_most: bool, seed: str | N
     if least is not None:
         rows["at_least"]["count"] = least
 
-    notes = list(dict.fromkeys(summary.obstacles.values()))
+    notes = summary.obstacles
     if not all(isfinite(x.measured.value) for x in estimates.values()):
         notes.append(UNDEFINED)
     figures = {name: x.figure for name, x in estimates.items() if x.figure}

@@ -42,7 +42,8 @@ class SharedMoments:
     """
 
     def __init__(self, lines: Sequence[Line], runtime: Runtime) -> None:
-        self.lines = [replace(line, measured=lines[0].measured) for line in lines]
+        first, *others = lines  # the first is not copied, and so keeps what it has worked out
+        self.lines = [first, *(replace(line, measured=first.measured) for line in others)]
         self._runtime = runtime
         sharing = [_in_radii(line) for line in self.lines if _can_share(line)]
         self._rows = Counter(line.cell for line in sharing)

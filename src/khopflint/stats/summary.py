@@ -48,7 +48,6 @@ class Summary:
     With `seconds` infinite, or a `size` of 0, nothing is simulated. A figure that no method gives
     is None. `law` may stand in for the search for the true law, as where that is kept. A `sweep`
     has this line among its own, and spares work without changing any figure.
-    `obstacles` says, for each exact source that was wanted and not had, what stood in the way.
     """
 
     def __init__(
@@ -65,7 +64,7 @@ class Summary:
         self._find_law = law or partial(true_law, line, runtime, seconds, self._sweep.connection)
         self.line, self._runtime, self._seconds = line, runtime, seconds
         self._size, self._generator = size if seconds < inf else 0, read_generator(random_state)
-        self.obstacles: dict[str, str] = {}
+        self._obstacles: dict[str, str] = {}
 
     @cached_property
     def law(self) -> Law | None:
@@ -89,7 +88,7 @@ class Summary:
         moments = self._extended(self._first_moments, 2, _VARIANCE_PATIENCE * self._seconds)
         values = [fmpq(0), *cumulant_list(moments[1:])]
         if len(values) <= 4:
-            self.obstacles["cumulants"] = f"the exact cumulants of order {len(values)} and up " + (
+            self._obstacles["cumulants"] = f"the exact cumulants of order {len(values)} and up " + (
                 "take longer here" if self._seconds < inf else "are out of reach here"
             )
         return values
@@ -113,6 +112,11 @@ class Summary:
         These are the graphs of `samples`. By default there may be more, since each is less work.
         """
         return self._sample("route at most")
+
+    @property
+    def obstacles(self) -> list[str]:
+        """What stood in the way of the sources that were wanted and not had; each reason once."""
+        return list(dict.fromkeys(self._obstacles.values()))
 
     @property
     def drawn(self) -> int:
@@ -272,7 +276,7 @@ class Summary:
             return self._draw(self._size, outcome) if self._size else None
         work = graph_work(self.line, outcome)
         if FEWEST_GRAPHS * work > _MOST_WORK:
-            self.obstacles["samples"] = "graphs this large are simulated only with a given size"
+            self._obstacles["samples"] = "graphs this large are simulated only with a given size"
             return None
         size = size_within(self._seconds, work, _MOST_GRAPHS)
         return self._attempt("samples", lambda: self._draw(size, outcome))
@@ -294,7 +298,7 @@ class Summary:
         try:
             return compute()
         except (InputError, ResourceLimitError) as error:
-            self.obstacles[source] = error.problem if isinstance(error, InputError) else str(error)
+            self._obstacles[source] = error.problem if isinstance(error, InputError) else str(error)
             return None
 
 

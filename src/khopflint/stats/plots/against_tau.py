@@ -16,7 +16,7 @@ from ..defaults import with_defaults
 from ..hopcount import HopCount
 from ..simulation.sampling import Seed, read_generator
 from .axes import LARGEST, Axes, read_axes, set_title
-from .estimates import draw_points, label_hollow_points, measured_point
+from .estimates import draw_points, label_special_points, measured_point
 
 QUANTITIES = ("moment", "cumulant", "skewness", "kurtosis")
 
@@ -68,7 +68,7 @@ def plot_against_tau(
         points = [measured_point(h.rvs(size, generator), kind, n) for h in counts]
         style: dict[str, Any] = {"fmt": "o", "markersize": 4, "color": drawn.get_color()}
         draw_points(ax, [*map(nearest, marks)], points, label="simulated", **style)
-        label_hollow_points(ax)
+        label_special_points(ax)
     label = {"kurtosis": "excess kurtosis", "skewness": "skewness"}.get(quantity, f"{quantity} {n}")
     ax.set(xlabel=r"$\tau$", ylabel=label)
     set_title(ax, line, distance=False)

@@ -19,7 +19,14 @@ from ..arguments import Default, read_flag, read_least
 from ..floats import Floats, root
 from ..simulation.intervals import proportion
 from ..simulation.sample_statistics import measure
-from ..simulation.sampling import Outcome, graph_work, read_entropy, sample_counts, size_within
+from ..simulation.sampling import (
+    MAX_SIZE,
+    Outcome,
+    graph_work,
+    read_entropy,
+    sample_counts,
+    size_within,
+)
 from ..summary import Summary
 from ..sweep import Sweep
 from .estimates import Point, measured_point
@@ -85,7 +92,7 @@ def read_quantity(quantity: object, n: object, at_least: object, at_most: object
 def read_graphs(size: object, curves: Sequence[Sequence[Line]], quantity: Quantity) -> int:
     """The number of graphs for each simulated point; by default, what all of them can afford."""
     if size is not DEFAULT_SIZE:
-        return read_integer(size, "size", 0, 2**60)
+        return read_integer(size, "size", 0, MAX_SIZE)
     marked = (lines[i] for lines in curves for i in _marks(lines, quantity))
     work = sum(graph_work(line, quantity.outcome) for line in marked)
     return size_within(_SAMPLE_SECONDS, work, int(DEFAULT_SIZE))

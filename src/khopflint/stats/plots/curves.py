@@ -17,11 +17,10 @@ from ..floats import Floats
 from ..simulation.sampling import Seed, read_generator
 from .axes import LARGEST, Axes, read_axes
 from .curve_values import Curve, Quantity, curve_of, read_graphs
-from .estimates import draw_points, label_hollow_points
+from .estimates import draw_points, draw_upper_limits, label_special_points
 
 Axis: TypeAlias = Literal["distance", "density"]
 
-_UPPER_LIMIT = "no outage seen: upper limit"
 _COLUMNS = 6  # of a legend above the curves
 _BANDS = ("proven bounds", "99% interval")  # of a tail, without samples and with them
 
@@ -86,8 +85,7 @@ def _draw(ax: "Axes", x: Floats, curve: Curve, k: int, quantity: Quantity) -> bo
             _warn(f"the outage for k = {k} is 0 or below every float, so it has no curve")
         # A logarithmic axis has no place for 0, so such a point is shown by its upper limit.
         if unseen := [i for i, point in points.items() if not point.value]:
-            limits = [points[i].above for i in unseen]
-            ax.plot(x[unseen], limits, "v", label=f"_{_UPPER_LIMIT}", **style)
+            draw_upper_limits(ax, x[unseen].tolist(), [points[i].above for i in unseen], **style)
         points = {i: point for i, point in points.items() if point.value}
     if points:
         bridge = gaps.any()  # dots bridge the gaps of the curve
@@ -131,10 +129,7 @@ def _finish(ax: "Axes", quantity: Quantity, several: bool, size: int) -> None:
     ax.grid(alpha=0.3)
     if size:
         ax.plot([], [], "o", color="0.4", markersize=_dot_size(quantity), label=f"{size:,} graphs")
-        label_hollow_points(ax)
-    labels = {line.get_label() for line in ax.lines}
-    if f"_{_UPPER_LIMIT}" in labels and _UPPER_LIMIT not in labels:
-        ax.plot([], [], "v", color="0.4", markersize=3.5, label=_UPPER_LIMIT)
+        label_special_points(ax)
     place: dict[str, Any] = {}
     # An axis that the caller has scaled is left alone. No limit or tick is fixed either, since one
     # at 0 would spoil a logarithmic scale that the caller sets later.

@@ -10,9 +10,11 @@ from ..simulation.sample_statistics import is_dominant, largest_share, measure
 from .axes import Axes
 
 _HOLLOW: dict[str, Any] = {"linestyle": "", "marker": "o", "markerfacecolor": "white", "zorder": 3}
-# The label by which hollow points are found again, and their one entry in the legend. Matplotlib
-# leaves a label that starts with an underscore out of the legend.
-_MARK, _ENTRY = "_dominated", "too few graphs"
+_LIMIT: dict[str, Any] = {"linestyle": "", "marker": "v"}
+_DOMINATED, _UNSEEN = "too few graphs", "no outage seen: upper limit"
+# The entry in the legend for each special kind of point. The points themselves have its label
+# after an underscore, by which they are found again, and which Matplotlib leaves out of the legend.
+_ENTRIES = {_DOMINATED: {**_HOLLOW, "markersize": 4.5}, _UNSEEN: {**_LIMIT, "markersize": 3.5}}
 
 
 class Point(NamedTuple):
@@ -37,11 +39,19 @@ def draw_points(ax: "Axes", x: Sequence[float], points: Sequence[Point], **style
     ax.errorbar(x, y, [below, above], **style)
     if (marked := dominated > 0).any():
         hollow = {**_HOLLOW, "markersize": style["markersize"] + 1, "color": style["color"]}
-        ax.plot(np.asarray(x)[marked], y[marked], label=_MARK, **hollow)
+        ax.plot(np.asarray(x)[marked], y[marked], label=f"_{_DOMINATED}", **hollow)
 
 
-def label_hollow_points(ax: "Axes") -> None:
-    """Give the legend one entry for hollow points, if any were drawn."""
+def draw_upper_limits(
+    ax: "Axes", x: Sequence[float], limits: Sequence[float], **style: Any
+) -> None:
+    """The upper limits of an outage that no graph had."""
+    ax.plot(x, limits, label=f"_{_UNSEEN}", **_LIMIT, **style)
+
+
+def label_special_points(ax: "Axes") -> None:
+    """Give the legend one entry for hollow points and one for upper limits, if any were drawn."""
     labels = {line.get_label() for line in ax.lines}
-    if _MARK in labels and _ENTRY not in labels:
-        ax.plot([], [], markersize=4.5, color="0.4", label=_ENTRY, **_HOLLOW)
+    for entry, style in _ENTRIES.items():
+        if f"_{entry}" in labels and entry not in labels:
+            ax.plot([], [], color="0.4", label=entry, **style)

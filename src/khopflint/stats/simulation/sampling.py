@@ -36,6 +36,7 @@ Seed: TypeAlias = (
 Outcome: TypeAlias = Literal["paths", "route", "route at most"]
 """What a graph gives: the count; 1 if that is positive; or 1 if k hops or fewer make a route."""
 
+MAX_SIZE = 2**60
 FEWEST_GRAPHS = 200  # in a sample whose size is left to us
 
 # Each block of about this many nodes has its own random stream, whichever thread draws it.
@@ -69,7 +70,7 @@ def read_entropy(random_state: Seed) -> list[int]:
 
 def read_size(size: object) -> int | None:
     """The number of graphs for an estimate; None leaves it to `size_within`."""
-    return None if size is None else read_integer(size, "size", 1, 2**60)
+    return None if size is None else read_integer(size, "size", 1, MAX_SIZE)
 
 
 def size_within(seconds: float, work: int, most: int) -> int:
@@ -83,18 +84,17 @@ def read_shape(size: object) -> tuple[int, ...]:
     if size is None:
         return ()
     sizes = read_sequence(size, "size", _MAX_AXES) if is_sequence(size) else [size]
-    return tuple(read_integer(x, "size", 0, 2**60) for x in sizes)
+    return tuple(read_integer(x, "size", 0, MAX_SIZE) for x in sizes)
 
 
 def graph_work(line: Line, outcome: Outcome = "paths") -> int:
     """About the nanoseconds that one graph takes."""
     nodes = proposed_nodes(line, _reachable(line))
-    if outcome != "paths":
-        return (nodes + 4) * 12 + 4 * len(line.spans)
     # A count is about the nodes of one radius to the power k - 1, and past 63 bits needs limbs.
     crowd = nodes // max(line.cell, 1)
     limbs = _count_bits(line, nodes) // 32 if (line.k - 1) * crowd.bit_length() > 63 else 0
-    return (nodes + 4) * (12 + line.k * (1 + 2 * limbs)) + 4 * len(line.spans)
+    counting = line.k * (1 + 2 * limbs) if outcome == "paths" else 0
+    return (nodes + 4) * (12 + counting) + 4 * len(line.spans)
 
 
 def sample_counts(
