@@ -2,11 +2,23 @@
 
 
 class KhopflintError(Exception):
-    """The base of every error that khopflint raises on purpose."""
+    """The base class of every error that khopflint raises on purpose.
+
+    It is raised itself when a checkpoint or an executor fails, or when a result that was computed
+    modulo primes fails its check.
+    """
 
 
 class InputError(KhopflintError, ValueError):
-    """An argument cannot be used: `argument` names it, `problem` says why and how to fix it."""
+    """An argument cannot be used. This is a `ValueError` too.
+
+    Parameters
+    ----------
+    argument : str
+        The name of the argument. It is kept as an attribute.
+    problem : str
+        What is wrong with the argument, and how to fix it. It is kept as an attribute.
+    """
 
     def __init__(self, argument: str, problem: str) -> None:
         super().__init__(argument, problem)
@@ -18,19 +30,27 @@ class InputError(KhopflintError, ValueError):
 
 
 class ResourceLimitError(KhopflintError):
-    """A job was refused because it needs more than it may have."""
+    """A job was refused or stopped, because it needs more memory or work than it may have.
+
+    The limits are listed in :doc:`/formats`.
+    """
 
 
 class MissingExtraError(KhopflintError, ImportError):
-    """An optional dependency is not installed."""
+    """SymPy, Matplotlib or Dask is needed and is not installed. This is an `ImportError` too."""
 
 
 class KhopflintWarning(UserWarning):
-    """The base of every warning that khopflint gives."""
+    """The base class of every warning that khopflint gives.
+
+    It is given itself when a checkpoint is damaged or cannot be used, when two spellings of one
+    name meet, when every Dask worker is paused, when a plot leaves something out, and when rounding
+    decides the result of `count_paths`.
+    """
 
 
 class ApproximationWarning(KhopflintWarning):
-    """A series was evaluated where it is not to be trusted."""
+    """An Edgeworth series, or a quantile far in a tail, is not to be trusted at this point."""
 
 
 def show(value: object) -> str:

@@ -10,7 +10,7 @@ import pytest
 
 import khopflint as kf
 from khopflint.cli.figures import in_a_table
-from khopflint.stats.simulation.intervals import Figure, exact
+from khopflint.stats.simulation.intervals import Statistic, exact
 
 
 def test_describe(command):
@@ -263,7 +263,7 @@ def test_no_tail_is_above_the_probability_of_a_route(command, seed):
     ],
 )
 def test_a_margin_never_reaches_what_cannot_be(numbers, route, cell):
-    assert in_a_table(Figure(*numbers, "simulation"), route and exact(route)) == cell
+    assert in_a_table(Statistic(*numbers, "simulation"), route and exact(route)) == cell
 
 
 @pytest.mark.parametrize("size", [30, 100])

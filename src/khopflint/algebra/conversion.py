@@ -1,5 +1,7 @@
 """Moments to cumulants and back, for one variable and jointly."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import product
 from math import comb, prod
@@ -71,12 +73,22 @@ def cumulants_from_moments(moments: Mapping[Index, Value]) -> dict[Index, Any]: 
 @overload
 def cumulants_from_moments(moments: Iterable[Value]) -> list[Any]: ...
 def cumulants_from_moments(moments: Any) -> Any:
-    """Cumulants from moments, in the same layout.
+    """Convert the moments of any random variables to their cumulants, exactly.
 
-    For one variable give a list indexed by order, which starts with 1. For several give a dict
-    from powers to moments, with `(2, 1)` for E[X²Y], that holds every lower power too. The
-    results are `Fraction`s if all entries are numbers, and `Polynomial`s otherwise.
+    Parameters
+    ----------
+    moments : list or dict of numbers, names or polynomials
+        For one variable, a list by order, which starts with 1. For several, a dict by powers, with
+        the key ``(2, 1)`` for E[X²Y]. It must hold all lower powers too.
 
+    Returns
+    -------
+    list or dict
+        The same layout as the argument. The entries are of type `fractions.Fraction` if all given
+        ones are numbers, and otherwise of type `Polynomial`.
+
+    Examples
+    --------
     >>> [int(c) for c in cumulants_from_moments([1, 3, 12, 57])]
     [0, 3, 3, 3]
     >>> print(cumulants_from_moments({(1, 0): "x", (0, 1): "y", (1, 1): "xy"})[1, 1])
@@ -90,8 +102,22 @@ def moments_from_cumulants(cumulants: Mapping[Index, Value]) -> dict[Index, Any]
 @overload
 def moments_from_cumulants(cumulants: Iterable[Value]) -> list[Any]: ...
 def moments_from_cumulants(cumulants: Any) -> Any:
-    """The inverse of `cumulants_from_moments`; a list starts with 0.
+    """Convert the cumulants of any random variables to their moments, exactly.
 
+    Parameters
+    ----------
+    cumulants : list or dict of numbers, names or polynomials
+        For one variable, a list by order, which starts with 0. For several, a dict by orders, with
+        the key ``(2, 1)`` for κ(X, X, Y). It must hold all lower orders too.
+
+    Returns
+    -------
+    list or dict
+        The same layout as the argument. The entries are of type `fractions.Fraction` if all given
+        ones are numbers, and otherwise of type `Polynomial`.
+
+    Examples
+    --------
     >>> print(moments_from_cumulants([0, "mean", "variance"])[2])
     variance + mean**2
     """

@@ -1,5 +1,7 @@
 """A result that is one polynomial between each two knots of the distance."""
 
+from __future__ import annotations
+
 import operator
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
@@ -29,31 +31,48 @@ _Operand: TypeAlias = "Number | Polynomial | PiecewisePolynomial"
 
 
 class PiecewisePolynomial(Immutable):
-    """An immutable function of the distance: a `Polynomial` on each of some adjacent intervals.
+    """A function of the distance that is a `Polynomial` on each of some adjacent intervals.
 
-    Results come from `piecewise_moment` and `piecewise_cumulant`. Where two intervals meet, the
-    nearer one applies. One more polynomial holds past the last, unless `between` left that part
-    out; for a moment or a cumulant it is a constant.
+    `piecewise_moment`, `piecewise_cumulant` and `from_json` return this type, which cannot be made
+    directly. It is immutable, hashable and picklable. The polynomials are its *pieces*, and the
+    ends of the intervals are its *knots*. Call it with a number for each variable to get its exact
+    value.
 
-    Arithmetic is that of a `Polynomial`, piece by piece. A result of two operands has the knots of
-    both, and covers the distances that both cover.
+    Notes
+    -----
+    One more polynomial holds past the last knot. For a moment or a cumulant it is 0, or 1 for the
+    moment of order 0. A result that was computed with ``between`` covers the whole of its pieces,
+    and goes on past k radii only if ``between`` did. Other distances are an `InputError`.
 
+    At a knot the piece before it applies, except at the first knot. This matters only where a
+    function jumps: in derivatives, and at k = 1, where the count falls from 1 to 0 just past the
+    radius. So a result that starts at such a jump has there the value from just past it.
+
+    The operators of a `Polynomial` work piece by piece, with numbers, with polynomials that have no
+    chamber, and with other piecewise results. The result has the knots of both sides, and covers
+    the distances that both cover. A quotient by a piecewise result, or a root of one, is no
+    polynomial, so take these of the values from `to_numpy`.
+
+    Two results are equal when they have the same name for the distance, the same intervals and
+    equal polynomials on them, whatever their questions.
+
+    Examples
+    --------
     >>> from khopflint import piecewise_moment
     >>> variance = piecewise_moment(2, 2) - piecewise_moment(2, 1) ** 2
     >>> print(variance.diff("t"))
     lam  for 0 <= t <= 1
     -lam  for 1 <= t <= 2
     0  for 2 < t
-
-    Two are equal when they have the same name for the distance, the same intervals and equal
-    polynomials on them, whatever their questions.
+    >>> variance(t="1/2", lam=3)
+    Fraction(3, 2)
     """
 
     __slots__ = ("_cases", "_stored")
     _stored: Pieces
     _cases: tuple[Polynomial, ...]  # the pieces, and then what lies beyond them if it is known
 
-    def __new__(cls) -> "PiecewisePolynomial":
+    def __new__(cls) -> PiecewisePolynomial:
         raise TypeError("get one from piecewise_moment, piecewise_cumulant or from_json")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -61,32 +80,60 @@ class PiecewisePolynomial(Immutable):
 
     @property
     def pieces(self) -> tuple[Polynomial, ...]:
-        """The polynomials, nearest first, each with its interval as its chamber."""
+        """The polynomials by ascending distance, each with its interval as its chamber."""
         return self._cases[: len(self._stored.polys)]
 
     @property
     def knots(self) -> tuple[Fraction, ...]:
-        """The ends of the intervals, ascending; piece i lies between the knots i and i + 1."""
+        """The ends of the intervals, ascending. Piece i lies between the knots i and i + 1."""
         return tuple(map(to_fraction, self._stored.knots))
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """The names that it was built with, whether or not they occur."""
+        """The names of the variables, including any that no term contains."""
         return self._stored.variables
 
     @property
     def question(self) -> dict[str, Any] | None:
-        """What was asked to get this result, as plain data; None after arithmetic."""
+        """The function and arguments that gave this result, as a dict; None after arithmetic."""
         return deepcopy(self._stored.question)
 
     def __call__(self, /, **values: Number) -> Fraction:
-        """The exact value at a distance that it covers."""
+        """Evaluate the function exactly.
+
+        Parameters
+        ----------
+        **values : number
+            The value of the distance and of each other variable, by name. A float means the decimal
+            that it prints as.
+
+        Returns
+        -------
+        fractions.Fraction
+            The exact value.
+
+        Raises
+        ------
+        InputError
+            If the result does not cover that distance.
+        """
         name = self._stored.distance
         values = by_variable(values, self.variables, [name])
         return self._case_at(read_number(values[name], name))(**values)
 
-    def subs(self, /, **values: Number) -> "PiecewisePolynomial | Polynomial":
-        """Replace variables by numbers or other names; a numeric distance leaves a `Polynomial`."""
+    def subs(self, /, **values: Number) -> PiecewisePolynomial | Polynomial:
+        """Replace some variables by numbers or by other names, all at the same time.
+
+        Parameters
+        ----------
+        **values : number or name
+            What to put in for each variable, by name.
+
+        Returns
+        -------
+        PiecewisePolynomial or Polynomial
+            A `Polynomial` if the distance is given a number, and otherwise a piecewise result.
+        """
         stored = self._stored
         values = by_variable(values, self.variables)
         distance = read_scalar(values.get(stored.distance, stored.distance), stored.distance)
@@ -94,29 +141,40 @@ class PiecewisePolynomial(Immutable):
             return self._case_at(distance).subs(**values)
         return _from_cases([case.subs(**values) for case in self._cases], stored.knots, distance)
 
-    def diff(self, name: str) -> "PiecewisePolynomial":
-        """The derivative with respect to `name`; between two pieces, that of the nearer one."""
+    def diff(self, name: str) -> PiecewisePolynomial:
+        """Differentiate each piece with respect to one variable.
+
+        Parameters
+        ----------
+        name : str
+            The variable, which may be the distance.
+
+        Returns
+        -------
+        PiecewisePolynomial
+            The derivative. At a knot between two pieces it is that of the piece before the knot.
+        """
         return _piece_by_piece(lambda case: case.diff(name), self)
 
-    def __add__(self, other: _Operand) -> "PiecewisePolynomial":
+    def __add__(self, other: _Operand) -> PiecewisePolynomial:
         return _piece_by_piece(operator.add, self, other)
 
-    def __radd__(self, other: _Operand) -> "PiecewisePolynomial":
+    def __radd__(self, other: _Operand) -> PiecewisePolynomial:
         return _piece_by_piece(operator.add, other, self)
 
-    def __sub__(self, other: _Operand) -> "PiecewisePolynomial":
+    def __sub__(self, other: _Operand) -> PiecewisePolynomial:
         return _piece_by_piece(operator.sub, self, other)
 
-    def __rsub__(self, other: _Operand) -> "PiecewisePolynomial":
+    def __rsub__(self, other: _Operand) -> PiecewisePolynomial:
         return _piece_by_piece(operator.sub, other, self)
 
-    def __mul__(self, other: _Operand) -> "PiecewisePolynomial":
+    def __mul__(self, other: _Operand) -> PiecewisePolynomial:
         return _piece_by_piece(operator.mul, self, other)
 
-    def __rmul__(self, other: _Operand) -> "PiecewisePolynomial":
+    def __rmul__(self, other: _Operand) -> PiecewisePolynomial:
         return _piece_by_piece(operator.mul, other, self)
 
-    def __truediv__(self, other: "Number | Polynomial") -> "PiecewisePolynomial":
+    def __truediv__(self, other: Number | Polynomial) -> PiecewisePolynomial:
         if isinstance(other, PiecewisePolynomial):
             raise _no_quotient()
         return _piece_by_piece(operator.truediv, self, other)
@@ -126,7 +184,7 @@ class PiecewisePolynomial(Immutable):
             raise _no_quotient()
         return NotImplemented
 
-    def __pow__(self, exponent: "Number | Polynomial") -> "PiecewisePolynomial":
+    def __pow__(self, exponent: Number | Polynomial) -> PiecewisePolynomial:
         if not is_operand(exponent):
             return NotImplemented
         if (power := read_number(exponent, "exponent", signed=True)).q != 1 or power < 0:
@@ -137,10 +195,10 @@ class PiecewisePolynomial(Immutable):
             )
         return _piece_by_piece(lambda case: case**power, self)
 
-    def __neg__(self) -> "PiecewisePolynomial":
+    def __neg__(self) -> PiecewisePolynomial:
         return self * -1
 
-    def __pos__(self) -> "PiecewisePolynomial":
+    def __pos__(self) -> PiecewisePolynomial:
         return self
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
@@ -166,42 +224,95 @@ class PiecewisePolynomial(Immutable):
         return f"$\\displaystyle {Layout(self._abbreviated(), cases=True).text()}$"
 
     def latex(self, *, display: bool = False) -> str:
-        """LaTeX for math mode, with amsmath; or a whole `display`, which breaks across pages."""
+        """Write the function in LaTeX, with a case for each piece.
+
+        Parameters
+        ----------
+        display : bool, default False
+            If False, the text goes inside math mode. If True, it is a whole display for running
+            text, which can break across pages.
+
+        Returns
+        -------
+        str
+            ASCII text that needs only the amsmath package; see :doc:`/formats`.
+        """
         return self._layout(display).text()
 
     def mathematica(self, *, form: str = "expanded") -> str:
-        """Mathematica input: a `Piecewise`, which is `Indeterminate` at other distances.
+        """Write the function as Mathematica input.
 
-        Give `form="bernstein"` if you will put machine numbers into it; see `to_sympy`.
+        Parameters
+        ----------
+        form : {"expanded", "bernstein"}, default "expanded"
+            Give "bernstein" if you will put machine numbers into it; `to_sympy` says why.
+
+        Returns
+        -------
+        str
+            A ``Piecewise``, which is ``Indeterminate`` at distances that are not covered.
         """
         return notation.mathematica_cases(self._in_form(form))
 
     def to_sympy(self, *symbols: Any, form: str = "expanded") -> Any:
-        """A SymPy `Piecewise`, which is `nan` at other distances; see `Polynomial.to_sympy`.
+        """Convert the function to a SymPy expression. This needs the ``sympy`` extra.
 
-        Give `form="bernstein"` if you will put floats into it, plot it or lambdify it. The piece
-        from a to b is then written in powers of t - a and b - t, in which a moment or a cumulant
-        has no negative coefficient. In the default powers of t the terms cancel, and SymPy's
-        rounding may leave no correct digit.
+        Parameters
+        ----------
+        *symbols : sympy.Symbol
+            The symbols to use for the variables. They are matched by name, where λ also finds lam
+            and t_1 finds t1. Otherwise they are taken in the order of `variables`, which is an
+            error if one is named after another variable. By default new symbols are made.
+        form : {"expanded", "bernstein"}, default "expanded"
+            Give "bernstein" if you will put floats into the expression, plot it or lambdify it. The
+            piece from a to b is then written in powers of t - a and b - t, in which a moment or a
+            cumulant has no negative coefficient. In the default powers of t the terms cancel, and
+            SymPy's rounding may leave no correct digit.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Piecewise``, which is ``nan`` at distances that are not covered.
         """
         return export.sympy_cases(self._in_form(form), symbols)
 
     def to_numpy(self) -> Callable[..., Any]:
-        """A vectorised float function, called by name; it too refuses other distances.
+        """Make a fast function of floats and arrays from the pieces.
 
-        Its relative error is below 1e-12.
+        Returns
+        -------
+        callable
+            A function that takes each variable by name, broadcasts arrays, and can be pickled. It
+            refuses distances that are not covered. Its relative error is below 1e-12.
         """
         prepare_numpy()
         cases = Cases(self._stored, [case._float_sum() for case in self._cases])
         return FloatFunction(self, self.variables, Domain(self._stored.nonnegative), cases)
 
     def to_json(self) -> str:
-        """Lossless JSON, with a format version, the question and the intervals."""
+        """Write the function as JSON that loses nothing.
+
+        Returns
+        -------
+        str
+            One line with the format's version, the knots, the pieces and the question.
+        """
         return storage.piecewise_text(self._stored, [case._terms() for case in self._cases])
 
     @staticmethod
-    def from_json(text: str | bytes) -> "PiecewisePolynomial":
-        """The result that `to_json` wrote."""
+    def from_json(text: str | bytes) -> PiecewisePolynomial:
+        """Read what `PiecewisePolynomial.to_json` wrote, in any release.
+
+        Parameters
+        ----------
+        text : str or bytes
+            The JSON itself, not the name of a file.
+
+        Returns
+        -------
+        PiecewisePolynomial
+            The function, with its question.
+        """
         return wrap_pieces(storage.read_one(text, Pieces))
 
     def _case_at(self, distance: fmpq) -> Polynomial:

@@ -1,5 +1,7 @@
 """The type of a result that is one polynomial."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Callable, Iterable
 from copy import deepcopy
@@ -45,21 +47,42 @@ _ZERO = fmpq(0)
 
 
 class Polynomial(Numeric):
-    """An immutable polynomial with rational coefficients and named variables.
+    """A polynomial with exact rational coefficients and named variables.
 
-    Results come from `cumulant` and its kin. `Polynomial(x)` is the number or name `x`, from
-    which arithmetic builds any other.
+    `cumulant` and its kin return this type. It is immutable, hashable and picklable. Call it with a
+    number for each variable to get its exact value.
 
+    Parameters
+    ----------
+    value : number or name, default 0
+        The constant or the variable to make. Arithmetic builds every other polynomial from these.
+
+    Notes
+    -----
+    The operators ``+``, ``-`` and ``*`` work with polynomials and numbers, and with NumPy arrays
+    element by element. ``/`` takes a number, and ``**`` a whole number. The result keeps the
+    chambers of both sides. An operation whose result would not fit in memory raises
+    `ResourceLimitError`.
+
+    Two polynomials are equal when they have the same terms, whatever their chambers, their
+    questions and the order of their variables.
+
+    A constant also acts as a number. It has ``float``, ``int``, ``round``, ``abs``, ``<``, ``//``,
+    ``%`` and the format specifications of a float, which round exactly at any size. A power of it
+    that is not whole is a float. NumPy's functions such as ``sqrt`` work on ``float(p)``, so they
+    overflow past 1e308, while ``p ** 0.5`` does not.
+
+    ``str(p)`` is the whole polynomial with its chamber. ``repr(p)`` and a notebook abbreviate a
+    large polynomial and round a long constant, and say so.
+
+    Examples
+    --------
     >>> t = Polynomial("t")
     >>> p = (1 + t) ** 2 / 4
     >>> print(p)
     1/4 + t/2 + t**2/4
     >>> p(t="1/2")
     Fraction(9, 16)
-
-    Two polynomials are equal when they have the same terms, whatever their chambers, their
-    questions and the order of their variables. One that is constant also acts as a number.
-
     >>> f"{p.subs(t=2):.3f}", p.subs(t=2) > 2
     ('2.250', True)
     """
@@ -68,7 +91,7 @@ class Polynomial(Numeric):
     _parts: Parts
     _footprint: Footprint  # unset until arithmetic needs it
 
-    def __new__(cls, value: "Number | Polynomial" = 0) -> "Polynomial":
+    def __new__(cls, value: Number | Polynomial = 0) -> Polynomial:
         if isinstance(value, Polynomial):
             return value
         scalar = read_scalar(value, "value", signed=True)
@@ -80,12 +103,16 @@ class Polynomial(Numeric):
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """The names that it was built with, whether or not they occur."""
+        """The names of the variables, including any that no term contains."""
         return self._parts.variables
 
     @property
     def chamber(self) -> tuple[tuple[str | Fraction, ...], ...]:
-        """The chains `a <= b <= ...` on which it holds; empty if there is no such condition."""
+        """The conditions under which the polynomial is the answer to its question.
+
+        Each condition is a tuple of names and numbers that must ascend: ``("s", "t")`` means
+        s <= t. Without conditions the chamber is the empty tuple.
+        """
         return tuple(
             tuple(link if isinstance(link, str) else to_fraction(link) for link in chain)
             for chain in self._parts.domain.chains
@@ -93,27 +120,79 @@ class Polynomial(Numeric):
 
     @property
     def question(self) -> dict[str, Any] | None:
-        """What was asked to get this result, as plain data; None after arithmetic."""
+        """The function and arguments that gave this result, as a dict; None after arithmetic."""
         return deepcopy(self._parts.question)
 
     def terms(self) -> dict[tuple[int, ...], Fraction]:
-        """The coefficients by exponents, which follow `variables`; lowest degree first."""
+        """List the coefficients, from the lowest total degree up.
+
+        Returns
+        -------
+        dict
+            The coefficient of each term as a `fractions.Fraction`. Its key is the tuple of the
+            term's exponents, in the order of `variables`.
+
+        Examples
+        --------
+        >>> (3 + Polynomial("t") ** 2 / 2).terms()
+        {(0,): Fraction(3, 1), (2,): Fraction(1, 2)}
+        """
         return {exponents: to_fraction(value) for exponents, value in self._terms()}
 
     def degree(self, name: str | None = None) -> int:
-        """The degree in `name`, or the total degree; -1 for the zero polynomial."""
+        """Find the degree in one variable, or the total degree.
+
+        Parameters
+        ----------
+        name : str, optional
+            The variable. By default the degree is the total one.
+
+        Returns
+        -------
+        int
+            The degree, which is -1 for the zero polynomial.
+        """
         poly = self._parts.poly
         return int(poly.total_degree() if name is None else poly.degrees()[self._index(name)])
 
-    def diff(self, name: str) -> "Polynomial":
-        """The derivative with respect to `name`."""
+    def diff(self, name: str) -> Polynomial:
+        """Differentiate with respect to one variable.
+
+        Parameters
+        ----------
+        name : str
+            The variable.
+
+        Returns
+        -------
+        Polynomial
+            The derivative, on the same chamber.
+        """
         poly, names, domain, _ = self._parts
         index = self._index(name)
         self._check_copy("this derivative", MAX_DEGREE.bit_length())
         return wrap(Parts(poly.derivative(index), names, domain))
 
     def __call__(self, /, **values: Number) -> Fraction:
-        """The exact value at a point of the chamber."""
+        """Evaluate the polynomial exactly.
+
+        Parameters
+        ----------
+        **values : number
+            The value of each variable, by name. A variable that no term contains may be left out. A
+            float means the decimal that it prints as.
+
+        Returns
+        -------
+        fractions.Fraction
+            The exact value.
+
+        Raises
+        ------
+        InputError
+            If the point is outside the chamber, or if a value of τ or a constant density is
+            negative. The sign of a `Density` is not checked again.
+        """
         poly, names, domain, _ = self._parts
         degrees = sizes.degrees_of(poly)
         values = by_variable(values, names, compress(names, degrees))
@@ -121,8 +200,24 @@ class Polynomial(Numeric):
         domain.check(point)
         return to_fraction(evaluate(poly, degrees, [point.get(name, _ZERO) for name in names]))
 
-    def subs(self, /, **values: Number) -> "Polynomial":
-        """Replace variables by numbers or by other names, all at once."""
+    def subs(self, /, **values: Number) -> Polynomial:
+        """Replace some variables by numbers or by other names, all at the same time.
+
+        Parameters
+        ----------
+        **values : number or name
+            What to put in for each variable, by name.
+
+        Returns
+        -------
+        Polynomial
+            A polynomial in the variables that remain.
+
+        Examples
+        --------
+        >>> print((Polynomial("x") * Polynomial("y")).subs(x="1/2", y="z"))
+        z/2
+        """
         poly, names, domain, question = self._parts
         values = by_variable(values, names)
         given = {name: read_scalar(value, name, signed=True) for name, value in values.items()}
@@ -144,25 +239,25 @@ class Polynomial(Numeric):
             question = question | {"subs": [*(earlier if isinstance(earlier, list) else ()), step]}
         return wrap(Parts(poly, left, domain, question))
 
-    def __add__(self, other: "Number | Polynomial") -> "Polynomial":
+    def __add__(self, other: Number | Polynomial) -> Polynomial:
         return _combine(self, other, _sum)
 
-    def __sub__(self, other: "Number | Polynomial") -> "Polynomial":
+    def __sub__(self, other: Number | Polynomial) -> Polynomial:
         return _combine(self, other, _difference)
 
-    def __rsub__(self, other: Number) -> "Polynomial":
+    def __rsub__(self, other: Number) -> Polynomial:
         return _combine(self, other, lambda a, b: _difference(b, a))
 
-    def __mul__(self, other: "Number | Polynomial") -> "Polynomial":
+    def __mul__(self, other: Number | Polynomial) -> Polynomial:
         return _combine(self, other, _product)
 
-    def __truediv__(self, other: "Number | Polynomial") -> "Polynomial":
+    def __truediv__(self, other: Number | Polynomial) -> Polynomial:
         return _combine(self, other, _quotient)
 
-    def __rtruediv__(self, other: Number) -> "Polynomial":
+    def __rtruediv__(self, other: Number) -> Polynomial:
         return _combine(self, other, lambda a, b: _quotient(b, a))
 
-    def __pow__(self, exponent: "Number | Polynomial") -> Any:
+    def __pow__(self, exponent: Number | Polynomial) -> Any:
         """A `Polynomial`; but a constant to a power that is not whole is a float."""
         return _combine(self, exponent, _power, "exponent")
 
@@ -175,13 +270,13 @@ class Polynomial(Numeric):
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __neg__(self) -> "Polynomial":
+    def __neg__(self) -> Polynomial:
         return self * -1
 
-    def __pos__(self) -> "Polynomial":
+    def __pos__(self) -> Polynomial:
         return self
 
-    def __abs__(self) -> "Polynomial":
+    def __abs__(self) -> Polynomial:
         return -self if self() < 0 else self
 
     def __eq__(self, other: object) -> bool:
@@ -219,15 +314,45 @@ class Polynomial(Numeric):
         return f"$\\displaystyle {Layout([formula]).text()}$"
 
     def latex(self, *, display: bool = False) -> str:
-        """LaTeX for math mode, with amsmath; or a whole `display`, which breaks across pages."""
+        """Write the polynomial and its chamber in LaTeX.
+
+        Parameters
+        ----------
+        display : bool, default False
+            If False, the text goes inside math mode. If True, it is a whole display for running
+            text, which can break across pages.
+
+        Returns
+        -------
+        str
+            ASCII text that needs only the amsmath package; see :doc:`/formats`.
+        """
         return self._layout(display).text()
 
     def mathematica(self, *, form: str = "expanded") -> str:
-        """Mathematica input. For a piece that will meet floats, see `form` in `to_sympy`."""
+        """Write the polynomial as Mathematica input.
+
+        Parameters
+        ----------
+        form : {"expanded", "bernstein"}, default "expanded"
+            Give "bernstein" for a piece of a `PiecewisePolynomial` into which you will put machine
+            numbers; `PiecewisePolynomial.to_sympy` says why.
+
+        Returns
+        -------
+        str
+            An expression, which is a ``ConditionalExpression`` if there is a chamber.
+        """
         return notation.mathematica(self._in_form(form))
 
     def to_flint(self) -> fmpq_mpoly:
-        """A copy as python-flint's `fmpq_mpoly`, with the names spelt in ASCII."""
+        """Convert the polynomial to python-flint's type.
+
+        Returns
+        -------
+        flint.fmpq_mpoly
+            A copy without the chamber, in which the names are spelt in ASCII.
+        """
         names = notation.spell(self.variables, notation.ascii_name, "{}_")
         home = fmpq_mpoly_ctx.get(tuple(names.values()), "lex")
         self._check_copy("this copy")
@@ -235,32 +360,67 @@ class Polynomial(Numeric):
         return poly.project_to_context(home, {i: i for i in range(len(names))}) if names else poly
 
     def to_sympy(self, *symbols: Any, form: str = "expanded") -> Any:
-        """A SymPy expression, in `symbols` where given: matched by name, or else in order.
+        """Convert the polynomial to a SymPy expression. This needs the ``sympy`` extra.
 
-        A symbol also stands for a name that reads the same, as λ does for lam.
+        Parameters
+        ----------
+        *symbols : sympy.Symbol
+            The symbols to use for the variables. They are matched by name, where λ also finds lam
+            and t_1 finds t1. Otherwise they are taken in the order of `variables`, which is an
+            error if one is named after another variable. By default new symbols are made.
+        form : {"expanded", "bernstein"}, default "expanded"
+            Give "bernstein" for a piece of a `PiecewisePolynomial` into which you will put floats;
+            `PiecewisePolynomial.to_sympy` says why.
 
-        Give `form="bernstein"` for a piece of a `PiecewisePolynomial` into which you will put
-        floats. It is then written in powers of t - a and b - t, for its interval from a to b. In
-        the default powers of t the terms cancel, and SymPy's rounding may leave no correct digit.
+        Returns
+        -------
+        sympy.Expr
+            The exact expression, without the chamber.
         """
         return export.sympy_expression(self._in_form(form), symbols)
 
     def to_numpy(self) -> Callable[..., Any]:
-        """A vectorised float function, called by name; it too keeps to the chamber.
+        """Make a fast function of floats and arrays from the polynomial.
 
-        Its relative error is below 1e-12. Points at which the terms cancel are evaluated exactly,
-        which is slower.
+        Returns
+        -------
+        callable
+            A function that takes each variable by name, broadcasts arrays, and can be pickled. It
+            refuses points outside the chamber. Its relative error is below 1e-12, since it
+            evaluates exactly, and more slowly, wherever the terms cancel too much.
+
+        Examples
+        --------
+        >>> (Polynomial("t") ** 2 / 4).to_numpy()(t=[1, 3]).tolist()
+        [0.25, 2.25]
         """
         prepare_numpy()
         return FloatFunction(self, self.variables, self._parts.domain, self._float_sum())
 
     def to_json(self) -> str:
-        """Lossless JSON, with a format version, the question and the chamber."""
+        """Write the polynomial as JSON that loses nothing.
+
+        Returns
+        -------
+        str
+            One line with the format's version, the terms, the chamber and the question.
+        """
         return storage.polynomial_text(self._parts, self._terms())
 
     @staticmethod
-    def from_json(text: str | bytes) -> "Polynomial":
-        """The polynomial that `to_json` wrote."""
+    def from_json(text: str | bytes) -> Polynomial:
+        """Read what `Polynomial.to_json` wrote, in any release.
+
+        Parameters
+        ----------
+        text : str or bytes
+            The JSON itself, not the name of a file.
+
+        Returns
+        -------
+        Polynomial
+            The polynomial, with its chamber and its question.
+        """
         return wrap(storage.read_one(text, Parts))
 
     def _as_number(self) -> fmpq | None:

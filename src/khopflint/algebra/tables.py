@@ -1,5 +1,7 @@
 """One result of either kind, or a list of them, to JSON and back."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import TypeAlias
 
@@ -14,7 +16,24 @@ Result: TypeAlias = Polynomial | PiecewisePolynomial
 
 
 def to_json(results: Result | Iterable[Result]) -> str:
-    """Lossless JSON for one result, or for a list of them such as `cumulants` gives."""
+    """Write a result, or a list of results, as JSON that loses nothing.
+
+    Parameters
+    ----------
+    results : Polynomial, PiecewisePolynomial or a list of them
+        What to write, such as the list that `cumulants` gives.
+
+    Returns
+    -------
+    str
+        ASCII text in one of the versioned formats of :doc:`/formats`.
+
+    Examples
+    --------
+    >>> from khopflint import cumulants
+    >>> from_json(to_json(cumulants(3, 4))) == cumulants(3, 4)
+    True
+    """
     if isinstance(results, Result):
         return results.to_json()
     entries = as_array(results, "results")
@@ -28,7 +47,28 @@ def to_json(results: Result | Iterable[Result]) -> str:
 
 
 def from_json(text: str | bytes) -> Result | list[Result]:
-    """The `Polynomial`, `PiecewisePolynomial` or list that `to_json` or the command wrote."""
+    """Read what `to_json` or the command's ``--format json`` wrote, in any release.
+
+    Parameters
+    ----------
+    text : str or bytes
+        The JSON itself, not the name of a file. Bytes may be UTF-8, UTF-16 or UTF-32.
+
+    Returns
+    -------
+    Polynomial, PiecewisePolynomial or a list of them
+        The results as they were written.
+
+    Raises
+    ------
+    InputError
+        If the text is cut short, malformed, foreign or of a newer version.
+
+    Examples
+    --------
+    >>> from_json(to_json(Polynomial("x") / 2))
+    <Polynomial x/2>
+    """
     stored = storage.read(text)
     return list(map(_result, stored)) if isinstance(stored, list) else _result(stored)
 

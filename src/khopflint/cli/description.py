@@ -11,10 +11,10 @@ from ..algebra.scalars import to_fraction
 from ..errors import ResourceLimitError
 from ..exact.line import Line
 from ..stats.approximations.edgeworth import series_of, trusted_tail
-from ..stats.description import LEVELS, Figures, columns_of, figures_of, setting_of
+from ..stats.description import LEVELS, Statistics, columns_of, figures_of, setting_of
 from ..stats.floats import TINY
 from ..stats.route.least_hops import UNDERFLOW
-from ..stats.simulation.intervals import CONFIDENCE, Figure
+from ..stats.simulation.intervals import CONFIDENCE, Statistic
 from ..stats.summary import Summary
 from .figures import in_a_table, in_words, known_digits, number, with_fraction
 from .reports import DOMINATED, UNDEFINED, Report, label
@@ -61,7 +61,11 @@ def description(
 
 
 def _rows(
-    line: Line, figures: Figures, ceilings: Figures, labels: dict[str, str], data: dict[str, Any]
+    line: Line,
+    figures: Statistics,
+    ceilings: Statistics,
+    labels: dict[str, str],
+    data: dict[str, Any],
 ) -> Iterator[tuple[str, ...]]:
     if line.disjoint:
         yield "tau", with_fraction(to_fraction(line.tau))
@@ -75,21 +79,21 @@ def _rows(
         yield labels["at_least"], f"about {approximation:.3g}  (Edgeworth)"
 
 
-def _exact_value(figure: Figure | None) -> Any:
+def _exact_value(figure: Statistic | None) -> Any:
     return figure.value if figure and figure.method == "exact" else None
 
 
-def _estimates(figures: dict[Any, Figure | None]) -> dict[Any, Any]:
+def _estimates(figures: dict[Any, Statistic | None]) -> dict[Any, Any]:
     """The figures that are not exact. Counts are JSON's integers."""
 
-    def entry(figure: Figure) -> dict[str, Any]:
+    def entry(figure: Statistic) -> dict[str, Any]:
         value, low, high = (int(x) if isinstance(x, Fraction) else x for x in figure[:3])
         return {"estimate": value, "low": low, "high": high}
 
     return {name: entry(x) for name, x in figures.items() if x and x.method != "exact"}
 
 
-def _tail_data(summary: Summary, least: int, tail: Figure) -> dict[str, Any]:
+def _tail_data(summary: Summary, least: int, tail: Statistic) -> dict[str, Any]:
     resolved = summary.exact_tail(least) is not None
     data: dict[str, Any] = {"count": least, "exact": tail.value if resolved else None}
     if not resolved:
@@ -110,7 +114,7 @@ def _from_series(summary: Summary, least: int) -> float | None:
         return None
 
 
-def _notes(summary: Summary, figures: Figures, insist: bool) -> list[str]:
+def _notes(summary: Summary, figures: Statistics, insist: bool) -> list[str]:
     """Why some figures are not exact, and which options change that."""
     notes = summary.obstacles
     if any(figure and figure.value == UNDERFLOW for figure in figures.values()):

@@ -15,7 +15,7 @@ from .options import option
 if TYPE_CHECKING:
     from ..exact.line import Line
     from ..runtime.settings import Runtime
-    from ..stats.sweep import Sweep
+    from ..stats.shared_work import SharedWork
     from .reports import Report
 
 _question = options.together(
@@ -67,8 +67,8 @@ def describe(
 
     least, graphs, seconds = read_least(at_least), read_size(size), inf if exact else 1
 
-    def report(line: "Line", runtime: "Runtime", sweep: "Sweep") -> "Report":
-        summary = Summary(line, runtime, graphs, seed, seconds, sweep=sweep)
+    def report(line: "Line", runtime: "Runtime", shared: "SharedWork") -> "Report":
+        summary = Summary(line, runtime, graphs, seed, seconds, shared=shared)
         return description(summary, least, at_most, seed, exact)
 
     answer(report, **given)
@@ -98,7 +98,7 @@ def simulate(at_least: str | None, at_most: bool, size: str, seed: Any, **given:
 
     least, graphs = read_least(at_least), read_integer(size, "size", 2, MAX_SIZE)
 
-    def report(line: "Line", runtime: "Runtime", sweep: "Sweep") -> "Report":
-        return simulation(Summary(line, runtime, graphs, seed, sweep=sweep), least, at_most, seed)
+    def report(line: "Line", runtime: "Runtime", shared: "SharedWork") -> "Report":
+        return simulation(Summary(line, runtime, graphs, seed, shared=shared), least, at_most, seed)
 
     answer(report, **given)

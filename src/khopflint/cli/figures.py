@@ -1,4 +1,4 @@
-"""Figures as text, with no more digits than are known."""
+"""Statistics as text, with no more digits than are known."""
 
 from decimal import Decimal
 from fractions import Fraction
@@ -9,7 +9,7 @@ from flint import fmpq
 from ..algebra.scalars import decimal_power, decimal_text, nearest, read_number, to_fmpq
 from ..stats.floats import TINY
 from ..stats.route.least_hops import UNDERFLOW
-from ..stats.simulation.intervals import Figure, Value
+from ..stats.simulation.intervals import Statistic, Value
 
 DIGITS = 6
 
@@ -39,7 +39,7 @@ def with_fraction(value: Value) -> str:
     return text if text == fraction or len(fraction) > _SHORT else f"{text}  (exactly {fraction})"
 
 
-def known_digits(figure: Figure, ceiling: Figure | None = None) -> tuple[str, str, str]:
+def known_digits(figure: Statistic, ceiling: Statistic | None = None) -> tuple[str, str, str]:
     """The value, to the place of its error's first digit, and the interval rounded outward.
 
     What is not known is empty. `ceiling` is a figure that is known to be no less than this one, so
@@ -69,12 +69,12 @@ def known_digits(figure: Figure, ceiling: Figure | None = None) -> tuple[str, st
     return a, b, c
 
 
-def in_words(figure: Figure, ceiling: Figure | None = None) -> str:
+def in_words(figure: Statistic, ceiling: Statistic | None = None) -> str:
     """A figure on a line of its own; see `known_digits` for the ceiling.
 
-    >>> in_words(Figure(0.41234, 0.40831, 0.41637, "simulation"))
+    >>> in_words(Statistic(0.41234, 0.40831, 0.41637, "simulation"))
     '0.412  (simulated; 0.408 to 0.417)'
-    >>> in_words(Figure(5.3e-5, 0.0, 5.3e-5, "simulation"))
+    >>> in_words(Statistic(5.3e-5, 0.0, 5.3e-5, "simulation"))
     'at most 0.00006  (simulated)'
     """
     if figure.method == "exact":
@@ -93,15 +93,15 @@ def in_words(figure: Figure, ceiling: Figure | None = None) -> str:
     return value if figure.method == "law" else f"{value}  ({how}; {low} to {high})"
 
 
-def in_a_table(figure: Figure | None, ceiling: Figure | None = None) -> str:
+def in_a_table(figure: Statistic | None, ceiling: Statistic | None = None) -> str:
     """A figure in a table, where ~ marks a simulation; see `known_digits` for the ceiling.
 
     A margin gives way to the interval where it would cross 0, 1 or the ceiling and the interval
     does not, since a count or a probability cannot lie there.
 
-    >>> in_a_table(Figure(0.41234, 0.40831, 0.41637, "simulation"))
+    >>> in_a_table(Statistic(0.41234, 0.40831, 0.41637, "simulation"))
     '~0.412±0.005'
-    >>> in_a_table(Figure(1, 0, 3, "simulation"))
+    >>> in_a_table(Statistic(1, 0, 3, "simulation"))
     '~[0,3]'
     """
     if figure is None:
@@ -123,7 +123,7 @@ def in_a_table(figure: Figure | None, ceiling: Figure | None = None) -> str:
     return f"~{value}±{decimal_text(margin, DIGITS)}"
 
 
-def _only_a_range(figure: Figure) -> bool:
+def _only_a_range(figure: Statistic) -> bool:
     """Whether the value is no estimate, but an end of the interval or its middle."""
     if figure.method == "law":
         return not figure.low

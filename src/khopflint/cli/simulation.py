@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..stats.description import setting_of
-from ..stats.simulation.intervals import Figure, Value, proportion, sample_cumulant
+from ..stats.simulation.intervals import Statistic, Value, proportion, sample_cumulant
 from ..stats.simulation.sample_statistics import Measured, measure
 from ..stats.summary import Summary
 from .figures import DIGITS, in_a_table, known_digits, number, with_fraction
@@ -20,7 +20,7 @@ class _Estimate(NamedTuple):
     """`figure` has the 99% interval. That of an `event` holds for any distribution."""
 
     measured: Measured
-    figure: Figure | None
+    figure: Statistic | None
     exact: Value | None
     event: bool = False
 
@@ -101,12 +101,12 @@ def simulation(summary: Summary, least: int | None, at_most: bool, seed: str | N
     )
 
 
-def _value(figure: Figure | None) -> Value | None:
+def _value(figure: Statistic | None) -> Value | None:
     """The value of a figure that is exact, or from the true law."""
     return figure.value if figure and figure.method in ("exact", "law") else None
 
 
-def _event(happened: NDArray[np.bool_], exact: Figure | None) -> _Estimate:
+def _event(happened: NDArray[np.bool_], exact: Statistic | None) -> _Estimate:
     figure = proportion(int(happened.sum()), len(happened))
     return _Estimate(measure(happened, "moment", 1), figure, _value(exact), event=True)
 

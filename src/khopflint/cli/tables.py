@@ -13,13 +13,13 @@ from ..machine.memory import shortage
 from ..runtime.progress import counter, reporting
 from ..runtime.settings import Runtime
 from ..stats.arguments import read_line
-from ..stats.sweep import Sweep
+from ..stats.shared_work import SharedWork
 from . import options, ranges, road
 from .messages import for_command
 from .output import deliver, destination
 from .reports import Report, failed, parameter_text, written
 
-MakeReport: TypeAlias = Callable[[Line, Runtime, Sweep], Report]
+MakeReport: TypeAlias = Callable[[Line, Runtime, SharedWork], Report]
 
 _LISTED = 5  # failed rows in the message
 
@@ -70,9 +70,9 @@ def _outcomes(
     with reporting(runtime.progress and table, "the table") as progress:
         tick = counter(len(readable), progress)
         for group in groups:
-            sweep = Sweep([outcomes[i] for i in group], within)
-            for i, line in zip(group, sweep.lines, strict=True):
-                outcomes[i] = _attempt(report, line, within, sweep)
+            shared = SharedWork([outcomes[i] for i in group], within)
+            for i, line in zip(group, shared.lines, strict=True):
+                outcomes[i] = _attempt(report, line, within, shared)
                 tick()
     return outcomes
 

@@ -1,5 +1,7 @@
 """Upper bounds on moments and cumulants."""
 
+from __future__ import annotations
+
 from collections import Counter
 from math import prod
 
@@ -16,8 +18,29 @@ from .reach import within_reach
 
 
 def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
-    """Π_j E[N_j^n] >= E[σ^n], where the Poisson variable N_j counts the nodes in lens j.
+    """Compute an upper bound on the moment of order n of the number of k-hop paths.
 
+    A path takes one node from each lens, so the moment is at most Π_j E[N_j^n], where the Poisson
+    variable N_j is the number of nodes in lens j.
+
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The order.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Examples
+    --------
     >>> print(moment_bound(3, 2, lam=1))
     tau**2 + 2*tau**3 + tau**4
     """
@@ -39,11 +62,34 @@ def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> 
 
 
 def cumulant_bound(k: int, n: int, *, tau: Number, lam: Rates) -> Polynomial:
-    """B_n^(k-1) max(x^(k-1), x^(1+(k-2)n)) >= the n-th cumulant, where x = λτ and B_n is Bell's.
+    """Compute an upper bound on the cumulant of order n of the number of k-hop paths.
 
-    A maximum is no polynomial, so `tau` and `lam` must be numbers; of several rates the largest
-    is used. The bound that the paper states is false; see docs/paper.md.
+    The bound is B_n^(k-1) max(x^(k-1), x^(1+(k-2)n)), where x = λτ and B_n is the Bell number. A
+    maximum is no polynomial, so the arguments must be numbers.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The order.
+    tau : number
+        ``k * radius - distance``, a length from 0 to the radius.
+    lam : number or list of numbers
+        The density of relays per unit of length. Of one for each lens, the largest is used.
+
+    Returns
+    -------
+    Polynomial
+        The bound, as an exact constant.
+
+    Notes
+    -----
+    The bound that the paper states is false. :doc:`/paper` has a counterexample, and the proof of
+    this one.
+
+    Examples
+    --------
     >>> print(cumulant_bound(3, 3, tau=1, lam=2))
     400
     """

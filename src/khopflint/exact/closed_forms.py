@@ -1,5 +1,7 @@
 """The mean, the variance, the leading terms of the cumulants, and the chaos kernels."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -21,8 +23,26 @@ from .reach import within_reach
 
 
 def mean(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
-    """E σ, which is λ_1 ... λ_d τ^d / d! at constant rates, with d = k - 1.
+    """Compute the mean number of k-hop paths, between k - 1 and k radii.
 
+    At constant densities it is λ_1 ... λ_d τ^d / d!, with d = k - 1.
+
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Examples
+    --------
     >>> print(mean(4))
     tau**3*lam**3/6
     """
@@ -31,8 +51,26 @@ def mean(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
 
 
 def variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
-    """Var σ. At one constant rate it is the paper's formula, and otherwise the second cumulant.
+    """Compute the variance of the number of k-hop paths, between k - 1 and k radii.
 
+    With one constant density it comes from a closed formula, and otherwise as in `cumulant`.
+
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Examples
+    --------
     >>> print(variance(3, tau=1, lam=["a", "b"]))
     a*b/2 + a**2*b/3 + a*b**2/3
     """
@@ -42,10 +80,26 @@ def variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
 
 
 def asymptotic_variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
-    """The leading term of the variance as constant rates grow in proportion.
+    """Compute the term of the variance that leads as the densities grow in proportion.
 
-    With one rate it is (2λτ)^(2k - 3) / (2 (2k - 3)!).
+    This is `asymptotic_cumulant` at order 2. With one density it is (2λτ)^(2k - 3) / (2 (2k - 3)!).
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Examples
+    --------
     >>> print(asymptotic_variance(4))
     2*tau**5*lam**5/15
     """
@@ -55,17 +109,45 @@ def asymptotic_variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> P
 
 
 def asymptotic_cumulant(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
-    """The leading term of the n-th cumulant as constant rates grow in proportion.
+    """Compute the term of a cumulant that leads as the densities grow in proportion.
 
-    That is its part of degree (k - 2) n + 1 in the rates, and in τ. `lam` is a number or a name,
-    for all lenses or for each. The term is exact. It comes from mean-field equations, in a time
-    that is polynomial in both k and n for a given number of names, so at many hops it is in reach
-    where `cumulant` is not.
+    That term is the part of `cumulant` of degree (k - 2) n + 1 in the densities, and it is exact.
+    At many hops it is in reach where the whole cumulant is not, but at k = 3 the whole cumulant is
+    faster. The densities must be constant. For one `Density` on all lenses, give its integral from
+    0 to τ as `tau`, and 1 as `lam`.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The order.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Notes
+    -----
+    The term counts the ways for n paths to share relays in the pattern of a tree, so it solves the
+    mean-field equations in :doc:`/method`. The time is polynomial in k and n. The memory grows
+    about like (kn)³: at order 8, 4 GB reach to about k = 260. With g different densities, where all
+    numbers count as one, the result has C(n + g - 2, n - 1) terms. The function runs on the
+    caller's thread, within the default memory limit.
+
+    Examples
+    --------
     >>> print(asymptotic_cumulant(4, 4))
     1427*tau**9*lam**9/1890
     >>> print(asymptotic_cumulant(3, 3, tau=1, lam=["a", 2]))
     2*a + 5*a**2 + a**3/2
+    >>> asymptotic_cumulant(30, 8).degree("lam")
+    225
     """
     return answers("asymptotic_cumulant", read_single(k, tau, lam), n, False, "auto", None)[0]
 
@@ -78,13 +160,39 @@ def chaos_kernel(
     lam: Rates = "lam",
     points: Iterable[Number] | None = None,
 ) -> Polynomial:
-    """The kernel g_S of the chaos decomposition σ = Σ_S ∫ g_S Π_(j in S) (dN_j - λ_j ds).
+    """Compute a kernel of the Wiener–Itô chaos decomposition of the number of k-hop paths.
 
-    It is the mean number of paths through given nodes, one in each lens of S = `lenses`, which
-    ascend from 1 to k - 1. The nodes' lens coordinates are `points`, by default named s1, s2, ...
-    after their lenses. The kernel is 0 outside its chamber. The integrals of g_S² Π λ_j over the
-    chambers add up to the variance, and the empty set gives the mean.
+    The decomposition is σ = Σ_S ∫ g_S Π_(j in S) (dN_j - λ_j ds), where S runs over the sets of
+    lenses and N_j is the Poisson process of lens j. The kernel g_S is the mean number of paths
+    through given nodes, one in each lens of S.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    lenses : list of int
+        The set S, as ascending numbers from 1 to k - 1. The empty set gives the mean.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+    points : list of numbers or names, optional
+        Where the node of each lens is, as the length ``j * radius - position`` in lens j. By
+        default they are named s1, s2, ... after their lenses.
+
+    Returns
+    -------
+    Polynomial
+        The kernel on its chamber, where the points ascend and are at most `tau`. Elsewhere the
+        kernel is 0.
+
+    Notes
+    -----
+    The integrals of g_S² Π λ_j over the chambers, for all S that are not empty, add up to the
+    variance.
+
+    Examples
+    --------
     >>> print(chaos_kernel(4, [2], lam=1))
     -s2**2 + s2*tau  for s2 <= tau
     """

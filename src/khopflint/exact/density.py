@@ -1,5 +1,7 @@
 """Densities that vary: polynomials and step functions."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -19,15 +21,34 @@ MAX_STEPS = 10_000
 
 @dataclass(frozen=True, init=False, repr=False)
 class Density:
-    """The polynomial c0 + c1 s + ..., as a rate; each coefficient is a number or a name.
+    """A density of relays that varies: a polynomial c0 + c1 s + c2 s² + ..., or steps.
 
-    In the exact functions s is the lens coordinate. In `HopCount` it is the position on the line.
-    A polynomial of NumPy, SymPy or FLINT may stand for the coefficients.
+    As the `density` of a `HopCount`, s is the position along the line, from the source. As the
+    `lam` of `cumulant` and its kin, s is the *lens coordinate*, which in lens j is
+    ``j * radius - position``. The values are relays per unit of length, and a density of numbers
+    must not be negative anywhere that a path can use.
 
+    Parameters
+    ----------
+    coefficients : list of numbers or names, or a polynomial
+        The coefficients, from the constant term up. A series from `numpy.polynomial`, a
+        `numpy.poly1d`, a `sympy.Poly`, an `fmpq_poly` or an `fmpz_poly` is expanded exactly from
+        its basis, domain and window. Such a polynomial is also accepted wherever a `Density` is.
+
+    Attributes
+    ----------
+    coefficients : tuple of Fraction or str
+        The coefficients of a polynomial. It is empty for steps.
+    edges, values : tuple of Fraction
+        The arguments of `Density.steps`. They are empty for a polynomial.
+
+    Examples
+    --------
     >>> Density([1, "0.5", "c"]).coefficients
     (Fraction(1, 1), Fraction(1, 2), 'c')
-
-    `Density.steps` makes a step function, which has `edges` and `values` and no coefficients.
+    >>> import numpy as np
+    >>> Density(np.polynomial.Chebyshev([4, 3], domain=[0, 2])) == Density([1, 3])
+    True
     """
 
     coefficients: tuple[Fraction | str, ...]
@@ -38,11 +59,25 @@ class Density:
         object.__setattr__(self, "coefficients", _read_coefficients(coefficients, "coefficients"))
 
     @classmethod
-    def steps(cls, edges: Iterable[Number], values: Iterable[Number]) -> "Density":
-        """The density `values[i]` between the positions `edges[i]` and `edges[i + 1]`.
+    def steps(cls, edges: Iterable[Number], values: Iterable[Number]) -> Density:
+        """Make a density that is constant on each of some intervals, for `HopCount`.
 
-        It is for `HopCount`, where the edges must cover the way from 0 to the distance.
+        Parameters
+        ----------
+        edges : list of numbers
+            The ends of the intervals, as ascending positions along the line. They must cover the
+            way from 0 to the distance.
+        values : list of numbers
+            ``values[i]`` is the number of relays per unit of length from ``edges[i]`` to
+            ``edges[i + 1]``.
 
+        Returns
+        -------
+        Density
+            The step function.
+
+        Examples
+        --------
         >>> Density.steps([0, 0.75, 3], [2, 5])
         Density.steps(['0', '3/4', '3'], ['2', '5'])
         """

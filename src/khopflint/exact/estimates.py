@@ -1,5 +1,7 @@
 """The cost of a job, without running it."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -31,25 +33,36 @@ _JOINT = ("joint_moment", "joint_cumulant")
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """What a job would take.
+class Estimate:  # numpydoc ignore=PR01
+    """The time and the memory that a job would take, as `estimate` gives them.
 
-    method: the engine that would run, or "formula" if none is needed.
-    states: the number of mixed moments that the generator or the fold would carry, or 0.
-    primes: how many primes the result needs; 0 if it is not computed from residues.
-    batches: the number of independent tasks, each of four primes, or of a few points at a prime
-        or two.
-    threads: how many threads would compute in this process.
-    bytes: the peak memory that the job would add to this process; `basis` says how it is known.
-    work: all its operations, in units of about a nanosecond on one core; with a bound as `basis`,
-        a loose upper bound.
-    limit: the memory that the job may have.
-    basis: "arrays" if the sizes of the job's arrays give `bytes`. Where the number of terms is not
-        known beforehand it is an "upper bound", or the "lower bound" for which the job is refused.
-        For the fold and a leading term it is extrapolated from "low orders", and may be two or
-        three times the truth.
-    refusal: why the job would be refused whatever the memory, or None. If `work` is then 0, the
-        job is too large even to be sized, and the other numbers mean nothing.
+    Attributes
+    ----------
+    method : str
+        The algorithm that would run, or "formula" if none is needed.
+    states : int
+        The number of mixed moments that the generator or the fold would carry, or 0.
+    primes : int
+        The number of primes that the result needs, or 0 if it is not computed modulo primes.
+    batches : int
+        The number of independent tasks, which is the most workers that can help.
+    threads : int
+        The number of threads that would compute in this process.
+    bytes : int
+        The most memory that the job would add to this process, without the text of its output.
+    work : int
+        The time on one core, in nanoseconds. It is rough, and only a loose upper bound if the
+        `basis` is a bound.
+    limit : int
+        The bytes that the job may add to this process.
+    basis : {"arrays", "upper bound", "lower bound", "low orders"}
+        How `bytes` is known. "arrays" means from the sizes of the job's arrays. Where the number of
+        terms is not known beforehand, it is an "upper bound", or the "lower bound" for which the
+        job is refused. For the fold and for a leading term it is extrapolated from "low orders",
+        and may be two or three times the truth.
+    refusal : str or None
+        Why the job would be refused whatever the memory, if it would. If `work` is then 0, the job
+        is too large even to be sized, and the other numbers mean nothing.
     """
 
     method: str
@@ -65,7 +78,10 @@ class Estimate:
 
     @property
     def fits(self) -> bool:
-        """Whether the job would be accepted. If `bytes` pass `limit`, it may yet be stopped."""
+        """Whether the job would be started.
+
+        A job that is started although `bytes` is above `limit` may still be stopped on the way.
+        """
         sure = self.bytes // FAR_PAST if self.basis == "low orders" else self.bytes
         return self.refusal is None and (self.basis == "upper bound" or sure <= self.limit)
 
@@ -85,16 +101,48 @@ def estimate(
     radius: Number = 1,
     between: Iterable[Number] | None = None,
 ) -> Estimate:
-    """The cost of the function named `quantity` with these arguments.
+    """Estimate the time and the memory of a computation, without running it.
 
-    That is "cumulants" by default, or "joint_cumulant" if `taus` is given in place of `n`.
-    "asymptotic_cumulants" stands for the command's `--leading --all`.
+    Give the arguments of the function that `quantity` names. With `distance`, `radius` or
+    `between`, the estimate is for a piecewise function.
 
-    With `distance`, `radius` or `between` in place of `tau`, it is the cost of the piecewise
-    function, whose `quantity` may be named with or without "piecewise_". At a numeric `distance`
-    it is the cost of the command's `--distance`; if `lam` is a number too, it is also that of
-    `HopCount` with this constant density.
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int, optional
+        The order. Give either this or `taus`.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    taus : list of numbers or names, optional
+        The lengths ``k * radius - distance`` of a joint quantity, as in `joint_moment`.
+    powers : list of int, optional
+        The power of each count of a joint quantity. By default all are 1.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+    quantity : str, optional
+        The name of the function, such as "moment" or "piecewise_cumulant". The default is
+        "cumulants", or "joint_cumulant" with `taus`. "asymptotic_cumulants" stands for the
+        command's ``--leading --all``.
+    method : {"auto", "generator", "partitions"}, default "auto"
+        The algorithm. "auto" takes the one that is expected to be faster.
+    runtime : Runtime, optional
+        The threads and the memory limit that the computation would have.
+    distance : name or number, optional
+        A name stands for the distance in a piecewise function. A number, in the unit of `radius`,
+        asks for the cost at that one distance, as of a `HopCount` with the constant density `lam`.
+    radius : number, default 1
+        The longest hop, in any unit of length.
+    between : pair of numbers, optional
+        Count only the pieces that meet the distances from the first number to the second.
 
+    Returns
+    -------
+    Estimate
+        The algorithm that would run, its work and its memory, and whether it `Estimate.fits`.
+
+    Examples
+    --------
     >>> job = estimate(4, 100)
     >>> job.method, job.states, job.primes, estimate(30, 30).fits
     ('generator', 176851, 28, False)

@@ -1,5 +1,7 @@
 """The two steps of the partition engine, for use on other integrands."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from math import factorial
 
@@ -34,10 +36,31 @@ def box_integral(
     lam: Number | Density = 1,
     runtime: Runtime | None = None,
 ) -> Polynomial:
-    """The integral of a symmetric function against Π lam(u_j) du_j over the box Π [0, taus[j]].
+    """Integrate a symmetric function over a box, against Π λ(u_j) du_j.
 
-    `f` is the function where its `variables` ascend, and is extended by symmetry; its other
-    names are parameters. `taus` is as in `joint_moment`. Here is the integral of min(u, v):
+    Parameters
+    ----------
+    f : Polynomial or number
+        A symmetric function, given by its formula where the `variables` ascend. Its other names are
+        parameters, and stay in the result.
+    variables : list of names
+        The variables of integration.
+    taus : list of numbers or names
+        The upper limit of each variable; the lower limit is 0. Numbers may come in any order. If
+        one is a name, list them in ascending order, since the result holds only there.
+    lam : number, name or Density, default 1
+        The density λ of the measure λ(u) du for each integral.
+    runtime : Runtime, optional
+        A memory limit or a progress bar for the computation, which runs on one thread.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the names that are not integrated.
+
+    Examples
+    --------
+    Where u <= v the minimum of the two is u, so this is the integral of min(u, v):
 
     >>> print(box_integral(Polynomial("u"), ["u", "v"], ["s", "t"]))
     -s**3/6 + s**2*t/2  for s <= t
@@ -53,11 +76,38 @@ def partition_sum(
     lam: Number | Density = 1,
     runtime: Runtime | None = None,
 ) -> Polynomial:
-    """The sum, over the set partitions of the variables, of integrals like `box_integral`.
+    """Sum the integrals of a symmetric function over all set partitions of its variables.
 
-    The variables of a block are equal, and run from 0 to the least of their `taus`, with one
-    factor `lam`. This takes the joint moment of k hops to that of k + 1:
+    For each partition, the variables of a block are set equal, and are integrated together against
+    λ(u) du from 0 to the least of their `taus`. This is one step of the paper's recursion: it takes
+    the joint moment for k hops to that for k + 1 hops.
 
+    Parameters
+    ----------
+    f : Polynomial or number
+        A symmetric function, given by its formula where the `variables` ascend. Its other names are
+        parameters, and stay in the result.
+    variables : list of names
+        The variables of integration.
+    taus : list of numbers or names
+        The upper limit of each variable; the lower limit is 0. Numbers may come in any order. If
+        one is a name, list them in ascending order, since the result holds only there.
+    lam : number, name or Density, default 1
+        The density λ of the measure λ(u) du for each integral.
+    runtime : Runtime, optional
+        A memory limit or a progress bar for the computation, which runs on one thread.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the names that are not integrated.
+
+    Examples
+    --------
+    >>> from khopflint import joint_moment
+    >>> two_hops = joint_moment(2, ["u", "v"], lam=1)
+    >>> partition_sum(two_hops, ["u", "v"], ["s", "t"]) == joint_moment(3, ["s", "t"], lam=1)
+    True
     >>> print(partition_sum(1, ["u", "v"], ["s", "t"]))
     s + s*t  for s <= t
     """

@@ -1,5 +1,7 @@
 """Moments and cumulants as functions of the distance: a polynomial between each two knots."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import NamedTuple, cast
 
@@ -33,11 +35,50 @@ def piecewise_moment(
     between: Iterable[Number] | None = None,
     runtime: Runtime | None = None,
 ) -> PiecewisePolynomial:
-    """E σ^n at every distance, with one polynomial between each two multiples of the radius.
+    """Compute the moment of order n of the number of k-hop paths, at every distance.
 
-    `distance` is a name, `radius` a number, and the density `lam` either. `between=(low, high)`
-    computes only the pieces that meet those distances.
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The order.
+    distance : name, default "t"
+        The variable that stands for the distance between the two ends.
+    radius : number, default 1
+        The longest hop, in the same unit of length as the distance.
+    lam : number or name, default "lam"
+        The constant density of relays per unit of length.
+    between : pair of numbers, optional
+        Compute only the pieces that meet the distances from the first number to the second.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
 
+    Returns
+    -------
+    PiecewisePolynomial
+        An exact polynomial in the distance between each two multiples of the radius.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used. The message says how to fix it.
+    ResourceLimitError
+        If the job is too large. The message names an order that fits.
+
+    See Also
+    --------
+    HopCount.moment : The moment at one distance, also for a density that varies.
+    estimate : The time and the memory that a call would take.
+
+    Notes
+    -----
+    Below k - 1 radii the line is cut into cells of one radius, which are swept side by side; see
+    "the fold" in :doc:`/method`. The order that is in reach falls quickly with k, and
+    :doc:`/performance` has measured times.
+
+    Examples
+    --------
     >>> for piece in piecewise_moment(3, 1, lam=1).pieces:
     ...     print(piece)
     t**2/2  for 0 <= t <= 1
@@ -57,8 +98,44 @@ def piecewise_cumulant(
     between: Iterable[Number] | None = None,
     runtime: Runtime | None = None,
 ) -> PiecewisePolynomial:
-    """The cumulant of order n at every distance; see `piecewise_moment`.
+    """Compute the cumulant of order n of the number of k-hop paths, at every distance.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The order.
+    distance : name, default "t"
+        The variable that stands for the distance between the two ends.
+    radius : number, default 1
+        The longest hop, in the same unit of length as the distance.
+    lam : number or name, default "lam"
+        The constant density of relays per unit of length.
+    between : pair of numbers, optional
+        Compute only the pieces that meet the distances from the first number to the second.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    PiecewisePolynomial
+        An exact polynomial in the distance between each two multiples of the radius.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used. The message says how to fix it.
+    ResourceLimitError
+        If the job is too large. The message names an order that fits.
+
+    See Also
+    --------
+    piecewise_moment : The moments, with a note on the method.
+    HopCount.cumulants : The cumulants at one distance, also for a density that varies.
+
+    Examples
+    --------
     >>> variance = piecewise_cumulant(4, 2)
     >>> variance(t="5/2", lam=3), variance(t=5, lam=3)
     (Fraction(62577, 160), Fraction(0, 1))
@@ -76,8 +153,32 @@ def piecewise_moments(
     between: Iterable[Number] | None = None,
     runtime: Runtime | None = None,
 ) -> list[PiecewisePolynomial]:
-    """The moments of orders 0 to n at every distance, from one pass; see `piecewise_moment`.
+    """Compute the moments of orders 0 to n at every distance, all at once.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The highest order.
+    distance : name, default "t"
+        The variable that stands for the distance between the two ends.
+    radius : number, default 1
+        The longest hop, in the same unit of length as the distance.
+    lam : number or name, default "lam"
+        The constant density of relays per unit of length.
+    between : pair of numbers, optional
+        Compute only the pieces that meet the distances from the first number to the second.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    list of PiecewisePolynomial
+        Entry j is what `piecewise_moment` gives at order j.
+
+    Examples
+    --------
     >>> [str(m(t="3/2", lam=2)) for m in piecewise_moments(3, 2)]
     ['1', '3', '77/3']
     """
@@ -94,8 +195,32 @@ def piecewise_cumulants(
     between: Iterable[Number] | None = None,
     runtime: Runtime | None = None,
 ) -> list[PiecewisePolynomial]:
-    """The cumulants of orders 0 to n at every distance, from one pass; see `piecewise_moment`.
+    """Compute the cumulants of orders 0 to n at every distance, all at once.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The highest order.
+    distance : name, default "t"
+        The variable that stands for the distance between the two ends.
+    radius : number, default 1
+        The longest hop, in the same unit of length as the distance.
+    lam : number or name, default "lam"
+        The constant density of relays per unit of length.
+    between : pair of numbers, optional
+        Compute only the pieces that meet the distances from the first number to the second.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    list of PiecewisePolynomial
+        Entry j is what `piecewise_cumulant` gives at order j.
+
+    Examples
+    --------
     >>> [str(c(t="5/2", lam=3)) for c in piecewise_cumulants(4, 2)]
     ['0', '207/16', '62577/160']
     """

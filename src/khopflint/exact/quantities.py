@@ -1,13 +1,9 @@
-"""Moments and cumulants of the k-hop count, single and joint.
+"""The public functions for moments and cumulants from k - 1 radii on, single and joint.
 
-The arguments that all of them share:
-
-k: the number of hops. The two nodes are `k * radius - tau` apart, with `0 <= tau <= radius`.
-tau: a number, or a name that stays a variable of the result.
-lam: one rate for all lenses, or a sequence of k - 1; each a number, a name or a `Density`.
-method: "generator", "partitions", or "auto" for the one that is expected to be faster.
-runtime: a `Runtime`, for threads, limits, progress, checkpoints or a cluster.
+Each reads its arguments into a `Model`, puts a `Question` to the engines, and wraps their answer.
 """
+
+from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from math import comb
@@ -42,8 +38,52 @@ def moment(
     method: str = "auto",
     runtime: Runtime | None = None,
 ) -> Polynomial:
-    """E[σ^n], where σ is the number of k-hop paths.
+    """Compute the moment E[σ^n] of the number σ of k-hop paths.
 
+    The two ends are between k - 1 and k radii apart. For shorter distances use `piecewise_moment`
+    or `HopCount`.
+
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The order.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+    method : {"auto", "generator", "partitions"}, default "auto"
+        The algorithm. "auto" takes the one that is expected to be faster.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used. The message says how to fix it.
+    ResourceLimitError
+        If the job is too large. The message names an order that fits.
+
+    See Also
+    --------
+    moments : All orders up to n, from one computation.
+    estimate : The time and the memory that a call would take.
+
+    Notes
+    -----
+    The numbers of paths that reach each lens form a Markov process, so their mixed moments obey a
+    triangular system of linear differential equations. The "generator" method solves it modulo many
+    primes, and rebuilds the coefficients by Chinese remaindering. The "partitions" method is the
+    recursion over set partitions from the paper. Both are derived in :doc:`/method`.
+
+    Examples
+    --------
     >>> print(moment(3, 2, lam=1))
     tau**2/2 + 2*tau**3/3 + tau**4/4
     """
@@ -59,10 +99,73 @@ def cumulant(
     method: str = "auto",
     runtime: Runtime | None = None,
 ) -> Polynomial:
-    """The n-th cumulant of the number of k-hop paths.
+    """Compute the cumulant of order n of the number of k-hop paths.
 
-    >>> print(cumulant(3, 2))
+    The first two cumulants are the mean and the variance. The two ends are between k - 1 and k
+    radii apart, where relay j of every path lies in the j-th *lens*, the interval from
+    ``j * radius - tau`` to ``j * radius``. For shorter distances use `piecewise_cumulant` or
+    `HopCount`.
+
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The order.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+    method : {"auto", "generator", "partitions"}, default "auto"
+        The algorithm. "auto" takes the one that is expected to be faster.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used. The message says how to fix it.
+    ResourceLimitError
+        If the job is too large. The message names an order that fits.
+
+    See Also
+    --------
+    cumulants : All orders up to n, from one computation.
+    asymptotic_cumulant : Only the term that leads at a high density.
+    estimate : The time and the memory that a call would take.
+
+    Notes
+    -----
+    The cumulants are the logarithm of the series of the moments, which are computed as for
+    `moment`. With one constant density the result is a polynomial of degree (k - 2) n + 1 in the
+    product of `lam` and `tau`. See :doc:`/method` for the algorithms, and :doc:`/performance` for
+    measured times.
+
+    References
+    ----------
+    N. Privault, "Asymptotic analysis of k-hop connectivity in the 1D unit disk random graph model",
+    https://arxiv.org/abs/2203.14535.
+
+    Examples
+    --------
+    >>> c = cumulant(3, 2)
+    >>> print(c)
     tau**2*lam**2/2 + 2*tau**3*lam**3/3
+
+    With a radius of 100 m and 0.06 relays per metre, at a distance of 250 m:
+
+    >>> c(tau=3 * 100 - 250, lam=0.06)
+    Fraction(45, 2)
+
+    Each lens may have a density of its own, with the one nearest to the source first:
+
+    >>> print(cumulant(3, 2, tau=1, lam=["a", 2]))
+    7*a/3 + 2*a**2/3
     """
     return answers("cumulant", read_single(k, tau, lam), n, False, method, runtime)[0]
 
@@ -76,8 +179,30 @@ def moments(
     method: str = "auto",
     runtime: Runtime | None = None,
 ) -> list[Polynomial]:
-    """The moments of orders 0 to n, from one pass.
+    """Compute the moments of orders 0 to n of the number of k-hop paths, all at once.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The highest order.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+    method : {"auto", "generator", "partitions"}, default "auto"
+        The algorithm. "auto" takes the one that is expected to be faster.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    list of Polynomial
+        Entry j is what `moment` gives at order j. Entry 0 is 1.
+
+    Examples
+    --------
     >>> [int(m()) for m in moments(2, 5, tau=1, lam=1)]
     [1, 1, 2, 5, 15, 52]
     """
@@ -93,8 +218,30 @@ def cumulants(
     method: str = "auto",
     runtime: Runtime | None = None,
 ) -> list[Polynomial]:
-    """The cumulants of orders 0 to n, from one pass; that of order 0 is 0.
+    """Compute the cumulants of orders 0 to n of the number of k-hop paths, all at once.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The highest order.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+    method : {"auto", "generator", "partitions"}, default "auto"
+        The algorithm. "auto" takes the one that is expected to be faster.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    list of Polynomial
+        Entry j is what `cumulant` gives at order j. Entry 0 is 0.
+
+    Examples
+    --------
     >>> [str(c) for c in cumulants(3, 3, tau=1, lam=1)]
     ['0', '1/2', '7/6', '17/4']
     """
@@ -110,8 +257,30 @@ def central_moment(
     method: str = "auto",
     runtime: Runtime | None = None,
 ) -> Polynomial:
-    """E[(σ - E σ)^n].
+    """Compute the central moment E[(σ - E σ)^n] of the number σ of k-hop paths.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The order.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+    method : {"auto", "generator", "partitions"}, default "auto"
+        The algorithm. "auto" takes the one that is expected to be faster.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Examples
+    --------
     >>> print(central_moment(2, 4, lam=1))
     tau + 3*tau**2
     """
@@ -129,8 +298,30 @@ def factorial_moment(
     method: str = "auto",
     runtime: Runtime | None = None,
 ) -> Polynomial:
-    """E[σ (σ - 1) ... (σ - n + 1)].
+    """Compute the factorial moment E[σ (σ - 1) ... (σ - n + 1)] of the number σ of k-hop paths.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    n : int
+        The order.
+    tau : number or name, default "tau"
+        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+    method : {"auto", "generator", "partitions"}, default "auto"
+        The algorithm. "auto" takes the one that is expected to be faster.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Examples
+    --------
     >>> print(factorial_moment(2, 4))
     tau**4*lam**4
     """
@@ -151,10 +342,35 @@ def joint_moment(
     method: str = "auto",
     runtime: Runtime | None = None,
 ) -> Polynomial:
-    """E[Π σ(taus[i]) ** powers[i]], for counts in the same graph.
+    """Compute a joint moment of the numbers of k-hop paths to several distances in one graph.
 
-    Numbers may come in any order. With a name among `taus`, the order as listed is the chamber.
+    With σ(τ) for the count at the distance ``k * radius - τ``, this is the mean of the product of
+    all ``σ(taus[i]) ** powers[i]``.
 
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    taus : list of numbers or names
+        The value of ``k * radius - distance`` for each count, a length from 0 to the radius.
+        Numbers may come in any order. If one is a name, list them in ascending order: the result
+        holds only there, which is its `Polynomial.chamber`.
+    powers : list of int, optional
+        The power of each count. By default all are 1.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+    method : {"auto", "generator", "partitions"}, default "auto"
+        The algorithm. "auto" takes the one that is expected to be faster.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Examples
+    --------
     >>> print(joint_moment(2, ["s", "t"], lam=1))
     s + s*t  for s <= t
     """
@@ -170,8 +386,37 @@ def joint_cumulant(
     method: str = "auto",
     runtime: Runtime | None = None,
 ) -> Polynomial:
-    """The joint cumulant of the variables σ(taus[i]) ** powers[i]; see `joint_moment`.
+    """Compute a joint cumulant of the numbers of k-hop paths to several distances in one graph.
 
+    With σ(τ) for the count at the distance ``k * radius - τ``, this is the joint cumulant of the
+    variables ``σ(taus[i]) ** powers[i]``. For two variables it is their covariance.
+
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    taus : list of numbers or names
+        The value of ``k * radius - distance`` for each count, a length from 0 to the radius.
+        Numbers may come in any order. If one is a name, list them in ascending order: the result
+        holds only there, which is its `Polynomial.chamber`.
+    powers : list of int, optional
+        The power of each count. By default all are 1.
+    lam : number, name, Density or a list of them, default "lam"
+        The density of relays per unit of length: one for all k - 1 lenses, or one for each.
+    method : {"auto", "generator", "partitions"}, default "auto"
+        The algorithm. "auto" takes the one that is expected to be faster.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Returns
+    -------
+    Polynomial
+        An exact polynomial in the arguments that are names, or a constant if none is.
+
+    Examples
+    --------
+    >>> print(joint_cumulant(3, ["s", "t"], lam=1))
+    s**2/2 + s**3/6 + s**2*t/2  for s <= t
     >>> joint_cumulant(4, ["1/4", "1/2", 1], powers=[2, 1, 1], lam=[1, 2, 3])()
     Fraction(53472701, 27525120)
     """

@@ -11,7 +11,7 @@ from ..machine import memory
 from ..runtime.budget import Budget
 from ..runtime.cost import refusal_of, share_out
 from ..runtime.job import Execution
-from ..runtime.progress import Report, reporting
+from ..runtime.progress import Progress, reporting
 from ..runtime.settings import Runtime
 
 _LONG = 30  # seconds after which a job would have been worth a checkpoint or a cluster
@@ -31,7 +31,7 @@ def carry_out(plan: Plan, runtime: Runtime) -> list[fmpq_mpoly]:
         raise memory.shortage() from error
 
 
-def _warning_if_long(report: Report) -> Report:
+def _warning_if_long(report: Progress) -> Progress:
     due: float | None = monotonic() + _LONG
 
     def watched(done: float) -> None:

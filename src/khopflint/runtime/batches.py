@@ -11,7 +11,7 @@ from .checkpoint import Checkpoint
 from .cost import Share
 from .executors import on_executor
 from .job import Batch, Execution, Job, Kernel, Results
-from .progress import Report, ignore, portion
+from .progress import Progress, ignore, portion
 from .threads import run_threads
 
 
@@ -50,7 +50,7 @@ def _here(job: Job, todo: Sequence[Batch]) -> Results:
         yield batch, kernel(batch, 1, monitor)
 
 
-def _on_threads(job: Job, todo: Sequence[Batch], share: Share, report: Report) -> Results:
+def _on_threads(job: Job, todo: Sequence[Batch], share: Share, report: Progress) -> Results:
     """If the batches that run side by side outgrow the budget, fewer run at a time."""
     [(_, kernel)] = run_threads([job.kernel], 1, ignore)
     left, running = list(todo), share.running
@@ -71,7 +71,7 @@ def _on_threads(job: Job, todo: Sequence[Batch], share: Share, report: Report) -
 
 
 def _side_by_side(
-    kernel: Kernel, group: Sequence[Batch], running: int, threads: int, report: Report
+    kernel: Kernel, group: Sequence[Batch], running: int, threads: int, report: Progress
 ) -> Results:
     team, spare = divmod(threads, running)
     spare *= running == len(group)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from .cancellation import Monitor
 from .cost import Share
-from .progress import Report
+from .progress import Progress
 from .settings import Runtime
 
 Batch: TypeAlias = tuple[int, ...]
@@ -40,4 +40,4 @@ class Execution(NamedTuple):
 
     share: Share
     runtime: Runtime
-    report: Report
+    report: Progress

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, TextIO, TypeAlias
 
-Report: TypeAlias = Callable[[float], None]
+Progress: TypeAlias = Callable[[float], None]
 """Takes the fraction of the job that is done."""
 
 _DELAY = 0.5  # seconds before a bar appears
@@ -15,7 +15,7 @@ def ignore(done: float) -> None:
     """The report of a job that shows no progress."""
 
 
-def reporting(shown: bool, label: str) -> AbstractContextManager[Report]:
+def reporting(shown: bool, label: str) -> AbstractContextManager[Progress]:
     """A block in which progress is reported, on a bar if it is to be `shown`."""
     return _bar(label) if shown and sys.stderr is not None else nullcontext(ignore)
 
@@ -39,7 +39,7 @@ class _Forgiving:
 
 
 @contextmanager
-def _bar(label: str) -> Iterator[Report]:
+def _bar(label: str) -> Iterator[Progress]:
     """A bar on standard error, with the time left; it leaves nothing behind."""
     from tqdm import tqdm
 
@@ -65,12 +65,12 @@ def _bar(label: str) -> Iterator[Report]:
         yield report
 
 
-def portion(report: Report, start: float, length: float) -> Report:
+def portion(report: Progress, start: float, length: float) -> Progress:
     """The report of a part of the job, which begins at `start` and makes up `length` of it."""
     return lambda done: report(start + length * done)
 
 
-def counter(total: int, report: Report) -> Callable[..., None]:
+def counter(total: int, report: Progress) -> Callable[..., None]:
     """A function to call after each of `total` units of work, or with several at once."""
     done = 0
 

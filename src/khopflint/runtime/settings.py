@@ -1,5 +1,7 @@
 """The user's choices about how a computation runs."""
 
+from __future__ import annotations
+
 import os
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -13,15 +15,32 @@ MAX_THREADS = 1024
 
 @dataclass(frozen=True)
 class Runtime:
-    """How a computation runs. Exact results and samples never depend on it.
+    """The threads, the memory and the other resources that a computation may use.
 
-    A low `max_memory` can change the method by which `HopCount.tail` and the plots answer.
+    Exact results and samples never depend on these settings. But a low `max_memory` can change the
+    method by which `HopCount.tail` and the plots answer. A job is split into independent *batches*;
+    :doc:`/running` says how these are run.
 
-    threads: the most threads to use; by default the cores that this process may use.
-    executor: any `concurrent.futures.Executor`, to which batches are sent.
-    checkpoint: a folder in which finished batches are kept, so that a job can resume.
-    progress: whether a long job shows a bar on standard error.
-    max_memory: the most bytes that a job may need; by default most of what is available.
+    Parameters
+    ----------
+    threads : int, optional
+        The most threads to use. The default is the number of cores that this process may use.
+    executor : concurrent.futures.Executor, optional
+        Where to send the batches, such as a process pool or Dask's ``client.get_executor()``. By
+        default they run in this process.
+    checkpoint : str or path, optional
+        A folder in which finished batches are kept, so that the same call can resume.
+    progress : bool, default False
+        Whether a long job shows a progress bar on standard error.
+    max_memory : int, optional
+        The most bytes that a job may add to the process. The default is nine tenths of the memory
+        that is free.
+
+    Examples
+    --------
+    >>> from khopflint import cumulant
+    >>> cumulant(4, 40, runtime=Runtime(threads=1, max_memory=10**9)).degree("tau")
+    81
     """
 
     threads: int | None = None

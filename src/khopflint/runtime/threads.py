@@ -9,7 +9,7 @@ from threading import Thread
 from typing import Any, TypeVar
 
 from .cancellation import Monitor
-from .progress import Report
+from .progress import Progress
 
 Result = TypeVar("Result")
 
@@ -32,7 +32,7 @@ def started(target: Callable[..., object], *arguments: object) -> Thread | None:
 
 
 def run_threads(
-    tasks: Sequence[Callable[[Monitor], Result]], threads: int, report: Report
+    tasks: Sequence[Callable[[Monitor], Result]], threads: int, report: Progress
 ) -> Generator[tuple[int, Result], None, None]:
     """Each task's index and result as it ends; `report` gets the number of tasks done so far.
 

@@ -13,12 +13,12 @@ from flint import fmpq
 from ..algebra.scalars import nearest, to_fmpq
 from ..exact.density import Density
 from ..exact.line import Line
-from .simulation.intervals import Figure, Value
+from .simulation.intervals import Statistic, Value
 from .summary import Summary
 
 LEVELS = (0.05, 0.5, 0.95)
 
-Figures: TypeAlias = dict[str, Figure | None]
+Statistics: TypeAlias = dict[str, Statistic | None]
 """By the name of their column; None where no method gives one."""
 
 
@@ -49,7 +49,7 @@ def setting_of(line: Line, at_most: bool) -> Setting:
     return Setting(line.k, line.distance, line.radius, line.density, nodes, length, at_most)
 
 
-def figures_of(summary: Summary, least: int | None, at_most: bool) -> Figures:
+def figures_of(summary: Summary, least: int | None, at_most: bool) -> Statistics:
     """The cumulants, the probabilities of a route, the quantiles, and a tail if `least` is given.
 
     `at_most` changes only the probabilities of a route.
@@ -69,7 +69,7 @@ def figures_of(summary: Summary, least: int | None, at_most: bool) -> Figures:
 
 
 def columns_of(
-    figures: Figures, write: Callable[[str, Figure], tuple[Any, Any, Any]], missing: Any
+    figures: Statistics, write: Callable[[str, Statistic], tuple[Any, Any, Any]], missing: Any
 ) -> dict[str, Any]:
     """The values, and after them all the method and the interval of each.
 
@@ -90,7 +90,7 @@ def columns_of(
 def in_numbers(summary: Summary, least: int | None, at_most: bool) -> dict[str, Any]:
     """The row of `HopCount.describe`."""
 
-    def numbers(name: str, figure: Figure) -> tuple[Any, Any, Any]:
+    def numbers(name: str, figure: Statistic) -> tuple[Any, Any, Any]:
         value, low, high = (_number(x, name.startswith("quantile")) for x in figure[:3])
         return value, low, high
 

@@ -1,5 +1,7 @@
 """The distribution of the count, in the user's own units."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Callable, Iterable
@@ -41,14 +43,46 @@ from .tail import Tail, tails
 
 @methods_with_defaults
 class HopCount:
-    """The number σ of k-hop routes between two nodes `distance` apart, with a range of `radius`.
+    """The distribution of the number σ of k-hop routes between two nodes on a line.
 
-    `density` is the number of relays per unit of length: one number, one for each of the first
-    k - 1 radii, or a `Density` in the position along the line. In its place, `nodes` relays may be
-    uniform on a `length` that holds both ends. As with a frozen SciPy distribution, functions of
-    x or q take arrays and give arrays.
+    The source is at position 0 and the sink at `distance`, and relays lie at random between them. A
+    route has exactly k hops, each of which moves forward by at most `radius`. Past k radii there is
+    none. All lengths are in one unit of your choice.
 
-    >>> h = HopCount(k=4, distance=250, radius=100, density="0.03")
+    The object is used like a frozen distribution of SciPy. Moments are exact, `tail` and `describe`
+    answer in every setting and state their error, and `pmf` and its kin never approximate.
+
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    distance : number
+        The distance from the source to the sink.
+    radius : number, default 1
+        The longest hop, which is the range of a node.
+    density : number, list of numbers or Density, default 1
+        The mean number of relays per unit of length, which form a Poisson process. A list has k - 1
+        densities: the j-th holds from j - 1 to j radii, and the last one up to the sink. A
+        `Density` is a function of the position.
+    nodes : int, optional
+        A fixed number of relays, in place of a density. They are independent and uniform on
+        `length`.
+    length : number, optional
+        The length of the stretch that holds the `nodes` and both ends. The default is the distance.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+
+    Notes
+    -----
+    The object is immutable. A copy keeps its `Runtime`, and a pickle keeps all of that but the
+    executor. :doc:`/distribution` is a guide to this class and says what is in reach, and
+    :doc:`/distribution-method` derives the formulas.
+
+    Examples
+    --------
+    With a range of 100 m and 30 relays per kilometre, at a distance of 250 m:
+
+    >>> h = HopCount(k=4, distance=250, radius=100, density=0.03)
     >>> h.mean(), h.var()
     (Fraction(207, 16), Fraction(62577, 160))
     >>> print(f"{h.connection_probability():.4f}")
@@ -74,10 +108,10 @@ class HopCount:
         self._runtime = read_runtime(runtime)
         self._law: Law | None = None
 
-    def __copy__(self) -> "HopCount":
+    def __copy__(self) -> HopCount:
         return self  # it is immutable
 
-    def __deepcopy__(self, memo: object) -> "HopCount":
+    def __deepcopy__(self, memo: object) -> HopCount:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -107,7 +141,7 @@ class HopCount:
 
     @property
     def distance(self) -> Fraction:
-        """How far apart the two nodes are."""
+        """The distance from the source to the sink."""
         return to_fraction(self._line.distance)
 
     @property
@@ -117,60 +151,138 @@ class HopCount:
 
     @property
     def density(self) -> Fraction | tuple[Fraction, ...] | Density | None:
-        """The density of relays; None for a fixed number of nodes."""
+        """The relays per unit of length, or None for a fixed number of nodes."""
         return self._line.density
 
     @property
     def nodes(self) -> int | None:
-        """The fixed number of nodes; None for a density."""
+        """The fixed number of relays, or None for a density."""
         return self._line.nodes.count if self._line.nodes else None
 
     @property
     def length(self) -> Fraction | None:
-        """The length on which those nodes lie; None for a density."""
+        """The length on which a fixed number of relays lie, or None for a density."""
         return to_fraction(self._line.nodes.length) if self._line.nodes else None
 
     @property
     def tau(self) -> Fraction:
-        """k radius - distance, which from k - 1 radii on is the length of a lens."""
+        """The length ``k * radius - distance``. From k - 1 radii on it is the length of a lens."""
         return to_fraction(self._line.tau)
 
     def mean(self) -> Fraction:
-        """E σ."""
+        """Compute the mean number of routes.
+
+        Returns
+        -------
+        fractions.Fraction
+            The exact mean.
+        """
         return to_fraction(self._cumulants(1)[1])
 
     def var(self) -> Fraction:
-        """Var σ."""
+        """Compute the variance of the number of routes.
+
+        Returns
+        -------
+        fractions.Fraction
+            The exact variance.
+        """
         return to_fraction(self._cumulants(2)[2])
 
     def moment(self, order: int) -> Fraction:
-        """E σ^order."""
+        """Compute one moment of the number of routes.
+
+        Parameters
+        ----------
+        order : int
+            The power n in E[σ^n].
+
+        Returns
+        -------
+        fractions.Fraction
+            The exact moment.
+        """
         return to_fraction(self._moments(read_integer(order, "order", 0, MAX_ORDER))[-1])
 
     def moments(self, n: int) -> list[Fraction]:
-        """The moments of orders 0 to n."""
+        """Compute the moments of orders 0 to n, all at once.
+
+        Parameters
+        ----------
+        n : int
+            The highest order.
+
+        Returns
+        -------
+        list of fractions.Fraction
+            Entry j is the exact E[σ^j].
+        """
         return list(map(to_fraction, self._moments(read_order(n))))
 
     def cumulants(self, n: int) -> list[Fraction]:
-        """The cumulants of orders 0 to n."""
+        """Compute the cumulants of orders 0 to n, all at once.
+
+        Parameters
+        ----------
+        n : int
+            The highest order.
+
+        Returns
+        -------
+        list of fractions.Fraction
+            Entry j is the exact cumulant of order j. Entry 0 is 0.
+
+        Raises
+        ------
+        ResourceLimitError
+            If the order is out of reach at this k and distance. The message names one that fits.
+        """
         return list(map(to_fraction, self._cumulants(read_order(n))))
 
     def std(self) -> float:
-        """The standard deviation."""
+        """Compute the standard deviation of the number of routes.
+
+        Returns
+        -------
+        float
+            The square root of the exact variance, rounded.
+        """
         return root(self._cumulants(2)[2])
 
     def skewness(self) -> float:
-        """The third standardised cumulant; NaN if the count is certain."""
+        """Compute the skewness of the number of routes.
+
+        Returns
+        -------
+        float
+            The third cumulant over the cube of the standard deviation, or NaN if the count is
+            certain.
+        """
         return standardised(self._cumulants(3), 3)
 
     def kurtosis(self) -> float:
-        """The excess kurtosis; NaN if the count is certain."""
+        """Compute the excess kurtosis of the number of routes, which is 0 for a normal law.
+
+        Returns
+        -------
+        float
+            The fourth cumulant over the square of the variance, or NaN if the count is certain.
+        """
         return standardised(self._cumulants(4), 4)
 
     def stats(self, moments: str = "mv") -> Any:
-        """Some of the mean, variance, skewness and excess kurtosis, as SciPy gives them.
+        """Compute some of the mean, the variance, the skewness and the excess kurtosis.
 
-        They are named by the letters of "mvsk", and come in that order; a single one comes alone.
+        Parameters
+        ----------
+        moments : str, default "mv"
+            Which of the four to compute, by the letters of "mvsk", as in SciPy.
+
+        Returns
+        -------
+        tuple or number
+            The values in the order of "mvsk", or a single one alone. The mean and the variance are
+            exact fractions, and the other two are floats.
         """
         if not isinstance(moments, str) or set(moments) - set("mvsk"):
             raise InputError("moments", f"{show(moments)} is unknown; give letters of 'mvsk'")
@@ -180,27 +292,97 @@ class HopCount:
         return values[0] if len(values) == 1 else values
 
     def support(self) -> tuple[int, int | float]:
-        """The least count and the greatest, which a density leaves infinite.
+        """Find the least and the greatest number of routes that can occur.
 
-        For a fixed number of nodes between 2 and k - 1 radii, the second is an upper bound.
+        Returns
+        -------
+        low : int
+            The least count.
+        high : int or float
+            The greatest count, which is infinite for a density that allows a route. For a fixed
+            number of nodes, between 2 and k - 1 radii, it is only an upper bound.
         """
         return self._line.support
 
     def connection_probability(self, at_most: bool = False) -> float:
-        """P(σ > 0), with a small relative error down to the range of a float.
+        """Compute the probability that there is a route, P(σ > 0).
 
-        With `at_most`, the probability of some route of k hops or fewer.
+        Parameters
+        ----------
+        at_most : bool, default False
+            Whether a route may also have fewer than k hops.
+
+        Returns
+        -------
+        float
+            The probability. It keeps its relative accuracy down to the least float.
+
+        Notes
+        -----
+        It is evaluated from an exact formula, which :doc:`/distribution-method` derives. For a
+        density that varies there is a formula only at k = 2, within one radius, and from k - 1
+        radii on. Elsewhere this method raises an error, and `describe` simulates the probability.
+
+        Examples
+        --------
+        >>> round(HopCount(6, 1000, 250, 0.02).connection_probability(), 4)
+        0.8939
+
+        For a route of any number of hops, give `at_most` and a k of at least twice the distance in
+        radii:
+
+        >>> round(HopCount(8, 1000, 250, 0.02).connection_probability(at_most=True), 4)
+        0.8949
         """
         return float(self._connection(at_most).route)
 
     def outage_probability(self, at_most: bool = False) -> float:
-        """1 less that, with a small relative error of its own."""
+        """Compute the probability that there is no route, P(σ = 0).
+
+        Parameters
+        ----------
+        at_most : bool, default False
+            Whether a route may also have fewer than k hops.
+
+        Returns
+        -------
+        float
+            The probability. It keeps its relative accuracy when it is tiny, which
+            ``1 - connection_probability()`` does not.
+
+        Examples
+        --------
+        >>> print(f"{HopCount(50, 40.1, 1, 100).outage_probability():.4e}")
+        1.4549e-40
+        """
         return float(self._connection(at_most).outage)
 
     def tail(self, x: ArrayLike, *, size: int | None = None, random_state: Seed = None) -> Tail:
-        """P(σ >= x) with its error, by the best method in reach; see `Tail`.
+        """Estimate the probability of at least x routes, P(σ >= x), with its error.
 
-        A simulation draws `size` graphs: by default 100,000, or as many as take about a second.
+        The method is the best one in reach: the true law, or else proven bounds from the moments,
+        or else a simulation. So this works in every setting.
+
+        Parameters
+        ----------
+        x : array_like
+            A number of routes, or an array of them.
+        size : int, optional
+            The number of graphs in a simulation. The default is 100,000, or as many as take about a
+            second, but at least 200.
+        random_state : int, Generator, SeedSequence or RandomState, optional
+            The seed of the random graphs, or NumPy's source of them. By default each call differs.
+
+        Returns
+        -------
+        Tail
+            The probability, an interval that holds it, and the name of the method.
+
+        Examples
+        --------
+        >>> h = HopCount(k=4, distance=350, radius=100, density=0.06)
+        >>> h.tail(20)
+        Tail(value=0.046947..., low=0.046947..., high=0.046947..., method='law')
         """
         size, law = read_size(size), self._law_or_refusal
         return tails(Summary(self._line, self._runtime, size, random_state, law=law), x)
@@ -214,17 +396,37 @@ class HopCount:
         random_state: Seed = None,
         exact: bool = False,
     ) -> dict[str, Any]:
-        """A flat dict with the columns of `khopflint describe --format csv`; a list is a DataFrame.
+        """Summarise the distribution as one row of a table.
 
-        It has the parameters, the first four cumulants, the probabilities of a route and of none,
-        and three quantiles. `at_least` adds the probability of at least that many routes. With
-        `at_most`, the probabilities of a route and of none are for k hops or fewer.
+        The row has the parameters, the mean, the variance, the skewness and the kurtosis, the
+        probabilities of a route and of none, and the quantiles at 5%, 50% and 95%. Each figure is
+        exact if that takes about a second, and is simulated otherwise.
 
-        A figure is exact if that takes about a second, and is otherwise simulated from `size`
-        graphs, as for `tail`. With `exact`, it waits for exact figures and simulates none. Each
-        NAME comes with NAME_method, and unless that is "exact", with NAME_low and NAME_high.
-        Quantiles are integers, other figures are floats, and a number that is not known is NaN.
+        Parameters
+        ----------
+        at_least : int, optional
+            Also give the probability of at least this many routes.
+        at_most : bool, default False
+            Whether the probabilities of a route and of none also count routes of fewer than k hops.
+        size : int, optional
+            The number of graphs in a simulation. The default is 100,000, or as many as take about a
+            second, but at least 200.
+        random_state : int, Generator, SeedSequence or RandomState, optional
+            The seed of the random graphs, or NumPy's source of them. By default each call differs.
+        exact : bool, default False
+            Whether to wait for every figure that can be exact, and to simulate none.
 
+        Returns
+        -------
+        dict
+            The columns of ``khopflint describe --format csv``, so that a list of rows makes a
+            pandas ``DataFrame``. Each figure NAME comes with NAME_method, and unless that is
+            "exact", with the interval from NAME_low to NAME_high. Quantiles are integers. Other
+            figures are floats, except that one too large for a float stays a fraction. A number
+            that is not known is NaN, and its method is None.
+
+        Examples
+        --------
         >>> row = HopCount(6, 1000, 250, 0.02).describe(random_state=1)
         >>> round(row["connection_probability"], 4), row["connection_probability_method"]
         (0.8939, 'exact')
@@ -237,48 +439,167 @@ class HopCount:
         return in_numbers(summary, least, at_most)
 
     def pmf(self, x: ArrayLike) -> Any:
-        """P(σ = x), from the true law, within 1e-12.
+        """Compute the probability of exactly x routes, from the true law.
 
-        Out of its reach this is refused, except below 1, where the probability of a route will do.
+        Parameters
+        ----------
+        x : array_like
+            A number of routes, or an array of them.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities in the shape of `x`, each within 1e-12.
+
+        Raises
+        ------
+        InputError, ResourceLimitError
+            If the true law is out of reach, unless every `x` is below 1 and the probability of a
+            route is known. The message names the methods that work instead.
+
+        Notes
+        -----
+        The true law is in reach at k = 2, within one radius, and from k - 1 radii on at low
+        densities; :doc:`/distribution` has the limits.
+
+        Examples
+        --------
+        >>> HopCount(k=4, distance=350, radius=100, density=0.06).pmf([0, 1, 2]).round(4).tolist()
+        [0.4232, 0.0622, 0.0893]
         """
         points = read_counts(x)
         return self._from_law(points, lambda law, whole: law.pmf(whole) * (whole == points.ravel()))
 
     def cdf(self, x: ArrayLike) -> Any:
-        """P(σ <= x); see `pmf`."""
+        """Compute the probability of at most x routes, from the true law.
+
+        It is refused where `pmf` is.
+
+        Parameters
+        ----------
+        x : array_like
+            A number of routes, or an array of them.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities in the shape of `x`, each within 1e-12.
+        """
         return self._tail(x, False)
 
     def sf(self, x: ArrayLike) -> Any:
-        """P(σ > x); see `pmf`."""
+        """Compute the probability of more than x routes, from the true law.
+
+        It is refused where `pmf` is, and `tail` then gives an estimate.
+
+        Parameters
+        ----------
+        x : array_like
+            A number of routes, or an array of them.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities in the shape of `x`, each within 1e-12.
+        """
         return self._tail(x, True)
 
     def ppf(self, q: ArrayLike) -> Any:
-        """The least x with `cdf(x) >= q`; as in SciPy, a float, and -1 at q = 0.
+        """Compute a quantile of the true law: the least x with ``cdf(x) >= q``.
 
-        If a quantile is 2^53 or more, which a float may not hold, they are integers: NumPy's of 64
-        bits in an array whose entries all fit, and otherwise Python's.
+        Where the true law is out of reach, only a quantile that is 0 is given; `describe` estimates
+        three others. A quantile further out than the law's accuracy of 1e-12 gives an
+        `ApproximationWarning`.
+
+        Parameters
+        ----------
+        q : array_like
+            A probability, or an array of them.
+
+        Returns
+        -------
+        float, int or ndarray
+            The counts in the shape of `q`. As in SciPy they are floats, and at q = 0 one less than
+            the least count. If one of them is 2^53 or more, which a float may not hold, they are
+            integers as from `rvs`.
         """
         return self._quantile(q, False)
 
     def isf(self, q: ArrayLike) -> Any:
-        """The least x with `sf(x) <= q`."""
+        """Compute a quantile of the true law from above: the least x with ``sf(x) <= q``.
+
+        Parameters
+        ----------
+        q : array_like
+            A probability, or an array of them.
+
+        Returns
+        -------
+        float, int or ndarray
+            The counts in the shape of `q`, of the same types as from `ppf`.
+        """
         return self._quantile(q, True)
 
     def median(self) -> Any:
-        """`ppf(0.5)`."""
+        """Compute the median of the true law, which is ``ppf(0.5)``.
+
+        Where the true law is out of reach, `describe` estimates the median.
+
+        Returns
+        -------
+        float or int
+            The median number of routes.
+        """
         return self._quantile(0.5, False)
 
     def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
-        """The quantiles that leave equal tails outside, and at least `confidence` inside."""
+        """Compute a central interval of the true law, with equal tails on both sides.
+
+        Parameters
+        ----------
+        confidence : array_like
+            The least probability that the interval is to hold.
+
+        Returns
+        -------
+        low : float, int or ndarray
+            The quantile ``ppf((1 - confidence) / 2)``.
+        high : float, int or ndarray
+            The quantile ``ppf((1 + confidence) / 2)``.
+        """
         level = read_probabilities(confidence, "confidence")
         return self._quantile((1 - level) / 2, False), self._quantile((1 + level) / 2, False)
 
     def dropped_mass(self) -> float:
-        """The probability that `pmf` leaves out in all; it is below 1e-13."""
+        """Give the total probability that the computation of the true law left out.
+
+        Returns
+        -------
+        float
+            The probability that is missing from `pmf`. It is below 1e-13.
+        """
         return self._true_law().dropped
 
     def edgeworth(self, order: int = 8) -> Edgeworth:
-        """The approximation from that many cumulants; order 2 is the normal law."""
+        """Approximate the distribution by its Edgeworth series, which suits high densities.
+
+        Parameters
+        ----------
+        order : int, default 8
+            The number of cumulants to use. Order 2 gives the normal law.
+
+        Returns
+        -------
+        Edgeworth
+            An object with the methods ``pdf``, ``cdf``, ``sf`` and ``ppf``. They give an
+            `ApproximationWarning` where the series is not to be trusted.
+
+        Examples
+        --------
+        >>> dense = HopCount(k=4, distance=350, radius=100, density=4)
+        >>> print(f"{dense.edgeworth().sf(2_000_000):.5f}")
+        0.00260
+        """
         order = read_integer(order, "order", 2, MAX_ORDER)
         self._require_chance("the Edgeworth series")
         try:
@@ -287,18 +608,77 @@ class HopCount:
             raise ResourceLimitError(f"{error}; the series needs order {GAUGED} or more") from None
 
     def cdf_bounds(self, x: ArrayLike, order: int = 16) -> tuple[Any, Any]:
-        """Proven (low, high) for P(σ <= x), from the moments up to `order`; rounded outward."""
+        """Compute proven bounds on the probability of at most x routes, from the exact moments.
+
+        Parameters
+        ----------
+        x : array_like
+            A number of routes, or an array of them.
+        order : int, default 16
+            The highest moment to use. More moments give narrower bounds, and take longer.
+
+        Returns
+        -------
+        low : float or ndarray
+            The lower bounds in the shape of `x`, rounded down.
+        high : float or ndarray
+            The upper bounds, rounded up.
+
+        Notes
+        -----
+        These are the Chebyshev–Markov–Stieltjes bounds; see :doc:`/distribution-method`.
+        """
         return self._bounds(x, order, False)
 
     def sf_bounds(self, x: ArrayLike, order: int = 16) -> tuple[Any, Any]:
-        """The same for P(σ > x), without the rounding of 1 - cdf."""
+        """Compute proven bounds on the probability of more than x routes, from the exact moments.
+
+        Far in the tail they keep the digits that 1 less `cdf_bounds` would round away.
+
+        Parameters
+        ----------
+        x : array_like
+            A number of routes, or an array of them.
+        order : int, default 16
+            The highest moment to use. More moments give narrower bounds, and take longer.
+
+        Returns
+        -------
+        low : float or ndarray
+            The lower bounds in the shape of `x`, rounded down.
+        high : float or ndarray
+            The upper bounds, rounded up.
+
+        Examples
+        --------
+        >>> dense = HopCount(k=4, distance=350, radius=100, density=4)
+        >>> print("{:.5f} {:.5f}".format(*dense.sf_bounds(2_000_000, order=24)))
+        0.00039 0.00764
+        """
         return self._bounds(x, order, True)
 
     def rvs(self, size: int | Iterable[int] | None = None, random_state: Seed = None) -> Any:
-        """The counts in `size` random graphs; a seed gives the same for any number of threads.
+        """Draw random graphs, and count the routes in each.
 
-        They are 64-bit integers, or Python's if one is too large for that. `np.random.seed` has no
-        effect: give the seed, or a generator, as `random_state`.
+        A seed gives the same counts for any number of threads. NumPy's global state is neither read
+        nor changed, so ``np.random.seed`` has no effect.
+
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            The number of graphs, or the shape of an array of them. By default there is one.
+        random_state : int, Generator, SeedSequence or RandomState, optional
+            The seed of the random graphs, or NumPy's source of them. By default each call differs.
+
+        Returns
+        -------
+        int or ndarray
+            The counts. An array holds 64-bit integers, or Python's if one is too large for that.
+
+        Examples
+        --------
+        >>> HopCount(4, 250, 100, 0.03).rvs(1000, random_state=1).shape
+        (1000,)
         """
         ends, shape = [self._line.distance], read_shape(size)
         counts = sample_counts(self._line, ends, shape, read_entropy(random_state), self._runtime)
@@ -310,7 +690,23 @@ class HopCount:
         size: int | Iterable[int] | None = None,
         random_state: Seed = None,
     ) -> Any:
-        """The counts from 0 to each of `distances` in the same graphs, along the last axis."""
+        """Draw random graphs, and count in each the routes to several distances.
+
+        Parameters
+        ----------
+        distances : list of numbers
+            The positions of the sinks, in the unit of the radius. They take the place of
+            `distance`.
+        size : int or tuple of int, optional
+            The number of graphs, or the shape of an array of them. By default there is one.
+        random_state : int, Generator, SeedSequence or RandomState, optional
+            The seed of the random graphs, or NumPy's source of them. By default each call differs.
+
+        Returns
+        -------
+        ndarray
+            The counts, as from `rvs`, with one more axis at the end for the distances.
+        """
         given = read_sequence(distances, "distances", MAX_ORDER)
         ends = [read_distance(x, self.radius, "distances") for x in given]
         line = moved(self._line, max(ends, default=fmpq(0)))
@@ -319,9 +715,21 @@ class HopCount:
         )
 
     def normal_distance(self, size: int = 200_000, random_state: Seed = None) -> NormalDistance:
-        """The Kolmogorov and Wasserstein distances of (σ - mean)/std from the normal law.
+        """Measure how far the standardised count (σ - mean) / std is from the normal law.
 
-        They come from the true law where it is in reach, and otherwise from `size` samples.
+        The distances come from the true law where that is in reach, and otherwise from a sample.
+
+        Parameters
+        ----------
+        size : int, default 200000
+            The number of graphs, if a sample is needed.
+        random_state : int, Generator, SeedSequence or RandomState, optional
+            The seed of the random graphs, or NumPy's source of them. By default each call differs.
+
+        Returns
+        -------
+        NormalDistance
+            The Kolmogorov and the Wasserstein distance, with their errors.
         """
         size = read_integer(size, "size", 2)
         self._require_chance("the normalised count")
@@ -336,7 +744,16 @@ class HopCount:
         return normal.from_law(law, mean, scale[1])
 
     def normal_limit(self) -> NormalLimit:
-        """The constants C in distance ~ C / √(λτ), as the densities grow in proportion."""
+        """Compute how fast the count tends to the normal law as the densities grow in proportion.
+
+        This needs a distance of k - 1 radii or more, and a constant density in each lens.
+
+        Returns
+        -------
+        NormalLimit
+            For each distance of `normal_distance`, the constant C with which it falls like
+            C / √(λτ).
+        """
         self._require_chance("the normal limit")
         return normal.limit_constants(self._line, self._runtime)
 

@@ -24,10 +24,21 @@ from .simulation.sample_statistics import as_floats
 _RISK = 0.05
 
 
-class NormalDistance(NamedTuple):
-    """The distances of (σ - mean)/std from the standard normal law.
+class NormalDistance(NamedTuple):  # numpydoc ignore=PR01
+    """The distances of a standardised count from the normal law, as a named tuple.
 
-    `samples` is 0 if they come from the true law. Otherwise each error is a margin of about 95%.
+    `HopCount.normal_distance` returns this type.
+
+    Attributes
+    ----------
+    kolmogorov : float
+        The largest difference between the two distribution functions.
+    wasserstein : float
+        The area between the two distribution functions, in standard deviations of the count.
+    kolmogorov_error, wasserstein_error : float
+        How far each distance may be from the truth. For a sample this is a margin of about 95%.
+    samples : int
+        The number of graphs that were drawn, or 0 if the distances come from the true law.
     """
 
     kolmogorov: float
@@ -37,8 +48,16 @@ class NormalDistance(NamedTuple):
     samples: int
 
 
-class NormalLimit(NamedTuple):
-    """The limits of √(λτ) times each distance, where λτ is a lens's mean number of nodes."""
+class NormalLimit(NamedTuple):  # numpydoc ignore=PR01
+    """The constants C with which the distances from the normal law fall like C / √(λτ).
+
+    `HopCount.normal_limit` returns this named tuple. λτ is the mean number of nodes in a lens.
+
+    Attributes
+    ----------
+    kolmogorov, wasserstein : float
+        The constant for each of the two distances in a `NormalDistance`.
+    """
 
     kolmogorov: float
     wasserstein: float

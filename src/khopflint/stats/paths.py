@@ -1,5 +1,7 @@
 """Counting the paths in one given graph."""
 
+from __future__ import annotations
+
 import sys
 import warnings
 from bisect import bisect_left, bisect_right
@@ -34,18 +36,44 @@ def count_paths(
     source: Number | None = None,
     sink: Number | None = None,
 ) -> int:
-    """The number of paths of k forward hops between two ends, through nodes at `points`.
+    """Count the paths of exactly k forward hops in one given graph.
 
-    The ends are 0 and `distance`, or else the positions `source` and `sink`, in either order.
-    A hop is longer than 0 and at most `radius`, which must be given. The points may come in any
-    order; a repeated point is several nodes; points that are not strictly between the two ends are
-    on no path. The ends themselves are linked whenever they are in range, at distance 0 too.
+    Give the two ends either as `distance`, from position 0, or as `source` and `sink`. All lengths
+    are in one unit of your choice.
 
+    Parameters
+    ----------
+    points : array_like
+        The positions of the relays, in any order. A repeated position is several relays. A point
+        that is not strictly between the two ends is on no path.
+    k : int
+        The number of hops.
+    distance : number, optional
+        The position of the sink, if the source is at 0.
+    radius : number
+        The longest hop; it must be given. A hop of exactly this length counts. A hop of length 0
+        does not, except between the two ends themselves.
+    source, sink : number, optional
+        The positions of the two ends, in either order.
+
+    Returns
+    -------
+    int
+        The exact number of paths.
+
+    Warns
+    -----
+    KhopflintWarning
+        If the count depends on a float that is within rounding of an end, or of a hop of exactly
+        the radius.
+
+    Notes
+    -----
     A float is the decimal that it prints as, so the hop from 0.7 to 0.8 is exactly 0.1. Subtracting
-    the source's position from floats spoils such ties, so give the positions as they are. There is
-    a `KhopflintWarning` if the count depends on a float that is within rounding of an end, or of a
-    hop of exactly the radius.
+    the source's position from floats spoils such ties, so give the positions as they are.
 
+    Examples
+    --------
     >>> count_paths([1.5, 0.6, 1, 1.6, 9], k=3, distance=2.5, radius=1)
     4
     >>> count_paths([6.1, 256.1, 506.1], k=2, radius=250, source=506.1, sink=6.1)

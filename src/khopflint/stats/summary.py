@@ -20,7 +20,8 @@ from .floats import RELATIVE_ERROR, TINY, root, rounded
 from .law.distributions import ACCURACY, Law
 from .law.true_law import true_law
 from .route.connection import Connection
-from .simulation.intervals import Figure, exact, proportion, sample_cumulant, sample_quantile
+from .shared_work import SharedWork
+from .simulation.intervals import Statistic, exact, proportion, sample_cumulant, sample_quantile
 from .simulation.sampling import (
     FEWEST_GRAPHS,
     Outcome,
@@ -31,7 +32,6 @@ from .simulation.sampling import (
     sample_counts,
     size_within,
 )
-from .sweep import Sweep
 
 Result = TypeVar("Result")
 
@@ -43,10 +43,10 @@ _MOST_GRAPHS, _MOST_WORK = 100_000, 30 * 10**9
 
 
 class Summary:
-    """Figures that are exact if that takes about `seconds`, and come from one sample otherwise.
+    """Statistics that are exact if that takes about `seconds`, and come from one sample otherwise.
 
     With `seconds` infinite, or a `size` of 0, nothing is simulated. A figure that no method gives
-    is None. `law` may stand in for the search for the true law, as where that is kept. A `sweep`
+    is None. `law` may stand in for the search for the true law, as where that is kept. `shared`
     has this line among its own, and spares work without changing any figure.
     """
 
@@ -58,10 +58,10 @@ class Summary:
         random_state: Seed = None,
         seconds: float = 1.0,
         law: Callable[[], Law] | None = None,
-        sweep: Sweep | None = None,
+        shared: SharedWork | None = None,
     ) -> None:
-        self._sweep = sweep or Sweep([line], runtime)
-        self._find_law = law or partial(true_law, line, runtime, seconds, self._sweep.connection)
+        self._shared = shared or SharedWork([line], runtime)
+        self._find_law = law or partial(true_law, line, runtime, seconds, self._shared.connection)
         self.line, self._runtime, self._seconds = line, runtime, seconds
         self._size, self._generator = size if seconds < inf else 0, read_generator(random_state)
         self._obstacles: dict[str, str] = {}
@@ -74,12 +74,12 @@ class Summary:
     @cached_property
     def connection(self) -> Connection | None:
         """The exact probabilities of a route and of none."""
-        return self._attempt("connection", lambda: self._sweep.connection(self.line))
+        return self._attempt("connection", lambda: self._shared.connection(self.line))
 
     @cached_property
     def connection_at_most(self) -> Connection | None:
         """The exact probabilities of a route of k hops or fewer, and of none."""
-        return self._attempt("at most", lambda: self._sweep.connection(self.line, True))
+        return self._attempt("at most", lambda: self._shared.connection(self.line, True))
 
     @cached_property
     def cumulants(self) -> list[fmpq]:
@@ -128,7 +128,7 @@ class Summary:
         """The number of graphs that have been searched for a route of k hops or fewer."""
         return self._length_of("routes_at_most")
 
-    def cumulant(self, n: int) -> Figure | None:
+    def cumulant(self, n: int) -> Statistic | None:
         """The mean, variance, skewness or excess kurtosis (n = 1 to 4)."""
         if n < min(len(self.cumulants), 3):
             return exact(to_fraction(self.cumulants[n]))
@@ -141,18 +141,18 @@ class Summary:
             return sampled
         if sampled and sampled.value >= least:
             return sampled._replace(low=least)
-        return Figure(nan, least, inf, "bounds")
+        return Statistic(nan, least, inf, "bounds")
 
-    def deviation(self) -> Figure | None:
+    def deviation(self) -> Statistic | None:
         """The standard deviation."""
         if len(self.cumulants) > 2:
             return _in_float_range(root(self.cumulants[2]), self.cumulants[2])
         if (variance := self.cumulant(2)) is None:
             return None
         value, low, high = map(sqrt, variance[:3])
-        return Figure(value, low, high, variance.method)
+        return Statistic(value, low, high, variance.method)
 
-    def route(self, exists: bool = True) -> Figure | None:
+    def route(self, exists: bool = True) -> Statistic | None:
         """The probability that a route exists, or that none does."""
         if self.connection is not None:
             return exact(self.connection.route if exists else self.connection.outage)
@@ -162,7 +162,7 @@ class Summary:
         low, high = self._moment_bounds.cdf(0)
         return _narrowed(sampled, _proven(1 - high, 1 - low) if exists else _proven(low, high))
 
-    def route_at_most(self, exists: bool = True) -> Figure | None:
+    def route_at_most(self, exists: bool = True) -> Statistic | None:
         """The probability that a route of k hops or fewer exists, or that none does."""
         if (known := self.connection_at_most) is not None:
             return exact(known.route if exists else known.outage)
@@ -170,7 +170,7 @@ class Summary:
             return None
         return proportion(int(np.count_nonzero(routes == exists)), len(routes))
 
-    def quantile(self, q: float) -> Figure | None:
+    def quantile(self, q: float) -> Statistic | None:
         """The least count x with P(σ <= x) >= q, for 0 < q < 1."""
         if self.law is not None:
             [count] = self.law.quantile(np.array([q]), False).tolist()
@@ -182,7 +182,7 @@ class Summary:
         # If the probability of no route is known to be below q, the quantile is not 0.
         return sample_quantile(np.sort(np.maximum(self.samples, int(bool(self.connection)))), q)
 
-    def tail(self, least: int) -> Figure:
+    def tail(self, least: int) -> Statistic:
         """P(σ >= least): by the law, else by bounds that a sample would not narrow, else by both.
 
         Where no positive lower limit is known, the value is the upper limit.
@@ -196,7 +196,7 @@ class Summary:
         route = max(float(self.connection.route), figure.low)
         return figure._replace(value=min(figure.value, route))
 
-    def _inexact_tail(self, least: int) -> Figure:
+    def _inexact_tail(self, least: int) -> Statistic:
         if (faint := self._from_law(least)) is not None:
             return _narrowed(faint, self.bounds(least))
         bounds = self.bounds(least)
@@ -207,18 +207,18 @@ class Summary:
         hits = int(np.count_nonzero(self.samples >= least))
         return _narrowed(proportion(hits, len(self.samples)), bounds)
 
-    def exact_tail(self, least: int) -> Figure | None:
+    def exact_tail(self, least: int) -> Statistic | None:
         """P(σ >= least), if it is known to four digits or more without moments or samples."""
         first, last = self.line.support
         if not first < least <= last:
             return exact(float(least <= first))
         if least == 1 and self.connection is not None:
             route = self.connection.route
-            return Figure(route, *_around(float(route)), "exact")
+            return Statistic(route, *_around(float(route)), "exact")
         found = self._from_law(least)
         return found if found and 10**4 * _width(found) < 2 * float(found.low) else None
 
-    def bounds(self, least: int) -> Figure:
+    def bounds(self, least: int) -> Statistic:
         """Proven bounds on P(σ >= least), for a count that may or may not be that high."""
         low, high = self._moment_bounds.cdf(least - 1)
         route = 1.0 if self.connection is None else _around(float(self.connection.route))[1]
@@ -228,12 +228,12 @@ class Summary:
     def _moment_bounds(self) -> MomentBounds:
         return MomentBounds(self.moments)
 
-    def _from_law(self, least: int) -> Figure | None:
+    def _from_law(self, least: int) -> Statistic | None:
         if self.law is None:
             return None
         [value] = self.law.tail(np.array([least - 1], object), True).tolist()
         low, high = _around(value) if self.law.relative else (0.0, 1.0)
-        return Figure(value, max(value - ACCURACY, low), min(value + ACCURACY, high), "law")
+        return Statistic(value, max(value - ACCURACY, low), min(value + ACCURACY, high), "law")
 
     def _least_cumulant(self, n: int) -> float | None:
         """A proven lower bound on the variance, skewness or kurtosis, from the exact figures.
@@ -266,7 +266,7 @@ class Summary:
         order = order_in_reach(False, self.line, n, min(seconds, _CUMULANT_SECONDS), self._runtime)
         while order >= len(known):
             try:
-                return self._sweep.moments.values(False, self.line, order)
+                return self._shared.moments.values(False, self.line, order)
             except ResourceLimitError:  # the estimate of its memory was too low
                 order //= 2
         return known
@@ -307,14 +307,14 @@ def standardised(cumulants: list[fmpq], n: int) -> float:
     return root(cumulants[n] ** 2 / cumulants[2] ** n, cumulants[n]) if cumulants[2] else nan
 
 
-def _in_float_range(value: float, cumulant: fmpq) -> Figure | None:
+def _in_float_range(value: float, cumulant: fmpq) -> Statistic | None:
     """A float that comes from this cumulant, unless it is NaN, or has overflowed or underflowed."""
     return exact(value) if isfinite(value) and (value or not cumulant) else None
 
 
-def _proven(low: fmpq, high: fmpq) -> Figure:
+def _proven(low: fmpq, high: fmpq) -> Statistic:
     below, above = rounded(low, -inf), rounded(high, inf)
-    return Figure((below + above) / 2 if below else above, below, above, "bounds")
+    return Statistic((below + above) / 2 if below else above, below, above, "bounds")
 
 
 def _around(value: float) -> tuple[float, float]:
@@ -324,14 +324,14 @@ def _around(value: float) -> tuple[float, float]:
     return value * (1 - RELATIVE_ERROR), min(value * (1 + RELATIVE_ERROR), 1.0)
 
 
-def _width(figure: Figure) -> float:
+def _width(figure: Statistic) -> float:
     return float(figure.high) - float(figure.low)
 
 
-def _narrowed(figure: Figure, bounds: Figure) -> Figure:
+def _narrowed(figure: Statistic, bounds: Statistic) -> Statistic:
     """`figure` within the bounds; the bounds alone if they say no less, or contradict it."""
     low, high = max(figure.low, bounds.low), min(figure.high, bounds.high)
     if low > high or (low, high) == (bounds.low, bounds.high):
         return bounds
     value = min(max(figure.value, low), high) if figure.low else high
-    return Figure(value, low, high, figure.method)
+    return Statistic(value, low, high, figure.method)

@@ -9,12 +9,21 @@ from .counts import distinct, floor, read_counts
 from .summary import Summary
 
 
-class Tail(NamedTuple):
-    """A probability, which lies from `low` to `high`. For several points each field is an array.
+class Tail(NamedTuple):  # numpydoc ignore=PR01
+    """A tail probability with its error, as `HopCount.tail` gives it.
 
-    `method` is "law" for the true law, "bounds" for proven bounds, or "simulation", whose interval
-    holds with a probability of at least 99%. Where a method finds no positive lower limit, as with
-    no hit in a sample, `value` is the upper limit.
+    It is a named tuple. For an array of counts, each field is an array of the same shape.
+
+    Attributes
+    ----------
+    value : float
+        The probability. Where the method finds no positive lower limit, as when no graph of a
+        sample had enough routes, it is the upper limit.
+    low, high : float
+        The ends of an interval that holds the true probability.
+    method : {"law", "bounds", "simulation"}
+        Whether it comes from the true law, from proven bounds, or from a simulation. The interval
+        of a simulation holds with a probability of at least 99%.
     """
 
     value: Any

@@ -33,9 +33,9 @@ def test_factorials_divide_the_integers_and_the_quotients_keep_their_bound(k, to
     for n, row in list(enumerate(rows))[1:]:
         pairs = [divmod(x, factorial(-((cumulant - m) // slope))) for m, x in enumerate(row) if x]
         assert not any(remainder for _, remainder in pairs)
-        best = bounds.best_radius(d, n, slope)
-        for radius in (bounds.FIRST_RADIUS, best, 2 * best):
-            assert max(pairs)[0].bit_length() <= bounds.quotient_bits(d, n, slope, radius)
+        best = bounds.best_thirteenths(d, n, slope)
+        for thirteenths in (bounds.FIRST_THIRTEENTHS, best, 2 * best):
+            assert max(pairs)[0].bit_length() <= bounds.quotient_bits(d, n, slope, thirteenths)
 
 
 @pytest.mark.parametrize(("k", "top"), SIZES[2:])

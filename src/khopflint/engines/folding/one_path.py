@@ -16,13 +16,13 @@ from ...algebra.rings import element, ring
 from ...multimodular.speeds import LIMB
 from ...runtime.cost import Cost
 from ...runtime.job import Execution
-from ...runtime.progress import Report, ignore
+from ...runtime.progress import Progress, ignore
 from ..assembly import term_bytes
 from ..question import Plan
 from .question import TERM, DistanceQuestion
 
 
-def spline(question: DistanceQuestion, report: Report = ignore) -> Iterator[fmpq_mpoly]:
+def spline(question: DistanceQuestion, report: Progress = ignore) -> Iterator[fmpq_mpoly]:
     """The mean at a constant density, in each of the question's cells."""
     k, cells, names = question.k, question.cells, question.variables
     # FLINT is several times faster on a number than on a constant polynomial.

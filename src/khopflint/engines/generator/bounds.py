@@ -1,12 +1,13 @@
 """Proven bounds on v_m, the m!-scaled coefficients of a moment or cumulant at rate 1.
 
-v_m counts some of the maps from the N = dn points of n paths onto m ordered nodes, and permuting
+v_m counts some of the maps from the W = dn points of n paths onto m ordered nodes, and permuting
 the points within each path gives (d!)^n different maps for each that counts. The maps onto m nodes
-have the exponential generating function (e^r - 1)^m. So for every r > 0
+have the exponential generating function (e^u - 1)^m. So for every u > 0
 
-    v_m <= N! (e^r - 1)^m / (r^N d!^n).
+    v_m <= W! (e^u - 1)^m / (u^W d!^n).
 
-We take r = a/13 and e^(1/13) < 27/25, which keeps it rational. docs/method.md has the proofs.
+We take u as a whole number of thirteenths, and use e^(1/13) < 27/25, which keeps the bound
+rational. "How many primes" and "Fewer primes" in docs/method.md have the proofs.
 """
 
 from itertools import accumulate
@@ -16,10 +17,10 @@ from operator import mul
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 _EXACT = 20_000  # with more points than this, there are too many states to run
-_SHIFT = 12  # e^r - 1 is rounded up to this many binary places
+_SHIFT = 12  # e^u - 1 is rounded up to this many binary places
 
-FIRST_RADIUS = 9
-"""The largest a for which e^r - 1 <= 1."""
+FIRST_THIRTEENTHS = 9
+"""The most thirteenths in u for which e^u - 1 <= 1."""
 
 
 def factorials_up_to(top: int) -> list[int]:
@@ -28,9 +29,9 @@ def factorials_up_to(top: int) -> list[int]:
 
 
 def coefficient_bits(d: int, n: int) -> int:
-    """A b such that the sum of all v_m is less than 2^b: it is at most N! (13/9)^N / d!^n."""
+    """A b such that the sum of all v_m is less than 2^b: it is at most W! (13/9)^W / d!^n."""
     points = d * n
-    if points > _EXACT:  # N! (13/9)^N <= N^N spares a long product
+    if points > _EXACT:  # W! (13/9)^W <= W^W spares a long product
         return points * points.bit_length()
     return int.bit_length(factorial(points) * 13**points // (9**points * factorial(d) ** n))
 
@@ -55,21 +56,25 @@ def node_bounds(d: int, n: int) -> list[fmpz]:
     return (fmpz_poly([x.ceil() for x in sums[n].coeffs()]) ** d).coeffs()
 
 
-def quotient_bits(d: int, n: int, slope: int, radius: int) -> int:
-    """A b such that v_m / j! < 2^b whenever j <= n and m <= slope j + 1, from r = radius/13."""
+def quotient_bits(d: int, n: int, slope: int, thirteenths: int) -> int:
+    """A b such that v_m / j! < 2^b whenever j <= n and m <= slope j + 1, at u = thirteenths/13."""
     points = d * n
     if points > _EXACT:
         return coefficient_bits(d, n)
-    node = fmpz(max(((27**radius - 25**radius) << _SHIFT) // 25**radius + 1, 1 << _SHIFT))
-    j = min(int(node**slope >> _SHIFT * slope), n)  # where (e^r - 1)^(slope j) / j! is largest
+    above, below = 27**thirteenths, 25**thirteenths  # their ratio is at least e^u
+    node = fmpz(max(((above - below) << _SHIFT) // below + 1, 1 << _SHIFT))
+    j = min(int(node**slope >> _SHIFT * slope), n)  # where (e^u - 1)^(slope j) / j! is largest
     top = fmpz.fac_ui(fmpz(points)) * fmpz(13) ** points * node ** (slope * j + 1)
-    bottom = fmpz(radius) ** points * fmpz.fac_ui(fmpz(d)) ** n * fmpz.fac_ui(fmpz(j))
+    bottom = fmpz(thirteenths) ** points * fmpz.fac_ui(fmpz(d)) ** n * fmpz.fac_ui(fmpz(j))
     return int(top.bit_length() - bottom.bit_length()) + 1 - _SHIFT * (slope * j + 1)
 
 
-def best_radius(d: int, n: int, slope: int) -> int:
-    """That for `quotient_bits`. Any is right, so the search may stop where it stops gaining."""
-    radius, bits = FIRST_RADIUS, quotient_bits(d, n, slope, FIRST_RADIUS)
-    while (later := quotient_bits(d, n, slope, radius + radius // 8)) < bits:
-        radius, bits = radius + radius // 8, later
-    return radius
+def best_thirteenths(d: int, n: int, slope: int) -> int:
+    """The value of 13 u at which `quotient_bits` is least.
+
+    Every u gives a valid bound, so a local search is enough.
+    """
+    thirteenths, bits = FIRST_THIRTEENTHS, quotient_bits(d, n, slope, FIRST_THIRTEENTHS)
+    while (later := quotient_bits(d, n, slope, thirteenths + thirteenths // 8)) < bits:
+        thirteenths, bits = thirteenths + thirteenths // 8, later
+    return thirteenths

@@ -12,7 +12,7 @@ from ...multimodular.speeds import LIMB
 from ...runtime.budget import current_budget
 from ...runtime.cost import Cost
 from ...runtime.job import Execution
-from ...runtime.progress import Report, counter, ignore
+from ...runtime.progress import Progress, counter, ignore
 from ..assembly import Assembly, term_bytes
 from ..question import Plan, Question, Rate
 from ..sizes import RESULT, binomial_bound, number_bits
@@ -54,7 +54,7 @@ def elapsed(rate: Rate, tau: Scalar, names: Sequence[str]) -> fmpq_mpoly:
     return sum(terms, ring(len(names)).constant(0))
 
 
-def compose(outer: fmpq_poly, question: Question, time: fmpq_mpoly, report: Report) -> fmpq_mpoly:
+def compose(outer: fmpq_poly, question: Question, time: fmpq_mpoly, report: Progress) -> fmpq_mpoly:
     """`outer` at the question's Λ(τ), which is `time`. The result stays drawn from the budget."""
     integers, over, top, names = outer.numer(), outer.denom(), outer.degree(), question.variables
     if len(time) == 1 and not time.is_constant():  # each power is one term

@@ -13,7 +13,7 @@ from flint import fmpq_mpoly
 
 from ...algebra.scalars import Scalar
 from ...runtime.job import Execution
-from ...runtime.progress import Report
+from ...runtime.progress import Progress
 from ..question import Plan, Question
 from .costs import sweep_cost
 from .exchange import unpack
@@ -45,7 +45,7 @@ def _tied(question: Question) -> tuple[list[Scalar], list[int]]:
 class _Recursion:
     """At order n, every level is scaled by (n * slope)!, and by its rates' denominators so far."""
 
-    def __init__(self, question: Question, report: Report) -> None:
+    def __init__(self, question: Question, report: Progress) -> None:
         self.question, self.n, self.report = question, question.order, report
         names = (x for rate in question.rates for x in rate if isinstance(x, str))
         self.parameters = list(dict.fromkeys(names))

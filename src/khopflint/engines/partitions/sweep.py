@@ -17,7 +17,7 @@ from itertools import accumulate
 from math import comb, lcm
 from typing import NamedTuple, TypeAlias
 
-from ...runtime.progress import Report, counter
+from ...runtime.progress import Progress, counter
 from ..question import Rate
 from .terms import Terms
 
@@ -48,7 +48,7 @@ def sweep(
     integrands: dict[Composition, Terms],
     copies: Sequence[int],
     rate: Intensity,
-    report: Report,
+    report: Progress,
     largest_block: int | None = None,
 ) -> Terms:
     """The partition sum for endpoints that occur `copies` times, times `rate.denominator ** n`.

@@ -1,5 +1,7 @@
 """The Edgeworth approximation of a count, which says when it is not to be trusted."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -29,12 +31,14 @@ _BLOCK = 1 << 20  # terms times points in one evaluation
 
 
 @methods_with_defaults
-class Edgeworth:
-    """An approximation from the cumulants up to `order`; `HopCount.edgeworth` makes it.
+class Edgeworth:  # numpydoc ignore=PR01
+    """The Edgeworth approximation of a count, as `HopCount.edgeworth` gives it.
 
-    The series is asymptotic in the density: more terms help only while they shrink. Where its
-    last terms, or the chance of no route, are not small against the answer, a method gives an
-    `ApproximationWarning`.
+    The series is asymptotic in the density, so more terms help only while they shrink. A method
+    gives an `ApproximationWarning` where the last terms, or the probability of no route, exceed
+    0.005 or a tenth of the smaller tail. It always warns within one radius at k >= 3, where the
+    count is a binomial coefficient. This is a rule of thumb; `HopCount.cdf_bounds` gives
+    guarantees.
     """
 
     def __init__(self, cumulants: Sequence[fmpq], order: int, atom: float) -> None:
@@ -49,23 +53,67 @@ class Edgeworth:
 
     @property
     def order(self) -> int:
-        """The number of cumulants that it uses."""
+        """The number of cumulants that the series uses."""
         return self._order
 
     def pdf(self, x: ArrayLike) -> Any:
-        """The density, which at an integer x approximates P(σ = x)."""
+        """Evaluate the density of the series, which at an integer x approximates P(σ = x).
+
+        Parameters
+        ----------
+        x : array_like
+            A number of routes, or an array of them.
+
+        Returns
+        -------
+        float or ndarray
+            The approximate values, in the shape of `x`.
+        """
         return self._evaluate(self._density, read_counts(x), "x")
 
     def cdf(self, x: ArrayLike) -> Any:
-        """About P(σ <= x), with continuity correction."""
+        """Approximate the probability of at most x routes, with a continuity correction.
+
+        Parameters
+        ----------
+        x : array_like
+            A number of routes, or an array of them.
+
+        Returns
+        -------
+        float or ndarray
+            The approximate values, in the shape of `x`.
+        """
         return self._evaluate(lambda x: self._tail(x, False), read_counts(x), "x")
 
     def sf(self, x: ArrayLike) -> Any:
-        """About P(σ > x), with continuity correction."""
+        """Approximate the probability of more than x routes, with a continuity correction.
+
+        Parameters
+        ----------
+        x : array_like
+            A number of routes, or an array of them.
+
+        Returns
+        -------
+        float or ndarray
+            The approximate values, in the shape of `x`.
+        """
         return self._evaluate(lambda x: self._tail(x, True), read_counts(x), "x")
 
     def ppf(self, q: ArrayLike) -> Any:
-        """About the least count x with P(σ <= x) >= q, by the Cornish–Fisher expansion."""
+        """Approximate the least x with P(σ <= x) >= q, by the Cornish–Fisher expansion.
+
+        Parameters
+        ----------
+        q : array_like
+            A probability, or an array of them.
+
+        Returns
+        -------
+        float or ndarray
+            The approximate counts, in the shape of `q`.
+        """
         return self._evaluate(self._quantile, read_probabilities(q), "q")
 
     def _density(self, points: Counts) -> tuple[Any, Any]:

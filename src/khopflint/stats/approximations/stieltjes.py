@@ -19,7 +19,7 @@ from flint import fmpq, fmpq_poly, fmpz
 from scipy.linalg import eigvalsh_tridiagonal
 
 from ...algebra.scalars import exactly, nearest
-from ...runtime.progress import Report, counter, ignore, reporting
+from ...runtime.progress import Progress, counter, ignore, reporting
 from ...runtime.settings import Runtime
 from ..counts import Counts, distinct, floor
 from ..floats import root, rounded
@@ -58,7 +58,7 @@ class MomentBounds:
     interrupted; `points` is the number of calls of `cdf` that the report is to expect.
     """
 
-    def __init__(self, moments: Sequence[fmpq], points: int = 1, report: Report = ignore) -> None:
+    def __init__(self, moments: Sequence[fmpq], points: int = 1, report: Progress = ignore) -> None:
         self._size = len(moments)
         self._tick = counter(self._size * (1 + points), report)
         common = fmpq_poly(list(moments))  # over one denominator

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...algebra.scalars import exactly
 from ...machine import memory
-from ...runtime.progress import Report
+from ...runtime.progress import Progress
 from ..floats import Floats
 from .node_counts import ADVICE, node_row
 from .rows import add_rows, sum_rows, trim_rows
@@ -37,7 +37,7 @@ class _Rows(NamedTuple):
         return sum(array.nbytes for array in self)
 
 
-def chain_law(masses: Sequence[float], limit: int | None, report: Report) -> tuple[Floats, float]:
+def chain_law(masses: Sequence[float], limit: int | None, report: Progress) -> tuple[Floats, float]:
     """P(σ = 0), P(σ = 1), ..., and the probability that was dropped, at most `DROPPED`.
 
     The rows grow from step to step, and are kept within `limit` bytes.

@@ -1,5 +1,7 @@
 """Probabilities of routes, and the first cumulants, against the density."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -38,21 +40,54 @@ def plot_against_density(
     size: int = DEFAULT_SIZE,
     random_state: Seed = None,
     runtime: Runtime | None = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
-    """A curve against a constant density, at one `distance`, for one k or for each of several.
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot the probability of a route, or a cumulant of the count, against a constant density.
 
-    `densities` are relays per unit of length. By default they run from 0 until a route is nearly
-    certain. `quantity` is:
+    The curves and their simulated points are as in `plot_against_distance`. This needs the ``plot``
+    extra.
 
-    "connection": the probability of a route; with `at_most`, of k hops or fewer.
-    "outage": the probability of no such route, on a logarithmic axis.
-    "tail": the probability of `at_least` routes or more, as from `HopCount.tail`, in its interval.
-    "mean": the mean count, in a band of one standard deviation.
-    "cumulant": the cumulant of order n.
+    Parameters
+    ----------
+    k : int or list of int
+        The number of hops. Each k gets a curve.
+    quantity : {"connection", "outage", "tail", "mean", "cumulant"}, default "connection"
+        What to draw: the probability of a route; that of none, on a logarithmic axis; that of
+        `at_least` routes, in a band that is its interval; the mean count, in a band of one standard
+        deviation; or the cumulant of order `n`.
+    distance : number
+        The distance between the two ends.
+    radius : number, default 1
+        The longest hop, in the same unit of length as the distance.
+    densities : list of numbers, optional
+        Where to evaluate the curves, in relays per unit of length. By default they run from 0 until
+        a route is nearly certain.
+    n : int, default 2
+        The order, for the quantity "cumulant".
+    at_least : int, optional
+        The number of routes, which the quantity "tail" needs.
+    at_most : bool, default False
+        Whether "connection" and "outage" also count routes of fewer than k hops.
+    size : int, default 10000
+        The number of graphs for each simulated point, or 0 for no points. By default there are
+        fewer if all points together would take more than a few seconds.
+    random_state : int, Generator, SeedSequence or RandomState, optional
+        The seed of the random graphs, or NumPy's source of them. By default each call differs.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
 
-    The curves and their simulated points, from `size` graphs each, are as in
-    `plot_against_distance`.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ax = plot_against_density([5, 6], "outage", distance=1000, radius=250, size=0)
+    >>> ax.get_yscale()
+    'log'
     """
     shown, hops = read_quantity(quantity, n, at_least, at_most), read_hops(k)
     lines = [read_line(x, distance, radius) for x in hops]

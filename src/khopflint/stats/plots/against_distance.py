@@ -1,5 +1,7 @@
 """Probabilities of routes, and the first cumulants, against the distance."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 from flint import fmpq
@@ -32,24 +34,65 @@ def plot_against_distance(
     size: int = DEFAULT_SIZE,
     random_state: Seed = None,
     runtime: Runtime | None = None,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     at_least: int | None = None,
-) -> "Axes":
-    """A curve against the distance, for one k or for each of several.
+) -> Axes:
+    """Plot the probability of a route, or a cumulant of the count, against the distance.
 
-    `distances` are by default from 0 to k radii, or as far as the relays are given. `quantity` is:
+    Except for a tail, each curve is exact, and ends where that is out of reach. Simulated points
+    are drawn on it. This needs the ``plot`` extra.
 
-    "connection": the probability of a route; with `at_most`, of k hops or fewer.
-    "outage": the probability of no such route, on a logarithmic axis.
-    "tail": the probability of `at_least` routes or more, as from `HopCount.tail`, in its interval.
-    "mean": the mean count, in a band of one standard deviation.
-    "cumulant": the cumulant of order n.
+    Parameters
+    ----------
+    k : int or list of int
+        The number of hops. Each k gets a curve.
+    quantity : {"connection", "outage", "tail", "mean", "cumulant"}, default "connection"
+        What to draw: the probability of a route; that of none, on a logarithmic axis; that of
+        `at_least` routes, in a band that is its interval; the mean count, in a band of one standard
+        deviation; or the cumulant of order `n`.
+    radius : number, default 1
+        The longest hop, in any unit of length.
+    density : number, list of numbers or Density, default 1
+        The relays per unit of length, as in `HopCount`.
+    nodes : int, optional
+        A fixed number of relays, in place of a density.
+    length : number, optional
+        The length on which those `nodes` lie. By default it follows the distance.
+    distances : list of numbers, optional
+        Where to evaluate the curves. By default they run from 0 to k radii, or as far as the relays
+        are given.
+    n : int, default 2
+        The order, for the quantity "cumulant".
+    at_most : bool, default False
+        Whether "connection" and "outage" also count routes of fewer than k hops.
+    size : int, default 10000
+        The number of graphs for each simulated point, or 0 for no points. By default there are
+        fewer if all points together would take more than a few seconds.
+    random_state : int, Generator, SeedSequence or RandomState, optional
+        The seed of the random graphs, or NumPy's source of them. By default each call differs.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    at_least : int, optional
+        The number of routes, which the quantity "tail" needs.
 
-    Except for a tail, the curves are exact, and end where that is out of reach. Simulated points
-    come from `size` graphs each. By default there are fewer if 10,000 would take more than a few
-    seconds, and size 0 omits the points. Their bars are a 99% interval of the probability, one
-    standard deviation of the count, or two standard errors of the cumulant. A point is hollow where
-    a few graphs dominate it or its bar; the truth may then be far more.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Notes
+    -----
+    The bar of a point is a 99% interval of the probability, one standard deviation of the count, or
+    two standard errors of the cumulant. A point is hollow where a few graphs dominate it or its
+    bar; the truth may then be far more.
+
+    Examples
+    --------
+    >>> ax = plot_against_distance([4, 5, 6], radius=250, density=0.02, size=0)
+    >>> ax.get_xlabel()
+    'distance'
     """
     shown, hops = read_quantity(quantity, n, at_least, at_most), read_hops(k)
     start = read_line(hops[0], 0, radius, density, nodes, length)

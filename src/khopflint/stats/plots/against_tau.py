@@ -1,5 +1,7 @@
 """Moments and cumulants on the last radius before k, against τ."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -32,12 +34,42 @@ def plot_against_tau(
     size: int = 100_000,
     random_state: Seed = None,
     runtime: Runtime | None = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
-    """The exact n-th "moment" or "cumulant", the "skewness" or the excess "kurtosis" against τ.
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot an exact moment or cumulant against τ = k * radius - distance, up to one radius.
 
-    Eight points, each from `size` graphs, have bars of two standard errors; size 0 omits them.
-    A point is hollow where a few graphs dominate it; the truth may then be far more.
+    Eight simulated points have bars of two standard errors. A point is hollow where a few graphs
+    dominate it; the truth may then be far more. This needs the ``plot`` extra.
+
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    quantity : {"cumulant", "moment", "skewness", "kurtosis"}, default "cumulant"
+        What to draw. The kurtosis is the excess kurtosis.
+    n : int, default 3
+        The order of the moment or the cumulant.
+    radius : number, default 1
+        The longest hop, in any unit of length.
+    density : number or list of numbers, default 1
+        The relays per unit of length: one positive number, or one for each of the k - 1 lenses.
+    size : int, default 100000
+        The number of graphs for each simulated point, or 0 for no points.
+    random_state : int, Generator, SeedSequence or RandomState, optional
+        The seed of the random graphs, or NumPy's source of them. By default each call differs.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ax = plot_against_tau(4, "skewness", density=10, size=0)
     """
     read_choice(quantity, "quantity", QUANTITIES)
     shape = quantity in QUANTITIES[2:]

@@ -13,10 +13,11 @@ from ...algebra.scalars import nearest, read_choice, read_integer
 from ...errors import InputError, ResourceLimitError
 from ...exact.arguments import MAX_ORDER
 from ...exact.line import Line
-from ...runtime.progress import Report, counter, portion, reporting
+from ...runtime.progress import Progress, counter, portion, reporting
 from ...runtime.settings import Runtime
 from ..arguments import Default, read_flag, read_least
 from ..floats import Floats, root
+from ..shared_work import SharedWork
 from ..simulation.intervals import proportion
 from ..simulation.sample_statistics import measure
 from ..simulation.sampling import (
@@ -28,7 +29,6 @@ from ..simulation.sampling import (
     size_within,
 )
 from ..summary import Summary
-from ..sweep import Sweep
 from .estimates import Point, measured_point
 
 QUANTITIES = ("connection", "outage", "tail", "mean", "cumulant")
@@ -107,14 +107,14 @@ def curve_of(
 ) -> Curve:
     """The curve along lines with one k, with `size` graphs for each simulated point."""
     quiet = replace(runtime, progress=False)
-    sweep, rows = Sweep(lines, quiet), []
+    shared, rows = SharedWork(lines, quiet), []
     points: dict[int, Point] = {}
     with reporting(runtime.progress, f"the curve for k = {lines[0].k}") as report:
         tick = counter(len(lines), report)
-        for i, line in enumerate(sweep.lines):
+        for i, line in enumerate(shared.lines):
             if quantity.name == "tail":
                 seconds = (_TAIL_SECONDS if size else _SECONDS) / len(lines)
-                summary = Summary(line, quiet, size, generator, seconds, sweep=sweep)
+                summary = Summary(line, quiet, size, generator, seconds, shared=shared)
                 tail = summary.tail(quantity.least)
                 value, low, high = map(float, tail[:3])
                 # Without a sample, bounds may be so wide that their middle means nothing.
@@ -122,7 +122,7 @@ def curve_of(
                 if tail.method == "simulation":
                     points[i] = Point(value, 0, 0)  # the band is its interval
             else:
-                rows.append(_exact(sweep, line, quantity))
+                rows.append(_exact(shared, line, quantity))
             tick()
     values, lows, highs = np.array(rows).T
     if size and quantity.name != "tail":
@@ -140,7 +140,7 @@ def _points(
     size: int,
     generator: np.random.Generator,
     runtime: Runtime,
-    report: Report,
+    report: Progress,
 ) -> dict[int, Point]:
     """A simulated point for each of these lines. Its share of the progress is that of its work."""
     works = {i: graph_work(line, quantity.outcome) for i, line in marked.items()}
@@ -160,20 +160,20 @@ def _marks(lines: Sequence[Line], quantity: Quantity) -> range:
     return range(stride // 2, len(lines), stride)
 
 
-def _exact(sweep: Sweep, line: Line, quantity: Quantity) -> tuple[float, float, float]:
+def _exact(shared: SharedWork, line: Line, quantity: Quantity) -> tuple[float, float, float]:
     """The value, and for the mean a band of one standard deviation; NaN if out of reach."""
     name, n, _, at_most = quantity
     with suppress(InputError, ResourceLimitError):
         if quantity.of_a_route:
-            route, outage = sweep.connection(line, at_most)
+            route, outage = shared.connection(line, at_most)
             return float(outage if name == "outage" else route), nan, nan
-        order = sweep.moments.order_for_a_curve(True, line, n, _SECONDS / len(sweep.lines))
+        order = shared.moments.order_for_a_curve(True, line, n, _SECONDS / len(shared.lines))
         if name == "mean" and order:
-            known = sweep.moments.values(True, line, order)
+            known = shared.moments.values(True, line, order)
             mean, deviation = nearest(known[1]), root(known[2]) if order == 2 else nan
             return mean, float(np.maximum(mean - deviation, 0)), mean + deviation
         if order == n:
-            return nearest(sweep.moments.values(True, line, n)[n]), nan, nan
+            return nearest(shared.moments.values(True, line, n)[n]), nan, nan
     return nan, nan, nan
 
 

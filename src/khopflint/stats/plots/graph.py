@@ -1,5 +1,7 @@
 """One random graph."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ...algebra.scalars import nearest
@@ -15,8 +17,29 @@ _MOST_NODES = 2000
 
 
 @with_defaults
-def plot_graph(h: HopCount, *, random_state: Seed = None, ax: "Axes | None" = None) -> "Axes":
-    """One random graph: its nodes, its lenses, and an arc for each hop of a k-hop path."""
+def plot_graph(h: HopCount, *, random_state: Seed = None, ax: Axes | None = None) -> Axes:
+    """Draw one random graph, with its lenses and an arc for each hop of a k-hop path.
+
+    This needs the ``plot`` extra.
+
+    Parameters
+    ----------
+    h : HopCount
+        The number of hops, the two ends and the relays, of which there may be 2000 on average.
+    random_state : int, Generator, SeedSequence or RandomState, optional
+        The seed of the random graphs, or NumPy's source of them. By default each call differs.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ax = plot_graph(HopCount(5, 4.5, 1, 6), random_state=5)
+    """
     line, _ = parts_of(h)
     if proposed_nodes(line, line.distance) > _MOST_NODES:
         raise ResourceLimitError(

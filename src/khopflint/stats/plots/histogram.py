@@ -1,5 +1,7 @@
 """A histogram of samples, beside the series that approximate it."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ...algebra.scalars import read_integer
@@ -28,12 +30,34 @@ def plot_histogram(
     order: int = 4,
     size: int = 100_000,
     random_state: Seed = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
-    """A histogram of `size` samples, beside the normal density and Edgeworth's of that order.
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot a histogram of simulated counts, beside the normal and the Edgeworth density.
 
-    A series whose cumulants are out of reach, or that is not to be trusted where most samples
-    lie, is left out, and the legend says so.
+    The Edgeworth series is left out, and the legend says so, if its cumulants are out of reach or
+    if it would warn at more than a tenth of the samples. This needs the ``plot`` extra.
+
+    Parameters
+    ----------
+    h : HopCount
+        The distribution to draw.
+    order : int, default 4
+        The number of cumulants in the Edgeworth series.
+    size : int, default 100000
+        The number of graphs.
+    random_state : int, Generator, SeedSequence or RandomState, optional
+        The seed of the random graphs, or NumPy's source of them. By default each call differs.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ax = plot_histogram(HopCount(3, 2, 1, 100), size=1000, random_state=1)
     """
     line, runtime = parts_of(h)
     order, size = read_integer(order, "order", 2, MAX_ORDER), read_integer(size, "size", 1)
@@ -67,7 +91,7 @@ def plot_histogram(
     return ax
 
 
-def _draw_series(ax: "Axes", h: HopCount, order: int, x: Floats, samples: Floats) -> None:
+def _draw_series(ax: Axes, h: HopCount, order: int, x: Floats, samples: Floats) -> None:
     series, label = h.edgeworth(order), f"Edgeworth ({order})"
     _, sound = judged_density(series, np.quantile(samples, np.linspace(0.005, 0.995, 100)))
     if sound.mean() >= _TRUSTED:

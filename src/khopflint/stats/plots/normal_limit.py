@@ -1,5 +1,7 @@
 """The distances from the normal law, against the density."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -24,11 +26,40 @@ def plot_normal_limit(
     size: int = 100_000,
     random_state: Seed = None,
     runtime: Runtime | None = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
-    """Both distances from the normal law against λτ, log-log, with their limits of slope -1/2.
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot the distances of the count from the normal law against λτ, on logarithmic axes.
 
-    Filled points come from the true law, and open ones, with their margins, from samples.
+    The points are the results of `HopCount.normal_distance`. Filled ones come from the true law,
+    and open ones, with their margins, from samples. The lines of slope -1/2 are the limits from
+    `HopCount.normal_limit`. This needs the ``plot`` extra.
+
+    Parameters
+    ----------
+    k : int
+        The number of hops.
+    densities : list of numbers, optional
+        The density λ of each point, in relays per unit of length. By default they run from 2 to
+        400.
+    tau : number, default 1
+        The length ``k * radius - distance`` of each lens, for any radius that is at least as long.
+    size : int, default 100000
+        The number of graphs for each point that needs a sample.
+    random_state : int, Generator, SeedSequence or RandomState, optional
+        The seed of the random graphs, or NumPy's source of them. By default each call differs.
+    runtime : Runtime, optional
+        Threads, a memory limit, a checkpoint folder or a cluster for the computation.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ax = plot_normal_limit(3, [2, 5, 10])
     """
     k, length = read_integer(k, "k", 2, MAX_HOPS), read_number(tau, "tau")
     rates = sorted(read_number(x, "densities") for x in read_sequence(densities, "densities", 1000))

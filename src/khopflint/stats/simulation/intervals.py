@@ -1,4 +1,4 @@
-"""Figures with their errors, and the 99% intervals that a sample gives."""
+"""Statistics with their errors, and the 99% intervals that a sample gives."""
 
 from decimal import Decimal
 from fractions import Fraction
@@ -22,7 +22,7 @@ _RISK = (1 - CONFIDENCE) / 2  # on each side
 _SKEW = 2
 
 
-class Figure(NamedTuple):
+class Statistic(NamedTuple):
     """A value, and an interval that holds the truth: surely, or for a simulation with 99%.
 
     `value` is NaN if there is no estimate. The interval then has no upper end.
@@ -39,12 +39,12 @@ class Figure(NamedTuple):
         return not (isinstance(self.value, float) and isnan(self.value))
 
 
-def exact(value: Value) -> Figure:
+def exact(value: Value) -> Statistic:
     """A figure that is at most rounded."""
-    return Figure(value, value, value, "exact")
+    return Statistic(value, value, value, "exact")
 
 
-def proportion(hits: int, size: int) -> Figure:
+def proportion(hits: int, size: int) -> Statistic:
     """A probability, with the interval of Clopper and Pearson. With no hit it is the upper limit.
 
     >>> print("{:.4f} {:.4f} {:.4f}".format(*proportion(10, 100)))
@@ -52,16 +52,16 @@ def proportion(hits: int, size: int) -> Figure:
     """
     low = float(betaincinv(hits, size - hits + 1, _RISK)) if hits else 0.0
     high = float(betaincinv(hits + 1, size - hits, 1 - _RISK)) if hits < size else 1.0
-    return Figure(hits / size if hits else high, low, high, "simulation")
+    return Statistic(hits / size if hits else high, low, high, "simulation")
 
 
-def sample_quantile(ordered: NDArray[Any], q: float) -> Figure:
+def sample_quantile(ordered: NDArray[Any], q: float) -> Statistic:
     """The q-quantile, between two order statistics that hold it for any distribution."""
     size = len(ordered)
     # The i-th from 0 is above the quantile only if at most i samples are not.
     at_most = bdtr(np.arange(size), size, q)
     low, high = np.searchsorted(at_most, [_RISK, 1 - _RISK])
-    return Figure(
+    return Statistic(
         Fraction(int(ordered[max(int(np.ceil(q * size)) - 1, 0)])),
         Fraction(int(ordered[low - 1]) if low else 0),
         Fraction(int(ordered[high])) if high < size else inf,
@@ -69,7 +69,7 @@ def sample_quantile(ordered: NDArray[Any], q: float) -> Figure:
     )
 
 
-def sample_cumulant(samples: NDArray[Any], n: int) -> Figure | None:
+def sample_cumulant(samples: NDArray[Any], n: int) -> Statistic | None:
     """The mean, variance, skewness or excess kurtosis (n = 1 to 4); None if the sample has none.
 
     The interval is approximate, and comes from the jackknife. Where one graph has a large share, it
@@ -83,10 +83,12 @@ def sample_cumulant(samples: NDArray[Any], n: int) -> Figure | None:
     wide = inf if share > LARGE_SHARE else _SKEW * margin
     estimate = nan if is_dominant(share, len(samples), n) else value
     if n == 3 and value < 0:  # with a fixed number of nodes, the long tail may be the lower one
-        return Figure(estimate, value - wide, inf if wide == inf else value + margin, "simulation")
+        return Statistic(
+            estimate, value - wide, inf if wide == inf else value + margin, "simulation"
+        )
     # By Markov's inequality, a sample's mean or variance is rarely 1/_RISK times the true one.
     low = max(value - margin, (_RISK * value, _RISK * value, -inf, -2.0)[n - 1])
     # No excess kurtosis is below -2, so that limit without an estimate is reported as "not known".
     if n == 4 and low == -2 and isnan(estimate):
         low = -inf
-    return Figure(estimate, low, value + wide, "simulation")
+    return Statistic(estimate, low, value + wide, "simulation")

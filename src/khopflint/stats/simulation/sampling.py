@@ -17,7 +17,7 @@ from ...exact.line import Line
 from ...machine import memory
 from ...runtime.cancellation import Monitor
 from ...runtime.cost import Cost, refusal_of, share_out
-from ...runtime.progress import Report, reporting
+from ...runtime.progress import Progress, reporting
 from ...runtime.settings import Runtime
 from ...runtime.threads import run_threads
 from ..floats import Floats
@@ -104,7 +104,7 @@ def sample_counts(
     entropy: list[int],
     runtime: Runtime,
     outcome: Outcome = "paths",
-    report: Report | None = None,
+    report: Progress | None = None,
 ) -> NDArray[Any]:
     """The outcomes for each of `ends`, along the last axis; none of those is beyond the line's.
 

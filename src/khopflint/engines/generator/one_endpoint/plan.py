@@ -25,7 +25,13 @@ from ...assembly import Assembly
 from ...question import Plan, Question
 from ...sizes import RESULT, rebuilding_work
 from .. import costs
-from ..bounds import best_radius, coefficient_bits, degree_bits, factorials_up_to, quotient_bits
+from ..bounds import (
+    best_thirteenths,
+    coefficient_bits,
+    degree_bits,
+    factorials_up_to,
+    quotient_bits,
+)
 from ..weights import split_rates
 from . import integers
 from .job import OneEndpointJob
@@ -118,10 +124,10 @@ def _quotients(
     job: OneEndpointJob,
 ) -> tuple[int, Callable[[OneEndpointJob, Residues], Iterator[_Order]]]:
     d = len(job.weights)
-    radius = best_radius(d, job.n, job.slope)
+    thirteenths = best_thirteenths(d, job.n, job.slope)
 
     def own_bits(order: int) -> int:
-        divided = quotient_bits(d, order, job.slope, radius) + _weight_bits(job, order)
+        divided = quotient_bits(d, order, job.slope, thirteenths) + _weight_bits(job, order)
         return min(divided, _plain_bits(job, order))
 
     def rebuild(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:

@@ -15,7 +15,7 @@ from .route.connection import Connection, connection
 from .route.least_hops import NAMED, Terms, route_terms
 
 
-class Sweep:
+class SharedWork:
     """Lines with one k. Each figure of one of the `lines` is what that line alone would give."""
 
     def __init__(self, lines: Sequence[Line], runtime: Runtime) -> None:

@@ -7,10 +7,10 @@ import pytest
 
 import khopflint as kf
 from khopflint.exact import any_distance, sharing
-from khopflint.stats import sweep as sweeps
+from khopflint.stats import shared_work
 from khopflint.stats.arguments import read_line
 from khopflint.stats.route.connection import connection
-from khopflint.stats.sweep import Sweep
+from khopflint.stats.shared_work import SharedWork
 
 RUNTIME = kf.Runtime()
 QUARTERS = [F(i, 4) for i in range(21)]
@@ -36,23 +36,23 @@ def calls(monkeypatch, module, name):
     ],
 )
 def test_shared_moments_are_those_of_each_line(monkeypatch, settings):
-    shared = calls(monkeypatch, sharing, "carry_out")
-    sweep = Sweep([read_line(5, *x) for x in settings], RUNTIME)
-    for line, (cumulant, n) in product(sweep.lines, [(True, 2), (False, 3), (True, 1)]):
+    jobs = calls(monkeypatch, sharing, "carry_out")
+    shared = SharedWork([read_line(5, *x) for x in settings], RUNTIME)
+    for line, (cumulant, n) in product(shared.lines, [(True, 2), (False, 3), (True, 1)]):
         alone = any_distance.exact_values(cumulant, line, n, RUNTIME)
-        assert sweep.moments.values(cumulant, line, n) == alone
-    assert 0 < len(shared) <= 2 * len({line.cell for line in sweep.lines})
+        assert shared.moments.values(cumulant, line, n) == alone
+    assert 0 < len(jobs) <= 2 * len({line.cell for line in shared.lines})
 
 
 def test_above_order_two_no_other_cell_is_computed():
-    sweep = Sweep([read_line(5, t, 1, 2) for t in QUARTERS], RUNTIME)
-    sweep.moments.values(False, sweep.lines[10], 4)
-    assert set(sweep.moments._known) == {2}
+    shared = SharedWork([read_line(5, t, 1, 2) for t in QUARTERS], RUNTIME)
+    shared.moments.values(False, shared.lines[10], 4)
+    assert set(shared.moments._known) == {2}
 
 
 def test_a_density_that_varies_is_left_to_each_line():
-    sweep = Sweep([read_line(3, t, 1, kf.Density([0, 6])) for t in ("2.4", "2.5")], RUNTIME)
-    assert str(sweep.moments.values(True, sweep.lines[0], 1)[1]) == "10449/1250"
+    shared = SharedWork([read_line(3, t, 1, kf.Density([0, 6])) for t in ("2.4", "2.5")], RUNTIME)
+    assert str(shared.moments.values(True, shared.lines[0], 1)[1]) == "10449/1250"
 
 
 def test_a_shared_job_that_does_not_fit_is_tried_once(monkeypatch):
@@ -61,18 +61,18 @@ def test_a_shared_job_that_does_not_fit_is_tried_once(monkeypatch):
 
     monkeypatch.setattr(sharing, "carry_out", refuse)
     tries = calls(monkeypatch, sharing, "carry_out")
-    sweep = Sweep([read_line(4, "5/2", 1, x) for x in range(1, 9)], RUNTIME)
-    variances = [sweep.moments.values(True, line, 2)[2] for line in sweep.lines]
+    shared = SharedWork([read_line(4, "5/2", 1, x) for x in range(1, 9)], RUNTIME)
+    variances = [shared.moments.values(True, line, 2)[2] for line in shared.lines]
     assert (str(variances[2]), len(tries)) == ("62577/160", 1)
 
 
 @pytest.mark.parametrize("at_most", [False, True])
 @pytest.mark.parametrize("relays", [lambda i: (F(i, 3),), lambda i: (None, 3 * i)])
 def test_the_terms_of_a_route_are_shared(monkeypatch, at_most, relays):
-    computed = calls(monkeypatch, sweeps, "route_terms")
-    sweep = Sweep([read_line(7, "9/2", 1, *relays(i)) for i in range(12)], RUNTIME)
-    found = [sweep.connection(line, at_most) for line in sweep.lines]
-    assert (found, len(computed)) == ([connection(x, at_most) for x in sweep.lines], 1)
+    computed = calls(monkeypatch, shared_work, "route_terms")
+    shared = SharedWork([read_line(7, "9/2", 1, *relays(i)) for i in range(12)], RUNTIME)
+    found = [shared.connection(line, at_most) for line in shared.lines]
+    assert (found, len(computed)) == ([connection(x, at_most) for x in shared.lines], 1)
 
 
 def test_a_table_computes_its_polynomial_once(monkeypatch, command):
