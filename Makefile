@@ -9,7 +9,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 COMPILED := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h' -o -name '*.c')
 
-.PHONY: run test lint dist bench compare figures emulate sanitize clean
+.PHONY: run test lint docs dist bench compare figures emulate sanitize clean
 
 run: $(VENV)/.built
 	@$(BIN)/khopflint $(ARGS)
@@ -23,7 +23,14 @@ lint: $(VENV)/.lint
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(filter %.pyx %.pxd,$(COMPILED))
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python .ci/check_docstrings.py
 	cd bench && "$(abspath $(BIN))/asv" check --python=same
+
+# The manual as a site, from scratch. Any warning is an error.
+docs: $(VENV)/.docs
+	rm -rf build/docs docs/reference
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir build/docs/.cache docs build/docs
+	@echo "The manual is at build/docs/index.html"
 
 # The sdist, and a wheel built from it, each run the main job in a clean environment.
 dist: $(VENV)/.lint
@@ -59,7 +66,7 @@ sanitize: $(VENV)/.test
 	$(BIN)/python -m pytest -q --capture=sys --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 clean:
-	rm -rf $(VENV) build dist src/*.egg-info
+	rm -rf $(VENV) build dist docs/reference src/*.egg-info
 	find src -name '*.so' -delete
 
 $(BIN)/python:
@@ -75,7 +82,9 @@ $(VENV)/.test $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(VENV)/.built
 	$(PIP) 'khopflint[$*]'
 	@touch $@
 
-$(VENV)/.lint: pyproject.toml | $(VENV)/.test $(VENV)/.bench
+# The tools for linting and for the manual are dependency groups, which need a recent pip.
+$(VENV)/.lint: | $(VENV)/.test $(VENV)/.bench
+$(VENV)/.lint $(VENV)/.docs: $(VENV)/.%: pyproject.toml | $(VENV)/.built
 	$(PIP) --upgrade 'pip>=25.1'
-	$(PIP) --group lint
+	$(PIP) --group $*
 	@touch $@

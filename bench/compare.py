@@ -1,7 +1,8 @@
-"""khopflint beside an earlier release and the baselines in one run, whole call against whole call.
+"""Times whole calls of khopflint beside the baselines, or beside an earlier release, in one run.
 
-Arguments: the folder in which that release is installed, and perhaps text that a job's label must
-contain. All sides must give the same result. The plain baseline of the first job takes 10 GB.
+Without arguments it compares with the baselines, the first of which takes 10 GB. Otherwise the
+first argument is the folder in which a release is installed, or "" for the baselines, and the
+second is text that a job's label must contain. Both sides must give the same result.
 """
 
 import hashlib
@@ -16,7 +17,7 @@ from typing import NamedTuple
 
 import baselines
 import numpy as np
-from timing import heading, row, seconds_text, timed
+from timing import heading, row, seconds_text, timed, two_digits
 
 import khopflint as kf
 
@@ -178,32 +179,37 @@ def in_turn(index, folders):
     return times, len({result for sides in rounds for _, result in sides}) == 1
 
 
-def ratio_text(ratio):
-    return f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2f}" if ratio >= 1 else f"{ratio:.2g}"
+def baseline_cells(index, seconds):
+    """The baseline's time, and its ratio to these seconds of ours."""
+    plain, same = in_process("--baseline", index)
+    if not same:
+        sys.exit(f"{JOBS[index].label}: the baseline gives another result")
+    return seconds_text(plain), two_digits(plain / seconds)
 
 
-def main(folder, only=""):
+def release_cells(job, seconds, before):
+    """The release's time, its ratio to ours, and whether that meets the target."""
+    verdict = f"{job.target}{' MISSED' * (before / seconds < job.target)}"
+    return seconds_text(before), two_digits(before / seconds), verdict
+
+
+def main(folder="", only=""):
     from khopflint.multimodular.field import instruction_set
 
     print(f"Using {instruction_set()}.")
-    heading("Job", "Time", "Release", "Ratio", "Target", "Baseline", "Ratio")
+    heading("Job", "Time", *(["Release", "Ratio", "Target"] if folder else ["Baseline", "Ratio"]))
     for index, job in enumerate(JOBS):
-        if only not in job.label:
+        if only not in job.label or not (job.target if folder else job.baseline):
             continue
-        (seconds, *release), agree = in_turn(index, ["", folder] if job.target else [""])
-        cells = [seconds_text(seconds), "", "", ""]
-        for before in release:
-            verdict = f"{job.target}{' MISSED' * (before / seconds < job.target)}"
-            cells[1:] = seconds_text(before), ratio_text(before / seconds), verdict
-        plain, same = in_process("--baseline", index) if job.baseline else (None, True)
-        cells += [seconds_text(plain), ratio_text(plain / seconds)] if plain else ["", ""]
-        if not (agree and same):
+        (seconds, *release), agree = in_turn(index, ["", folder] if folder else [""])
+        if not agree:
             sys.exit(f"{job.label}: the results differ")
-        row(job.label, *cells)
+        cells = release_cells(job, seconds, *release) if folder else baseline_cells(index, seconds)
+        row(job.label, seconds_text(seconds), *cells)
 
 
 if __name__ == "__main__":
-    if sys.argv[1] in TASKS:
+    if sys.argv[1:] and sys.argv[1] in TASKS:
         print(json.dumps([kf.__file__, *TASKS[sys.argv[1]](JOBS[int(sys.argv[2])])]))
     else:
         main(*sys.argv[1:])

@@ -1,15 +1,14 @@
-"""Exact results at any distance: the speed against the plain fold, the reach, and the constants.
+"""Exact results at any distance: the speed against the plain fold, estimates and constants.
 
-Run it whole, or name some of its sections: speed, large, variance, reach, constants.
+Run it whole, or name some of its sections: speed, estimates, variance, constants.
 """
 
 import sys
-from itertools import count
 
 import folding_plain
 from flint import fmpq
 from isolation import isolated
-from timing import heading, row, seconds_text, timed
+from timing import bytes_text, heading, row, seconds_text, timed, two_digits
 
 import khopflint as kf
 from khopflint.engines.folding.fold_by_phases import PhasesJob
@@ -18,7 +17,6 @@ from khopflint.engines.folding.question import DistanceQuestion
 from khopflint.engines.folding.segments import process
 from khopflint.engines.folding.two_paths import plan_two_paths
 from khopflint.exact.solving import carry_out
-from khopflint.machine.memory import size_text
 from khopflint.multimodular.crt import Residues
 from khopflint.multimodular.primes import choose_batches
 from khopflint.multimodular.speeds import VISIT
@@ -35,16 +33,16 @@ def speed():
         ours, result = timed(kf.piecewise_moment, 4, n, between=(2, 3), runtime=ONE_CORE)
         terms = {key: str(value) for key, value in result.pieces[0].terms().items()}
         assert terms == {key: str(value) for key, value in expected.to_dict().items()}
-        row(f"n = {n}", seconds_text(theirs), seconds_text(ours), f"{theirs / ours:,.0f}")
+        row(f"n = {n}", seconds_text(theirs), seconds_text(ours), two_digits(theirs / ours))
 
 
-def large():
+def estimates():
     heading("All pieces, one thread", "Monomials", "Time", "Estimate", "Memory added", "Estimate")
     for k, n in [(3, 50), (4, 16), (5, 8), (6, 5), (8, 3), (20, 2), (30, 2)]:
         job = kf.estimate(k, n, quantity="piecewise_cumulant", runtime=ONE_CORE)
         use = isolated(kf.piecewise_cumulant, k, n, runtime=ONE_CORE)
         times = seconds_text(use.seconds), seconds_text(job.work / 1e9)
-        sizes = size_text(use.added), size_text(job.bytes)
+        sizes = bytes_text(use.added), bytes_text(job.bytes)
         row(f"`piecewise_cumulant({k}, {n})`", f"{job.states:,}" if n > 2 else "", *times, *sizes)
 
 
@@ -61,21 +59,6 @@ def variance():
         row(
             f"{k}, {cell}", seconds_text(truncated), seconds_text(whole), f"{whole / truncated:.2g}"
         )
-
-
-def highest_order(k, seconds):
-    for n in count(1):
-        job = kf.estimate(k, n, quantity="piecewise_cumulant", runtime=ONE_CORE)
-        if not job.fits or job.bytes > job.limit or job.work > seconds * 1e9:
-            return n - 1
-
-
-def reach():
-    """By the estimates, which `large` and `constants` hold against real runs."""
-    hops = [3, 4, 5, 6, 7, 8, 9, 10, 20, 30]
-    heading("Highest order of all pieces, within 4 GB", *(f"k = {k}" for k in hops))
-    for label, seconds in [("a second", 1), ("a minute", 60), ("an hour", 3600)]:
-        row(f"in about {label} of one core", *(highest_order(k, seconds) for k in hops))
 
 
 def constants():
@@ -106,6 +89,6 @@ def constants():
 
 
 if __name__ == "__main__":
-    for section in (speed, large, variance, reach, constants):
+    for section in (speed, estimates, variance, constants):
         if section.__name__ in (sys.argv[1:] or [section.__name__]):
             section()

@@ -17,7 +17,7 @@ from unittest.mock import patch
 import numpy as np
 from inner_loop import peak_rate
 from isolation import isolated
-from timing import heading, row, seconds_text, timed
+from timing import bytes_text, heading, row, seconds_text, timed, two_digits
 
 import khopflint as kf
 from khopflint.engines.generator.costs import count_states
@@ -54,7 +54,7 @@ def rule():
         for k in (first - 3, first - 1, first, first + 2):
             pairs = range(15 if count_states(k - 1, n) < 200_000 else 3)
             ratios.append(median(with_kernel(False, k, n) / with_kernel(True, k, n) for _ in pairs))
-        row(n, first, *(f"{ratio:.2f}" for ratio in ratios))
+        row(n, first, *(two_digits(ratio) for ratio in ratios))
 
 
 def on_every_core(tasks):
@@ -105,7 +105,7 @@ def limits():
             f"{shares[0]:.0%} of {peak / 1e9:.1f}/ns",
             f"{shares[1]:.0%} of {rate / 1e9:.0f} GB/s",
         )
-        row(f"{k}, {n}", lanes, f"{taken * 1e9 / updates * 8 / lanes:.1f}", *cells)
+        row(f"{k}, {n}", lanes, two_digits(taken * 1e9 / updates * 8 / lanes), *cells)
 
 
 def one_task(k, n):
@@ -122,11 +122,11 @@ def largest():
     heading("k", "Tasks", "One task", "Its memory", "All tasks, on one core")
     for k in (20, 30, 40, 50):
         use, tasks = isolated(one_task, k, 8), driver_of(k, 8).batches
-        figures = seconds_text(use.seconds), f"{use.added / 1e6:,.0f} MB"
-        row(k, tasks, *figures, f"{tasks * use.seconds:,.0f} s")
+        figures = seconds_text(use.seconds), bytes_text(use.added)
+        row(k, tasks, *figures, seconds_text(tasks * use.seconds))
     heading("Job", "Time", "Peak memory", "Has the leading term")
     use = isolated(kf.cumulant, 30, 8, digest=has_its_leading_term)
-    figures = seconds_text(use.seconds), f"{use.peak / 1e6:,.0f} MB"
+    figures = seconds_text(use.seconds), bytes_text(use.peak)
     row("`cumulant(30, 8)`", *figures, "yes" if use.digest else "NO")
 
 

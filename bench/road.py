@@ -3,7 +3,7 @@
 python bench/road.py grid [STRIDE]   road questions through `describe --at-least`, each checked
 python bench/road.py intervals [N]   how often the intervals of simulated cumulants miss
 python bench/road.py law             the time and memory of the true law at the edge of its reach
-python bench/road.py sweeps          tables and curves, against the same rows computed one by one
+python bench/road.py sharing         tables and curves, against the same rows computed one by one
 """
 
 import json
@@ -22,8 +22,8 @@ import khopflint as kf
 from khopflint.cli.main import main
 from khopflint.stats.arguments import read_line
 from khopflint.stats.law.true_law import REACH
+from khopflint.stats.shared_work import SharedWork
 from khopflint.stats.simulation.intervals import proportion, sample_cumulant
-from khopflint.stats.sweep import Sweep
 
 RADII = (250, 300)  # metres
 DISTANCES = range(1000, 2001, 100)
@@ -92,7 +92,7 @@ def law():
         print(f"k = {k}, density * tau = {float(mass):g}: {seconds:.1f} s, {peak / 1e6:.0f} MB")
 
 
-def sweeps():
+def sharing():
     """The exact part of each row, at a radius of 250 m, with and without what the rows share."""
     densities, runtime = [Fraction(i, 1000) for i in range(1, 101)], kf.Runtime()
     jobs = {
@@ -104,20 +104,19 @@ def sweeps():
         seconds = []
         for together in (False, True):
             lines, start = [read_line(*x) for x in settings], perf_counter()
-            for sweep in (
-                [Sweep(lines, runtime)] if together else [Sweep([x], runtime) for x in lines]
-            ):
-                for line in sweep.lines:
-                    _ = sweep.moments.values(False, line, n) if n else sweep.connection(line)
+            for group in [lines] if together else [[x] for x in lines]:
+                shared = SharedWork(group, runtime)
+                for line in shared.lines:
+                    _ = shared.moments.values(False, line, n) if n else shared.connection(line)
             seconds.append(perf_counter() - start)
-        alone, shared = seconds
+        alone, jointly = seconds
         print(
-            f"{name}: {alone:.2g} s one by one, {shared:.2g} s shared, ratio {alone / shared:.0f}"
+            f"{name}: {alone:.2g} s one by one, {jointly:.2g} s shared, ratio {alone / jointly:.0f}"
         )
 
 
 if __name__ == "__main__":
-    programs = {program.__name__: program for program in (grid, intervals, law, sweeps)}
+    programs = {program.__name__: program for program in (grid, intervals, law, sharing)}
     if sys.argv[1:2] and sys.argv[1] in programs:
         programs[sys.argv[1]](*sys.argv[2:])
     else:

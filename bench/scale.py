@@ -10,16 +10,12 @@ from benchmarks.conversions import FORMS
 from benchmarks.exact import names
 from flint import nmod, nmod_poly
 from isolation import isolated
-from timing import heading, row, seconds_text, timed
+from timing import bytes_text, heading, row, seconds_text, timed
 
 import khopflint as kf
 from khopflint.engines.generator.one_endpoint.job import OneEndpointJob
 from khopflint.multimodular.primes import choose_batches
 from khopflint.runtime.cancellation import Monitor
-
-
-def megabytes(size):
-    return f"{size / 1e6:,.0f} MB"
 
 
 def threads():
@@ -45,7 +41,7 @@ def memory():
     ]:
         added = isolated(getattr(kf, quantity), k, **job).added
         estimate = kf.estimate(k, **job, quantity=quantity)
-        row(label, megabytes(added), megabytes(estimate.bytes), estimate.basis)
+        row(label, bytes_text(added), bytes_text(estimate.bytes), estimate.basis)
 
 
 def agrees_with_the_states(result):
@@ -82,7 +78,7 @@ def largest():
         (kf.cumulants, 10, 16, agrees_with_plain_python, "plain Python"),
     ]:
         use = isolated(function, k, n, digest=check)
-        figures = seconds_text(use.seconds), megabytes(use.peak)
+        figures = seconds_text(use.seconds), bytes_text(use.peak)
         row(f"`{function.__name__}({k}, {n})`", *figures, other, "yes" if use.digest else "NO")
 
 
@@ -103,7 +99,7 @@ def reach():
         ("the true law, k = 4, λτ = 5", law, 4, 5),
     ]:
         use = isolated(*call)
-        row(label, seconds_text(use.seconds), megabytes(use.peak))
+        row(label, seconds_text(use.seconds), bytes_text(use.peak))
 
 
 def conversions():

@@ -18,9 +18,19 @@ def timed(function, *arguments, **keywords):
     return median(times), result
 
 
+def two_digits(value):
+    """A measurement with two significant digits, since any further ones would be noise."""
+    return f"{float(f'{value:.2g}'):,g}"
+
+
 def seconds_text(seconds):
     unit, scale = ("s", 1) if seconds >= 1 else ("ms", 1e3) if seconds >= 1e-3 else ("µs", 1e6)
-    return f"{seconds * scale:.3g} {unit}"
+    return f"{two_digits(seconds * scale)} {unit}"
+
+
+def bytes_text(size):
+    unit, scale = ("GB", 1e9) if size >= 1e9 else ("MB", 1e6)
+    return f"{two_digits(size / scale)} {unit}"
 
 
 def row(*cells):

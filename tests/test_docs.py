@@ -95,31 +95,37 @@ def test_every_script_is_in_the_manual():
 
 
 def prose(page):
-    """A page without its examples and its indented formulas."""
-    return re.sub(r"^```.*?^```|^    [^\n]*", "", page.read_text("utf-8"), flags=re.M | re.S)
+    """A page without its examples and its displayed formulas."""
+    return re.sub(r"^ *```.*?^ *```", "", page.read_text("utf-8"), flags=re.M | re.S)
 
 
-def named_in(*stems):
-    """The whole words and flags that the prose of these pages writes as code."""
-    text = "".join(prose(ROOT / f"docs/{stem}.md") for stem in stems)
+def named_in(stem):
+    """The whole words and flags that the prose of this page writes as code."""
+    text = prose(ROOT / f"docs/{stem}.md")
     return set(re.findall(r"(?<![\w-])-{0,2}\w[\w-]*", " ".join(re.findall(r"`([^`]+)`", text))))
 
 
-def public_names():
-    """Every public name and member, with its arguments."""
-    for name in kf.__all__:
-        value = getattr(kf, name)
-        if inspect.isclass(value) and issubclass(value, BaseException):
-            yield name
-            continue
-        members = [x for x in vars(value) if x[0] != "_"] if inspect.isclass(value) else []
-        yield from (name, *members)
-        for item in filter(callable, [value, *(getattr(value, x) for x in members)]):
-            yield from inspect.signature(item).parameters.keys() - {"self"}
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r"^   (\w+)$", (ROOT / "docs/reference.md").read_text("utf-8"), re.M)
+    assert sorted(listed) == sorted(kf.__all__)
 
 
-def test_the_manual_names_every_public_name_and_argument():
-    assert set(public_names()) - named_in("library", "distribution", "running") == set()
+def public_callables():
+    """Every public function, class and method that has a signature of its own."""
+    for value in (getattr(kf, name) for name in kf.__all__):
+        if not inspect.isclass(value):
+            yield value
+        elif not issubclass(value, BaseException):
+            members = (getattr(value, name) for name in vars(value) if name[0] != "_")
+            yield from filter(callable, [value, *members])
+
+
+def test_signatures_show_aliases_and_not_their_expansions():
+    signatures = {item.__qualname__: str(inspect.signature(item)) for item in public_callables()}
+    assert "tau: 'Number'" in signatures["cumulant"]
+    assert "x: 'ArrayLike'" in signatures["HopCount.pmf"]
+    expanded = re.compile(r"SupportsFloat|_SupportsArray|SeedSequence|ForwardRef")
+    assert [name for name, text in signatures.items() if expanded.search(text)] == []
 
 
 @pytest.mark.parametrize("name", khopflint.commands)
