@@ -1,4 +1,4 @@
-"""Independent batches of one job: on threads or an executor, with checkpoints."""
+"""Running the independent batches of one job, on threads or an executor, with checkpoints."""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -16,7 +16,10 @@ from .threads import run_threads
 
 
 def run_batches(job: Job, batches: Sequence[Batch], how: Execution) -> list[bytes]:
-    """The result of every batch, in order. They stay drawn from the current budget."""
+    """The result of every batch, in order. A batch that the checkpoint holds is read from it.
+
+    The bytes of the results are drawn from the current budget, and are not refunded on return.
+    """
     budget, runtime = current_budget(), how.runtime
     done: dict[Batch, bytes] = {}
     store = None if runtime.checkpoint is None else Checkpoint(runtime.checkpoint, job.identity())
@@ -43,7 +46,10 @@ def run_batches(job: Job, batches: Sequence[Batch], how: Execution) -> list[byte
 
 
 def _here(job: Job, todo: Sequence[Batch]) -> Results:
-    """On the caller's thread, for a job that is too short to be worth another."""
+    """Run the batches on the caller's thread, one after the other.
+
+    This is for a job that is too short to be worth a thread, or that has no memory left for one.
+    """
     monitor = Monitor()
     kernel = job.kernel(monitor)
     for batch in todo:
@@ -51,11 +57,15 @@ def _here(job: Job, todo: Sequence[Batch]) -> Results:
 
 
 def _on_threads(job: Job, todo: Sequence[Batch], share: Share, report: Progress) -> Results:
-    """If the batches that run side by side outgrow the budget, fewer run at a time."""
+    """Run the batches on threads, `share.running` of them at a time.
+
+    If the batches that run side by side outgrow the budget, their number is halved.
+    """
     [(_, kernel)] = run_threads([job.kernel], 1, ignore)
     left, running = list(todo), share.running
     while left:
-        # Batches take equal time, so those left over from full rounds get the idle threads.
+        # Batches take equal time, so they run in full rounds of `running`. The batches that are
+        # left over form a later, smaller group, in which each gets more threads.
         running = min(running, len(left))
         group = left[: len(left) - len(left) % running]
         progress = portion(report, 1 - len(left) / len(todo), 1 / len(todo))
@@ -73,6 +83,10 @@ def _on_threads(job: Job, todo: Sequence[Batch], share: Share, report: Progress)
 def _side_by_side(
     kernel: Kernel, group: Sequence[Batch], running: int, threads: int, report: Progress
 ) -> Results:
+    """Run a group of batches, `running` at a time, and divide the threads among those that run.
+
+    The threads that are left over from that division are used only if the whole group runs at once.
+    """
     team, spare = divmod(threads, running)
     spare *= running == len(group)
     tasks = [partial(kernel, batch, team + (i < spare)) for i, batch in enumerate(group)]

@@ -1,7 +1,10 @@
-"""The memory budget: one count of the bytes that a job holds, on which all its stores draw.
+"""The memory budget: one count of all the bytes that a job holds.
 
-A `with Budget(limit)` block makes it the current one. That is a context variable, which the
-threads of the job inherit. Draws and refunds hold the GIL, so they need no lock.
+To *draw* bytes is to add them to the count, and to *refund* them is to take them off again.
+
+Inside a `with Budget(limit)` block, that budget is the current one. It is kept in a context
+variable, which the threads of the job inherit. Draws and refunds hold the GIL, so they need no
+lock.
 """
 
 cimport cython
@@ -21,15 +24,19 @@ cdef extern from "pages.h" nogil:
 
 
 cdef enum:
-    UNCHECKED = 1 << 20  # the bytes that may be drawn before the system is asked about them
-    HEADER = 16  # what malloc keeps beside a block
+    UNCHECKED = 1 << 20  # the bytes that a budget with no limit draws between checks of free memory
+    HEADER = 16  # the bytes that malloc keeps beside each block
 
 cdef object current = ContextVar("budget", default=None)
 
 
 @cython.final
 cdef class Budget:
-    """`limit` bytes; with None, whatever the system has left at the time of each draw."""
+    """A count of the bytes in use, which may not pass `limit`.
+
+    If `limit` is None, the draws are checked against the memory that the system has left as the job
+    goes on. `used` is the count, and `peak` is the highest that it has been.
+    """
 
     def __cinit__(self, limit=None):
         self.capped = limit is not None
@@ -37,7 +44,7 @@ cdef class Budget:
 
     def __enter__(self):
         cap = memory.capped(self.limit, lambda: self.used) if self.capped else None
-        if cap is not None:  # so that the guards on FLINT's operations see the same room
+        if cap is not None:  # the memory checks before FLINT's operations then obey this limit too
             cap.__enter__()
         self.context = current.set(self), cap
         return self
@@ -49,7 +56,7 @@ cdef class Budget:
             cap.__exit__(None, None, None)
 
     cpdef int draw(self, size_t size) except -1:
-        """Count that many more bytes, or raise `ResourceLimitError`."""
+        """Add `size` bytes to the count, or raise `ResourceLimitError` if they do not fit."""
         if size > self.limit - self.used:
             raise memory.shortage(advice=memory.JOB_ADVICE + memory.OR_RAISE, room=self.limit)
         if not self.capped:
@@ -69,7 +76,10 @@ cdef class Budget:
         self.used -= size
 
     cdef void *allocate(self, size_t size, void **handle) except NULL:
-        """A counted, zeroed block that starts on a cache line. `handle` is for `deallocate`."""
+        """Draw and allocate a zeroed block of `size` bytes that starts on a cache line.
+
+        `handle` receives the pointer that `deallocate` needs to free the block.
+        """
         self.draw(kh_footprint(size))
         cdef void *start = kh_allocate(size, handle)
         if start == NULL:
@@ -84,9 +94,10 @@ cdef class Budget:
             kh_release(handle, size)
 
     cdef void *resize(self, void *block, size_t old, size_t new) except NULL:
-        """`realloc`, counted, for a block that must grow. On an error the block is as it was.
+        """`realloc` a block from `old` to `new` bytes, and count the change in the budget.
 
-        Free it with `release`. A block of a fixed size is better taken from `allocate`.
+        A NULL block starts a new one. After an error the block is as it was. Free it with
+        `release`. A block of a fixed size is better taken from `allocate`.
         """
         cdef size_t before = old + HEADER if block else 0
         self.draw(new + HEADER)
@@ -97,19 +108,19 @@ cdef class Budget:
         return block
 
     cdef void release(self, void *block, size_t size) noexcept:
-        """`free`, for a block from `resize`."""
+        """Free a block of `size` bytes that came from `resize`, and refund them."""
         if block:
             self.refund(size + HEADER)
             free(block)
 
 
 cpdef Budget current_budget():
-    """That of the innermost `with Budget(...)` block, or else one without a limit of its own."""
+    """The budget of the innermost `with Budget(...)` block, or else a new budget with no limit."""
     return current.get() or Budget.__new__(Budget)
 
 
 def footprint(size):
-    """The bytes that an arena draws for an array of that size."""
+    """The bytes that an arena draws for an array of `size` bytes, with its padding."""
     return kh_footprint(size) if size < SIZE_MAX // 4 else size
 
 
@@ -138,7 +149,7 @@ cdef class Arena:
             self.budget.refund(self.drawn)
 
     cdef void *take(self, size_t count, size_t size) except NULL:
-        """An array of `count` items of that size, which starts on a cache line."""
+        """A zeroed array of `count` items of `size` bytes each, which starts on a cache line."""
         if count >= SIZE_MAX // 4 // size:
             raise memory.shortage()
         cdef Block *block = <Block *>self.budget.resize(NULL, 0, sizeof(Block))

@@ -5,9 +5,11 @@ cimport cython
 
 @cython.final
 cdef class Monitor:
-    """The caller sets the flag and reads `done`; the task polls the flag and writes `done`.
+    """The link between a running task and the caller that waits for it.
 
-    A cancelled task may raise `InterruptedError` or return early with rubbish. Both are discarded.
+    The caller sets the cancellation flag and reads `done`; the task polls the flag and writes
+    `done`. A cancelled task may raise `InterruptedError`, or return early with a meaningless
+    result. The caller discards either.
     """
 
     def cancel(self):

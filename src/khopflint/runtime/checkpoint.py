@@ -16,18 +16,22 @@ VERSION = 1
 
 
 class Checkpoint:
-    """The batches of one job. `identity` is JSON data that determines their content."""
+    """The saved batches of one job. `identity` is JSON data that determines their content."""
 
     def __init__(self, folder: str | os.PathLike[str], identity: dict[str, Any]) -> None:
         self._folder = Path(folder)
         self._identity = identity
 
     def holds(self, batch: tuple[int, ...]) -> bool:
-        """Whether there is a file for `batch`, sound or not."""
+        """Whether there is a file for `batch`. The file is not read, so it may be damaged."""
         return os.path.exists(self._locate(batch)[1])
 
     def load(self, batch: tuple[int, ...], size: int | None) -> bytes | None:
-        """The bytes saved for `batch`, of that size if it is known, if they can be trusted."""
+        """The result that was saved for `batch`, or None if there is none that can be trusted.
+
+        The file must pass its checksum, or a warning is given. It must also have the header of this
+        job and batch, and a result of `size` bytes unless `size` is None.
+        """
         header, path = self._locate(batch)
         try:
             content = path.read_bytes()
@@ -55,7 +59,7 @@ class Checkpoint:
             raise self._failure(error) from error
 
     def save(self, batch: tuple[int, ...], payload: bytes) -> None:
-        """Keep `payload`; a kill at any moment leaves the whole file or none."""
+        """Save the result of `batch`. A kill at any moment leaves the whole file or none."""
         header, path = self._locate(batch)
         try:
             with replacing(path) as stream:
@@ -64,6 +68,7 @@ class Checkpoint:
             raise self._failure(error) from error
 
     def _locate(self, batch: tuple[int, ...]) -> tuple[bytes, Path]:
+        """The header line of a batch's file, and its path, which is named by a hash of the line."""
         fields = {"format": FORMAT, "version": VERSION, "job": self._identity, "batch": batch}
         header = json.dumps(fields, sort_keys=True).encode() + b"\n"
         return header, self._folder / f"{_checksum(header)[:32].decode()}.batch"
@@ -76,7 +81,7 @@ class Checkpoint:
 
 
 def has_batches(folder: str | os.PathLike[str] | None) -> bool:
-    """Whether there is a folder, and it has a batch of any job."""
+    """Whether `folder` is given, and holds a saved batch of any job."""
     return folder is not None and any(iglob("*.batch", root_dir=folder))
 
 

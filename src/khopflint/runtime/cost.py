@@ -8,34 +8,40 @@ from .settings import Runtime, usable_cores
 
 # Work below which threads cost more than they save: starting them takes about a millisecond.
 _SMALL = 3_000_000
-# The same for an upper bound, which is far above the real work. Ctrl-C waits no longer than this.
+# The work below which a job gets no threads when its work is only an upper bound, which is far
+# above the real work. A job without threads does not hear Ctrl-C, so this also bounds that delay.
 _SMALL_BOUND = 300_000_000
 
-# Threads whose stacks take no more than this are started without a look at the address space.
+# If all the threads' stacks take at most this many bytes, a small job starts the threads without
+# checking the free address space.
 _SMALL_STACKS = 16 << 20
 
 FAR_PAST = 4
-"""A job is refused on extrapolated sizes only if they pass the limit this many times.
+"""A job is refused on extrapolated sizes only if they exceed the limit by more than this factor.
 
 Such sizes are up to about twice the true ones; `python bench/folding.py large` shows both.
 """
 
-# With a 32nd of the large arrays, this covers the small ones that no plan lists.
+# `Cost.peak` adds these bytes, and 1/32 of the large arrays, for small arrays that no plan lists.
 _SMALL_ARRAYS = 1 << 15
 
 
 class Cost(NamedTuple):
-    """A job's needs. A unit of work is about a nanosecond on one core.
+    """The work and the memory that a job needs. A unit of `work` is about a nanosecond on one core.
 
-    Its batches run first: `tables` bytes are shared, and each running batch holds `workspace`.
-    Then both are freed, and the result takes `assembly`. `residues` are held throughout.
-    Up to `team` threads do better on one batch together than on a batch each; 0 says that
-    they cannot share one.
+    A job has two stages. First its batches run: they share `tables` bytes, and each running batch
+    holds `workspace` bytes. Then both are freed, and building the result takes `assembly` bytes.
+    The batches' results take `residues` bytes, which are held through both stages.
 
-    The sizes are those of arrays, and certain, with two exceptions. If `at_least` is given, they
-    and the work are upper bounds, and `at_least` is a lower bound on the bytes. If they are
-    `extrapolated` from smaller jobs, they may be off either way. `refusal` names a stated limit,
-    other than memory, that the job passes.
+    Up to `team` threads do better on one batch together than on a batch each. A `team` of 0 means
+    that threads cannot share a batch.
+
+    The sizes are those of arrays, and are certain, with two exceptions. If `at_least` is given, the
+    sizes and the work are upper bounds, and `at_least` is a lower bound on the job's bytes. If
+    `extrapolated` is true, the sizes come from smaller jobs, and may be too high or too low.
+
+    `refusal` is the error message for a job that exceeds a stated limit other than memory, such as
+    the limit on the number of primes.
     """
 
     work: int
@@ -52,23 +58,27 @@ class Cost(NamedTuple):
     refusal: str | None = None
 
     def peak(self, running: int) -> int:
-        """The bytes that are held at most when `running` batches run here at a time."""
+        """The most bytes that are held when `running` batches run in this process at a time."""
         kernel = self.tables + running * self.workspace if running else 0
         return (self.residues + max(kernel, self.assembly)) * 33 // 32 + _SMALL_ARRAYS
 
     def reserved(self, running: int) -> int:
-        """The bytes by which batches are fitted into memory: the peak, or else the lower bound."""
+        """The bytes that must be free to run `running` batches at a time.
+
+        That is the peak, or the lower bound `at_least` if the peak is only an upper bound.
+        """
         return self.peak(running) if self.at_least is None else self.at_least
 
     def discounted(self, size: int) -> int:
-        """The part of one of these sizes that is sure enough to refuse the job on."""
+        """The part of `size` that is sure enough to refuse the job on: all, unless extrapolated."""
         return size // FAR_PAST if self.extrapolated else size
 
 
 class Share(NamedTuple):
-    """`running` batches at a time on `threads` threads (0: the caller's).
+    """How a job shares out its threads: `running` batches at a time, on `threads` threads in all.
 
-    A worker of an executor cannot compute a batch in fewer than `remote` bytes.
+    If `threads` is 0, no thread is started for the batches. `remote` is the least number of bytes
+    in which a worker of an executor can compute a batch, or 0 if that is unknown or not needed.
     """
 
     threads: int
@@ -77,7 +87,11 @@ class Share(NamedTuple):
 
 
 def memory_limit(runtime: Runtime, needed: int | None = None) -> int:
-    """The bytes that a job may have. The system is not asked if those `needed` are negligible."""
+    """The bytes that a job may use: `max_memory`, or else the memory that is available.
+
+    If `needed` is at most `memory.NEGLIGIBLE`, that constant stands in for the available memory,
+    and the system is not asked.
+    """
     if runtime.max_memory is None and needed is not None and needed <= memory.NEGLIGIBLE:
         return memory.NEGLIGIBLE
     return runtime.max_memory or memory.available()
@@ -86,7 +100,7 @@ def memory_limit(runtime: Runtime, needed: int | None = None) -> int:
 def refusal_of(
     cost: Cost, runtime: Runtime, what: str = "this job", advice: str = memory.JOB_ADVICE
 ) -> ResourceLimitError | None:
-    """The error for a job that is not to be started: it cannot fit, or passes a stated limit."""
+    """The error for a job that cannot fit or exceeds a stated limit; None if it may start."""
     needed = cost.reserved(_fewest_running(cost, runtime))
     if cost.discounted(needed) > (limit := memory_limit(runtime, needed)):
         return memory.shortage(what, advice + memory.OR_RAISE, needed, limit)
@@ -94,18 +108,25 @@ def refusal_of(
 
 
 def expected_to_end(cost: Cost, runtime: Runtime) -> bool:
-    """Whether the job passes no stated limit, and its whole estimate or upper bound fits."""
+    """Whether the job is within every stated limit, and its whole estimate or upper bound fits."""
     needed = cost.peak(_fewest_running(cost, runtime))
     return cost.refusal is None and needed <= memory_limit(runtime, needed)
 
 
 def _fewest_running(cost: Cost, runtime: Runtime) -> int:
-    """The batches that must run in this process at one time."""
+    """The fewest batches that must run in this process at a time.
+
+    That is 1, or 0 if the job has no batches or sends them to an executor.
+    """
     return int(cost.batches > 0 and runtime.executor is None)
 
 
 def share_out(cost: Cost, runtime: Runtime) -> Share:
-    """Enough batches at a time for all threads, or as many as fit in memory, but at least one."""
+    """Decide how many threads a job gets, and how many of its batches run at a time.
+
+    Enough batches run to keep all threads busy, or as many as fit in memory, but at least one. A
+    job that runs no batch in this process gets 0 of both.
+    """
     if not _fewest_running(cost, runtime):
         threads = running = 0
     elif cost.work < (_SMALL if cost.at_least is None else _SMALL_BOUND):
@@ -121,8 +142,9 @@ def share_out(cost: Cost, runtime: Runtime) -> Share:
     if runtime.max_memory is None and cost.reserved(running) <= memory.NEGLIGIBLE and few:
         return Share(threads, running, remote)
     limit = runtime.max_memory or memory.available(threads)
-    # Under an address-space limit, idle threads take room too. The last thread gives way only to
-    # a need that is sure, since a job without one shows no progress and does not hear Ctrl-C.
+    # Under a limit on the address space, idle threads take room too, so the threads are halved
+    # until one batch fits. The last thread is given up only if the lack of room is certain, since a
+    # job without threads shows no progress and does not hear Ctrl-C.
     while threads and runtime.max_memory is None and cost.reserved(1) > limit:
         sure = cost.discounted(cost.reserved(1)) > limit
         if system.free_address_space() is None or (threads == 1 and not sure):

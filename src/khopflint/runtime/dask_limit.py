@@ -1,6 +1,6 @@
 """Keeping a batch within the `--memory-limit` of the Dask worker that runs it.
 
-Dask kills a worker that comes near its limit, and sends the task to the next one.
+Dask kills a worker that comes near its limit, and sends the task to the next worker.
 """
 
 import sys
@@ -15,10 +15,10 @@ from ..machine import memory
 
 
 def within_dask_limit(compute: Callable[[int | None], bytes], max_memory: int | None) -> bytes:
-    """`compute(limit)`, where the limit is `max_memory`, or less on a Dask worker.
+    """Call `compute(limit)`, where the limit is `max_memory`, or less on a Dask worker.
 
-    The worker's threads share its room. A batch that outgrows its thread's part starts again with
-    a larger part, while fewer run beside it.
+    The worker's free memory is divided into equal parts, at first one for each of its threads. A
+    batch that outgrows its part starts again with a larger part, while fewer batches run beside it.
     """
     worker = _current_worker()
     if worker is None or not worker.memory_manager.memory_limit:
@@ -42,7 +42,7 @@ def within_dask_limit(compute: Callable[[int | None], bytes], max_memory: int | 
 
 
 def _current_worker() -> Any:
-    """The one that runs this task, if any."""
+    """The Dask worker that runs the current task, or None outside a Dask worker."""
     if "distributed" in sys.modules:
         with suppress(ValueError):
             return sys.modules["distributed"].get_worker()
@@ -50,9 +50,10 @@ def _current_worker() -> Any:
 
 
 def _ceiling(limit: int) -> int:
-    """The bytes that a worker may hold: 5% less than those at which Dask is set to kill it.
+    """The bytes that a worker with this memory limit may hold: 5% below where Dask kills it.
 
-    Dask also pauses a worker, at a lower share of its limit. That stops no running batch.
+    If Dask is set never to kill a worker, the ceiling is 5% below the limit itself. Dask also
+    pauses a worker, at a lower share of its limit, but a pause stops no running batch.
     """
     dask = sys.modules.get("dask")
     fatal = dask.config.get("distributed.worker.memory.terminate", None) if dask else None
@@ -60,7 +61,10 @@ def _ceiling(limit: int) -> int:
 
 
 class _Room:
-    """What a Dask worker has left under its limit while no batch runs, lent out in parts."""
+    """The free memory of a Dask worker, which is lent to its batches in parts.
+
+    It is the room under the worker's ceiling, and is measured only while no batch runs.
+    """
 
     def __init__(self) -> None:
         self._returned = Condition()
@@ -68,7 +72,7 @@ class _Room:
 
     @contextmanager
     def part(self, worker: Any, parts: int) -> Iterator[int]:
-        """Wait for one of that many equal parts, and hold its bytes."""
+        """Wait until 1/`parts` of the room is free, and hold it. The block gets its bytes."""
         share = Fraction(1, parts)
         with self._returned:
             self._returned.wait_for(lambda: self._lent + share <= 1)

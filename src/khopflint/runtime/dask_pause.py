@@ -16,7 +16,10 @@ _INTERVAL = 2.0  # seconds between two questions to the scheduler
 
 
 class PauseWatch:
-    """Call `check` while a job waits for this executor. It warns at most once."""
+    """Warns, at most once, if an executor is Dask's and all its workers are paused.
+
+    Call `check` repeatedly while a job waits for the executor.
+    """
 
     def __init__(self, executor: Executor) -> None:
         self._client: Any = None
@@ -25,9 +28,9 @@ class PauseWatch:
         self._due, self._stalled = monotonic() + _INTERVAL, False
 
     def check(self) -> None:
-        """Warn if all workers were paused and idle at the last two looks.
+        """Warn if all workers were paused and idle the last two times that the scheduler was asked.
 
-        One look is not enough, since a worker may pause under a batch and resume just after it.
+        Once is not enough, since a worker may pause during a batch and resume just after it.
         """
         if self._client is None or monotonic() < self._due:
             return

@@ -1,4 +1,4 @@
-"""Batches on a `concurrent.futures.Executor`: the caller's side. worker.py is the other."""
+"""Sending batches to a `concurrent.futures.Executor`. The workers' side is in worker.py."""
 
 import pickle
 import secrets
@@ -14,9 +14,14 @@ from .worker import compute_batch, other_version, seal, version
 
 
 def on_executor(job: Job, todo: Sequence[Batch], executor: Executor, how: Execution) -> Results:
-    """One task for each batch. A result is used only if it bears this version's seal."""
+    """Submit one task for each batch, and yield each batch with its result as it ends.
+
+    A result is used only if it bears the right seal: the checksum from `worker.seal`, which ties it
+    to the job, the batch and this version of khopflint.
+    """
     pending: dict[Future[Any], Batch] = {}
-    # Dask would share equal tasks between calls, and cancel them for all when one is interrupted.
+    # A random token makes the tasks of each call different. Dask would share equal tasks between
+    # calls, and cancel them for all those calls when one call is interrupted.
     call = secrets.token_hex(8)
     common = version(), call, pickle.dumps(job), how.share.remote, how.runtime.max_memory
     watch = PauseWatch(executor)
@@ -24,7 +29,7 @@ def on_executor(job: Job, todo: Sequence[Batch], executor: Executor, how: Execut
         for batch in todo:
             pending[executor.submit(pickle.loads, pickle.dumps(_Task((*common, batch))))] = batch
         while pending:
-            # Dask cancels without waking `wait`, so the futures are asked directly.
+            # When Dask cancels a future, `wait` does not notice, so each future is asked directly.
             wait(pending, POLL, FIRST_COMPLETED)
             ended = [future for future in pending if future.done()]
             for future in sorted(ended, key=lambda f: f.cancelled() or f.exception() is not None):
@@ -32,7 +37,7 @@ def on_executor(job: Job, todo: Sequence[Batch], executor: Executor, how: Execut
                 yield batch, _unsealed(future.result(), job, batch)
             how.report(1 - len(pending) / len(todo))
             watch.check()
-    except (KhopflintError, KhopflintWarning):  # a warning is raised if the caller filters it so
+    except (KhopflintError, KhopflintWarning):  # the caller's filters can make a warning an error
         raise
     except ImportError as error:
         raise other_version(f"a worker has no khopflint {version()} ({error})") from error
@@ -47,10 +52,10 @@ def on_executor(job: Job, todo: Sequence[Batch], executor: Executor, how: Execut
 
 
 class _Task:
-    """To unpickle this is to call `compute_batch`.
+    """An object whose unpickling calls `compute_batch` with the given arguments.
 
-    So an executor handles only `pickle.loads` and bytes. A worker that lacks our modules then
-    fails one task with a plain error, where it might die as it reads the task, and a Dask
+    So an executor handles only `pickle.loads` and bytes. A worker that lacks our modules then fails
+    one task with a plain error; otherwise it might die while it reads the task. And a Dask
     scheduler needs no khopflint.
     """
 
@@ -62,6 +67,7 @@ class _Task:
 
 
 def _unsealed(result: object, job: Job, batch: Batch) -> bytes:
+    """The payload in a worker's result. A result without the right seal raises an error."""
     match result:
         case (str(mark), bytes(payload)) if mark == seal(job, batch, payload):
             return payload

@@ -1,7 +1,8 @@
 """Writing a file whole or not at all.
 
-A regular file is written under a temporary name, which then replaces it. An open descriptor, a
-device or a pipe is written to where it is: others hold it open, and would lose what they wrote.
+A regular file is written under a temporary name, and then renamed over the old file. An open
+descriptor, a device or a pipe is written in place: other programs hold it open, and would lose what
+they wrote if it were replaced.
 """
 
 import errno
@@ -18,13 +19,16 @@ from typing import BinaryIO
 _MAX_LINKS = 40  # as in Linux
 _ACCESS_LIST = "system.posix_acl_access"
 
-# An entry in a folder of descriptors, once the links that lead to the folder are resolved.
+# The path of an open descriptor, such as /dev/fd/3, once the links to its folder are resolved.
 _DESCRIPTOR = re.compile(r"(?:/dev|/proc/(?P<process>\d+)(?:/task/\d+)?)/fd/(?P<number>\d{1,9})")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A stream whose content replaces `path` if, and only if, the block ends well."""
+    """A stream whose content replaces `path` if, and only if, the block ends without an error.
+
+    A descriptor, a device or a pipe is not replaced, but gets the content as it is written.
+    """
     target = _follow(path)
     if isinstance(target, int):
         with open(target, "wb", closefd=False) as stream:
@@ -46,7 +50,8 @@ def check_writable(path: Path) -> None:
     target = _follow(path)
     if isinstance(target, int):
         os.write(target, b"")
-    elif target.is_fifo():  # to open it would wait for its reader, and to close it would end that
+    elif target.is_fifo():
+        # Opening a pipe would wait for its reader, and closing it would end the reader's input.
         if not os.access(target, os.W_OK):
             raise _error(errno.EACCES)
     elif _written_in_place(target):
@@ -60,9 +65,10 @@ def check_writable(path: Path) -> None:
 
 
 def _follow(path: Path) -> Path | int:
-    """Where the links from `path` end; a number if that is a descriptor of this process.
+    """The path at which the symbolic links from `path` end, or the number of a descriptor.
 
-    A descriptor looks like a link to its file, and is not followed.
+    A descriptor looks like a link to its file, but is not followed. A descriptor of this process is
+    returned as its number, and a descriptor of another process as its path.
     """
     for _ in range(_MAX_LINKS):
         path = Path(os.path.realpath(path.parent), path.name)
@@ -75,7 +81,7 @@ def _follow(path: Path) -> Path | int:
 
 
 def _status(target: Path) -> os.stat_result | None:
-    """None if there is no such file. Other errors are raised, unlike in `Path.exists`."""
+    """The file's `stat`, or None if it is missing. Unlike `Path.exists`, this hides no error."""
     try:
         return target.stat()
     except FileNotFoundError:
@@ -83,14 +89,18 @@ def _status(target: Path) -> os.stat_result | None:
 
 
 def _written_in_place(target: Path) -> bool:
-    if _DESCRIPTOR.fullmatch(str(target)):  # of another process
+    """Whether `target` is another process's descriptor, or exists and is not a regular file."""
+    if _DESCRIPTOR.fullmatch(str(target)):
         return True
     status = _status(target)
     return status is not None and not stat.S_ISREG(status.st_mode)
 
 
 def _check_replaceable(target: Path) -> None:
-    """Two kinds of file can be written, and yet not be renamed over."""
+    """Raise an `OSError` for a file that can be written, but cannot be replaced by a rename.
+
+    There are two kinds: another user's file in a folder with the sticky bit, and a mount point.
+    """
     if sys.platform == "win32":
         return
     folder = target.parent.stat()
@@ -102,7 +112,10 @@ def _check_replaceable(target: Path) -> None:
 
 
 def _mount_points() -> Iterator[bytes]:
-    """Those of Linux. `os.path.ismount` misses a file that is bound from the same device."""
+    """The paths of all mount points on Linux, and none on other systems.
+
+    `os.path.ismount` would miss a file that is bind-mounted from the same device.
+    """
     with suppress(OSError):
         for line in Path("/proc/self/mountinfo").read_bytes().split(b"\n")[:-1]:
             yield re.sub(rb"\\([0-7]{3})", lambda x: bytes([int(x[1], 8)]), line.split(b" ")[4])
@@ -110,7 +123,10 @@ def _mount_points() -> Iterator[bytes]:
 
 @contextmanager
 def _temporary(target: Path) -> Iterator[tuple[Path, BinaryIO]]:
-    """A new file beside `target`, which nobody may read who may not read that."""
+    """A temporary file beside `target`, which only those who may read `target` can read.
+
+    It is removed when the block ends, unless it has been renamed.
+    """
     old = _status(target)
     path = target.with_name(f".khopflint-{secrets.token_hex(8)}.tmp")
     mode = 0o666 if old is None else 0o600
@@ -125,13 +141,15 @@ def _temporary(target: Path) -> Iterator[tuple[Path, BinaryIO]]:
 
 
 def _inherit(descriptor: int, target: Path, old: os.stat_result) -> None:
-    """Give a file the owner, the group and the permissions of the old one, as far as we may."""
+    """Give the open file the owner, the group and the permissions of `target`, as far as we may."""
     if sys.platform == "win32":
         return
     for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
         with suppress(OSError):
             os.fchown(descriptor, owner, group)
-    if sys.platform == "linux":  # with an access list, the group's bits are the list's ceiling
+    if sys.platform == "linux":
+        # The access control list is copied too. On a file with such a list, the group's bits of the
+        # mode are only the list's upper limit, so the mode alone could give the group too much.
         with suppress(OSError):
             os.removexattr(descriptor, _ACCESS_LIST)
         with suppress(OSError):

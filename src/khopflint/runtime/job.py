@@ -9,13 +9,13 @@ from .progress import Progress
 from .settings import Runtime
 
 Batch: TypeAlias = tuple[int, ...]
-"""The primes of one batch; or its pairs of a prime and a point, one after the other."""
+"""The primes of one batch. For a job with a `Grid`, its pairs, as (prime, point, prime, ...)."""
 
 Kernel: TypeAlias = Callable[[Batch, int, Monitor], bytes]
-"""Computes one batch with a team of that many threads."""
+"""`kernel(batch, threads, monitor)` computes one batch with a team of that many threads."""
 
 Results: TypeAlias = Generator[tuple[Batch, bytes], None, None]
-"""Each batch with its result, as it ends."""
+"""A generator that yields each batch with its result, as soon as the batch is finished."""
 
 
 class Job(Protocol):
@@ -28,15 +28,15 @@ class Job(Protocol):
         """The size of one batch's result, if it is known beforehand."""
 
     def kernel(self, monitor: Monitor) -> Kernel:
-        """Build the tables that all batches share.
+        """Build the tables that all batches share, and return the kernel that uses them.
 
-        Neither this nor the kernel may use FLINT. They run on threads that end with the job, and
-        FLINT never frees the pool of integers that it keeps for each thread.
+        Neither this method nor the kernel may use FLINT. They run on threads that end with the job,
+        and FLINT never frees the pool of integers that it keeps for each thread.
         """
 
 
 class Execution(NamedTuple):
-    """What an accepted job runs with."""
+    """How an accepted job runs: its share of threads, the user's settings, its progress report."""
 
     share: Share
     runtime: Runtime

@@ -4,10 +4,10 @@
 
 #define CACHE_LINE 64
 
-/* Large blocks are mapped directly, so that they go back to the system when released. With malloc
- * they would stay in the heap of their thread, where the budget does not count them. The largest
- * get huge pages, which spares most page faults and TLB misses. Nothing is mapped under the
- * sanitizer, which watches only malloc. */
+/* Large blocks come directly from mmap, so that they go back to the system when released. With
+ * malloc they would stay in the heap of their thread, where the budget does not count them. The
+ * largest blocks get huge pages, which spares most page faults and TLB misses. Nothing is mapped
+ * under the address sanitizer, which watches only malloc. */
 #if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
 #include <sys/mman.h>
 #include <unistd.h>
@@ -24,7 +24,7 @@ static size_t whole_pages(size_t bytes)
 }
 #endif
 
-/* What a block of that size takes from the system. */
+/* The bytes that a block of this size takes from the system, with its padding. */
 static size_t kh_footprint(size_t bytes)
 {
 #ifdef MAPPED
@@ -39,7 +39,8 @@ static void *align_up(void *address, size_t boundary)
     return (char *)address + (boundary - (uintptr_t)address % boundary) % boundary;
 }
 
-/* Zeroed memory that starts on a cache line, or NULL. `handle` is for kh_release. */
+/* A zeroed block that starts on a cache line, or NULL if there is no memory for it. `handle`
+ * receives the pointer that kh_release needs to free the block. */
 static void *kh_allocate(size_t bytes, void **handle)
 {
 #ifdef MAPPED

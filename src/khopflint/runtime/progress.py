@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from typing import Any, TextIO, TypeAlias
 
 Progress: TypeAlias = Callable[[float], None]
-"""Takes the fraction of the job that is done."""
+"""A progress report: a function that is called with the fraction of the job that is done."""
 
 _DELAY = 0.5  # seconds before a bar appears
 
@@ -16,7 +16,7 @@ def ignore(done: float) -> None:
 
 
 def reporting(shown: bool, label: str) -> AbstractContextManager[Progress]:
-    """A block in which progress is reported, on a bar if it is to be `shown`."""
+    """A `with` block that gives a progress report, which draws a bar only if `shown` is true."""
     return _bar(label) if shown and sys.stderr is not None else nullcontext(ignore)
 
 
@@ -30,7 +30,7 @@ class _Forgiving:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> None:
-        with suppress(OSError, ValueError):  # a closed file raises the second
+        with suppress(OSError, ValueError):  # a closed file raises ValueError
             self._stream.write(text)
 
     def flush(self) -> None:
@@ -40,7 +40,7 @@ class _Forgiving:
 
 @contextmanager
 def _bar(label: str) -> Iterator[Progress]:
-    """A bar on standard error, with the time left; it leaves nothing behind."""
+    """A bar on standard error, with the time left. It is erased when the block ends."""
     from tqdm import tqdm
 
     class Bar(tqdm):  # type: ignore[type-arg]
@@ -66,12 +66,15 @@ def _bar(label: str) -> Iterator[Progress]:
 
 
 def portion(report: Progress, start: float, length: float) -> Progress:
-    """The report of a part of the job, which begins at `start` and makes up `length` of it."""
+    """The progress report for one part of a job.
+
+    The part begins when the fraction `start` of the job is done, and covers the fraction `length`.
+    """
     return lambda done: report(start + length * done)
 
 
 def counter(total: int, report: Progress) -> Callable[..., None]:
-    """A function to call after each of `total` units of work, or with several at once."""
+    """A function `tick(units=1)` that counts finished units, and reports their part of `total`."""
     done = 0
 
     def tick(units: int = 1) -> None:

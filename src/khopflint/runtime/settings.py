@@ -18,8 +18,8 @@ class Runtime:
     """The threads, the memory and the other resources that a computation may use.
 
     Exact results and samples never depend on these settings. But a low `max_memory` can change the
-    method by which `HopCount.tail` and the plots answer. A job is split into independent *batches*;
-    :doc:`/running` says how these are run.
+    method by which `HopCount.tail`, `HopCount.describe`, `HopCount.normal_distance` and the plots
+    answer. A job is split into independent *batches*; :doc:`/running` says how these are run.
 
     Parameters
     ----------
@@ -72,7 +72,7 @@ _DEFAULT = Runtime()
 
 
 def read_runtime(runtime: object) -> Runtime:
-    """The `runtime` argument of a public function."""
+    """Check the `runtime` argument of a public function. None gives the default settings."""
     if runtime is None:
         return _DEFAULT
     if not isinstance(runtime, Runtime):
@@ -81,5 +81,5 @@ def read_runtime(runtime: object) -> Runtime:
 
 
 def usable_cores() -> int:
-    """The threads that a job gets by default."""
+    """The number of threads that a job gets by default."""
     return min(system.cores(), MAX_THREADS)

@@ -17,7 +17,7 @@ from .threads import started
 
 
 cdef bint wait_for(PyThread_type_lock lock) noexcept nogil:
-    """Acquire a lock. Sleeping and waking cost more than most waits last, so spin for a while."""
+    """Acquire a lock. Spin for a while first, as most waits are shorter than a sleep and a wake."""
     for _ in range(20_000):
         if PyThread_acquire_lock(lock, NOWAIT_LOCK):
             return True
@@ -25,10 +25,14 @@ cdef bint wait_for(PyThread_type_lock lock) noexcept nogil:
 
 
 cdef class ThreadTeam:
-    """The calling thread, which is member 0, and inside `with` its helpers. Override `work`.
+    """A team of `size` threads, its *members*, that share chunks of work.
 
-    A subclass may lower `size` before `with`, which lowers it to the threads that really started.
-    Lock 0 guards `taken`. Helper i starts when lock 2i is released, and releases lock 2i + 1.
+    Member 0 is the calling thread. The others are *helpers*, which exist only inside a `with`
+    block. A subclass overrides `work`, and may lower `size` before the block. Entering the block
+    lowers `size` further if the system does not start all the helpers.
+
+    Lock 0 guards `taken`, the number of the next chunk to hand out. Helper i starts to take chunks
+    when lock 2i is released, and releases lock 2i + 1 when none is left.
     """
 
     def __cinit__(self, size_t size, Monitor monitor not None, *args):
@@ -69,13 +73,17 @@ cdef class ThreadTeam:
             PyThread_free_lock(self.locks[i])
 
     def _assist(self, size_t member):
+        """The life of a helper: take chunks each time it is woken, until the team is dismissed."""
         with nogil:
             while wait_for(self.locks[2 * member]) and not self.dismissed:
                 self._take_chunks(member)
                 PyThread_release_lock(self.locks[2 * member + 1])
 
     cdef void share(self, size_t chunks) noexcept nogil:
-        """Do that many independent chunks of `work`, each by whoever is free, and wait for all."""
+        """Call `work` on the independent chunks 0 to `chunks` - 1, and wait for them all.
+
+        Each chunk goes to whichever member is free. After a cancellation the rest are skipped.
+        """
         cdef size_t i, members = min(self.size, chunks)
         if members < 2:
             for i in range(chunks):
@@ -87,11 +95,12 @@ cdef class ThreadTeam:
             PyThread_release_lock(self.locks[2 * i])
         self._take_chunks(0)
         for i in range(1, members):
-            # A helper that has not woken yet is not waited for: its start is taken back.
+            # A helper that has not woken yet is not waited for: its start lock is taken back.
             if not PyThread_acquire_lock(self.locks[2 * i], NOWAIT_LOCK):
                 wait_for(self.locks[2 * i + 1])
 
     cdef void work(self, size_t chunk, size_t member) noexcept nogil:
+        """Do one chunk, on the thread of this member. A subclass overrides this method."""
         pass
 
     cdef void _take_chunks(self, size_t member) noexcept nogil:

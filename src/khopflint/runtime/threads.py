@@ -1,4 +1,4 @@
-"""Compiled work on threads, watched by a caller who stays awake for Ctrl-C."""
+"""Running compiled work on threads, while the calling thread stays free to hear Ctrl-C."""
 
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
@@ -13,13 +13,14 @@ from .progress import Progress
 
 Result = TypeVar("Result")
 
-POLL = 0.05  # seconds
+POLL = 0.05  # the most seconds that a waiting caller sleeps between two reports of progress
 
 
 def started(target: Callable[..., object], *arguments: object) -> Thread | None:
-    """A running thread that shares the caller's memory budget; None if the system refuses one.
+    """Start a thread that shares the caller's memory budget; None if the system refuses a thread.
 
-    `concurrent.futures` would refuse all work once the main thread has ended.
+    This is a plain `Thread` because `concurrent.futures` refuses all work once the main thread has
+    ended.
     """
     thread = Thread(
         target=copy_context().run, args=(target, *arguments), name="khopflint", daemon=True
@@ -34,10 +35,12 @@ def started(target: Callable[..., object], *arguments: object) -> Thread | None:
 def run_threads(
     tasks: Sequence[Callable[[Monitor], Result]], threads: int, report: Progress
 ) -> Generator[tuple[int, Result], None, None]:
-    """Each task's index and result as it ends; `report` gets the number of tasks done so far.
+    """Run the tasks on up to `threads` threads, and yield each one's index and result as it ends.
 
-    With `threads` 0, or if no thread can be started, the tasks run on the caller's thread. When
-    the iterator is closed or fails, running tasks are cancelled, and are waited for.
+    `report` gets the number of tasks done so far, in which a running task counts as a fraction.
+    With `threads` 0, or if no thread can be started, the tasks run on the caller's thread, and
+    `report` is not called. When the iterator is closed or fails, running tasks are cancelled, and
+    are waited for.
     """
     monitors = [Monitor() for _ in tasks]
     waiting = deque(range(len(tasks)))
@@ -77,8 +80,8 @@ def run_threads(
             monitor.cancel()
         for worker in workers:
             worker.join()
-        # An error's traceback refers to this frame and to the queue. Left in either, the error
-        # would form a cycle, which keeps results that the budget no longer counts.
+        # An error's traceback refers to this frame and to the queue. An error left in either would
+        # form a reference cycle, and keep alive results that the budget no longer counts.
         error = None
         while not ended.empty():
             ended.get()

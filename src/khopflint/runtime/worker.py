@@ -1,8 +1,9 @@
 """What a worker of an executor does with a task.
 
-Residues in another layout would give a wrong number and no error. So the worker refuses a task
-from another version, and seals its result for the caller to check. Every version has to keep the
-name of `compute_batch` and its first argument, so that the refusal can name both versions.
+Another version of khopflint may lay out its residues differently, which would give a wrong number
+and no error. So the worker refuses a task from another version, and *seals* its result with a
+checksum for the caller to check. Every version has to keep the name of `compute_batch` and its
+first argument, so that the refusal can name both versions.
 """
 
 import hashlib
@@ -22,12 +23,15 @@ from .cancellation import Monitor
 from .dask_limit import within_dask_limit
 from .job import Batch, Job
 
-# Caches, and what editors leave behind, do not match.
+# The names of source folders and files. Caches and editors' backup files do not match them.
 _FOLDER, _SOURCE = re.compile(r"[a-z]\w*"), re.compile(r"\w+\.(py|pyx|pxd|c|h)")
 
 
 def _source_digest() -> str:
-    """Of the code that computes a batch and reads it; two commits can have one version number."""
+    """A digest of the source files that compute a batch and read its result.
+
+    The version number is not enough, since two commits can have the same number.
+    """
     digest = hashlib.sha256()
     for part in ("runtime", "multimodular", "engines"):
         for folder, below, names in os.walk(Path(__file__).parent.with_name(part)):
@@ -38,7 +42,8 @@ def _source_digest() -> str:
     return digest.hexdigest()[:12]
 
 
-# Taken as the code loads: an upgrade under a running process changes only the files.
+# The digest is taken on import, so that it describes the code that runs. An upgrade under a running
+# process changes the files, but not that code.
 _SOURCES = _source_digest()
 
 
@@ -48,7 +53,7 @@ def version() -> str:
 
 
 def seal(job: Job, batch: Batch, payload: bytes) -> str:
-    """A checksum that ties a result to its job, its primes and this version."""
+    """A checksum that ties a result to its job, its batch and this version."""
     digest = hashlib.sha256(json.dumps([version(), job.identity(), batch]).encode())
     digest.update(payload)
     return digest.hexdigest()
@@ -63,7 +68,10 @@ def other_version(problem: str) -> KhopflintError:
 
 
 def compute_batch(caller: str, *task: Any) -> tuple[str, bytes]:
-    """The seal and the residues of one batch, for a caller of that version."""
+    """Compute one batch, and return its seal and its residues.
+
+    `caller` is the caller's `version()`, which must equal this worker's.
+    """
     if caller != version():
         from platform import node
 
@@ -77,6 +85,7 @@ def compute_batch(caller: str, *task: Any) -> tuple[str, bytes]:
 
 
 def _compute(job: Job, batch: Batch, needed: int, limit: int | None) -> bytes:
+    """Run the kernel on one batch, within `limit` bytes, of which `needed` must be free first."""
     try:
         with Budget(limit):
             memory.require(needed, "one batch on this worker", memory.JOB_ADVICE)
