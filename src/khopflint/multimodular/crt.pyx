@@ -29,7 +29,10 @@ cdef size_t CHUNK = 1 << 20  # the bytes of integers that are rebuilt at a time 
 
 @cython.final
 cdef class Integers:
-    """`count` signed integers of `width` limbs each, at first 0. Items are Python integers."""
+    """An array of `count` signed integers, each of `width` 64-bit limbs and at first 0.
+
+    Indexing the array gives a Python integer.
+    """
 
     def __cinit__(self, size_t count, size_t width):
         self.count, self.width, self.arena = count, width, Arena.__new__(Arena)
@@ -45,7 +48,7 @@ cdef class Integers:
 
 
 cdef Integers integers_of(list values):
-    """These Python integers, in as many limbs as the longest needs."""
+    """A list of Python integers as `Integers`, with as many limbs as the longest needs."""
     cdef Integers result = Integers(len(values), max([x.bit_length() for x in values]) // 64 + 1)
     cdef size_t i
     for i in range(result.count):
@@ -55,7 +58,7 @@ cdef Integers integers_of(list values):
 
 cdef struct Prime:
     uint64_t p
-    uint64_t factor  # what turns a residue into its z
+    uint64_t factor  # scale · (M/p)^-1 mod p, which turns a residue r_i into z_i
     const unsigned char *residues
 
 
@@ -63,7 +66,8 @@ cdef struct Prime:
 cdef class Residues:
     """Integers that are known modulo every prime of some batches.
 
-    A payload starts with four little-endian words for each integer, its least residues.
+    A *payload* is the result of one batch. It starts with four little-endian words for each
+    integer: the least non-negative residues of that integer modulo the batch's primes.
     """
 
     cdef readonly list batches, payloads
@@ -75,13 +79,14 @@ cdef class Residues:
         self.batches, self.payloads = list(batches), [<bytes?>payload for payload in payloads]
 
     def rebuild(self, size_t start, size_t stop, size_t bits, bint negative=False, scale=1):
-        """`scale` times the integers from `start` up to `stop`, as `Integers`.
+        """`scale` times the integers with the indices from `start` up to `stop`, as `Integers`.
 
-        These products are below 2^bits in size, and may be below 0 only if `negative`. A scale lets
-        the residues be those of fractions. If the residues belong to no such integer, one of them
-        is wrong, and a `KhopflintError` says so.
+        These products must be below 2^bits in absolute value, and may be below 0 only if
+        `negative`. With a scale, the residues may be those of fractions whose denominators divide
+        it. If the residues belong to no such integer, one of them is wrong, and a `KhopflintError`
+        says so.
         """
-        # Whole batches are used, and as many as hold a spare prime, if there are that many.
+        # Use enough whole batches to have a spare prime for the check, or else all the batches.
         batches = min(batches_needed(primes_needed(bits + negative) + 1), len(self.batches))
         cdef size_t count = LANES * batches, stride = VECTOR, entry, i
         cdef uint64_t z, quotient
@@ -115,18 +120,19 @@ cdef class Residues:
         return result
 
     def chunks(self, size_t start, size_t stop, size_t bits, bint negative=False, scale=1):
-        """The same in chunks of about a megabyte."""
+        """Yield the integers of `rebuild` in chunks, each an `Integers` of about a megabyte."""
         cdef size_t step = CHUNK // (bits // 8 + 8) + 1
         while start < stop:
             yield self.rebuild(start, min(start + step, stop), bits, negative, scale)
             start += step
 
     def integers(self, start, stop, bits, negative=False, scale=1):
-        """The same as Python integers, one by one."""
+        """Yield the integers of `rebuild` one by one, as Python integers."""
         for chunk in self.chunks(start, stop, bits, negative, scale):
             yield from chunk
 
     cdef _build(self, size_t count, scale):
+        """Fill `basis` and `primes` for the first `count` primes and this scale."""
         cdef size_t i
         cdef const unsigned char *payload
         primes = [prime for batch in self.batches for prime in batch][:count]
@@ -155,7 +161,10 @@ def wrong_batch():
 
 
 cdef inline uint64_t product(uint64_t a, uint64_t b, uint64_t p) noexcept nogil:
-    """a b mod p, for a and b below 2^52. Each round puts 2^52 - p < 2^20 for 2^52."""
+    """a·b mod p, for a and b below 2^52.
+
+    With c = 2^52 - p < 2^20, the product is reduced by twice replacing 2^52 with c.
+    """
     cdef uint64_t c = LOW_BITS + 1 - p, high = 0, low = multiply_add(a, b, 0, &high)
     a, high = high << 12 | low >> 52, 0
     low = multiply_add(a, c, low & LOW_BITS, &high)  # below 2^73
@@ -164,7 +173,7 @@ cdef inline uint64_t product(uint64_t a, uint64_t b, uint64_t p) noexcept nogil:
 
 
 cdef inline bint is_past(const uint64_t *x, size_t size, size_t bits) noexcept nogil:
-    """Whether x >= 2^bits or x < -2^bits, where bits < 64 size."""
+    """Whether x >= 2^bits or x < -2^bits. x has `size` limbs, and bits < 64·size."""
     cdef size_t i
     cdef uint64_t sign = sign_fill(x, size), above = (x[bits // 64] ^ sign) >> bits % 64
     for i in range(bits // 64 + 1, size):

@@ -14,11 +14,12 @@ from .primes import LANES, MAX_PRIMES, batches_needed, choose_batches, primes_ne
 
 
 class Driver(NamedTuple):
-    """A job whose integers are proven to lie in a range of 2^bits.
+    """Runs a job modulo enough primes. Its integers are proven to lie in a range of 2^bits values.
 
-    A batch is four primes, and gives all integers modulo them. Primes that divide `coprime_to` are
-    skipped, so the kernel may divide by it. With a `grid`, a batch is instead a few of the grid's
-    pairs of a prime and a point, and the grid rebuilds the integers from what `compute` gives.
+    A batch is four primes, and gives all the integers modulo them. Primes that divide `coprime_to`
+    are skipped, so the kernel may divide by that number. With a `grid`, a batch is instead a few of
+    the grid's pairs of a prime and a point, and the grid rebuilds the integers from the results of
+    `compute`.
     """
 
     job: Job
@@ -28,18 +29,19 @@ class Driver(NamedTuple):
 
     @property
     def primes(self) -> int:
-        """How many determine the integers."""
+        """The number of primes that determine the integers."""
         return len(self.grid.points) if self.grid else primes_needed(self.bits)
 
     @property
     def batches(self) -> int:
-        """How many hold those primes."""
+        """The number of batches that the job needs."""
         return self.grid.batches if self.grid else batches_needed(self.primes)
 
     def cost(self, batch: Cost) -> Cost:
-        """The job's cost, from one whose `work` and `residues` are those of a single batch."""
+        """The whole job's cost. In `batch`, the `work` and the `residues` are for one batch."""
         primes, batches = self.primes, self.batches
-        basis = 0 if self.grid else 7 * primes**2  # that of the CRT: 52 bits for each pair
+        # The CRT holds an integer for each prime, and each has 52 bits (under 7 bytes) per prime.
+        basis = 0 if self.grid else 7 * primes**2
         refusal = batch.refusal
         if primes > MAX_PRIMES:
             refusal = (
@@ -56,24 +58,25 @@ class Driver(NamedTuple):
         )
 
     def saved(self, folder: str | PathLike[str]) -> Iterator[Batch]:
-        """The batches that this folder holds, found as they are asked for.
+        """The batches of this job that the checkpoint folder holds, as a lazy iterator.
 
-        Without a grid any primes will do, and a job begun under a looser bound has later ones.
+        Without a grid any primes will do, and a job that was begun under a looser bound may have
+        saved later batches than it needs now. So about twice as many as it needs are looked for.
         """
         store = Checkpoint(folder, self.job.identity())
         return filter(store.holds, self._first(min(2 * self.batches + 2, MAX_PRIMES // LANES)))
 
     def compute(self, how: Execution) -> tuple[list[Batch], list[bytes]]:
-        """Its batches, and the result of each."""
+        """Run the job, and return its batches and their results. Saved batches are preferred."""
         batches = self._first(self.batches)
         if (folder := how.runtime.checkpoint) is not None and not self.grid:
             batches = list(dict.fromkeys([*self.saved(folder), *batches]))[: self.batches]
         return batches, run_batches(self.job, batches, how)
 
     def run(self, how: Execution) -> Residues:
-        """The residues of all its integers, if it has no grid."""
+        """Run a job that has no grid, and return the residues of all its integers."""
         return Residues(*self.compute(how))
 
     def _first(self, count: int) -> list[Batch]:
-        """That many batches of four primes; a grid has just its own."""
+        """The first `count` batches of four primes; with a grid, all its batches instead."""
         return self.grid.choose_batches() if self.grid else choose_batches(count, self.coprime_to)

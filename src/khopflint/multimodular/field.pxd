@@ -57,13 +57,13 @@ cdef extern from "simd.h" nogil:
 
 @cython.final
 cdef class Field:
-    cdef const kh_routines *run
+    cdef const kh_routines *run  # the routines of the chosen instruction set
     cdef kh_moduli mod
     cdef Arena arena
     cdef kh_vec *factorial
     cdef kh_vec *inverse_factorial
-    cdef kh_vec *reciprocal
-    cdef kh_vec *alternating
+    cdef kh_vec *reciprocal  # 1/i at index i
+    cdef kh_vec *alternating  # (-1)^i / i! at index degree - i
     cdef kh_vec *scratch
     cdef size_t degree
 
@@ -100,7 +100,7 @@ cdef class Field:
         self.run.dot(&total, a, b, count, &self.mod)
         return total
 
-    # These work item by item, on arrays of `count` vectors.
+    # The methods below work item by item, on arrays of `count` vectors, and write to y.
 
     cdef inline void add(
         self, kh_vec *y, const kh_vec *a, const kh_vec *b, size_t count
@@ -129,7 +129,7 @@ cdef class Field:
 
 
 cdef inline kh_vec small(uint64_t value) noexcept nogil:
-    """A number below 2^52, in every lane."""
+    """The vector that has `value`, a number below 2^52, in every lane."""
     cdef kh_vec result
     cdef int i
     for i in range(KH_LANES):

@@ -1,12 +1,19 @@
-"""An integer polynomial f from its values at 1, 2, 3, ... modulo primes, for jobs that give those.
+"""Rebuilding an integer polynomial f from its values at x = 1, 2, 3, ... modulo several primes.
 
-Let f be known modulo the product M of the primes so far, as g. Then f = g + M h, and the next prime
-gives h modulo itself by interpolation; this is Garner's form of Chinese remaindering. A coefficient
-of f that is proven to be below M is already that of g. If that holds below degree l, then h is a
-multiple of x^l, and needs l points fewer. So each prime has fewer points than the one before.
+Let M be the product of the primes so far, and let g be f with its coefficients reduced modulo M.
+Then
 
-Each prime also has one point more than h needs, at which h must agree with the others. A single
-wrong value therefore never passes. The result must also lie within its bound.
+    f = g + M h
+
+for an integer polynomial h, and the values at the next prime give h modulo that prime, by
+interpolation. This is Garner's form of Chinese remaindering.
+
+The coefficients of f are not negative, so a coefficient that is proven to be below M is already
+right in g. If that holds for all degrees below l, then h is a multiple of x^l, and needs l fewer
+points. So the number of points falls, or stays the same, from each prime to the next.
+
+Each prime also has one point more than h needs, and the value there must agree with the other
+values. So a single wrong value is always noticed. The result must also lie within its bound.
 """
 
 from bisect import bisect_left
@@ -21,13 +28,14 @@ from .crt import wrong_batch
 from .primes import primes_below
 
 Bound: TypeAlias = Sequence[int]
-"""For each m up to a polynomial's degree, a b such that the coefficient of x^m is in [0, 2^b)."""
+"""A bound on a polynomial: its coefficient of x^m lies in [0, 2^bound[m]), up to its degree."""
 
 
 class Grid(NamedTuple):
-    """The largest primes below 2^prime_bits, of which the i-th has the points 1 to `points[i]`.
+    """The pairs of a prime and a point at which a job evaluates its polynomials.
 
-    A batch lists `lanes` pairs of a prime and a point, and the last batch may have fewer.
+    The primes are the largest below 2^prime_bits, and the i-th has the points 1 to `points[i]`.
+    A batch lists `lanes` pairs, and the last batch may have fewer.
     """
 
     points: tuple[int, ...]
@@ -36,17 +44,17 @@ class Grid(NamedTuple):
 
     @classmethod
     def for_bounds(cls, bounds: Iterable[Bound], prime_bits: int, lanes: int) -> "Grid":
-        """The least that determines a polynomial within any one of these bounds."""
+        """The smallest grid that determines a polynomial within any one of these bounds."""
         needs = ([len(bits) - low + 1 for low in _lowest(bits, prime_bits)] for bits in bounds)
         return cls(tuple(map(max, zip_longest(*needs, fillvalue=0))), prime_bits, lanes)
 
     @property
     def batches(self) -> int:
-        """How many hold all pairs."""
+        """The number of batches that hold all the pairs."""
         return -(-sum(self.points) // self.lanes)
 
     def choose_batches(self) -> list[Batch]:
-        """All pairs, by prime and then by point."""
+        """All the pairs, ordered by prime and then by point, and cut into batches."""
         counts = zip(self.points, primes_below(self.prime_bits), strict=False)
         flat = [y for count, prime in counts for x in range(1, count + 1) for y in (prime, x)]
         return [tuple(flat[i : i + 2 * self.lanes]) for i in range(0, len(flat), 2 * self.lanes)]
@@ -54,7 +62,11 @@ class Grid(NamedTuple):
     def rebuild(
         self, values: Sequence[int], bits: Bound, scale: int, known: fmpz_poly
     ) -> fmpz_poly:
-        """The f within that bound for which `scale`·f + `known` has these values at all pairs."""
+        """The polynomial f within the bound `bits` for which `scale`·f + `known` has these values.
+
+        `values` has a residue for each pair, in the order of `choose_batches`. If no such f exists,
+        a value is wrong, and a `KhopflintError` says so.
+        """
         found, modulus = fmpz_poly(), 1
         lowest, starts = _lowest(bits, self.prime_bits), accumulate(self.points, initial=0)
         for low, start, prime in zip(lowest, starts, primes_below(self.prime_bits), strict=False):
@@ -72,9 +84,10 @@ class Grid(NamedTuple):
 
 
 def _lowest(bits: Bound, prime_bits: int) -> list[int]:
-    """For each prime that is needed, the lowest degree that the primes before it may leave open.
+    """For each prime that the bound needs, the lowest degree that earlier primes may leave unknown.
 
-    They are so close to 2^prime_bits that i of them have a product above 2^(i·prime_bits - 1).
+    The primes are so close to 2^prime_bits that the product of i of them is above
+    2^(i·prime_bits - 1).
     """
     ascending = list(accumulate(bits, max))
     return [bisect_left(ascending, max(x, 1)) for x in range(0, ascending[-1] + 1, prime_bits)]
@@ -83,10 +96,10 @@ def _lowest(bits: Bound, prime_bits: int) -> list[int]:
 def _interpolate(values: Sequence[nmod], prime: int) -> nmod_poly:
     """The polynomial of the least degree with these values at 1, 2, ..., by Newton's formula."""
     count = len(values)
-    inverses = list(accumulate(range(1, count), lambda x, i: x / i, initial=nmod(1, prime)))
+    inverses = list(accumulate(range(1, count), lambda x, i: x / i, initial=nmod(1, prime)))  # 1/i!
     scaled = nmod_poly([x * y for x, y in zip(values, inverses, strict=True)], prime)
-    decay = nmod_poly([-x if i % 2 else x for i, x in enumerate(inverses)], prime)
-    differences = scaled.mul_low(decay, count)  # the i-th forward difference over i!
+    alternating = nmod_poly([-x if i % 2 else x for i, x in enumerate(inverses)], prime)
+    differences = scaled.mul_low(alternating, count)  # the i-th forward difference divided by i!
     total = nmod_poly([], prime)
     for i in reversed(range(count)):
         total = total.left_shift(1) - total * (i + 1) + differences[i]

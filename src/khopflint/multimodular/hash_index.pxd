@@ -1,4 +1,7 @@
-# A hash index, with linear probing, on terms that lie in pages and start with their key.
+# A hash index, with linear probing, that finds a term of a polynomial by its key.
+#
+# A term is an array of words: its key, and then its coefficient. The terms are numbered from 0, and
+# are stored in *pages* of PAGE terms each, which the owner of the index allocates.
 
 from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
 from libc.string cimport memset
@@ -6,16 +9,16 @@ from libc.string cimport memset
 from ..runtime.budget cimport Budget
 
 cdef enum:
-    PAGE = 256  # terms
+    PAGE = 256  # the terms in a page
 
 
 cdef struct HashIndex:
     uint64_t **pages
     size_t words, stride  # the words of a key, and of a whole term
     size_t first, count  # the terms from `first` up to `count` are indexed
-    uint32_t *buckets  # 0 if empty, or else 1 + the term's distance from `first`
-    void *handle  # by which the budget frees the buckets
-    size_t size, allocated  # the buckets in use, 0 or a power of two; and how many there are
+    uint32_t *buckets  # 0 for an empty bucket, or else 1 + (the number of its term - `first`)
+    void *handle  # what `Budget.deallocate` needs to free the buckets
+    size_t size, allocated  # the buckets in use (0 or a power of two), and the buckets allocated
 
 
 cdef inline uint64_t *key_at(const HashIndex *index, size_t term) noexcept nogil:
@@ -23,6 +26,7 @@ cdef inline uint64_t *key_at(const HashIndex *index, size_t term) noexcept nogil
 
 
 cdef inline size_t home(const HashIndex *index, const uint64_t *key) noexcept nogil:
+    """The bucket at which the search for this key starts."""
     cdef uint64_t h = 0
     cdef size_t i
     for i in range(index.words):
@@ -34,7 +38,10 @@ cdef inline size_t home(const HashIndex *index, const uint64_t *key) noexcept no
 cdef inline uint64_t *look_up(
     const HashIndex *index, const uint64_t *key, size_t *bucket
 ) noexcept nogil:
-    """The coefficient of the term with this key, or else NULL and the `bucket` for `enter`."""
+    """The address of the coefficient of the term with this key, or NULL if there is no such term.
+
+    With NULL, `bucket` receives the empty bucket to give to `enter`.
+    """
     cdef size_t i, at = home(index, key)
     cdef uint64_t difference
     cdef uint64_t *term
@@ -50,7 +57,10 @@ cdef inline uint64_t *look_up(
 
 
 cdef inline uint64_t *enter(HashIndex *index, const uint64_t *key, size_t bucket) noexcept nogil:
-    """Append a term, for which the pages have room; returns the place of its coefficient."""
+    """Append a term with this key, and return the address of its coefficient, which is not set.
+
+    The pages must have room for the term, and `bucket` must come from `look_up`.
+    """
     cdef uint64_t *term = key_at(index, index.count)
     cdef size_t i
     for i in range(index.words):
@@ -61,11 +71,12 @@ cdef inline uint64_t *enter(HashIndex *index, const uint64_t *key, size_t bucket
 
 
 cdef inline int reserve(HashIndex *index, size_t terms, Budget budget) except -1 nogil:
-    """See to it that so many terms fill at most half of the buckets in use."""
+    """Grow the index, if need be, so that `terms` terms fill at most half of its buckets."""
     return rehash(index, terms, budget) if 2 * terms > index.size else 0
 
 
 cdef inline int rehash(HashIndex *index, size_t terms, Budget budget) except -1 nogil:
+    """Take at least twice `terms` buckets into use, and enter the indexed terms in them again."""
     cdef size_t size = 16, term, at
     while size < 2 * terms:
         size *= 2

@@ -1,10 +1,11 @@
-/* What the hot loops ask of the compiler. No result depends on it. */
+/* Hints to the compiler for the hot loops. No result depends on them. */
 #ifndef KH_HINTS_H
 #define KH_HINTS_H
 
 #ifdef __GNUC__
 #define ALWAYS_INLINE __attribute__((always_inline))
-/* clang takes GCC's number as the exact count, and then leaves shorter loops rolled. */
+/* clang reads the number in GCC's pragma as the exact count of iterations, and then does not unroll
+ * shorter loops. So it gets a pragma of its own. */
 #ifdef __clang__
 #define UNROLL _Pragma("clang loop unroll(full)")
 #else

@@ -1,5 +1,5 @@
 # Signed integers of a fixed number of 64-bit limbs, in two's complement, lowest limb first.
-# Arithmetic wraps around, so the caller sees to it that every final value fits.
+# Arithmetic wraps around, so the caller must make sure that every final value fits.
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint32_t, uint64_t
@@ -12,7 +12,7 @@ cdef extern from "words.h" nogil:
 
 
 cdef inline uint64_t sign_fill(const uint64_t *x, size_t size) noexcept nogil:
-    """The limb that would follow: 0, or all ones if x is negative."""
+    """The limb that extends the sign of x: 0, or all ones if x is negative."""
     return -(x[size - 1] >> 63)
 
 
@@ -32,7 +32,7 @@ cdef inline bint is_zero(const uint64_t *x, size_t size) noexcept nogil:
 
 
 cdef inline void extend(uint64_t *y, size_t size, const uint64_t *x, size_t x_size) noexcept nogil:
-    """y = x, in a different number of limbs."""
+    """Copy x, of `x_size` limbs, to y, of `size` limbs, by extending its sign or cutting it."""
     cdef size_t i
     cdef uint64_t fill = sign_fill(x, x_size)
     for i in range(size):
@@ -50,7 +50,7 @@ cdef inline void negate(uint64_t *x, size_t size) noexcept nogil:
 cdef inline uint64_t add_multiple(
     uint64_t *y, const uint64_t *x, size_t size, uint64_t factor
 ) noexcept nogil:
-    """y += x * factor; returns the carry, which is the next limb if both are read as unsigned."""
+    """y += x * factor. Returns the carry: the sum's next limb, if x and y are read as unsigned."""
     cdef size_t i
     cdef uint64_t carry = 0
     for i in range(size):
@@ -68,7 +68,7 @@ cdef inline void add_product(
 
 
 cdef inline uint32_t divide(uint64_t *x, size_t size, uint32_t divisor) noexcept nogil:
-    """Floor division in place, half a limb at a time; returns the remainder."""
+    """Replace x with ⌊x / divisor⌋, half a limb at a time, and return the remainder."""
     cdef size_t i
     cdef uint64_t high, rest = (divisor - 1) & sign_fill(x, size)
     for i in range(size, 0, -1):
@@ -79,7 +79,7 @@ cdef inline uint32_t divide(uint64_t *x, size_t size, uint32_t divisor) noexcept
 
 
 cdef inline int from_python(uint64_t *x, size_t size, value) except -1:
-    """x = value, a Python integer that fits."""
+    """Set x to `value`, a Python integer that fits in `size` limbs."""
     cdef bytes raw = value.to_bytes(8 * size, "little", signed=True)
     cdef size_t i
     for i in range(size):

@@ -1,7 +1,9 @@
-/* The reduction and the products of simd_template.h, by 52-bit multipliers or from 26-bit halves.
+/* The reduction and the products modulo p = 2^52 - c, for simd_template.h.
  *
- * product(a, b, plus) is a b + plus, reduced, for arguments of at most 2p. `accumulate` adds such
- * an a b to three sums, which hold 512 of them, and `collect` gives their reduced total.
+ * There are two versions. The first uses the 52-bit multiplications of AVX-512 IFMA, and the second
+ * splits each factor into 26-bit halves. In both, product(a, b, plus) is a * b + plus, reduced, for
+ * arguments of at most 2p. For a dot product, `accumulate` adds such an a * b to an array of three
+ * sums, which can take 512 products without overflow, and `collect` gives their reduced total.
  */
 
 #ifdef ADD_LOW
@@ -11,13 +13,15 @@ INLINE V NAME(reduce)(V x, V c)
     return ADD_LOW(LOW(x, 52), SHR(x, 52), c);
 }
 
-/* The multipliers read 52 bits. An x <= 2p less p fits them, and wraps around if x < p. */
+/* A value congruent to x <= 2p that fits in the 52 bits that the multiplications read. That is
+ * x - p if x >= p. If x < p, the difference wraps around, so the minimum is x itself. */
 INLINE V NAME(narrow)(V x, V c)
 {
     return MIN(x, SUB(x, SUB(SPLAT((uint64_t)1 << 52), c)));
 }
 
-/* high 2^52 + low, for high < 2^52 and low < 2^63. The top of high c is below 2^20. */
+/* high * 2^52 + low, reduced, for high < 2^52 and low < 2^63. The part of high * c above its low
+ * 52 bits is below 2^20, so its product with c fits in 52 bits. */
 INLINE V NAME(reduce_wide)(V high, V low, V c)
 {
     return REDUCE(ADD_LOW(ADD_LOW(low, high, c), ADD_HIGH(SPLAT(0), high, c), c));
@@ -29,7 +33,7 @@ INLINE V NAME(product)(V a, V b, V plus, V c)
     return NAME(reduce_wide)(ADD_HIGH(SPLAT(0), a, b), ADD_LOW(plus, a, b), c);
 }
 
-/* Each sum grows by less than 2^52 a term. */
+/* Sums the low and the high 52 bits of the products. Each sum grows by less than 2^52 a term. */
 INLINE void NAME(accumulate)(V *sums, V a, V b, V c)
 {
     a = NAME(narrow)(a, c), b = NAME(narrow)(b, c);
@@ -49,8 +53,8 @@ INLINE V NAME(reduce)(V x, V c)
     return ADD(LOW(x, 52), MUL(SHR(x, 52), c));
 }
 
-/* high 2^52 + middle 2^26 + low, for arguments below 2^55. The top is below 2^56, so each
- * factor of a MUL is below 2^30, and the sum stays below 2^56. */
+/* high * 2^52 + middle * 2^26 + low, reduced, for arguments below 2^55. `top` is below 2^56, so
+ * each factor of a MUL is below 2^30, and the sum x stays below 2^56. */
 INLINE V NAME(reduce_wide)(V high, V middle, V low, V c)
 {
     V top = ADD(high, SHR(middle, 26));
@@ -66,8 +70,9 @@ INLINE V NAME(product)(V a, V b, V plus, V c)
     return NAME(reduce_wide)(MUL(a1, b1), ADD(MUL(a1, b0), MUL(a0, b1)), ADD(MUL(a0, b0), plus), c);
 }
 
-/* Karatsuba's three products. The low, the high and the middle part each grow by less than 2^54 a
- * term; the third sum is that of all three, and may wrap around. */
+/* Karatsuba's three products. sums[0] is the low part of the total, and sums[1] the high part.
+ * sums[2] is the sum of the low, the middle and the high part, and may wrap around. `collect` still
+ * gets the middle part by subtraction, since each part grows by less than 2^54 a term. */
 INLINE void NAME(accumulate)(V *sums, V a, V b, V c)
 {
     V a1 = SHR(a, 26), a0 = LOW(a, 26), b1 = SHR(b, 26), b0 = LOW(b, 26);

@@ -1,8 +1,15 @@
-/* The routines of simd.h, compiled once for each instruction set.
+/* The routines of simd.h, compiled once for each instruction set. simd.h defines the prime p, the
+ * number c, the bound F on a reduced value, and slots, lines, weights and tiles.
  *
- * The including file defines the register type V, which holds WIDTH lanes, and how many REGISTERS
- * there are; LOAD, STORE, SPLAT, ADD, SUB, AND, SHL, SHR and MUL (of two values below 2^32); NAME,
- * LABEL and TARGET. With 52-bit products it also defines ADD_LOW, ADD_HIGH and MIN.
+ * The including file defines:
+ * - V, the type of a register; WIDTH, the lanes in a register; and REGISTERS, their number;
+ * - the operations LOAD, STORE, SPLAT, ADD, SUB, AND, SHL, SHR, and MUL of two values below 2^32;
+ * - NAME, which adds the set's prefix to a name; LABEL, its name as text; and TARGET, the attribute
+ *   that lets a function use the set;
+ * - with 52-bit products, also ADD_LOW, ADD_HIGH and MIN.
+ *
+ * A register may hold fewer lanes than a vector. So each routine runs once for each `part` of the
+ * vectors, which is the WIDTH lanes from lane `part` on.
  */
 
 #define INLINE static inline ALWAYS_INLINE TARGET
@@ -14,14 +21,18 @@
 #define WEIGHT(line) ((line)[0] >> KH_LENS_BITS)
 #define LENS(line) ((line)[0] & ((1u << KH_LENS_BITS) - 1))
 
-/* A reduced value survives 11 doublings in 64 bits, and 11 values fit in 16 registers. */
+/* A *block* is a stretch of a line whose values are held in registers together. A reduced value can
+ * be doubled 11 times within 64 bits, and 11 values fit in 16 registers. */
 #define BLOCK 11
 #define LARGEST_BLOCK (REGISTERS / 16 * BLOCK)
 
 #include "simd_products.h"
 
-/* A slot's sum gets a term from each of at most 17 lines. A term is below (2^7 + 2) F, so the sum
- * fits in 64 bits. If it is `scaled`, x may be anything. */
+/* Adds x to a slot's sum, or x * factor if `scaled`, and does not reduce the sum.
+ *
+ * With d lenses and the order n, the sum gets a term from at most min(d, n) lines. That is at most
+ * 17, because a job has fewer than 2^32 states. A term must be below (2^7 + 2) F, so that the sum
+ * fits in 64 bits. If `scaled`, the product is reduced, so x may be any 64-bit value. */
 INLINE void NAME(deposit)(kh_slot *slot, V x, const int scaled, V factor, V c, int part)
 {
     if (scaled)
@@ -29,8 +40,10 @@ INLINE void NAME(deposit)(kh_slot *slot, V x, const int scaled, V factor, V c, i
     PUT(slot->sum, ADD(GET(slot->sum), x));
 }
 
-/* Pascal's rule, x[t] += x[t - 1] for t >= r in rounds r = 1, 2, ..., leaves the sum over
- * i <= t of C(t, i) x[i] in x[t]. */
+/* The transform along all the tile's lines of the length `steps`, which is at most KH_SHORT.
+ *
+ * Pascal's rule, x[t] += x[t - 1] for t >= r in rounds r = 1, 2, ..., leaves the sum over
+ * i <= t of C(t, i) x[i] in x[t]. The slot's own value, the term i = t, is then subtracted. */
 INLINE void NAME(short_lines)(kh_slot *slots, const kh_slot *next, const kh_tile *tile,
                               const int steps, size_t floor, const int scaled,
                               const kh_vec *factors, V c, int part)
@@ -52,7 +65,9 @@ INLINE void NAME(short_lines)(kh_slot *slots, const kh_slot *next, const kh_tile
     }
 }
 
-/* One round on a block whose values all take part in it. */
+/* One round of Pascal's rule, on a block whose values all take part in that round. *edge is the
+ * value just before the block, or is ignored for a line's `leading` block, which has 0 before it.
+ * *edge receives the block's last value from before the round, for the next block to use. */
 INLINE void NAME(round)(V *x, const int size, const int leading, const int reducing, kh_vec *edge,
                         V c, int part)
 {
@@ -65,11 +80,13 @@ INLINE void NAME(round)(V *x, const int size, const int leading, const int reduc
     }
 }
 
-/* The hot loop: the same rule on x[start .. start + size), held in registers through all rounds.
+/* The hot loop: all rounds of Pascal's rule on one block, which is held in registers throughout.
+ * The block is the values of a line at the positions from `start` up to start + size.
  *
- * edge[r] is x[start - 1] before round r, or 0 for the leading block; on return it is this
- * block's last x before round r. All blocks of a line are reduced after the same rounds, those
- * equal to start + size modulo BLOCK, so in between no x or edge exceeds 2^BLOCK F < 2^64. */
+ * edge[r] is the value at position start - 1 before round r, which is taken as 0 for the leading
+ * block; on return it is this block's last value before round r. All blocks of a line are reduced
+ * after the same rounds, those congruent to start + size modulo BLOCK, so in between no x or edge
+ * exceeds 2^BLOCK F < 2^64. */
 INLINE void NAME(rounds)(V *x, size_t start, const int size, const int leading, kh_vec *edge, V c,
                          int part)
 {
@@ -90,7 +107,9 @@ INLINE void NAME(rounds)(V *x, size_t start, const int size, const int leading, 
     }
 }
 
-/* One block of a line of slots. Only values that end over 7 rounds past a reduction need another. */
+/* The transform on one block of a long line: load the values, run `rounds`, and deposit each result
+ * less the slot's own value. To keep within the bound of `deposit`, an unscaled result is reduced
+ * first if it has been through more than 7 rounds since its last reduction. */
 INLINE void NAME(block)(kh_slot *slots, const uint32_t *line, const kh_slot *next, size_t ahead,
                         size_t start, const int size, const int leading, const int scaled,
                         const kh_vec *factor, kh_vec *edge, V twice_p, V c, int part)
@@ -115,6 +134,8 @@ INLINE void NAME(block)(kh_slot *slots, const uint32_t *line, const kh_slot *nex
                 c, part)
 #define LEADING_CASE(s) case s: RUN_BLOCK(s, 1); break;
 
+/* The transform along all the tile's lines: the long lines block by block, and then the short ones.
+ * A long line starts at its first slot whose weight is at least `floor`, as earlier slots are 0. */
 INLINE void NAME(all_lines)(kh_slot *slots, const kh_slot *next, const kh_tile *tile, size_t floor,
                             const int scaled, const kh_vec *factors, kh_vec *edge,
                             const kh_moduli *mod, int part)
@@ -126,7 +147,8 @@ INLINE void NAME(all_lines)(kh_slot *slots, const kh_slot *next, const kh_tile *
         size_t steps = line[1], live = WEIGHT(line) - floor;
         size_t start = steps > live ? steps - live : 0, size = (steps - start) % BLOCK + 1;
         line += 2;
-        /* What comes next is fetched early: another line, end to end, or this one elsewhere. */
+        /* The blocks prefetch the slots of the next long line, with the two lines aligned at their
+         * ends. The last long line prefetches its own slots in the tile at `next` instead. */
         size_t ahead = line + steps + 1 < end ? line[steps + 2] + 3 : 0;
         const kh_slot *early = ahead ? slots : next;
         switch (size) {
@@ -177,7 +199,7 @@ static TARGET void NAME(settle)(kh_slot *slots, const kh_tile *tile, size_t floo
     }
 }
 
-/* The values that do not fill a block come first, and are done in memory. */
+/* The first count % BLOCK values are transformed in memory, and the rest in whole blocks. */
 static TARGET void NAME(pascal)(kh_vec *y, size_t count, kh_vec *edge, const kh_moduli *mod)
 {
     EACH_PART {

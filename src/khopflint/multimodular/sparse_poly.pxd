@@ -8,12 +8,13 @@ from .hash_index cimport HashIndex, key_at
 
 
 cdef struct Span:
-    # A closed polynomial: its place among the terms of a stack.
+    # A closed polynomial, which is the terms of a stack from `start` up to `stop`.
     size_t start, stop
 
 
 cdef struct Point:
-    # A value for x: the variable whose key is `unit`, or else the number with these powers.
+    # A value to substitute for the variable x. It is another variable, whose key is `unit`; or, if
+    # `unit` is NULL, a number whose i-th power is powers[i].
     const uint64_t *unit
     const kh_vec *powers
 
@@ -25,9 +26,9 @@ cdef class PolyStack:
     cdef Monitor monitor
     cdef Arena arena
     cdef HashIndex index
-    cdef size_t room  # the terms that the pages hold
-    cdef uint64_t x_bits
-    cdef uint64_t *key  # on its way in
+    cdef size_t room  # the number of terms that the pages have room for
+    cdef uint64_t x_bits  # the mask of the exponent of x, in the first word of a key
+    cdef uint64_t *key  # the key of the term that is being added, which `_find` looks up
 
     cdef inline uint64_t *key_of(self, size_t term) noexcept nogil:
         return key_at(&self.index, term)

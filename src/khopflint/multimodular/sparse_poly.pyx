@@ -1,8 +1,12 @@
 """Sparse polynomials modulo a batch of primes, kept on a stack.
 
-A key packs a term's exponents, that of x in its lowest bits; the caller sees to it that sums of
-keys never carry. Only the top polynomial is open: terms are added to it through a hash index.
-Closed ones are bare runs of terms, so a stack's memory is its greatest count of terms.
+A term is a *key*, which packs its exponents into words, and a coefficient, which is a vector of
+residues. The first variable is called x, and its exponent is in the key's lowest bits. To multiply
+monomials is to add their keys, and the caller must make sure that no exponent overflows its bits.
+
+Only the top polynomial of a stack is *open*: terms are added to it through a hash index. The others
+are *closed*, and are just consecutive terms with no index. So the memory of a stack depends only on
+the most terms that it has held at once.
 """
 
 cimport cython
@@ -17,13 +21,13 @@ from .hash_index cimport PAGE, enter, look_up, release, reserve
 from .limbs cimport write_word
 
 cdef enum:
-    HUGE_PAGE = 1 << 21  # a stack of more bytes than this grows by multiples of it
+    HUGE_PAGE = 1 << 21  # once a stack has this many bytes, it grows by multiples of this size
 
 
 @cython.final
 @cython.no_gc_clear
 cdef class PolyStack:
-    """For keys of `words` words, and exponents of `width` bits."""
+    """A stack of polynomials whose keys have `words` words, with `width` bits for each exponent."""
 
     def __cinit__(self, Field field not None, Monitor monitor not None, size_t words, int width):
         self.field, self.monitor, self.arena = field, monitor, Arena.__new__(Arena)
@@ -39,7 +43,10 @@ cdef class PolyStack:
     cdef int add(
         self, PolyStack source, Span span, const uint64_t *times, kh_vec factor
     ) except -1 nogil:
-        """Add a closed polynomial, times `factor` and the monomial with the key `times`, if any."""
+        """Add `factor` times a monomial times a closed polynomial to the open polynomial.
+
+        The closed polynomial is `span` in `source`. `times` is the monomial's key, or NULL for 1.
+        """
         cdef kh_vec *targets[PAGE]
         cdef size_t run, term, i, stride = source.index.stride
         cdef const uint64_t *key
@@ -61,7 +68,10 @@ cdef class PolyStack:
         return 0
 
     cdef int add_at(self, PolyStack source, Span span, Point x, kh_vec factor) except -1 nogil:
-        """Add `factor` times a closed polynomial in which x has been given a value."""
+        """Add `factor` times a closed polynomial, with a value put for x, to the open polynomial.
+
+        The closed polynomial is `span` in `source`, and the argument `x` is the value.
+        """
         cdef kh_vec *targets[PAGE]
         cdef kh_vec[PAGE] values
         cdef size_t run, term, i, degree
@@ -92,7 +102,10 @@ cdef class PolyStack:
         return 0
 
     cdef Span close(self) noexcept nogil:
-        """End the open polynomial, without the terms that have cancelled, and open another."""
+        """Close the open polynomial, drop its zero terms, and return its span.
+
+        A new, empty polynomial is then open.
+        """
         cdef Span span = Span(self.index.first, self.index.first)
         cdef size_t term
         for term in range(self.index.first, self.index.count):
@@ -104,7 +117,7 @@ cdef class PolyStack:
         return span
 
     cdef void divide_by_degree(self, Span span) noexcept nogil:
-        """Divide each term by its degree in x, which is not 0."""
+        """Divide each term of `span` by its degree in x. No such degree may be 0."""
         cdef size_t term
         cdef kh_vec *x
         for term in range(span.start, span.stop):
@@ -112,19 +125,22 @@ cdef class PolyStack:
             x[0] = self.field.times(x[0], self.field.reciprocal[self.key_of(term)[0] & self.x_bits])
 
     cdef void keep_first(self, size_t count) noexcept nogil:
-        """Forget all later terms."""
+        """Keep only the stack's first `count` terms, and open an empty polynomial after them."""
         self.index.count = self.index.first = count
         self.index.size = 0
 
     cdef void drop_first(self, size_t count) noexcept nogil:
-        """Forget that many terms; the others, which are closed, move down."""
+        """Drop the first `count` terms of the stack, and move the others down as closed terms."""
         cdef size_t term
         for term in range(count, self.index.count if count else 0):
             memcpy(self.key_of(term - count), self.key_of(term), 8 * self.index.stride)
         self.keep_first(self.index.count - count)
 
     cdef bytes export(self, const Span *spans, size_t count):
-        """All residues, then all keys, then the length of each polynomial."""
+        """A payload that holds `count` closed polynomials.
+
+        It has all their coefficients, then all their keys, then the number of terms of each.
+        """
         cdef size_t terms = 0, i, term, word
         for i in range(count):
             terms += spans[i].stop - spans[i].start
@@ -142,8 +158,9 @@ cdef class PolyStack:
 
     cdef int _add_pages(self) except -1:
         cdef size_t words = PAGE * self.index.stride, before = self.room // PAGE, i
-        cdef size_t more = before // 2 or 1  # blocks soon grow large enough to be mapped
-        if 8 * words * before >= HUGE_PAGE:  # about a 32nd more, in whole huge pages
+        # Growth by half soon makes the blocks large enough for pages.h to take them from mmap.
+        cdef size_t more = before // 2 or 1
+        if 8 * words * before >= HUGE_PAGE:  # a large stack grows by about 1/32, in huge pages
             more = (1 + 8 * words * before // HUGE_PAGE // 32) * HUGE_PAGE // (8 * words) or 1
         cdef uint64_t *block = <uint64_t *>self.arena.take(more, 8 * words)
         self.index.pages = <uint64_t **>self.arena.budget.resize(
@@ -155,7 +172,10 @@ cdef class PolyStack:
         return 0
 
     cdef kh_vec *_find(self) except NULL nogil:
-        """The coefficient of `self.key` in the open polynomial; a new one is 0."""
+        """The address of the coefficient of `self.key` in the open polynomial.
+
+        If there is no term with that key, a term with the coefficient 0 is added.
+        """
         cdef size_t bucket = 0
         cdef kh_vec *x = <kh_vec *>look_up(&self.index, self.key, &bucket)
         if x == NULL:

@@ -1,32 +1,36 @@
 """The picoseconds that the basic operations take on one core, as `bench/tune.py` measures them.
 
-They scale the `work` of an estimate. No result depends on them, and of the refusals only that of a
-fold that would take hours.
+They scale the `work` of an estimate, and so help to choose an algorithm and to decide what is in
+reach. No exact result depends on them. The only refusal that does is that of a fold that would take
+hours. A *vector* holds the residues of one integer modulo the four primes of a batch.
 """
 
 ADDITION = 700
-"""Of two vectors of residues, in Pascal's rule."""
+"""Adding two vectors, in Pascal's rule."""
 
 VISIT = 3000
-"""Fetching, reducing and storing a vector on a line."""
+"""Fetching, reducing and storing the vector of one state, on one of the generator's lines."""
 
 PRODUCT = 3000
-"""Of two vectors of residues, in a dot product."""
+"""Multiplying two vectors, in a dot product."""
 
 SCALED_SUM = 15_000
 """Adding a multiple of one vector to another in memory, with the reduction."""
 
 LANE_TERM = 220
-"""A term of a state in one lane of the pointwise kernel, with its share of the product by x."""
+"""One term of a state's sum in one lane of the pointwise kernel.
+
+This includes the term's share of the product of that sum with the point x.
+"""
 
 POINT = 6_000_000
-"""Interpolating one order, for each of its pairs of a prime and a point."""
+"""Interpolating one order of the pointwise kernel, per pair of a prime and a point."""
 
 HASHED_TERM = 80_000
 """Adding a term to a sparse polynomial."""
 
 LIMB = 2000
-"""Of two limbs, in the CRT."""
+"""Multiplying two 64-bit limbs and adding the product to a sum, in the CRT."""
 
 RESULT_TERM = 500_000
 """Handing a term to FLINT."""

@@ -5,7 +5,8 @@
 #include <stdint.h>
 #include <string.h>
 
-/* a b + c + *carry, which fits two words: returns the low one, and leaves the high in *carry. */
+/* Computes a * b + c + *carry, which fits in two words. Returns the low word, and leaves the high
+ * word in *carry. */
 static inline uint64_t kh_multiply_add(uint64_t a, uint64_t b, uint64_t c, uint64_t *carry)
 {
 #ifdef __SIZEOF_INT128__
@@ -35,7 +36,7 @@ static inline uint64_t kh_read_word(const unsigned char *bytes)
     return KH_LITTLE_ENDIAN(word);
 }
 
-/* Returns the place for the next word. */
+/* Writes a little-endian word, and returns the address just after it. */
 static inline unsigned char *kh_write_word(unsigned char *bytes, uint64_t word)
 {
     word = KH_LITTLE_ENDIAN(word);
