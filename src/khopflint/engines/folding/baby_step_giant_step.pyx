@@ -1,7 +1,9 @@
 """The kernel for two paths: the coefficient of (αβ)^k in G^r, for r = 1 to k.
 
-G = Σ g_ab α^a β^b is symmetric, and each g_ab is a polynomial in z and q. The powers are taken at
-the points of a grid in z and q, from which the results are interpolated.
+G = Σ g_ab α^a β^b is the series of the bridges, which two_paths.py defines. It is symmetric in α
+and β, and each g_ab is a polynomial in z and q. In this file r is the number of bridges, which
+two_paths.py calls l. The powers of G are taken at the points of a grid in z and q, and the results
+are interpolated from these values.
 """
 
 cimport cython
@@ -14,9 +16,10 @@ from .symmetric cimport product_coefficient, read_bridges, reverse_rows
 
 
 def baby_step_giant_step(size_t k, list bridges, primes, size_t team, Monitor monitor):
-    """For each r, the coefficients of z^j q^e / e!, by j <= k and then by e <= 2k - 2.
+    """The residues of the coefficients of z^j q^e / e!, by r, then j <= k, then e <= 2k - 2.
 
-    `bridges` has the g_ab for b <= a, by a and then by b, in the same form with j <= b and e < a.
+    `bridges` has the g_ab for b <= a, by a and then by b. Each is the list of its coefficients of
+    z^j q^e / e!, by j <= b and then by e < a.
     """
     cdef size_t rows = k + 1, columns = 2 * k - 1, area = rows * columns, pair, a, b, j, q, z, r
     cdef Field field = Field(primes, 2 * k)
@@ -50,11 +53,13 @@ def baby_step_giant_step(size_t k, list bridges, primes, size_t team, Monitor mo
 
 @cython.final
 cdef class Powers:
-    """The powers of H = G / (αβ) at one point, as symmetric squares of side k.
+    """The powers of H = G / (αβ) at one point (z, q), as symmetric squares of side k.
 
-    The first `stride` powers are kept, with their rows reversed. Beyond them only every stride-th
-    is worked out in full, since one coefficient of a product costs little (baby steps, giant
-    steps). That takes stride + k / (5 stride) full products, which is least near √(k/5).
+    Only one coefficient of each power is wanted, and one coefficient of a product costs little. So
+    the first `stride` powers are kept, with their rows reversed (the baby steps). Of the higher
+    powers, only those whose exponent is a multiple of `stride` are computed in full (the giant
+    steps). Higher powers need smaller squares, so this costs as much as stride + k / (5 stride)
+    products of side k, which is least for a stride near √(k/5).
     """
 
     cdef Field field
@@ -70,7 +75,10 @@ cdef class Powers:
         self.kept = self.spare + k * k
 
     cdef void find_diagonal(self, kh_vec *out, size_t step) noexcept nogil:
-        """out[(r - 1) step] = the coefficient of (αβ)^(k - r) in H^r, where `power` holds H."""
+        """Set out[(r - 1) * step] to the coefficient of (αβ)^(k - r) in H^r, for r = 1 to k.
+
+        `power` must hold H at first. Later it holds H^held.
+        """
         cdef size_t k = self.k, held = 1, r, a, b
         for r in range(1, k + 1):
             if r > 1 and (r <= self.stride or r % self.stride == 0):
@@ -87,6 +95,6 @@ cdef class Powers:
                 out[(r - 1) * step] = self.coefficient(r - held, k - r, k - r)
 
     cdef kh_vec coefficient(self, size_t r, size_t a, size_t b) noexcept nogil:
-        """The coefficient of α^a β^b in `power` times H^r."""
+        """The coefficient of α^a β^b in the product of `power` and H^r, for r <= stride."""
         cdef size_t k = self.k
         return product_coefficient(self.field, self.power, self.kept + (r - 1) * k * k, k, a, b)

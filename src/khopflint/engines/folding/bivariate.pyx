@@ -1,9 +1,15 @@
-"""The kernel for a constant density: a polynomial in x = λφ and y = λ(1 - φ) for each order.
+"""The fold's kernel for a constant density λ, with the sink at the offset φ.
 
-    E σ^j = Σ c[m1, m2] x^m1 y^m2 / (m1! m2!),        c[m1, m2] = <L1^m1 v, (L2ᵀ)^m2 σ^j>
+Each moment of the count σ is a polynomial in x = λφ and y = λ(1 - φ):
 
-Here v has the moments at the start, and L1 and L2 are the generators before and after the sink.
-The left vectors serve every order, and are kept. The right ones are used as they come.
+    E σ^j = Σ c[m1, m2] x^m1 y^m2 / (m1! m2!),        c[m1, m2] = <L1^m1 v, (L2ᵀ)^m2 σ^j>.
+
+Here v is the vector of mixed moments at the start, and L1 and L2 are the generators at rate 1
+before and after the sink arrives. The *left* vectors L1^m1 v serve every order j, so they are kept.
+Each *right* vector (L2ᵀ)^m2 σ^j is used once, as soon as it is computed.
+
+A path has d = k - 1 relays. monomials.pyx defines the *weight* of a monomial, and the *shared*
+monomials, over which the inner product runs.
 """
 
 cimport cython
@@ -18,10 +24,13 @@ from .step cimport Step, Weights
 
 
 def bivariate(Fold fold, bint cumulant, size_t first, primes, size_t team, Monitor monitor):
-    """The c of each order from `first` to n, by m1 + m2 up to its degree, and then by m2."""
+    """The residues of the c[m1, m2] of the moments or cumulants of the orders `first` to n.
+
+    Within an order they are listed by m1 + m2, from 0 up to that order's degree, and then by m2.
+    """
     cdef size_t d = fold.d, n = fold.n, slope = d - cumulant, order, m, m2, side, count = 0
     cdef Field field = Field(primes, d * n + 1)
-    # The c[m1, m2] of an order are at m2 * side + m1 of a square, whose side exceeds the degree.
+    # c[m1, m2] is at squares[order][m2 * side + m1], where `side` is that order's degree plus 1.
     cdef kh_vec **squares = <kh_vec **>field.arena.take(n + 1, sizeof(kh_vec *))
     find_moments(fold, field, team, monitor, 1 if cumulant else first, squares)
     if cumulant:
@@ -42,9 +51,10 @@ def bivariate(Fold fold, bint cumulant, size_t first, primes, size_t team, Monit
 
 @cython.final
 cdef class Products(ThreadTeam):
-    """The inner products of one right vector with all left ones, on the shared monomials.
+    """Sets out[m1] to the inner product of `right` and left[m1], with one chunk for each m1.
 
-    left[m1] is 0 below the weight m1, and ends there. `right` is 0 before `start`.
+    left[m1] is 0 on the monomials of weight below m1, so it has only its first heavier[m1] entries.
+    The entries of `right` before `start` count as 0, and are not read.
     """
 
     cdef Field field
@@ -63,6 +73,7 @@ cdef class Products(ThreadTeam):
 cdef int find_moments(
     Fold fold, Field field, size_t team, Monitor monitor, size_t first, kh_vec **squares
 ) except -1:
+    """Allocate squares[order] for the orders `first` to n, and fill it with the moment's c."""
     cdef size_t d = fold.d, n = fold.n, order, top, m2, i
     cdef Products products = Products(team, monitor)
     products.field, products.heavier = field, fold.shared_heavier
@@ -77,9 +88,9 @@ cdef int find_moments(
     with step, products, nogil:
         for order in range(first, n + 1):
             top = d * order
-            step.add(vector, following, small(0), True, Weights(0, top))  # clear it
+            step.add(vector, following, small(0), True, Weights(0, top))  # set `vector` to 0
             vector[fold.powers[n - order]] = small(1)
-            for m2 in range(top + 1):  # each step lowers the weight
+            for m2 in range(top + 1):  # after m2 steps, no weight is above top - m2
                 monitor.check_cancelled()
                 products.start = fold.shared_heavier[top - m2 + 1]
                 for i in range(products.start, fold.shared_heavier[0]):
@@ -93,7 +104,7 @@ cdef int find_moments(
 
 
 cdef kh_vec **forward(Fold fold, Step step, Arena arena) except NULL:
-    """The left vectors."""
+    """The left vectors L1^m1 v on the shared monomials, for m1 = 0 to dn, allocated in `arena`."""
     cdef size_t top = fold.d * fold.n, count = 0, m1, i
     cdef kh_vec **left = <kh_vec **>arena.take(top + 1, sizeof(kh_vec *))
     cdef kh_vec *vector = step.vector()
@@ -103,7 +114,7 @@ cdef kh_vec **forward(Fold fold, Step step, Arena arena) except NULL:
     left[0] = <kh_vec *>arena.take(count, sizeof(kh_vec))
     for m1 in range(top):
         left[m1 + 1] = left[m1] + fold.shared_heavier[m1]
-    vector[fold.before.count - 1] = small(1)  # every variable starts at 0
+    vector[fold.before.count - 1] = small(1)  # at the start, every monomial but the constant is 0
     with step, nogil:
         for m1 in range(top + 1):
             step.monitor.check_cancelled()
@@ -118,7 +129,12 @@ cdef kh_vec **forward(Fold fold, Step step, Arena arena) except NULL:
 cdef int take_logarithm(
     Field field, Monitor monitor, size_t d, size_t first, size_t n, kh_vec **squares
 ) except -1:
-    """Replace moments by cumulants, of degree (d - 1) order + 1, through their values on a grid."""
+    """Replace the moments in `squares` by the cumulants, for the orders `first` to n.
+
+    It needs the moments of all orders from 1. At each point (x, y) of a grid it evaluates them, and
+    takes the logarithm of their generating series. Then it interpolates the cumulant of each order
+    j, whose degree is (d - 1)j + 1.
+    """
     cdef size_t width = d * n + 1, points = (d - 1) * n + 2, order, x, y, m2, side
     cdef kh_vec **moments = <kh_vec **>field.arena.take(n + 1, sizeof(kh_vec *))
     cdef kh_vec *powers = <kh_vec *>field.arena.take(points * width, sizeof(kh_vec))

@@ -1,7 +1,7 @@
 """Proven bounds on the integers that the kernels compute; docs/method.md has the proofs.
 
-Each function gives a b such that the integers are less than 2^b in size. A path has d = k - 1
-relays.
+Each function returns a number of bits b such that the absolute values of the integers are below
+2^b. A path has d = k - 1 relays.
 """
 
 from math import comb, perm
@@ -10,21 +10,26 @@ from flint import fmpq
 
 
 def diagram_bits(d: int, cell: int, n: int, degree: int) -> int:
-    """For the c[m1, m2] of order n with m1 + m2 <= degree, of a moment or a cumulant.
+    """The bits of the integers c[m1, m2] of bivariate.pyx, at order n with m1 + m2 <= degree.
 
-    They count some of the ways to give cells to m nodes in sweep order, and to lay n paths that
-    use them all. The cells and a set of d nodes determine a path. Conversely the paths, as
-    sequences of nodes, determine the cells: a hop enters the next cell just if the offset falls.
+    List m = m1 + m2 nodes by their offsets. For a moment or a cumulant, c[m1, m2] counts some of
+    the ways to give cells to these nodes, and to lay n paths that use them all. There are two
+    bounds:
+
+    - Given the cells, a set of d nodes determines a path. So c <= (cell + 1)^m C(m, d)^n.
+    - The paths, as sequences of nodes, determine the cells, since a hop enters the next cell just
+      if the offset falls. So c <= (m! / (m - d)!)^n.
     """
     by_cells = _power_bits(cell + 1, degree) + _power_bits(comb(degree, d), n)
     return min(by_cells, _power_bits(perm(degree, d), n))
 
 
 def scaled_moment_bits(top: int, terms: int, denominator: int, mass: fmpq) -> int:
-    """For a moment of at most `top` relays, times denominator^top (terms top)!.
+    """The bits of q^W (hW)! times a moment, the integer that fold_by_phases.py computes.
 
-    With N nodes of mean `mass` the moment is at most E N^top <= (mass + top)^top.
-    And j! <= ((j + 1)/2)^j, by the inequality of the means.
+    Here W = `top` is the most relays on the moment's paths, h = `terms`, and q = `denominator`. Let
+    N be the number of all nodes, whose mean is `mass`. The moment is at most E N^W <= (mass + W)^W.
+    For the factorial, j! <= ((j + 1)/2)^j by the inequality of the arithmetic and geometric means.
     """
     steps = terms * top
     scale = _power_bits(denominator, top) + _power_bits(steps // 2 + 1, steps)
@@ -32,15 +37,15 @@ def scaled_moment_bits(top: int, terms: int, denominator: int, mass: fmpq) -> in
 
 
 def jump_bits(k: int, last: int) -> int:
-    """For the coefficients of z^j q^e / e! with j <= last in the two-path formula.
+    """The bits of the coefficients of z^j q^e / e! with j <= last, in two_paths.py.
 
-    There are fewer than 4^k chains of r bridges, and in each the sizes of the coefficients add up
-    to at most 2^r 16^k min(s, last)^e. Here s is the sum of the bridges' shorter sides, and
-    e <= 2k - s.
+    There are fewer than 4^k chains of bridges. Take a chain of l bridges, and let y be the sum of
+    their shorter sides, min(a, b). The absolute values of its coefficients add up to at most
+    2^l 16^k min(y, last)^e, and e <= 2k - y.
     """
-    return 7 * k + max(_power_bits(s, 2 * k - s) for s in range(1, last + 1))
+    return 7 * k + max(_power_bits(y, 2 * k - y) for y in range(1, last + 1))
 
 
 def _power_bits(base: int, exponent: int) -> int:
-    """A b with base^exponent < 2^b, for an exponent of 1 or more, without working that out."""
+    """A b with base^exponent < 2^b, for an exponent >= 1, found without computing the power."""
     return -(-exponent * int.bit_length(base**16) // 16)

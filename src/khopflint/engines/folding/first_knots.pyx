@@ -1,13 +1,15 @@
-"""The kernel for two paths at a short distance, where only the knots j <= T matter.
+"""The kernel for two paths to a sink in a near cell T, where only the knots j <= T matter.
 
-It gives the same coefficients as baby_step_giant_step.pyx, those of (αβ)^(k-r) in H^r with
-H = G / (αβ), but only up to z^T. The part of H without z is 1/(1 - α - β). The rest, D, is a
+Let G be the series of the bridges, which two_paths.py defines, and H = G / (αβ). Like
+baby_step_giant_step.pyx, this kernel computes the coefficient of (αβ)^(k-r) in H^r for each number
+r of bridges, but only up to z^T. The part of H without z is 1/(1 - α - β). The rest, D, is a
 multiple of z, so
 
     H^r = Σ_(i <= T) C(r, i) D^i (1 - α - β)^(i - r)    up to z^T.
 
-That takes T powers of D in place of k powers of H, and the other factor has a closed form. The
-powers are series in z, taken at the points q = 0, 1, ..., from which the results are interpolated.
+This takes T powers of D in place of k powers of H, and the powers of 1 - α - β have a closed form.
+The powers of D are kept as series in z. They are taken at the points q = 0, 1, ..., and the results
+are interpolated from these values. The code calls T `last`.
 """
 
 cimport cython
@@ -20,10 +22,10 @@ from .symmetric cimport product_coefficient, read_bridges, reverse_rows
 
 
 def first_knots(size_t k, size_t last, list bridges, primes, size_t team, Monitor monitor):
-    """For each r, the coefficients of z^j q^e / e!, by j <= last and then by e <= 2k - 2.
+    """The residues of the coefficients of z^j q^e / e!, by r, then j <= last, then e <= 2k - 2.
 
-    `bridges` has the g_ab for b <= a, by a and then by b, in the same form with j <= min(b, last)
-    and e < a.
+    `bridges` has the g_ab for b <= a, by a and then by b. Each is the list of its coefficients of
+    z^j q^e / e!, by j <= min(b, last) and then by e < a.
     """
     cdef size_t rows = last + 1, columns = 2 * k - 1, pair, a, b, j, q
     cdef Field field = Field(primes, 3 * k)
@@ -55,10 +57,11 @@ def first_knots(size_t k, size_t last, list bridges, primes, size_t team, Monito
 
 @cython.final
 cdef class CutPowers:
-    """The powers of D at one point q, each as a k by k square for every power of z up to `last`.
+    """The powers of D at one point q, truncated after z^last.
 
-    `power` has the power at hand. `first` has D itself, and `free` has (1 - α - β)^(-s) for s from
-    0 to k, both with their rows reversed.
+    Each has a k by k square for every power of z. `power` holds the current power of D. `first`
+    holds D itself, and `free` holds one square (1 - α - β)^(-s) for each s from 0 to k; in these
+    two the rows are reversed.
     """
 
     cdef Field field
@@ -85,9 +88,9 @@ cdef class CutPowers:
                         )
 
     cdef int add_diagonals(self, kh_vec *out, size_t step) except -1 nogil:
-        """Add the coefficient of z^j (αβ)^(k - r) in H^r to out[((r - 1) (last + 1) + j) step].
+        """Write the coefficient of z^j (αβ)^(k - r) in H^r to out[((r - 1) (last + 1) + j) step].
 
-        `power` holds D at first.
+        These entries of `out` must be 0 at first, and `power` must hold D.
         """
         cdef size_t k = self.k, area = k * k, rows = self.last + 1, i, j, r
         cdef kh_vec term

@@ -1,8 +1,13 @@
-"""The fold at a numeric distance, for a density that is a polynomial from step to step.
+"""The fold at a numeric distance, for a density that is a polynomial between its steps.
 
-Let q be the common denominator of the rates, s the most terms in one, and W = (k - 1)n. A diagram
-has at most W nodes, and in each phase the integrals divide by distinct numbers, of which the
-largest add up to at most sW. So q^W (sW)! times a moment is an integer.
+Let q be the common denominator of the rates, h the most coefficients in one rate, and W = (k - 1)n.
+The kernel in taylor_series.pyx computes
+
+    q^W (hW)! E σ^j    for the count σ and j = 1 to n.
+
+These are integers. A diagram has at most W nodes. In each phase its iterated integral divides by
+distinct integers, the largest of which is at most h times the number of nodes in that phase. So the
+product of these divisors over all phases divides (hW)!.
 """
 
 from functools import partial
@@ -34,7 +39,11 @@ _Numerators: TypeAlias = tuple[tuple[int, ...], ...]
 
 
 class PhasesJob(NamedTuple):
-    """The moments of orders 1 to n, times `scale`."""
+    """The job that computes the moments of orders 1 to n, times `scale()`, for a sink in `cell`.
+
+    `terms` is h and `denominator` is q. `before` and `after` have the rates in the phases before
+    and after the sink arrives.
+    """
 
     k: int
     cell: int
@@ -61,13 +70,13 @@ class PhasesJob(NamedTuple):
         return partial(taylor_series, fold, *rates, self.scale())
 
     def scale(self) -> int:
-        """What makes the moments integers."""
+        """The factor q^W (hW)!, which makes the moments integers."""
         top = (self.k - 1) * self.n
         return int(self.denominator**top * factorial(self.terms * top))
 
 
 def plan_phases(question: DistanceQuestion) -> Plan:
-    """The moments of orders 1 to n, as constants."""
+    """The plan for the moments of orders 1 to n, which it returns as constant polynomials."""
     assert question.phases is not None
     phases, n, sizes = question.phases(), question.order, question.sizes(question.cells[0])
     rates = phases.rates
@@ -96,7 +105,10 @@ def plan_phases(question: DistanceQuestion) -> Plan:
 
 
 def _batch_cost(job: PhasesJob, size: Size) -> Cost:
-    """A monomial of weight w is in w + 1 steps of every phase, for each term of the rates."""
+    """The estimated cost of one batch.
+
+    In every phase, a monomial of weight w takes part in h(w + 1) steps of the Taylor series.
+    """
     sides = (size.before, job.before, job.cell + 1), (size.after, job.after, job.cell)
     work = sum(
         len(phases) * job.terms * (side.weight + 1) * side.step_work(cells, job.terms)

@@ -1,7 +1,11 @@
-"""The fold at a constant density: one piece as a polynomial in the distance and the density.
+"""The fold at a constant density, which gives a piece: a polynomial in the distance and density.
 
-With φ = t - T, its part of degree m in λ is Σ c[m1, m2] φ^m1 (1 - φ)^m2 / (m1! m2!), over
-m1 + m2 = m. The integers c come from `bivariate`.
+At radius 1, let the distance be t = T + φ, with the sink in cell T, and let λ be the density. A
+moment or cumulant is then
+
+    Σ c[m1, m2] (λφ)^m1 (λ(1 - φ))^m2 / (m1! m2!),
+
+where the integers c[m1, m2] come from the kernel in bivariate.pyx.
 """
 
 from collections.abc import Iterator
@@ -30,14 +34,14 @@ from .sizes import EDGE, TOO_LARGE, Size
 
 
 class PieceJob(NamedTuple):
-    """The c of the orders `first` to n, for a sink in this cell."""
+    """The job that computes the c[m1, m2] of the orders `first` to n, for a sink in `cell`."""
 
     cumulant: bool
     k: int
     cell: int
     first: int
     n: int
-    size: int  # how many they are
+    size: int  # the number of these integers
 
     def identity(self) -> dict[str, Any]:
         return self._asdict() | {"kernel": "fold"}
@@ -51,7 +55,7 @@ class PieceJob(NamedTuple):
 
 
 def plan_pieces(question: DistanceQuestion) -> Plan:
-    """A job for each of the question's cells."""
+    """A plan that runs one job for each of the question's cells."""
     return in_turn(_plan_piece(question, cell) for cell in question.cells)
 
 
@@ -64,7 +68,8 @@ def _plan_piece(question: DistanceQuestion, cell: int) -> Plan:
     driver = Driver(job, diagram_bits(job.k - 1, job.cell, job.n, degree))
 
     def run(how: Execution) -> list[fmpq_mpoly]:
-        # The job may have been accepted past its limit, and the budget sees only finished pieces.
+        # A job with extrapolated sizes may be accepted although its estimate passes the memory
+        # limit. The budget counts only finished pieces, so check here that the results fit.
         memory.require(results.assembly, "this job", memory.JOB_ADVICE)
         integers = driver.run(how).integers(0, job.size, driver.bits)
         degrees = map(question.degree, question.orders)
@@ -78,7 +83,11 @@ def _plan_piece(question: DistanceQuestion, cell: int) -> Plan:
 
 
 def _piece(cell: int, degree: int, integers: Iterator[int]) -> Piece:
-    """With B(z) = Σ C(m, m2) c[m - m2, m2] z^m2, P_m is φ^m B(1/φ - 1)."""
+    """The piece of one order, from the next of `integers`: its c[m1, m2] with m1 + m2 <= degree.
+
+    The piece is Σ_m λ^m P_m / m!. With B(z) = Σ C(m, m2) c[m - m2, m2] z^m2, we have
+    P_m = φ^m B(1/φ - 1), where φ = t - cell.
+    """
     piece = {}
     for m in range(degree + 1):
         weighted = fmpz_poly([comb(m, m2) * c for m2, c in enumerate(islice(integers, m + 1))])
@@ -89,14 +98,18 @@ def _piece(cell: int, degree: int, integers: Iterator[int]) -> Piece:
 
 
 def _batch_cost(job: PieceJob, size: Size) -> Cost:
-    """A monomial of weight w is in w steps forward, and in dj - w steps backward at order j."""
+    """The estimated cost of one batch.
+
+    A monomial of weight w takes part in about w steps forward, and in about dj - w steps backward
+    for each order j, where d = k - 1.
+    """
     (before, after, _), d, n = size, job.k - 1, job.n
     lowest = 1 if job.cumulant else job.first
     backward = sum(max(d * order - after.weight, 1) for order in range(lowest, n + 1))
     shared = min(before.monomials, after.monomials)
     left = shared * (before.weight + 1)
     squares = sum((d * order + 1) ** 2 for order in range(lowest, n + 1))
-    points = (d - 1) * n + 2  # on a side of the grid on which the logarithm is taken
+    points = (d - 1) * n + 2  # the side of the square grid on which the logarithm is taken
     products = left * backward + job.cumulant * 2 * points * squares
     steps = before.weight * before.step_work(job.cell + 1, 1)
     steps += backward * after.step_work(job.cell, 1)

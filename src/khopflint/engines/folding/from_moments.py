@@ -1,4 +1,4 @@
-"""Cumulants, or the moment of one order, from the numeric moments of all orders up to it."""
+"""Answers a numeric question of order n from the moments of all orders from 1 to n."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +15,10 @@ from .question import TERM, DistanceQuestion
 def plan_from_moments(
     planner: Callable[[DistanceQuestion], Plan], question: DistanceQuestion
 ) -> Plan:
-    """`planner` is asked for the moments of orders 1 to n."""
+    """A plan that gets the moments of orders 1 to n by the plan that `planner` makes.
+
+    It converts them to cumulants if the question asks for those, and keeps the wanted orders.
+    """
     plan = planner(replace(question, cumulant=False, lower=True))
 
     def run(how: Execution) -> list[fmpq_mpoly]:

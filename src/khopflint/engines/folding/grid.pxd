@@ -1,4 +1,5 @@
-# Polynomials in two variables, by their values at the points (x, y) with x, y = 0, 1, ...
+# Evaluation and interpolation of polynomials in two variables, on the grid of the points (x, y)
+# with x, y = 0, 1, ...
 
 from ...multimodular.field cimport Field, kh_vec, small
 from ...runtime.cancellation cimport Monitor
@@ -13,9 +14,10 @@ cdef inline void divided_powers(Field field, kh_vec *out, size_t x, size_t count
 cdef inline int interpolate_grid(
     Field field, Monitor monitor, kh_vec *grid, size_t rows, size_t columns, kh_vec *column
 ) except -1 nogil:
-    """From f(i, j) at grid[i * columns + j] to its coefficient of x^i y^j / j!, in place.
+    """Interpolate a polynomial f(x, y) in place.
 
-    `column` is scratch for one column.
+    grid[i * columns + j] holds f(i, j) at first, and the coefficient of x^i y^j / j! in f
+    afterwards. `column` is scratch for one column.
     """
     cdef size_t i, j
     for i in range(rows):

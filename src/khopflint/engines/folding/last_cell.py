@@ -1,6 +1,7 @@
-"""From k - 1 radii on the lenses are disjoint, so the answer is theirs at τ = kr - t.
+"""The last cell, which holds the distances t from k - 1 to k radii.
 
-That needs no fold, as long as the rate in each lens is one polynomial.
+The lenses are disjoint there. So if the rate in each lens is one polynomial, no fold is needed: the
+algorithms for disjoint lenses give the answer, at τ = kr - t for the radius r.
 """
 
 from collections.abc import Callable
@@ -15,12 +16,12 @@ from .question import DistanceQuestion
 
 
 def accepts(question: DistanceQuestion) -> bool:
-    """The last cell alone, at a constant density or with a rate for each lens."""
+    """Whether only the last cell is wanted, at a constant density or with a rate for each lens."""
     return question.cells[0] == question.k - 1 and bool(question.constant or question.lenses)
 
 
 def plan(question: DistanceQuestion, planner: Callable[[Question], Plan]) -> Plan:
-    """`planner` gives the plan for a question in the lenses."""
+    """The plan for the last cell. `planner` makes the plan for a `Question` about the lenses."""
     k, distance = question.k, question.distance
 
     def in_lenses(tau: fmpq | str, lam: fmpq | str, variables: tuple[str, ...]) -> Plan:

@@ -6,8 +6,9 @@ from ...runtime.cancellation cimport Monitor
 
 
 cdef struct Holders:
-    # The monomials of one weight that hold one variable, its highest powers first.
-    # The first at_least[a] of them have a power of a or more, for 1 <= a <= highest + 1.
+    # The indices of the monomials of one weight that contain one variable, sorted by falling
+    # exponent of that variable. `highest` is its largest exponent. For 1 <= a <= highest + 1, the
+    # first at_least[a] monomials have an exponent of a or more.
     uint32_t *indices
     uint32_t *at_least
     size_t highest
@@ -20,7 +21,9 @@ cdef struct Place:
 
 
 cdef struct Source:
-    # A sorted list for the merge: keys[indices[i]] + offset. Their places go to `images`.
+    # One sorted list of keys for the merge. Item i is the key of monomial indices[i] in *keys, plus
+    # `offset`, and the list stops at `end`. The merge writes the index that item i gets to
+    # images[i]. `keys` is a pointer to a pointer because the array moves as it grows.
     uint64_t **keys
     const uint32_t *indices
     const uint32_t *end
@@ -31,7 +34,7 @@ cdef struct Source:
 @cython.final
 cdef class Monomials:
     cdef readonly size_t count, edges, additions, weight, words
-    cdef size_t top, variables, cells, shears, room
+    cdef size_t top, variables, cells, shears, room  # `keys` has room for `room` monomials
     cdef size_t *heavier
     cdef size_t *first_shear
     cdef size_t *variable
@@ -40,7 +43,7 @@ cdef class Monomials:
     cdef Holders *holders
     cdef uint32_t **images
     cdef uint64_t *keys
-    cdef uint64_t *offsets
+    cdef uint64_t *offsets  # what each shear adds to a key, and then a 0 for the seeds
     cdef Place *places
     cdef Arena arena
 

@@ -1,12 +1,17 @@
-"""The monomials on which the moments of the fold close, and how its shears connect them.
+"""The monomials whose means the fold needs, and how the shears of segments.py connect them.
 
-The shear x += c y, for a product y, sends x^a r to Σ_i C(a, i) c^i x^(a - i) y^i r. So with every
-monomial that holds x comes its *image*, in which one x has become y. The image is lighter, and
-the monomials are found weight by weight, from the top down.
+A shear x += γy changes one variable x, where γ is a number and y is a product of variables. With u
+for the other factors of a monomial, it sends
 
-A monomial's key has its exponents packed into words. Taking the image adds a constant to the key,
-which keeps a sorted list sorted. Each weight is therefore a merge of sorted lists, and a shear
-later walks through memory in one direction.
+    x^a u    to    Σ_i C(a, i) γ^i x^(a - i) y^i u.
+
+So with every monomial x^a u, a > 0, the fold needs its *image* x^(a - 1) y u. The *weight* of a
+monomial is the sum of the weights of its factors. An image weighs less than its monomial, so the
+monomials are found weight by weight, from the heaviest down.
+
+A monomial's *key* has its exponents packed into 64-bit words. Taking the image adds a constant to
+the key, which keeps a sorted list sorted. So the monomials of each weight come from a merge of
+sorted lists, and applying a shear later walks through memory in one direction.
 """
 
 cimport cython
@@ -20,21 +25,27 @@ from ...errors import ResourceLimitError
 
 
 class TooManyEdgesError(Exception):
-    """There are more pairs of a monomial and an image than the caller would wait for."""
+    """There are more than `most_edges` edges, which are pairs of a monomial and an image."""
 
 
 @cython.final
 @cython.no_gc_clear
 cdef class Monomials:
-    """Monomials of weight up to `top`, closed under the arrivals of one side of the sink.
+    """Monomials of weight up to `top`, with all their images under the shears of `arrivals`.
 
-    They are numbered from the heaviest down, and heavier[w] of them weigh w or more. The last is 1.
-    Cell c has the shears from first_shear[c] to first_shear[c + 1]. Shear s changes variable[s],
-    and lowers a weight by drop[s]. For the monomials of weight w, holders[w * variables + x] lists
-    those with the variable x, and images[w * shears + s] has their images in the same order.
+    The arrivals are those of one side of the sink. The monomials are numbered from the heaviest
+    down, so the last is the constant 1.
 
-    `edges` counts those images, `additions` the steps of Pascal's rule in all arrivals, and
-    `weight` is the sum of all weights.
+        heavier[w]                  the number of monomials of weight w or more
+        first_shear[c]              the first shear of cell c; its last is first_shear[c + 1] - 1
+        variable[s]                 the variable that shear s changes
+        drop[s]                     the weight that a monomial loses in its image under shear s
+        holders[w * variables + x]  the monomials of weight w that contain the variable x
+        images[w * shears + s]      the images of the holders of variable[s], in the same order
+
+    `count` is the number of monomials, and `weight` is the sum of their weights. `edges` is the
+    number of entries in all the lists of images. `additions` is the number of additions that
+    Pascal's rule takes to apply every arrival once.
     """
 
     def __cinit__(self, list weights, list arrivals, size_t top):
@@ -49,7 +60,7 @@ cdef class Monomials:
         self.places = <Place *>arena.take(self.variables, sizeof(Place))
         for x in range(self.variables):
             bits = int.bit_length(top // weights[x])
-            if used + bits > 63:  # so that no key equals the mark of an exhausted source
+            if used + bits > 63:  # so that no word is UINT64_MAX, which marks an exhausted source
                 self.words, used = self.words + 1, 0
             self.places[x] = Place(self.words - 1, used, (<uint64_t>1 << bits) - 1)
             used += bits
@@ -77,7 +88,11 @@ cdef class Monomials:
     cdef int close(
         self, Source seeds, const size_t *heavier, size_t most_edges, Monitor monitor
     ) except -1:
-        """Find all monomials that the seeds lead to, of which heavier[w] weigh w or more."""
+        """Find all monomials that repeated images lead to from the seeds, and the seeds too.
+
+        The seeds are listed from the heaviest down, and heavier[w] of them weigh w or more. The
+        index that each seed gets is written to `seeds.images`.
+        """
         cdef Arena scratch
         cdef Holders *holders
         cdef Source *sources
@@ -117,7 +132,11 @@ cdef class Monomials:
         self.keys = NULL
 
     cdef size_t _list_sources(self, size_t weight, Source *sources, uint32_t *images) noexcept:
-        """One for each shear that leads to this weight, and each power of its variable."""
+        """Fill `sources` with the sorted lists of images of this weight, and return their number.
+
+        There is a list for each shear that leads to this weight, and each exponent of its variable.
+        `images` is the storage for the indices that the merge will give them.
+        """
         cdef size_t s, w, a, low, high, count = 0
         cdef Holders holders
         for s in range(self.shears):
@@ -141,7 +160,8 @@ cdef class Monomials:
     cdef int _merge(self, Source *sources, size_t count, Monitor monitor) except -1:
         """Append the keys of all sources in order, each once, by a tournament among their heads.
 
-        Source i is leaf count + i of the tree, and every node names the least head below it.
+        The *head* of a source is its next key. Source i is leaf count + i of the tree, and every
+        node of the tree holds the source with the least head below it.
         """
         cdef Arena scratch = Arena.__new__(Arena)
         cdef size_t i, winner, words = self.words, first = self.count
@@ -188,7 +208,10 @@ cdef class Monomials:
         return 0
 
     cdef int _list_holders(self, size_t weight, size_t variable, uint32_t *tally) except -1:
-        """A counting sort by the variable's exponent, which is at most the weight."""
+        """Build the `Holders` of one weight and variable, by a counting sort on the exponent.
+
+        The exponent is at most the weight, so `tally` is scratch for weight + 2 entries.
+        """
         cdef Holders *holders = self.holders + weight * self.variables + variable
         cdef size_t i, a, start = self.heavier[weight + 1], stop = self.heavier[weight]
         memset(tally, 0, (weight + 2) * sizeof(uint32_t))
@@ -212,6 +235,7 @@ cdef class Monomials:
 
 
 cdef inline void read_head(uint64_t *head, const Source *source, size_t words) noexcept nogil:
+    """Write the next key of `source` to `head`, or the mark UINT64_MAX if it has none left."""
     cdef size_t i
     if source.indices == source.end:
         head[0] = UINT64_MAX
@@ -221,7 +245,7 @@ cdef inline void read_head(uint64_t *head, const Source *source, size_t words) n
 
 
 cdef inline bint precedes(const uint64_t *a, const uint64_t *b, size_t words) noexcept nogil:
-    """Whether a < b. It does not branch on the keys, since no predictor could guess them."""
+    """Whether key a is below key b. It avoids branches on the keys, which are unpredictable."""
     cdef size_t i
     cdef bint less = a[words - 1] < b[words - 1]
     for i in range(words - 1, 0, -1):
@@ -230,16 +254,20 @@ cdef inline bint precedes(const uint64_t *a, const uint64_t *b, size_t words) no
 
 
 cdef inline size_t least(const uint64_t *heads, size_t words, size_t i, size_t j) noexcept nogil:
+    """Whichever of the sources i and j has the lower head, chosen without a branch."""
     return j ^ ((i ^ j) & -<size_t>precedes(heads + i * words, heads + j * words, words))
 
 
 @cython.final
 cdef class Fold:
-    """The monomials that the orders up to n need, `before` and `after` the sink.
+    """The monomials that the orders up to n need, `before` and `after` the sink arrives.
 
-    powers[n - j] is the count to the power j, among those after. The monomials without a late
-    variable keep their means when the sink arrives. The i-th of these is shared_before[i] before it
-    and shared_after[i] after it, and shared_heavier[w] of them weigh w or more.
+    powers[n - j] is the index in `after` of σ^j, where σ is the count.
+
+    A monomial of `after` is *shared* if it has none of the process's `late` variables. It then
+    keeps its mean when the sink arrives; the others have the mean 0 at that time. Shared monomial i
+    has the index shared_before[i] in `before`, and shared_after[i] in `after`. They are listed from
+    the heaviest down, and shared_heavier[w] of them weigh w or more.
     """
 
     def __cinit__(self, process, size_t n, Monitor monitor not None, size_t most_edges=SIZE_MAX):
@@ -254,7 +282,7 @@ cdef class Fold:
         cdef size_t *heavier = <size_t *>arena.take(top + 2, sizeof(size_t))
         self.powers = <uint32_t *>arena.take(n + 1, sizeof(uint32_t))
         for i in range(n + 1):
-            keys[i * after.words], orders[n - i] = i, i  # the count's exponent is the lowest field
+            keys[i * after.words], orders[n - i] = i, i  # σ's exponent is in a key's lowest bits
         for w in range(top + 1):
             heavier[w] = (top - w) // d + 1
         after.close(Source(&keys, orders, NULL, NULL, self.powers), heavier, most_edges, monitor)

@@ -1,10 +1,13 @@
 """The mean at any k, which needs no fold.
 
-Let w_j(x) be the mean number of paths with j relays from the source to a point at x. At radius 1,
+Let λ be the density, and f_j(x) the mean number of paths with j relays from the source to a point
+at x. At radius 1,
 
-    w_0(x) = 1 for 0 < x <= 1,        w_(j+1)(x) = ∫_(x-1)^x ρ(y) w_j(y) dy.
+    f_0(x) = 1 for 0 < x <= 1,        f_(j+1)(x) = ∫_(x-1)^x λ(y) f_j(y) dy.
 
-For ρ = 1 and j = k - 1 that is the spline f_k(x) = Σ_(h < x) (-1)^h C(k, h) (x - h)^j / j!.
+The mean at the distance t is f_d(t), with d = k - 1. At a constant density this is the spline
+
+    f_d(t) = λ^d Σ_(0 <= h < t) (-1)^h C(k, h) (t - h)^d / d!.
 """
 
 from collections.abc import Iterator
@@ -40,7 +43,7 @@ def spline(question: DistanceQuestion, report: Progress = ignore) -> Iterator[fm
 
 
 def plan_spline(question: DistanceQuestion) -> Plan:
-    """For a question of order 1 at a constant density."""
+    """The plan for the mean at a constant density."""
     terms, cells = question.k if isinstance(question.distance, str) else 1, question.cells
     limbs = question.coefficient_bits // 64
     work = cells.stop * (TERM + terms * limbs * 4 * isqrt(limbs) * LIMB // 1000)
@@ -49,13 +52,14 @@ def plan_spline(question: DistanceQuestion) -> Plan:
 
 
 def plan_mean_by_phases(question: DistanceQuestion) -> Plan:
-    """For a question of order 1 at any numeric density and distance."""
+    """The plan for the mean at a numeric distance and any numeric density, by the recursion."""
     assert question.phases is not None
     k, phases = question.k, question.phases()
     rates, stride = phases.rates, len(phases.before) + len(phases.after)
 
     def run(how: Execution) -> list[fmpq_mpoly]:
-        # Each w_j is a polynomial on each stretch, and `stride` stretches make one radius.
+        # Each rate is for one interval: one phase of one cell. means[i] is f_j on interval i, where
+        # it is a polynomial. Interval i - stride lies exactly one radius before interval i.
         means = [fmpq_poly([int(i < stride)]) for i in range(len(rates))]
         for j in range(k - 1):
             totals, reached = [fmpq_poly()] * stride, fmpq(0)

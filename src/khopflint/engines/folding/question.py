@@ -1,7 +1,9 @@
-"""What is asked at any distance, and the form of the answers at a constant density.
+"""A question at any distance, and the form of its answers at a constant density.
 
-Every algorithm works at radius 1. There a moment or cumulant is Σ_m λ^m P_m(t) / m! on each piece
-T <= t <= T + 1, and at radius r it is Σ_m (λ r)^m P_m(t / r) / m!.
+Let t be the distance, λ the density and r the radius. At radius 1, a moment or cumulant is
+Σ_m λ^m P_m(t) / m! for t in the cell T <= t <= T + 1, with integer polynomials P_m that depend on
+T. The fold and the formula for two paths compute this *piece*. At radius r the answer is then
+Σ_m (λ r)^m P_m(t / r) / m!.
 """
 
 from collections.abc import Callable
@@ -19,16 +21,18 @@ from ..question import Rate
 from .sizes import Sizes
 
 Piece: TypeAlias = dict[int, fmpz_poly]
-"""The P_m, by m. Their degree is at most m."""
+"""The polynomials P_m of one piece, by m. The degree of P_m is at most m."""
 
 TERM = 4000
 """The nanoseconds for a number to pass through Python into FLINT; see `bench/folding.py`."""
 
 
 class Phases(NamedTuple):
-    """The phases of the sweep before and after the sink; each has a rate for every open cell.
+    """The rates in the phases before the sink arrives, and in the phases after it.
 
-    A rate is a polynomial in a time that runs from 0 to 1 through the phase.
+    A phase is a range of offsets, and has a rate for each cell in which nodes still arrive. With
+    the sink in cell T, these are the cells 0 to T before it arrives, and 0 to T - 1 afterwards. A
+    rate is a polynomial in a time that runs from 0 to 1 through the phase.
     """
 
     before: list[list[fmpq_poly]]
@@ -36,21 +40,24 @@ class Phases(NamedTuple):
 
     @property
     def rates(self) -> list[fmpq_poly]:
-        """All of them, in the order of their places along the line."""
+        """The rates of all cells and phases, in their order along the line from the source."""
         phases = self.before + self.after
         return [rates[c] for c in range(len(phases[0])) for rates in phases if c < len(rates)]
 
 
 @dataclass
 class DistanceQuestion:
-    """The moment or cumulant of that order for a sink in each of `cells`; if `lower`, from order 1.
+    """The moment or cumulant of order `order`, for a sink in each of `cells`.
 
-    The answers are the orders of the nearest cell, then those of the next. A numeric distance has
-    one cell. The density is `lam` if it is `constant`. At a numeric distance there may also be:
+    If `lower` is set, all orders from 1 up to `order` are wanted. The answers list the orders of
+    the cell nearest to the source, then those of the next cell, and so on. A numeric distance has
+    only one cell. If `constant` is set, the density is `lam`. At a numeric distance, these fields
+    may also be set:
 
-    certain: the count, if it does not depend on chance.
-    lenses: the rate in each lens, if the density varies and is one polynomial in every lens.
-    phases: a function that cuts a numeric density into phases, for a plan that needs them.
+    - `certain` is the count, if it does not depend on chance.
+    - `lenses` has the rate in each lens, if the density varies, the lenses are disjoint, and the
+      density is one polynomial within each lens.
+    - `phases` is a function that cuts a numeric density into phases, for a plan that needs them.
 
     `measured` keeps the sizes of the folds by cell, and may be shared by questions with the same k.
     """
@@ -70,18 +77,21 @@ class DistanceQuestion:
     measured: dict[int, Sizes] = field(default_factory=dict)
 
     def at_order(self, n: int) -> "DistanceQuestion":
-        """The same question at another order."""
+        """A copy of this question with the order n."""
         return replace(self, order=n)
 
     @property
     def at_knot(self) -> bool:
-        """Whether the piece of the cell before holds at this distance too."""
+        """Whether the distance is a knot, where the previous cell's piece gives the answer too.
+
+        This is False if the density varies or the count is certain, since no piece is used then.
+        """
         return (
             self.constant and self.certain is None and self.distance == self.cells[0] * self.radius
         )
 
     def in_nearer_cell(self) -> "DistanceQuestion":
-        """The same question at a knot, put to the piece that ends there."""
+        """A copy of this question, which must be at a knot, for the cell that ends there."""
         return replace(self, cells=range(self.cells[0] - 1, self.cells[0]), phases=None)
 
     def sizes(self, cell: int) -> Sizes:
@@ -106,16 +116,22 @@ class DistanceQuestion:
         return tuple(x for x in (self.distance, self.lam) if isinstance(x, str))
 
     def degree(self, order: int) -> int:
-        """The most nodes in a diagram: each further path of a connected one shares a node."""
+        """The degree in λ at this order, which is the most nodes that a diagram can have.
+
+        A cumulant has only connected diagrams, in which each path after the first shares a node.
+        """
         return max((self.k - 1 - self.cumulant) * order + self.cumulant, 0)
 
     @property
     def terms(self) -> int:
-        """The monomials t^i λ^m with i <= m that one piece can have, in all its orders."""
+        """The number of monomials t^i λ^m, i <= m, that a piece can have, summed over `orders`."""
         return sum(comb(self.degree(order) + 2, 2) for order in self.orders)
 
     def polynomial(self, piece: Piece) -> fmpq_mpoly:
-        """The piece at this radius, with the numbers put in, as a polynomial in the variables."""
+        """The answer from a piece at radius 1, as a polynomial in `variables`.
+
+        The radius is put in, and so are the distance and the density if they are numbers.
+        """
         degree = max(piece, default=0)
         total = Assembly((self.distance, self.radius, self.lam), self.variables, degree)
         for m, poly in piece.items():
@@ -125,15 +141,18 @@ class DistanceQuestion:
 
     @property
     def coefficient_bits(self) -> int:
-        """About the most bits in a coefficient of an answer."""
+        """An estimate of the bits in the longest coefficient of an answer."""
         numbers = sum(map(scalar_bits, (self.distance, self.radius, self.lam)))
         return self.degree(self.order) * (2 * self.degree(self.order).bit_length() + numbers)
 
     def result_cost(self, terms: int) -> Cost:
-        """The cost of results with so many terms in all, before any number is put in."""
+        """The cost of turning pieces into answers, if the pieces have `terms` terms in all."""
         degree, names, bits = self.degree(self.order), len(self.variables), self.coefficient_bits
-        kept = terms * 2 ** (2 - names) // (degree + 2) ** (2 - names)  # a number collapses an axis
+        # Putting in a number for t or for λ divides the number of terms by about (degree + 2) / 2.
+        kept = terms * 2 ** (2 - names) // (degree + 2) ** (2 - names)
         largest = min(terms, comb(degree + 2, 2))
-        limbs = bits // 64  # a term is in two Taylor shifts, and in products as by Karatsuba
+        limbs = bits // 64
+        # A term takes part in two Taylor shifts, and in products that cost about limbs^1.5, as by
+        # Karatsuba's method.
         work = terms * (TERM + limbs * (degree + 4 * isqrt(limbs)) * LIMB // 1000)
         return Cost(work, (kept + 2 * largest) * term_bytes(names, bits))

@@ -1,18 +1,23 @@
 """The Markov process of the fold: its variables, and what the arrival of a node does to them.
 
-The radius is 1, and the distance is T + φ. A position is a cell c plus an offset, and the offsets
-are swept from 0 to 1. The coefficient of w^l in U[a, b] counts the segments of l relays that run
-from cell a to cell b; those from cell 0 begin at the source. At first U is the identity, and a
-node in cell c < T does
+The radius is 1, and the distance is T + φ, with a whole number T and 0 <= φ < 1. A position is a
+cell c plus an offset. The offset is read as a time that runs from 0 to 1 in all cells at once, so a
+node *arrives* at its offset. A *segment* is a run of consecutive relays of a path that have
+arrived.
+
+U is a matrix of power series in w. The coefficient of w^l in U[a, b] counts the segments of l
+relays that run from cell a to cell b; those from cell 0 begin at the source. At first U is the
+identity. When a node arrives in cell c < T, R[b] counts the ways to go on from it to cell b, and
 
     U[a, b] += w U[a, c] R[b]   for a <= c <= b,   R[c] = 1,   R[b] = U[c + 1, b] - [b = c + 1].
 
-The sink arrives at offset φ and closes cell T. From then on a node in cell T - 1 can hop to it
-directly, so R[T] gains 1 there. The count is the coefficient of w^(k - 1) in U[0, T].
+The sink arrives at offset φ and *closes* cell T: later nodes of that cell are beyond the sink. From
+then on a node in cell T - 1 can hop to the sink directly, so R[T] gains 1 for c = T - 1. The count
+is the coefficient of w^(k - 1) in U[0, T] at the end.
 
-Two facts spare variables, and docs/method.md proves them:
+Two facts reduce the number of variables, and docs/method.md proves them:
 
-- U[c, c] = (1 + w)^N for the N nodes in cell c, so N stands for all its coefficients.
+- U[c, c] = (1 + w)^N for the N nodes in cell c, so the one variable N gives all its coefficients.
 - Row 0 may be multiplied by U[T, T], and column T divided by it. Then a node in cell T multiplies
   row 0 by 1 + w, and in cell T - 1 we have R[T] = 1 - 1/U[T, T] before the sink and 1 after it.
 """
@@ -25,13 +30,17 @@ from math import factorial
 from typing import NamedTuple, TypeAlias
 
 MAX_TERMS = 20_000
-"""The most terms in the rules of a fold, where a long one counts for several."""
+"""The limit on the size of a process's rules, in terms.
+
+A term counts once more for every 8 of its factors. Each pair of a variable and a cell also counts
+as a term, on each side of the sink.
+"""
 
 Coefficient: TypeAlias = Fraction | int
 
 
 class Segment(NamedTuple):
-    """The variable that counts segments of so many relays, between two cells."""
+    """The variable that counts the segments of `relays` relays from cell `first` to cell `last`."""
 
     relays: int
     first: int
@@ -39,7 +48,7 @@ class Segment(NamedTuple):
 
 
 class Shear(NamedTuple):
-    """The map `variable += coefficient * product of factors`, by the variables' numbers."""
+    """The map `variable += coefficient * product of factors`. Variables are given by number."""
 
     variable: int
     factors: tuple[int, ...]
@@ -47,18 +56,21 @@ class Shear(NamedTuple):
 
 
 Arrival: TypeAlias = list[Shear]
-"""What a node does, as shears to apply in this order."""
+"""What the arrival of a node in one cell does to the variables: these shears, in this order."""
 
 _Term: TypeAlias = tuple[tuple[Segment, ...], Coefficient]
-_Sum: TypeAlias = dict[tuple[int, tuple[int, ...]], Coefficient]  # by variable and factors
+_Sum: TypeAlias = dict[tuple[int, tuple[int, ...]], Coefficient]
+"""The coefficients of one arrival's shears, each under the key (variable, factors)."""
 
 
 class Process(NamedTuple):
-    """The variables that bear on the count, which is variable 0, and their rules.
+    """The variables on which the count depends, and the rules that change them.
 
-    A variable's weight is its number of relays, and a shear's factors weigh less than its variable.
-    `before` and `after` have an arrival for each cell that is open before and after the sink.
-    The variables in `late` are 0 until the sink has arrived.
+    Variable 0 is the count. The *weight* of a variable is the number of relays in the segments that
+    it counts. The factors of a shear together weigh less than its variable. `before` has an arrival
+    for each of the cells 0 to T, which applies before the sink arrives. `after` has one for each of
+    the cells 0 to T - 1, which applies afterwards. The variables in `late` are 0 until the sink has
+    arrived.
     """
 
     weights: list[int]
@@ -72,7 +84,7 @@ class TooManyTermsError(Exception):
 
 
 def process(k: int, cell: int) -> Process:
-    """The process for k >= 2 hops to a sink in that cell, which is below k."""
+    """The process for k >= 2 hops to a sink in `cell`, which must be below k."""
     segments = [Segment(k - 1, 0, cell)]
     numbers, written, sides = {segments[0]: 0}, 0, []
 
@@ -81,7 +93,9 @@ def process(k: int, cell: int) -> Process:
             segments.append(segment)
         return numbers[segment]
 
-    for closed in (True, False):  # backwards, from the count to what it depends on
+    # Work backwards in time from the count. `segments` grows while it is being read, as `number`
+    # appends each new variable that a rule mentions.
+    for closed in (True, False):
         sums: list[_Sum] = [defaultdict(int) for _ in range(cell + 1 - closed)]
         for variable, segment in enumerate(segments):
             written += len(sums)
@@ -98,17 +112,24 @@ def process(k: int, cell: int) -> Process:
 
 
 def _arrival(total: _Sum, weights: list[int]) -> Arrival:
-    """The heaviest variables change first, so that every factor still has its old value."""
+    """The shears of one arrival, heaviest variable first, so that factors have their old values."""
     shears = (Shear(*key, coefficient) for key, coefficient in total.items() if coefficient)
     return sorted(shears, key=lambda shear: -weights[shear.variable])
 
 
 def _gain(segment: Segment, c: int, sink: int, closed: bool) -> Iterator[_Term]:
-    """The terms that a node in cell c adds to a variable. The sink's cell may be `closed`."""
+    """The terms that the arrival of a node in cell c adds to the variable `segment`.
+
+    `sink` is the cell of the sink, and `closed` says whether the sink has arrived.
+    """
     relays, a, b = segment
 
     def entry(power: int, first: int, last: int) -> list[_Term]:
-        """The coefficient of w^power in U[first, last]. Each cell needs a relay, or the sink."""
+        """The coefficient of w^power in U[first, last].
+
+        It is 0 off the diagonal unless each of these cells can have a relay. Once the sink has
+        arrived, its cell needs none.
+        """
         if first == last:
             return _binomial(first, power, 1)
         if power < last - first + (not closed or last < sink):
@@ -133,7 +154,7 @@ def _gain(segment: Segment, c: int, sink: int, closed: bool) -> Iterator[_Term]:
 
 
 def _binomial(cell: int, power: int, sign: int) -> list[_Term]:
-    """C(±N, power), for the N of that cell."""
+    """The terms of C(sign * N, power) as a polynomial in N, the number of nodes in `cell`."""
     falling = [1]  # the coefficients of ±N (±N - 1) ... (±N - power + 1)
     for j in range(power):
         falling = [sign * x - j * y for x, y in zip([0, *falling], [*falling, 0], strict=True)]

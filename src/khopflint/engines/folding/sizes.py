@@ -1,8 +1,11 @@
-"""How large a fold is, judged from its first few orders.
+"""Estimates how large a fold is, by building its first few orders and extrapolating.
 
-Polynomials of degree j in D variables have m_j = C(j + D, D) monomials, so that
-m_(j-1) / (m_j - m_(j-1)) = j / D is linear in j. The fold's monomials follow nearly the same law,
-and that ratio is continued along the line through its last two measured values.
+In D variables there are m_j = C(j + D, D) monomials of degree up to j, so the ratio
+m_(j-1) / (m_j - m_(j-1)) = j / D is linear in j. The number of the fold's monomials at order j
+follows nearly the same law. So that ratio is continued linearly from its last two measured values.
+
+monomials.pyx defines a monomial's *weight* and its *images*. An *edge* is a pair of a monomial and
+one of its images.
 """
 
 from contextlib import suppress
@@ -18,23 +21,28 @@ from .monomials import Fold, Monomials, TooManyEdgesError
 from .segments import TooManyTermsError, process
 
 EDGE = 80
-"""The nanoseconds to find one image of a monomial, as `bench/folding.py` measures them."""
+"""The nanoseconds that it takes to find one image of a monomial; see `bench/folding.py`."""
 
 _START = 10
-"""Starting a loop takes as long as so many additions in it; see `bench/folding.py`."""
+"""The time to start a loop of Pascal's rule, counted in additions; see `bench/folding.py`."""
 
 TOO_LARGE = Cost(
     0, 0, extrapolated=True, refusal="the fold would be far too large; ask for a lower k or n"
 )
-"""The cost where there is no size."""
+"""The cost that refuses a fold for which `Sizes.at` returns None."""
 
-_MEASURED_EDGES = 600_000  # in a fold that is built only to be measured: a twentieth of a second
+# The limits for a fold that is built only to be measured. This many edges take about 0.05 s.
+_MEASURED_EDGES = 600_000
 _MEASURED_ORDERS = 8
 _INDICES = 2**32
 
 
 class Side(NamedTuple):
-    """One side of the sink: its monomials, and their mean images, additions and weight."""
+    """The size of a fold on one side of the sink: before the sink arrives, or afterwards.
+
+    `monomials` is their number. The other fields are means for one monomial: its number of images,
+    its additions in Pascal's rule, and its weight.
+    """
 
     monomials: int
     edges: float
@@ -42,17 +50,21 @@ class Side(NamedTuple):
     weight: float
 
     def step_work(self, cells: int, terms: int) -> int:
-        """The work of applying the generator once: Pascal's rule, and sums for each cell.
+        """The work of applying the generator once, for `cells` rates of `terms` coefficients each.
 
-        Pascal's rule starts a loop for each weight, of which there are about twice the mean weight.
-        That matters at k = 2, where each weight has only one monomial.
+        It consists of Pascal's rule, and of sums of whole vectors for each cell. Pascal's rule
+        starts a loop for each weight, and the number of weights is about twice the mean weight.
+        These starts matter at k = 2, where each weight has only one monomial.
         """
         pascal = (self.monomials + _START * 2 * self.weight) * self.additions
         return int((pascal + self.monomials * (cells + 1) * (terms + 1)) * VISIT) // 1000
 
 
 class Size(NamedTuple):
-    """A fold. `words` is the length of a monomial's key at the last order that was measured."""
+    """The size of a fold on both sides of the sink.
+
+    `words` is the number of 64-bit words in a monomial's key, at the last order that was measured.
+    """
 
     before: Side
     after: Side
@@ -60,31 +72,38 @@ class Size(NamedTuple):
 
     @property
     def monomials(self) -> int:
-        """On both sides."""
+        """The number of monomials on both sides together."""
         return self.before.monomials + self.after.monomials
 
     @property
     def edges(self) -> int:
-        """On both sides."""
+        """The number of edges on both sides together."""
         return int(sum(side.monomials * side.edges for side in (self.before, self.after)))
 
     @property
     def table_bytes(self) -> int:
-        """An index for each image, about half as many holders, and two for a shared monomial.
+        """The bytes of the tables that all batches share.
 
-        The small arrays that each weight has of its own take about a kilobyte.
+        They hold 4-byte indices: one for each edge, about half as many in the lists of `Holders`,
+        and two for each monomial that both sides share. Each weight also has small arrays of its
+        own, which take about a kilobyte.
         """
         weights = 2 * max(self.before.weight, self.after.weight)
         return 6 * self.edges + 8 * self.after.monomials + int(1000 * weights)
 
     def workspace(self, *arrays: float) -> int:
-        """The bytes of arrays of so many residues, or of the keys before them if that is more."""
+        """The bytes of a batch's arrays, given the length of each in vectors of residues.
+
+        The monomials' keys are freed before a batch begins. If they take more, their bytes are
+        returned instead.
+        """
         residues = sum(footprint(int(VECTOR * length)) for length in arrays)
-        return max(residues, 18 * self.words * self.monomials)  # growing, the keys are held twice
+        # While the array of keys grows by a quarter, both copies are held: 8 + 10 bytes for a word.
+        return max(residues, 18 * self.words * self.monomials)
 
 
 class Sizes:
-    """The folds for k hops to a sink in one cell. Each small one is built at most once."""
+    """The sizes of the folds for k hops to a sink in `cell`. A measured order is remembered."""
 
     def __init__(self, k: int, cell: int) -> None:
         self.k, self.cell = k, cell
@@ -94,11 +113,11 @@ class Sizes:
             self._rules, self._measurable = process(k, cell), _MEASURED_ORDERS
 
     def at(self, n: int) -> Size | None:
-        """The size at order n, from the orders up to half of it; None if it is past all reach.
+        """The size at order n, extrapolated from measured orders up to about n/2, or else None.
 
-        That is so if the indices of the monomials pass 32 bits. A fold whose first order is too
-        large to measure is taken to be past reach too, since its second has that size squared.
-        So is one whose rules pass `MAX_TERMS`.
+        None means that the fold is out of reach. That is so if the indices of its monomials would
+        pass 32 bits, or if its rules pass `MAX_TERMS`. It is also taken to be so if order 1 is too
+        large to measure, since the size of order 2 is about the square of that size.
         """
         half = (n + 1) // 2
         while (order := len(self._measured)) <= min(half, self._measurable):
@@ -112,12 +131,14 @@ class Sizes:
         return size if size is not None and size.monomials < _INDICES else None
 
     def _measure(self, order: int) -> Size:
+        """Build the fold of this order and return its size, unless it has too many edges."""
         if order > 1 and self._continued(order - 1, order).edges > _MEASURED_EDGES:
             raise TooManyEdgesError
         fold = Fold(self._rules, order, Monitor(), _MEASURED_EDGES)
         return Size(_side(fold.before), _side(fold.after), fold.after.words)
 
     def _continued(self, known: int, n: int) -> Size:
+        """The size at order n, extrapolated from the measured orders up to `known`."""
         sizes = self._measured[: known + 1]
         before, after = [size.before for size in sizes], [size.after for size in sizes]
         return Size(_grown(before, n), _grown(after, n), sizes[-1].words)
@@ -130,10 +151,11 @@ def _side(monomials: Monomials) -> Side:
 
 
 def _grown(sides: list[Side], n: int) -> Side:
-    """From the orders 0, 1, ... to order n.
+    """One side at order n, extrapolated from `sides`, which has that side at the orders 0, 1, ...
 
-    Additions and weight grow like the order. The images level off, as the monomials come to hold
-    every variable, so they are taken to gain as much with each doubling as with the last.
+    The mean additions and the mean weight grow in proportion to the order. The mean number of
+    images levels off, because the monomials come to contain every variable. So it is taken to gain
+    as much with each doubling of the order as it did with the last measured doubling.
     """
     known, last = len(sides) - 1, sides[-1]
     count = float(last.monomials)

@@ -6,12 +6,15 @@ from .monomials cimport Monomials
 
 
 cdef struct Weights:
-    # A vector is read and written on the monomials of weight `low` to `high`, and is 0 elsewhere.
+    # A vector is read and written only at the monomials of weight `low` to `high`. Its other
+    # entries count as 0.
     size_t low, high
 
 
 cdef struct Update:
-    # y[to[i]] += factor * y[source[i]]; without indices y[i] += factor * x[i], from 0 if `fresh`.
+    # One loop over i < count, which the team shares. It does y[to[i]] += factor * y[source[i]]. If
+    # `to` is NULL it does y[i] += factor * x[i], or y[i] = factor * x[i] if `fresh`. A NULL factor
+    # stands for 1.
     kh_vec *y
     const kh_vec *x
     const uint32_t *to
@@ -25,8 +28,8 @@ cdef class Step(ThreadTeam):
     cdef Field field
     cdef Monomials monomials
     cdef bint backward
-    cdef kh_vec *coefficients
-    cdef kh_vec *moved
+    cdef kh_vec *coefficients  # the residues of each shear's coefficient
+    cdef kh_vec *moved  # scratch for the vector to which one arrival is being applied
     cdef Update update
 
     cdef kh_vec *vector(self) except NULL

@@ -1,9 +1,12 @@
-"""The generator of the fold, L = Σ_c λ_c (A_c - 1), where A_c is the arrival of a node in cell c.
+"""The generator of the fold, L = Σ_c λ_c (A_c - 1).
 
-Forward it acts on a vector of mixed moments, one for each monomial. Backward, its transpose acts
-on the coefficients of a polynomial. A_c is a product of shears, and a shear x += c y is Pascal's
-rule along the lines x^a r, x^(a - 1) y r, ...: in round i = 1, 2, ..., every monomial with a >= i
-gains c times the value of its image, the heaviest first.
+Here λ_c is the rate in cell c, and A_c is the arrival of a node in that cell. *Forward*, L acts on
+a vector of mixed moments, which has the mean of each monomial. *Backward*, the transpose of L acts
+on the coefficients of a polynomial.
+
+A_c is a product of shears, which monomials.pyx describes. A shear x += γy is Pascal's rule along
+each sequence of images x^a u, x^(a - 1) y u, ... In round i = 1, 2, ..., every monomial with a >= i
+gains γ times the value of its image, and the heaviest monomials go first.
 """
 
 from libc.string cimport memcmp, memcpy
@@ -19,7 +22,10 @@ cdef enum:
 
 
 cdef class Step(ThreadTeam):
-    """L, or its transpose if `backward`, modulo one batch of primes. The team shares long loops."""
+    """Applies L, or its transpose if `backward`, modulo one batch of primes.
+
+    It is a thread team, whose threads share each long loop.
+    """
 
     def __cinit__(
         self, size_t size, Monitor monitor, Field field, Monomials monomials, bint backward
@@ -39,7 +45,10 @@ cdef class Step(ThreadTeam):
     cdef void apply(
         self, kh_vec *out, kh_vec **vectors, size_t terms, const kh_vec *rates, Weights weights
     ) noexcept nogil:
-        """out = Σ_c (A_c - 1) Σ_i rates[i * cells + c] vectors[i]; NULL rates are all 1."""
+        """Set out = Σ_c (A_c - 1) Σ_i rates[i * cells + c] vectors[i], with i < terms.
+
+        If `rates` is NULL, all rates are 1.
+        """
         cdef size_t cells = self.monomials.cells, c, i, s, first, stop
         cdef kh_vec total
         for i in range(terms):
@@ -67,7 +76,10 @@ cdef class Step(ThreadTeam):
         self._run(Update(y + start, x + start, NULL, NULL, unless_one(&factor), count, fresh))
 
     cdef void _shear(self, size_t shear, Weights weights) noexcept nogil:
-        """Apply it to `moved`. The transpose does the same additions reversed, in reverse order."""
+        """Apply one shear to the vector `moved`.
+
+        The transpose does the same additions in reverse order, with target and source exchanged.
+        """
         cdef size_t variables = self.monomials.variables, shears = self.monomials.shears
         cdef const Holders *holders = self.monomials.holders + self.monomials.variable[shear]
         cdef size_t low = weights.low + self.monomials.drop[shear], high = weights.high
@@ -93,7 +105,11 @@ cdef class Step(ThreadTeam):
         self.share((update.count + CHUNK - 1) // CHUNK)
 
     cdef void work(self, size_t chunk, size_t member) noexcept nogil:
-        """No two additions of an update have the same target, and no target is a source."""
+        """Do one chunk of the current update.
+
+        Chunks can run at the same time, because no two additions of an update have the same target,
+        and no target is a source.
+        """
         cdef Update u = self.update
         cdef size_t start = chunk * CHUNK, count = min(u.count - start, <size_t>CHUNK)
         if u.to:
@@ -111,6 +127,6 @@ cdef class Step(ThreadTeam):
 
 
 cdef inline const kh_vec *unless_one(const kh_vec *factor) noexcept nogil:
-    """NULL stands for a factor of 1, which needs no products."""
+    """`factor`, or NULL if it is 1, in which case an `Update` needs no products."""
     cdef kh_vec one = small(1)
     return factor if memcmp(factor, &one, sizeof(kh_vec)) else NULL

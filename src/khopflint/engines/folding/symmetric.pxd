@@ -1,12 +1,12 @@
-# What the kernels for two paths share. Their series are symmetric in α and β, and are held as
-# k by k squares of coefficients.
+# Routines for both kernels of two_paths.py. The kernels multiply series that are symmetric in α and
+# β. A series is held as a k by k square, with its coefficient of α^a β^b at a * k + b.
 
 from ...multimodular.field cimport Field, kh_vec, small
 from ...runtime.cancellation cimport Monitor
 
 
 cdef inline kh_vec **read_bridges(Field field, Monitor monitor, list bridges) except NULL:
-    """The residues of each bridge's coefficients, which live as long as the field does."""
+    """The residues of each bridge's coefficients. The arrays live as long as `field` does."""
     cdef kh_vec **g = <kh_vec **>field.arena.take(len(bridges), sizeof(kh_vec *))
     cdef size_t pair
     for pair, bridge in enumerate(bridges):
@@ -16,7 +16,7 @@ cdef inline kh_vec **read_bridges(Field field, Monitor monitor, list bridges) ex
 
 
 cdef inline void reverse_rows(kh_vec *out, const kh_vec *square, size_t k) noexcept nogil:
-    """Copy a square with each row backwards, which makes its products sums of dot products."""
+    """Copy a square with each row reversed, so that `product_coefficient` can use dot products."""
     cdef size_t a, b
     for a in range(k):
         for b in range(k):
