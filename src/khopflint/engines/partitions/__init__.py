@@ -1,1 +1,1 @@
-"""The paper's recursions over set partitions, summed slab by slab; see docs/method.md."""
+"""Privault's recursions over set partitions, summed by the slab sweep; see docs/method.md."""

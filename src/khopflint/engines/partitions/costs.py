@@ -1,4 +1,4 @@
-"""Bounds on the time and memory of the slab sweep, from those on its polynomials' terms."""
+"""Bounds on the time and memory of the slab sweep, from bounds on its numbers of terms."""
 
 from itertools import groupby
 
@@ -19,7 +19,7 @@ from .terms import MAX_EXPONENT, OBJECT_BYTES
 
 
 def too_high(degree: int) -> str | None:
-    """The refusal for a sweep whose exponents would not fit their positions."""
+    """The message that refuses a sweep whose exponents would not fit in 16 bits, or else None."""
     if degree <= MAX_EXPONENT:
         return None
     return (
@@ -29,14 +29,19 @@ def too_high(degree: int) -> str | None:
 
 
 def sweep_cost(question: Question) -> Cost:
-    """A sweep holds n + 2 polynomials, or one for each composition up to n for a cumulant.
+    """Upper bounds on the work and memory of the recursion, and a lower bound on its memory.
 
-    Before the last lens every path has an endpoint of its own, and the first lens's moment then
-    has a term for each subset of them that holds the least.
+    At order n a sweep holds n + 2 polynomials. A cumulant with several lenses, or of powers, needs
+    instead some polynomials for each composition of each order up to n.
+
+    In every lens but the last, each path has an endpoint of its own. The first lens's moment then
+    has a term for each set of endpoints that contains the least endpoint, which gives the lower
+    bound for a moment.
     """
     n, rates, factors = question.order, question.rates, question.factors
     degree, endpoints = n * sum(map(len, rates)), len(list(groupby(f.tau for f in factors)))
     arguments = sum(factor.copies for factor in factors)
+    # `deep` says that some sweep gives each of the n paths an endpoint of its own.
     deep = len(rates) > 1 or (question.cumulant and arguments < n)
     positions = n + len({x for rate in rates for x in rate if isinstance(x, str)})
     key = 8 * ((positions + 3) // 4)
@@ -49,7 +54,7 @@ def sweep_cost(question: Question) -> Cost:
         least = OBJECT_BYTES << n - 1
     else:
         least = key + 8 << (n if deep else endpoints) - 1
-    # A coefficient is scaled by degree!, and the diagrams number at most 2^degree degree!.
+    # With D = degree, a coefficient is scaled by D!, and there are at most 2^D D! diagrams.
     bits = degree * (2 * degree.bit_length() + 1) + number_bits(question)
     answer = most_answer_terms(question)
     orders, size = n if question.lower else 1, key + bits // 8 + 8

@@ -1,4 +1,4 @@
-"""From FLINT's polynomials to the sweep's terms, and back."""
+"""Converts FLINT's polynomials to the `Terms` of the slab sweep, and back."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,10 @@ from .terms import Terms
 
 
 def pack(poly: fmpq_mpoly, multiple: int) -> tuple[Terms, int]:
-    """The polynomial as integer terms that are multiples of that number, and their denominator."""
+    """`poly` as integer terms and their common denominator.
+
+    Both are scaled so that every coefficient is divisible by `multiple`.
+    """
     positions, scale = poly.context().nvars(), common_denominator(poly.coeffs()) * multiple
     terms = [(key, int(x.p * (scale // x.q))) for key, x in terms_of(poly)]
     return Terms(positions, terms, range(positions)), int(scale)
@@ -27,7 +30,11 @@ def unpack(
     degree: int,
     denominator: int,
 ) -> fmpq_mpoly:
-    """The result of a sweep at these endpoints, in `names`; `degree` bounds its exponents."""
+    """The result of a sweep, divided by `denominator`, as a polynomial in `names`.
+
+    Endpoint i occurs `copies[i]` times, and gets the value `taus[i]`. The last positions of `terms`
+    stand for the `parameters`. No exponent may be above `degree`.
+    """
     places = [*first_positions(copies), *range(terms.positions - len(parameters), terms.positions)]
     total = Assembly((*taus, *parameters), names, degree)
     terms.add_to(total, places)

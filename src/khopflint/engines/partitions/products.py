@@ -1,6 +1,10 @@
-"""Joint cumulants of powers, from joint cumulants of first powers. For arguments R,
+"""Joint cumulants of powers, from joint cumulants of first powers.
 
-κ(R, XY) = κ(R, X, Y) + Σ κ(A, X) κ(B, Y),    summed over the splits of R into A and B.
+For random variables X and Y, and a list R of further arguments,
+
+    κ(R, XY) = κ(R, X, Y) + Σ κ(A, X) κ(B, Y),
+
+where the sum is over the splits of R into two lists A and B.
 """
 
 from collections.abc import Sequence
@@ -12,14 +16,18 @@ from .sweep import Composition, first_positions
 from .terms import Terms
 
 _Arguments: TypeAlias = list[tuple[int, int]]
-"""Pairs (position, q), each for the argument Z(s)^q with s in that position."""
+"""A pair (position, q) for each argument Z(s)^q, where s is the variable in that position."""
 
 
 class PowerCumulants:
-    """κ(Z(s_1)^q_1, ..., Z(s_l)^q_l) on s_1 <= ... <= s_l, for one process Z.
+    """The cumulants κ(Z(s_1)^q_1, ..., Z(s_l)^q_l) on s_1 <= ... <= s_l, for one process Z.
 
-    `plain[l - 1]` is the case of l first powers. An argument has q positions, with its s in the
-    first. A cumulant of order m = q_1 + ... + q_l is scaled by (m * slope)! and by some m-th power.
+    `plain[l - 1]` is the cumulant of l first powers. An argument Z(s)^q takes up q consecutive
+    positions of the `Terms`, and the first of them holds the exponent of s.
+
+    The coefficients are integers, because a cumulant of order m = q_1 + ... + q_l is scaled by
+    (m * slope)! and by the m-th power of a fixed integer. `slope` bounds the degree that one path
+    adds. The m-th power needs no attention here, as the orders add up to m in every product.
     """
 
     def __init__(self, plain: Sequence[Terms], slope: int) -> None:
@@ -33,11 +41,11 @@ class PowerCumulants:
         return self._known[powers]
 
     def forget(self) -> None:
-        """Let go of all cumulants; no more can be asked for."""
+        """Free all stored cumulants. After this, `of` must not be called."""
         self._known.clear()
 
     def _split_one_factor(self, powers: Composition) -> Terms:
-        """The formula above, with XY the highest power and Y one of its factors."""
+        """Apply the module's formula to the highest power Z^q, with X = Z^(q-1) and Y = Z."""
         others, order = list(zip(first_positions(powers), powers, strict=True)), sum(powers)
         position, power = others.pop(powers.index(max(powers)))
         x, y = (position, power - 1), (position, 1)
@@ -50,9 +58,9 @@ class PowerCumulants:
         total.settle()
         return total
 
-    def _placed(self, arguments: _Arguments, weight: int) -> Terms:
-        """That many times the cumulant of these arguments."""
+    def _placed(self, arguments: _Arguments, factor: int) -> Terms:
+        """`factor` times the cumulant of `arguments`, with each variable in its given position."""
         arguments.sort()
         source, placed = self.of(tuple(q for _, q in arguments)), Terms(self._positions)
-        placed.add_moved(source, weight, [position for position, q in arguments for _ in range(q)])
+        placed.add_moved(source, factor, [position for position, q in arguments for _ in range(q)])
         return placed

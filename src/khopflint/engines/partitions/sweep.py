@@ -1,15 +1,21 @@
-"""The slab sweep: the sum over set partitions of integrals from 0 to a least endpoint.
+"""The slab sweep, which sums integrals over all set partitions of n labels.
 
-Sort the variables, and call (τ_(c-1), τ_c] slab c. G[p][c](x) sums all placements of the first p
-variables below x, for x in slab c. G[0] is the integrand, G[p][0] = 0 for p > 0, and
+Label i has the endpoint τ_i, where 0 = τ_0 <= τ_1 <= ... <= τ_n. Each block of a partition has one
+variable s, which is integrated against the rate λ(s) from 0 to the least endpoint of the block.
+
+Write a block of size q as q equal variables, and sort all variables as u_1 <= ... <= u_n. Call the
+interval (τ_(c-1), τ_c] *slab* c. For x in slab c, let G[p][c](x) be the sum over all placements of
+the first p variables below x. G[0] is the integrand, G[p][0] = 0 for p > 0, and
 
     G[p][c](x) = G[p][c-1](τ_(c-1)) + Σ_q C(p - c + 1, q) ∫_(τ_(c-1))^x λ(s) G[p-q][c](s) ds,
 
-where the last q of the p variables, a block, are set to s. The sum is G[n][n](τ_n).
+where the last q of the p variables form a block, and are set to s. The binomial coefficient counts
+the labels that this block can take. The sum over all partitions is G[n][n](τ_n).
 
-The first n positions are for the sorted variables u_1 <= ... <= u_n, and the last for the
-parameters. Positions are reused: once the variables below an endpoint are integrated, the first of
-its positions holds the running upper limit x, and so, at the end of its slab, the endpoint itself.
+A *position* is the place of one exponent in a term. The first n positions are for u_1 to u_n, and
+the last are for the *parameters*, which are the other names. Positions are reused. An endpoint that
+occurs several times has as many consecutive positions. In its slab, the first of them holds the
+exponent of the upper limit x, and so at the end of the slab that of the endpoint itself.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,17 +28,22 @@ from ..question import Rate
 from .terms import Terms
 
 Composition: TypeAlias = tuple[int, ...]
+"""Positive integers in order, such as the sizes of a partition's blocks."""
 
 
 class Intensity(NamedTuple):
-    """A rate: the sum of `scalar * s**degree * name`, over a denominator; -1 is no name."""
+    """A rate as the sum of its monomials `scalar * s**degree * name`, divided by `denominator`.
+
+    Each monomial is a triple (scalar, degree, name). `name` is the position of a parameter, or -1
+    if the monomial has none.
+    """
 
     monomials: Sequence[tuple[int, int, int]]
     denominator: int
 
 
 def intensity(rate: Rate, parameters: Sequence[str], first: int) -> Intensity:
-    """A rate whose names are among `parameters`, which have the positions from `first` on."""
+    """`rate` as an `Intensity`. Its names are in `parameters`, which start at position `first`."""
     denominator = lcm(*(int(x.q) for x in rate if not isinstance(x, str)))
     monomials = [
         (denominator, degree, first + parameters.index(x))
@@ -51,18 +62,22 @@ def sweep(
     report: Progress,
     largest_block: int | None = None,
 ) -> Terms:
-    """The partition sum for endpoints that occur `copies` times, times `rate.denominator ** n`.
+    """The sum over all partitions, times `rate.denominator ** n`.
 
-    The integrand of a partition depends on the sizes of its blocks, in the order of their
-    variables, each of which is in its block's first position. The key () stands for all sizes.
-    The integrands are used up.
+    The i-th distinct endpoint occurs `copies[i]` times, and n is the sum of `copies`. If
+    `largest_block` is given, partitions with a larger block are left out.
 
-    The coefficients must be multiples of D!, where D bounds the degree of the result in the
-    endpoints, or be those of an earlier sweep on such. Every division is then exact, as every
-    polynomial on the way is a sum of volumes of simplices, of dimension at most D.
+    The key of an integrand lists the sizes of a partition's blocks, in the order of their
+    variables. Each variable is in the first position of its block. An integrand with the key ()
+    serves all partitions. The sweep empties `integrands`.
+
+    Let D bound the degree of the result in the endpoints. The integrands' coefficients must be
+    multiples of D!, or come from earlier sweeps that began with such multiples. Every division is
+    then exact, because every polynomial on the way is a sum of volumes of simplices of dimension at
+    most D.
     """
     n, positions = sum(copies), next(iter(integrands.values())).positions
-    # partial[p][rest] sums the placements of the first p variables below x, given the later sizes.
+    # partial[p][rest] is G[p] in the current slab, where `rest` has the sizes of the later blocks.
     partial: list[dict[Composition, Terms]] = [integrands] + [{} for _ in range(n)]
     starts, lower = first_positions(copies), -1
     tick = counter(sum(n - before for before in starts), report)
@@ -75,7 +90,9 @@ def sweep(
                         inflows.setdefault(sizes[1:], []).append((q, source))
             while inflows:
                 rest, sources = inflows.popitem()
-                merged = sources[0][1]  # a slab's first variable is in its position already
+                # If p = before + 1, the block is one variable, which is in position `before`
+                # already. Otherwise the block's variables are merged into that position.
+                merged = sources[0][1]
                 if p > before + 1:
                     merged = Terms(positions)
                     for q, source in sources:
@@ -88,14 +105,15 @@ def sweep(
                 total.settle()
                 del merged
             tick()
-        for p in range(before, before + count):  # these would leave a label above its endpoint
+        # With fewer than before + count variables placed, some label would lie above its endpoint.
+        for p in range(before, before + count):
             partial[p].clear()
         lower = before
     return partial[n].get((), Terms(positions))
 
 
 def first_positions(sizes: Sequence[int]) -> list[int]:
-    """Where each of these consecutive groups of positions starts."""
+    """The first position of each group, for consecutive groups of positions with these sizes."""
     return [0, *accumulate(sizes[:-1])]
 
 

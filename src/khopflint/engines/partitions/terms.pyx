@@ -1,10 +1,15 @@
-"""Sparse integer polynomials with the few operations of the partition engine.
+"""Sparse integer polynomials with the few operations that the partition engine needs.
 
-A term is a key, which packs a 16-bit exponent in each position, and a coefficient of `limbs` limbs.
-`bound` is at least the sum of the absolute coefficients and of all that was added into them; it
-is raised, and the limbs with it, before each operation, so nothing overflows.
+A term is a key and a coefficient. The key packs one 16-bit exponent for each variable, and the
+place of an exponent in the key is its *position*. The coefficient has `limbs` limbs of 64 bits, in
+two's complement.
 
-Terms lie in pages. One growing array would leave holes in the heap as large as the terms.
+`bound` is at least the sum of the absolute values of the coefficients, also midway through an
+operation. Each operation first raises `bound` by all that it will add, and widens the coefficients
+to match, so nothing overflows.
+
+The terms are stored in pages, because one growing array would leave holes in the heap as large as
+all the terms.
 """
 
 cimport cython
@@ -40,23 +45,27 @@ cdef inline uint64_t exponent(const uint64_t *key, size_t position) noexcept nog
 
 
 cdef inline void raise_by(uint64_t *key, size_t position, uint64_t amount) noexcept nogil:
-    """Add to an exponent; the amount wraps around to subtract."""
+    """Add `amount` to the exponent in `position`. A negated amount wraps around and subtracts."""
     key[position // 4] += amount << (position % 4 * 16)
 
 
 @cython.final
 @cython.no_gc_clear
 cdef class Terms:
-    """The sum of `terms`, pairs of exponents and an integer; exponent i goes to `places[i]`."""
+    """A polynomial in `positions` variables, which starts as the sum of `terms`.
+
+    Each of `terms` is a pair of exponents and an integer. Its exponent i goes to the position
+    `places[i]`.
+    """
 
     cdef readonly size_t positions
     cdef readonly object bound
     cdef Budget budget
     cdef HashIndex index
-    cdef size_t limbs  # of a coefficient
-    cdef size_t listed  # the pages that the index has room to list
-    cdef size_t room  # the terms that the pages hold; a first page that is alone may be short
-    # A key, a coefficient and a factor on their way in.
+    cdef size_t limbs  # the number of limbs in each coefficient
+    cdef size_t listed  # the number of pointers that `index.pages` has room for
+    cdef size_t room  # the terms that fit in the pages; if there is only one page, it may be short
+    # Scratch for the term that is being added, which is `value` times `factor` at `key`.
     cdef uint64_t *key
     cdef uint64_t *value
     cdef uint64_t *factor
@@ -91,7 +100,10 @@ cdef class Terms:
         return (self.room + PAGE - 1) // PAGE
 
     cdef int _allow(self, more, factor) except -1:
-        """Make room for terms times `factor` >= 0, whose sizes add up to `more`."""
+        """Prepare to add terms, each multiplied by `factor` >= 0.
+
+        `more` bounds the sum of the absolute values of these products.
+        """
         self.bound += more
         cdef size_t limbs = max(self.bound.bit_length(), factor.bit_length()) // 64 + 1
         if limbs > self.limbs:
@@ -101,6 +113,7 @@ cdef class Terms:
         return 0
 
     cdef void _trim_factor(self) noexcept:
+        """Set `factor_limbs` to the length of `factor` without its leading zero limbs."""
         self.factor_limbs = self.limbs
         while self.factor_limbs and not self.factor[self.factor_limbs - 1]:
             self.factor_limbs -= 1
@@ -129,7 +142,7 @@ cdef class Terms:
         return 0
 
     cdef int _lengthen(self) except -1:
-        """Double the only page, or add one."""
+        """Make room for more terms: double the only page if it is short, or else add a page."""
         cdef size_t page = self.room // PAGE, term = 8 * self.index.stride
         cdef size_t room = self.room + min(self.room or 4, <size_t>PAGE)
         cdef uint64_t *block = self.index.pages[page] if self.room % PAGE else NULL
@@ -145,7 +158,7 @@ cdef class Terms:
         return 0
 
     cdef void _shorten(self, size_t count) noexcept:
-        """Free the pages that hold none of the first `count` terms."""
+        """Keep only the first `count` terms, and free the pages that hold none of them."""
         cdef size_t size = min(self.room, <size_t>PAGE)
         while self.room and self.room - size >= count:
             self.room -= size
@@ -170,7 +183,10 @@ cdef class Terms:
         return 0
 
     cdef inline int _take(self, Terms source, size_t term) except -1:
-        """Copy a term with the same positions to `key` and `value`, unless it has cancelled."""
+        """Copy a term of `source` to `key` and `value`, or return False if its coefficient is 0.
+
+        `source` must have the same number of positions.
+        """
         cdef const uint64_t *key = key_at(&source.index, term)
         cdef const uint64_t *coefficient = key + source.index.words
         cdef size_t i
@@ -184,7 +200,11 @@ cdef class Terms:
         return True
 
     cpdef add_merged(self, Terms source, weight, size_t start, size_t stop, size_t position):
-        """Add `weight` > 0 times `source`, with the positions [start, stop) merged into one."""
+        """Add `source` times the integer `weight` > 0, with some of its variables set equal.
+
+        The exponents in the positions [start, stop) are removed, and their sum is added to the
+        exponent in `position`.
+        """
         cdef size_t term, i
         cdef uint64_t total, amount
         self._allow(source.bound * weight, weight)
@@ -199,7 +219,10 @@ cdef class Terms:
                 self._add_term()
 
     def add_moved(self, Terms source not None, weight, list places not None):
-        """Add `weight` > 0 times `source`, with position i in `places[i]`, for as many as given."""
+        """Add `source` times the integer `weight` > 0, with exponent i moved to `places[i]`.
+
+        The exponents past the end of `places` stay where they are.
+        """
         cdef size_t term, i, size = len(places)
         cdef uint64_t amount
         self._allow(source.bound * weight, weight)
@@ -213,7 +236,7 @@ cdef class Terms:
                 self._add_term()
 
     def add_times(self, Terms left not None, Terms right not None):
-        """Add the product of two."""
+        """Add the product of `left` and `right`."""
         cdef size_t one, other, i
         cdef const uint64_t *key
         cdef bint negative
@@ -238,10 +261,11 @@ cdef class Terms:
         self, Terms source, scalar, size_t degree, Py_ssize_t name, size_t position,
         Py_ssize_t lower,
     ):
-        """Add the integral of scalar * name * s^degree * source, for s from `lower` to `position`.
+        """Add the integral of scalar * name * s^degree * source over s.
 
-        `source` has s in `position`. `name` and `lower` are positions; -1 stands for the number 1
-        as `name`, and for 0 as `lower`.
+        In `source`, s is the variable in `position`, and in the result that position holds the
+        upper limit. `lower` is the position of the lower limit, or -1 if that limit is 0. `name` is
+        the position of a parameter, or -1 if there is no such factor.
         """
         cdef bint negative = scalar < 0
         cdef size_t term
@@ -266,9 +290,9 @@ cdef class Terms:
                     self._add_term()
 
     def settle(self):
-        """Free the hash index and the terms that have cancelled, and lower `bound` if it can be."""
+        """Free the hash index, drop the terms that have cancelled, and try to lower `bound`."""
         cdef size_t term, i, kept = 0, used = 0
-        cdef uint64_t top = 0, fill  # no coefficient's size passes (top + 1) 2^(64 used)
+        cdef uint64_t top = 0, fill  # no |coefficient| so far is above (top + 1) 2^(64 used)
         cdef const uint64_t *x
         for term in range(self.index.count):
             x = self._coefficient_of(term)
@@ -288,7 +312,7 @@ cdef class Terms:
         self.bound = min(self.bound, kept * (int(top) + 1) << int(64 * used))
 
     def add_to(self, Assembly total not None, list places not None):
-        """Hand over each term, with the exponents of the positions `places`."""
+        """Add every term to `total`, whose variable i gets the exponent in position `places[i]`."""
         cdef Integers positions = integers_of([0, *places])
         cdef Integers exponents = Integers(positions.count, 1)
         cdef size_t term, i
