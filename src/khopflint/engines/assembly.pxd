@@ -13,12 +13,16 @@ cdef class Assembly:
     cdef Arena arena
     cdef Budget budget
     cdef size_t size
-    cdef size_t *places  # the writer's variable for each of the caller's
+    cdef size_t *places  # for each of the caller's `size` variables, its number in the writer
     cdef uint64_t *exponents
-    cdef size_t added, limit  # the bytes that numbers add to a term; the most in a chunk
-    cdef size_t terms, bytes, allowed  # of the chunk at hand, and the bytes drawn for it
-    cdef size_t drawn, longest  # from the budget; the bytes of the longest chunks' mean term
-    cdef list sums
+    # `added` is the bytes of a term with a short coefficient, including what the substituted
+    # numbers can add to it. A chunk ends when it has more than `limit` bytes.
+    cdef size_t added, limit
+    # The terms and the bytes of the current chunk, and the bytes that are drawn for that chunk.
+    cdef size_t terms, bytes, allowed
+    # All bytes that are drawn from the budget, and the most bytes per term of any chunk so far.
+    cdef size_t drawn, longest
+    cdef list sums  # the polynomials of the finished chunks, some of them already added together
 
     cdef int push(self, const uint64_t *exponents, const uint64_t *limbs, size_t count) except -1
     cdef int _hold(self, size_t more) except -1

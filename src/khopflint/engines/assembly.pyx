@@ -1,7 +1,8 @@
-"""An engine's integer terms become its answer in FLINT, within the memory budget.
+"""Builds an engine's answer in FLINT from its integer terms, within the memory budget.
 
-FLINT holds every term of a substitution before it collects them. So numbers are put in chunk by
-chunk, and chunks of like length are added first, as in merge sort.
+When FLINT substitutes numbers for variables, it holds all the resulting terms before it collects
+like terms. So the numbers are substituted in one *chunk* of terms at a time. The chunks'
+polynomials are then added as in merge sort, those of similar length first.
 """
 
 cimport cython
@@ -20,24 +21,27 @@ from ..algebra.rings import ring, substitute
 from ..algebra.scalars import scalar_bits
 
 cdef enum:
-    CHUNK = 1 << 20  # bytes
+    CHUNK = 1 << 20  # the bytes of terms at which a chunk ends
     BIG_INTEGER = 40  # the bytes of GMP's and malloc's headers, for a number past FLINT's 62 bits
 
 CHUNK_BYTES = CHUNK
 
 
 def term_bytes(variables, bits):
-    """What a term takes in FLINT if an exponent fits a byte."""
+    """The bytes that a term with a coefficient of `bits` bits takes in FLINT.
+
+    This assumes that the exponent of each of the `variables` fits in a byte.
+    """
     return 16 + (variables - 1) // 8 * 8 * (variables > 0) + (BIG_INTEGER + bits // 8) * (bits > 62)
 
 
 @cython.final
 @cython.no_gc_clear
 cdef class Assembly:
-    """A sum of terms in which variable i is `values[i]`: a number, or one of `names`.
+    """A sum of terms, in which variable i stands for `values[i]`: a number, or one of `names`.
 
-    No exponent is above `degree`. The answer is in `ring(len(names))`, and stays drawn from the
-    budget.
+    No exponent may be above `degree`. `finish` returns the sum in `ring(len(names))`, and the bytes
+    of that polynomial stay drawn from the budget.
     """
 
     def __cinit__(self, values, names, degree):
@@ -83,7 +87,7 @@ cdef class Assembly:
         return self._end_chunk() if self.bytes > self.limit else 0
 
     def extend(self, terms):
-        """Add pairs of exponents and an integer, from Python."""
+        """Add terms from Python. Each is a pair of its exponents and its integer coefficient."""
         cdef Integers key = Integers(self.size, 1), value = Integers(1, 1)
         cdef size_t i, limbs
         for exponents, integer in terms:
@@ -97,7 +101,7 @@ cdef class Assembly:
             self.push(key.limbs, value.limbs, limbs)
 
     def finish(self, denominator=1):
-        """The sum over that denominator."""
+        """The sum of all terms, divided by `denominator`."""
         if self.terms or not self.sums:
             self._end_chunk()
         while len(self.sums) > 1:
@@ -109,7 +113,7 @@ cdef class Assembly:
         return answer
 
     cdef int _hold(self, size_t more) except -1:
-        """Let the bytes drawn be those of the sums, and that many more."""
+        """Draw or refund bytes, so that those drawn cover `sums` and `more` bytes besides."""
         for poly in self.sums:
             more += len(poly) * self.longest
         if more > self.drawn:
@@ -120,6 +124,7 @@ cdef class Assembly:
         return 0
 
     cdef int _end_chunk(self) except -1:
+        """Substitute the numbers in the current chunk, and add its polynomial to `sums`."""
         self._hold(2 * self.bytes)  # each step below makes a copy
         poly = fmpq_mpoly(self.writer.take(), ring(self.writer.size))
         self.sums.append(substitute(poly, self.values, self.names))
@@ -130,6 +135,7 @@ cdef class Assembly:
         return 0
 
     cdef int _merge(self) except -1:
+        """Replace the last two polynomials in `sums` by their sum."""
         self._hold((len(self.sums[-2]) + len(self.sums[-1])) * self.longest)
         self.sums.append(self.sums.pop() + self.sums.pop())
         return 0

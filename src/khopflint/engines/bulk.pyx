@@ -1,9 +1,10 @@
-"""Terms written straight into one of python-flint's integer polynomials.
+"""Writes terms straight into one of python-flint's integer polynomials.
 
 python-flint takes terms only as Python objects, at microseconds each, and ships no headers. But
-FLINT's documented C functions can be found in the library that it has loaded, and its
-`fmpz_mpoly` object holds FLINT's structure at a fixed place. Both are checked on import, by
-reading alone. If a check fails, `direct` is False and the terms go through a dictionary.
+FLINT's documented C functions can be found in the library that python-flint has loaded, and an
+`fmpz_mpoly` object holds FLINT's structure at a fixed place. Both facts are checked on import,
+without writing to any object. If a check fails, `direct` is False and the terms go through a
+dictionary.
 """
 
 cimport cython
@@ -58,7 +59,7 @@ ctypedef void (*PushTerm)(Poly *, const int64_t *, const uint64_t *, const void 
 ctypedef void (*Tidy)(Poly *, const void *) noexcept nogil
 
 cdef enum:
-    CONTEXT_BYTES = 2048  # over three times an fmpz_mpoly_ctx, which owns no other memory
+    CONTEXT_BYTES = 2048  # over three times the size of an fmpz_mpoly_ctx; it owns no other memory
     LEX = 0
 
 cdef bytes library = flint.types.fmpz_mpoly.__file__.encode(
@@ -73,6 +74,7 @@ cdef Tidy combine_terms = <Tidy>kh_function(library, b"fmpz_mpoly_combine_like_t
 
 
 cdef bint layout_is_known() except -1:
+    """Whether all six C functions were found, and a sample polynomial matches `PolyObject`."""
     if not (init_context and set_limbs and clear and push_term and sort_terms and combine_terms):
         return False
     if sizeof(void *) != 8 or flint.fmpz_mpoly.__basicsize__ != sizeof(PolyObject):

@@ -1,4 +1,8 @@
-"""Plans for the questions that need no engine: certain counts, and the first two orders."""
+"""Plans for the questions that a formula answers: counts that are certain, and orders 1 and 2.
+
+A count is *certain* if it does not depend on chance. A path has d = k - 1 relays, λ_j is the rate
+in lens j, and τ is the length of a lens.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -15,7 +19,11 @@ from .sizes import RESULT, number_bits
 
 
 def is_certain(question: Question) -> bool:
-    """Whether some count is certain: it is 0, or the 1 of k = 1 or of a power 0."""
+    """Whether the moment or cumulant has no arguments, or has an argument that is certain.
+
+    A count is 0 if its endpoint or one of the rates is 0, and it is 1 if k = 1. A count to the
+    power 0 is 1 too.
+    """
     return not (
         question.order
         and question.rates
@@ -25,7 +33,10 @@ def is_certain(question: Question) -> bool:
 
 
 def plan_certain(question: Question) -> Plan:
-    """A constant is its own mean, and has no other cumulant, alone or with other counts."""
+    """The plan for a question that `is_certain` accepts.
+
+    A constant is its own mean. Every higher cumulant with a constant among its arguments is 0.
+    """
     arguments = sum(factor.copies for factor in question.factors)
     counts = range(1 if question.lower else arguments, arguments + 1)
     if not arguments:
@@ -38,7 +49,7 @@ def plan_certain(question: Question) -> Plan:
 
 
 def plan_certain_count(question: DistanceQuestion) -> Plan:
-    """The same for a count at a distance that is known to be certain."""
+    """The plan for a count at any distance that is known to equal `question.certain`."""
     count, orders = question.certain or 0, question.orders
     values = [count * (j == 1) if question.cumulant else count**j for j in orders]
     return _constants(values, question.variables)
@@ -52,12 +63,12 @@ def _constants(values: Sequence[int], names: Sequence[str]) -> Plan:
 
 
 def is_low_order(question: Question) -> bool:
-    """Whether this is of one count at constant rates, and of order 1, or of order 2 at one rate."""
+    """Whether this asks for one count's mean at constant rates, or order 2 at one constant rate."""
     return question.single and question.constant and question.order <= 1 + question.one_rate
 
 
 def plan_low_order(question: Question) -> Plan:
-    """The mean λ_1 ... λ_d τ^d / d!, and the paper's formula for the variance."""
+    """The plan for the mean, λ_1 ... λ_d τ^d / d!, and for order 2, which uses `_variance`."""
     (tau, _, n), d, names = question.factors[0], len(question.rates), question.variables
     powers = [(tau, d), *Counter(rate for (rate,) in question.rates).items()]
 
@@ -75,7 +86,12 @@ def plan_low_order(question: Question) -> Plan:
 
 
 def _variance(d: int) -> dict[int, fmpq]:
-    """The coefficient of (λτ)^(d+l) is C(d, l) Γ((d - l)/2 + 1) / (d! Γ((d + l)/2 + 1))."""
+    """The coefficients of the variance at one rate λ, by the power of λτ.
+
+    By Privault's formula, for 0 <= i < d the coefficient of (λτ)^(d+i) is
+
+        C(d, i) Γ((d - i)/2 + 1) / (d! Γ((d + i)/2 + 1)).
+    """
     return {
         d + i: fmpq(comb(d, i) << i, factorial(d) * prod(range(d - i + 2, d + i + 1, 2)))
         for i in range(d)
@@ -88,7 +104,11 @@ def is_leading_variance(question: Question) -> bool:
 
 
 def plan_leading_variance(question: Question) -> Plan:
-    """Two paths meet in one lens; over i lenses on a side they interleave in C(2i, i) ways."""
+    """The plan for the variance's leading term, which counts pairs of paths that share one relay.
+
+    With i lenses on one side of the shared relay, the other relays on that side can interleave in
+    C(2i, i) ways.
+    """
     tau, d, names = question.factors[0].tau, len(question.rates), question.variables
     rates = [element(rate, names) for (rate,) in question.rates]
 

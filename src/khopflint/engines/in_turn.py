@@ -1,4 +1,4 @@
-"""One plan from several, which run in turn."""
+"""Combines several plans into one plan, which runs them one after the other."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,10 @@ from .question import Plan
 
 
 def in_turn(plans: Iterable[Plan]) -> Plan:
-    """One plan that runs these, and keeps their answers; or the first of them that is refused."""
+    """A plan that runs `plans` in order, and returns all their answers in one list.
+
+    If the cost of some plan carries a refusal, the first such plan is returned instead.
+    """
     parts = []
     for plan in plans:
         if plan.cost.refusal is not None:

@@ -2,12 +2,17 @@
 
     ρ_j = λ_j exp(θ F_(j-1) B_(j+1)),    F_j(s) = ∫_0^s ρ_j F_(j-1),    B_j(s) = ∫_s^τ ρ_j B_(j+1),
 
-with F_0 = B_(d+1) = 1. The leading term of order n is (n - 1)! times the coefficient of θ^(n-1) in
-F_d(τ). Each power of θ follows from the lower ones. docs/method.md has the proof.
+with F_0 = B_(d+1) = 1. There are d lenses, and λ_j is the rate in lens j. The leading term is a sum
+over trees of paths, in which θ marks every path but the root. ρ_j is the generating function of a
+node in lens j with its branches. F_j is the generating function of the chains of such nodes through
+the lenses 1 to j, and B_j of the chains through the lenses j to d.
+
+The leading term of order n is (n - 1)! times the coefficient of θ^(n-1) in F_d(τ). The coefficients
+of each power of θ follow from those of the lower powers. docs/method.md has the proof.
 
 The code takes τ = 1, and divides ρ_j, F_j and B_j by the rates of their lenses. With Λ the product
-of all rates, that leaves only θΛ/λ_j in the exponent. So the answer is Λ^n τ^((d-1)n+1) times a
-polynomial in the reciprocals of the rates.
+of all rates, the rates then occur only in the exponent, as θΛ/λ_j. So the answer is
+Λ^n τ^((d-1)n+1) times a polynomial in the reciprocals of the rates.
 """
 
 from collections import Counter
@@ -28,34 +33,35 @@ from .question import Plan, Question
 from .sizes import RESULT, binomial_bound, number_bits
 
 Coefficient: TypeAlias = dict[int, fmpq_poly]
-"""That of a power of θ: a polynomial in s for each monomial in the reciprocals of the named rates.
+"""The coefficient of one power of θ in a series.
 
-The exponents of a monomial are the digits of its key in base n, so keys add as monomials multiply.
+It has a polynomial in s for each monomial in the reciprocals of the named rates. The exponents of a
+monomial are the digits of its key in base n, so the keys add when monomials are multiplied.
 """
 
 _ENTRY = 200  # the bytes of a polynomial in a dictionary, beside its coefficients
-_TEMPORARIES = 12  # FLINT's product of two long polynomials takes the room of so many
+_TEMPORARIES = 12  # FLINT takes the memory of this many long polynomials to multiply two
 
 
 class _Reciprocal(NamedTuple):
-    """That of a rate: `factor` times the monomial with this key."""
+    """The reciprocal of one rate: `factor` times the monomial that has this key."""
 
     key: int
     factor: fmpq
 
 
 def accepts(question: Question) -> bool:
-    """A question for the leading term, which has one count and constant rates."""
+    """Whether the question asks for a leading term. It then has one count and constant rates."""
     return question.leading
 
 
 def plan(question: Question) -> Plan:
-    """The lower orders come at no cost."""
+    """The plan for the leading term of order n. The lower orders are found on the way."""
     (tau, _, n), d = question.factors[0], len(question.rates)
     rates = [rate for (rate,) in question.rates]
     names = Counter(x for x in rates if isinstance(x, str))
     numbers = [x for x in rates if not isinstance(x, str)]
-    cost, passing = _cost(question, len(names) - (not numbers))
+    cost, temporaries = _cost(question, len(names) - (not numbers))
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         keys = {x: n**i for i, x in enumerate(names)}
@@ -64,7 +70,7 @@ def plan(question: Question) -> Plan:
             for x in rates
         ]
         values, answers = (tau, prod(numbers, start=fmpq(1)), *names), []
-        current_budget().draw(passing)
+        current_budget().draw(temporaries)
         tick = counter(d * sum(a**4 for a in range(1, n + 1)), how.report)
         for order, coefficient in enumerate(_solve(reciprocals, n, tick), 1):
             if question.lower or order == n:
@@ -88,7 +94,7 @@ class _Series:
         self._drawn = 0
 
     def keep(self, a: int, coefficient: Coefficient) -> None:
-        """Hold that of θ^a, on the budget."""
+        """Store the coefficient of θ^a, and draw its bytes from the memory budget."""
         polys = coefficient.values()
         size = sum(len(x) * term_bytes(0, x.numer().height_bits()) + _ENTRY for x in polys)
         current_budget().draw(size)
@@ -99,7 +105,7 @@ class _Series:
         self.coefficients, self._drawn = {}, 0
 
     def times(self, other: "_Series", a: int) -> Coefficient:
-        """The coefficient of θ^a in the product."""
+        """The coefficient of θ^a in the product of this series and `other`."""
         total: Coefficient = {}
         for i, left in self.coefficients.items():
             for right_key, y in other.coefficients.get(a - i, {}).items():
@@ -111,10 +117,14 @@ class _Series:
 def _solve(
     reciprocals: Sequence[_Reciprocal], n: int, tick: Callable[[int], None]
 ) -> Iterator[Coefficient]:
-    """F_d's coefficients of θ^0 to θ^(n-1). With lenses counted from 0, the lists hold:
+    """Yield the coefficients of θ^0 to θ^(n-1) in F_d.
 
-    forward[j] = F_j and backward[j] = B_(j+2), which are the chains before and after lens j;
-    densities[j] = ρ_(j+1), and slopes[j], the derivative in θ of its exponent.
+    The lists count the lenses from 0, so index j is for lens j + 1 of the equations:
+
+        forward[j] = F_j, the chains before that lens;
+        backward[j] = B_(j+2), the chains after it;
+        densities[j] = ρ_(j+1);
+        slopes[j] = the derivative in θ of the exponent in ρ_(j+1).
     """
     d = len(reciprocals)
     forward = [_Series(one=j == 0) for j in range(d + 1)]
@@ -144,20 +154,23 @@ def _integral(coefficient: Coefficient) -> Coefficient:
 
 
 def _cost(question: Question, variables: int) -> tuple[Cost, int]:
-    """An estimate for monomials with that many free exponents, and the bytes of its temporaries."""
+    """The estimated cost, and the part of its bytes that is for temporary polynomials.
+
+    `variables` is the number of exponents that vary freely in a monomial of the reciprocals.
+    """
     d, n = len(question.rates), question.order
     rate_bits = sum(scalar_bits(rate) for (rate,) in set(question.rates))
 
     def size(a: int) -> int:
-        """About the bytes of one polynomial at θ^a, where a + 1 paths interleave."""
+        """The estimated bytes of one polynomial at θ^a, which describes trees of a + 1 paths."""
         degree = a * (d - 1) + d
         return degree * term_bytes(0, degree * (a + 3).bit_length() + a * rate_bits) + _ENTRY
 
     sizes = [binomial_bound(a, variables) * size(a) for a in range(n)]
-    passing = 2 * sizes[-1] + _TEMPORARIES * size(n - 1)
-    held = 3 * d * sum(sizes[:-1])  # the last order is let go of lens by lens
+    temporaries = 2 * sizes[-1] + _TEMPORARIES * size(n - 1)
+    held = 3 * d * sum(sizes[:-1])  # the last power of θ is not counted: it is freed lens by lens
     term = term_bytes(variables, 2 * d * n * (d * n).bit_length() + number_bits(question))
     results = (n * question.lower + 4) * (binomial_bound(n - 1, variables) * term + RESULT)
-    # A product is a pair of monomials, and a split of the power of θ.
+    # There is one product of polynomials for each pair of monomials and each split of θ's power.
     work = d * sum(binomial_bound(a, 2 * variables + 1) * (8 * size(a) + 2000) for a in range(n))
-    return Cost(work, held + passing + results, extrapolated=True), passing
+    return Cost(work, held + temporaries + results, extrapolated=True), temporaries

@@ -11,11 +11,14 @@ from ..runtime.cost import Cost
 from ..runtime.job import Execution
 
 Rate: TypeAlias = tuple[Scalar, ...]
-"""The coefficients of a polynomial in the lens coordinate, the last of them not 0."""
+"""The rate in one lens, as the coefficients of a polynomial in the lens coordinate s.
+
+The constant term comes first. The last coefficient is 0 only if the whole rate is 0.
+"""
 
 
 class Factor(NamedTuple):
-    """`copies` arguments of a moment or cumulant, each the count at `tau` to the `power`."""
+    """`copies` equal arguments of a moment or cumulant, each the count at `tau` to the `power`."""
 
     tau: Scalar
     power: int
@@ -23,12 +26,14 @@ class Factor(NamedTuple):
 
 
 class Question(NamedTuple):
-    """A joint moment or cumulant in the lenses.
+    """A joint moment or cumulant of counts at distances at which the lenses are disjoint.
 
-    There is a rate for each lens. The factors are in chamber order.
-    The answers are in `ring(len(variables))`. If `lower` is set, there is one factor, of
-    power 1, and the answers for 1, 2, ... copies are all wanted. If `leading` is set, only the
-    terms of the top degree are wanted, of one count's cumulant at constant rates.
+    There is a rate for each lens. The factors are in the order that the chamber gives their
+    endpoints. The answers are polynomials in `ring(len(variables))`.
+
+    If `lower` is set, there is one factor, of power 1, and an answer is wanted for every number of
+    copies from 1 up to the factor's own. If `leading` is set, the question is for a cumulant of one
+    count at constant rates, and only its terms of the top degree are wanted.
     """
 
     cumulant: bool
@@ -64,14 +69,14 @@ class Question(NamedTuple):
         return len({factor.tau for factor in self.factors if isinstance(factor.tau, str)})
 
     def at_order(self, n: int) -> "Question":
-        """The same question about one count, at another order."""
+        """A copy of this question, which must be about one count, with the order n."""
         return self._replace(factors=(self.factors[0]._replace(copies=n),))
 
 
 class Plan(NamedTuple):
     """One way to answer a question. Making it is cheap; `run` does the work.
 
-    `driver` is that of its batches, if it has any.
+    If the work comes in batches, `driver` is the `Driver` that runs them.
     """
 
     method: str

@@ -1,7 +1,8 @@
-"""Which algorithm answers a question. No other module chooses among them.
+"""Which algorithm answers a question. No other module chooses among the algorithms.
 
-`ALGORITHMS` is for a question in the lenses, and `DISTANCE_ALGORITHMS` for one at any distance.
-To add an algorithm, give it a folder and a row.
+The table `ALGORITHMS` is for a `Question`, in which the lenses are disjoint. The table
+`DISTANCE_ALGORITHMS` is for a `DistanceQuestion`, which may be at any distance. To add an
+algorithm, give it a folder, and a row in one of the tables.
 """
 
 from collections.abc import Callable, Iterator
@@ -31,12 +32,17 @@ from .question import Plan, Question
 
 METHODS = ("auto", "generator", "partitions")
 
-_MANY_PRIMES = 256  # past this, placeholders are weighed: the CRT's work grows like their square
-_HOUR = 3600 * 10**9  # in units of work
+# The CRT's work grows like the square of the number of primes. So a plan with more primes than this
+# is compared with a plan in which names stand in for the long numbers.
+_MANY_PRIMES = 256
+_HOUR = 3600 * 10**9  # in the units of `Cost.work`, which are about nanoseconds
 
 
 def select(question: Question | DistanceQuestion, runtime: Runtime, method: str = "auto") -> Plan:
-    """The plan to run, or to refuse. `method` is a choice for questions in the lenses."""
+    """The plan for a question. The caller must still check whether its cost is to be refused.
+
+    `method` is one of `METHODS`, and has no effect on a `DistanceQuestion`.
+    """
     if isinstance(question, Question):
         return _in_lenses(question, runtime, method)
     return _at_distance(question, runtime)
@@ -62,7 +68,7 @@ def _always(question: object) -> bool:
 class Algorithm(NamedTuple):
     """A row of `ALGORITHMS`. The first row that serves the method and accepts a question is used.
 
-    `plans` gives one or more, the best first. They differ in what their batches hold.
+    `plans` gives one or more plans, the best first. These plans differ in what their batches hold.
     """
 
     methods: tuple[str, ...]
@@ -74,12 +80,15 @@ def _one(planner: Callable[[Question], Plan]) -> Callable[[Question], list[Plan]
     return lambda question: [planner(question)]
 
 
-def _in_new_time(question: Question) -> list[Plan]:
+def _after_time_change(question: Question) -> list[Plan]:
     return time_change.plans(question, _first_plans)
 
 
 def partitions_are_faster(question: Question) -> bool:
-    """The rule of `method="auto"`, which `bench/choice.py` judges."""
+    """Whether `method="auto"` prefers the partition recursion to the generator's sparse kernel.
+
+    This is a rule of thumb, which `bench/choice.py` tests against timings.
+    """
     return question.named_endpoints >= 4 and 2 * question.named_endpoints >= question.order
 
 
@@ -94,7 +103,7 @@ ALGORITHMS = (
     Algorithm(_GENERATOR, pointwise.accepts, _one(pointwise.plan)),
     Algorithm(_GENERATOR, one_endpoint.accepts, one_endpoint.plans),
     Algorithm(_GENERATOR, endpoints.accepts, _one(endpoints.plan)),
-    Algorithm(_GENERATOR, time_change.accepts, _in_new_time),
+    Algorithm(_GENERATOR, time_change.accepts, _after_time_change),
     Algorithm(("auto",), partitions_are_faster, _one(plan_partitions)),
     Algorithm(_GENERATOR, _always, _one(sparse.plan)),
     Algorithm(("partitions",), _always, _one(plan_partitions)),
@@ -102,6 +111,7 @@ ALGORITHMS = (
 
 
 def _in_lenses(question: Question, runtime: Runtime, method: str = "auto") -> Plan:
+    """The plan for disjoint lenses. With "auto", it may come from the engine of second choice."""
     plan = _resumed(question, runtime, method) or _preferred(question, method)
     if method != "auto" or plan.method not in METHODS:
         return plan
@@ -121,10 +131,12 @@ def _rows(question: Question, method: str) -> Iterator[Algorithm]:
 
 
 def _first_plans(question: Question, method: str = "generator") -> list[Plan]:
+    """The plans of the first row that serves the method and accepts the question."""
     return next(_rows(question, method)).plans(question)
 
 
 def _preferred(question: Question, method: str) -> Plan:
+    """The first row's best plan, or its version with names for long numbers if that is better."""
     plan = _first_plans(question, method)[0]
     if plan.cost.primes <= _MANY_PRIMES:
         return plan
@@ -133,7 +145,10 @@ def _preferred(question: Question, method: str) -> Plan:
 
 
 def _all_plans(question: Question) -> list[Plan]:
-    """Those of every kernel that takes the question, also after a change of time."""
+    """The plans of every row of the generator that accepts the question.
+
+    They include the plans of every such row after a change of time.
+    """
     plans = [plan for row in _rows(question, "generator") for plan in row.plans(question)]
     if time_change.accepts(question):
         plans += time_change.plans(question, _all_plans)
@@ -150,9 +165,10 @@ def _resumed(question: Question, runtime: Runtime, method: str) -> Plan | None:
 
 
 class DistanceAlgorithm(NamedTuple):
-    """A row of `DISTANCE_ALGORITHMS`. The rows of the first rank that accepts a question compete.
+    """A row of `DISTANCE_ALGORITHMS`.
 
-    A plan with batches in the checkpoint folder wins, and otherwise the least work that fits.
+    Of the rows that accept a question, those of the lowest rank compete, and `_best` picks among
+    their plans.
     """
 
     rank: int
@@ -172,12 +188,18 @@ def _plan_last_cell(question: DistanceQuestion, runtime: Runtime) -> Plan:
 
 
 def _has_two_paths(question: DistanceQuestion) -> bool:
-    """Order 2 at a constant density. In cell 0 the fold is faster, with two variables at any k."""
+    """Whether to use the formula for two paths: at order 2 and a constant density, past cell 0.
+
+    In cell 0 the fold is faster, since it has only two variables there, at any k.
+    """
     return question.constant and question.order == 2 and question.cells[-1] > 0
 
 
-def _is_one_number(question: DistanceQuestion) -> bool:
-    """Numbers only, so that the moments of a piece can be turned into cumulants at little cost."""
+def _is_constant_and_numeric(question: DistanceQuestion) -> bool:
+    """Whether the density is constant, and neither it nor the distance is a name.
+
+    The moments are then numbers, which can be turned into cumulants at little cost.
+    """
     return question.constant and not question.variables
 
 
@@ -188,16 +210,18 @@ DISTANCE_ALGORITHMS = (
     _row(4, lambda x: x.order == 1, plan_mean_by_phases),
     _row(5, _has_two_paths, partial(plan_two_paths, truncated=True)),
     _row(5, _has_two_paths, plan_two_paths),
-    _row(6, _is_one_number, partial(plan_from_moments, plan_pieces)),
+    _row(6, _is_constant_and_numeric, partial(plan_from_moments, plan_pieces)),
     _row(6, lambda x: x.constant, plan_pieces),
     _row(6, lambda x: x.phases is not None, partial(plan_from_moments, plan_phases)),
 )
 
 
 def _at_distance(question: DistanceQuestion, runtime: Runtime) -> Plan:
-    """The last cell is planned apart from those before it. Order 0 has no answers to plan for.
+    """The plan for a question at any distance.
 
-    A fold of more than an hour is refused, unless it has a checkpoint folder or an executor.
+    The last cell, k - 1, is planned separately from the cells before it. A question of order 0, or
+    without cells, gets a plan with no answers. A plan of more than an hour is refused, unless there
+    is a checkpoint folder or an executor, or the lenses answer the whole question.
     """
     cells, last = question.cells, question.k - 1
     before = range(cells.start, min(cells.stop, last))
@@ -219,9 +243,14 @@ def _at_distance(question: DistanceQuestion, runtime: Runtime) -> Plan:
 
 
 def _best(question: DistanceQuestion, runtime: Runtime) -> Plan:
+    """The best of the competing plans. A plan with batches in the checkpoint folder comes first.
+
+    Otherwise the plans without a refusal are preferred. Of these, the best has the least work among
+    those that fit the memory, or the least memory if none fits.
+    """
     plans = _competing(question, runtime)
-    # At a knot the nearer piece holds too. At k - 1 radii the lenses are cheaper than that piece,
-    # so there it is planned only to resume its checkpoint.
+    # At a knot, the piece that ends there gives the answer too. At k - 1 radii the lenses are
+    # cheaper than that piece, so there it is planned only if a checkpoint might be resumed.
     if question.at_knot and (not last_cell.accepts(question) or has_batches(runtime.checkpoint)):
         plans += _competing(question.in_nearer_cell(), runtime)
     if len(plans) == 1:
@@ -234,5 +263,6 @@ def _best(question: DistanceQuestion, runtime: Runtime) -> Plan:
 
 
 def _competing(question: DistanceQuestion, runtime: Runtime) -> list[Plan]:
+    """The plans of the rows of the lowest rank among those that accept the question."""
     rows = [row for row in DISTANCE_ALGORITHMS if row.accepts(question)]
     return [row.plan(question, runtime) for row in rows if row.rank == rows[0].rank]

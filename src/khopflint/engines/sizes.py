@@ -1,4 +1,4 @@
-"""Proven bounds on the number of terms of a symbolic answer, and the cost of handing them over."""
+"""Proven bounds on the number of terms of a symbolic answer, and the cost of building it."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,49 +10,57 @@ from ..multimodular.speeds import LIMB, RESULT_TERM
 from .question import Question, Rate
 
 RESULT = 600
-"""The bytes of a `Polynomial` beside its terms."""
+"""The bytes that a `Polynomial` takes apart from its terms."""
 
 INDEX_BYTES = 16
-"""The most bytes of a hash index for each term."""
+"""The most bytes that a hash index takes for each term."""
 
-_COUNTLESS = 128  # a count past 2^128 need not be known more closely
+_COUNTLESS = 128  # a number of terms past 2^128 need not be known more closely
 
 
 def binomial_bound(size: int, free: int) -> int:
-    """The monomials of degree up to `size` in `free` variables, or 2^128 if there are more."""
+    """The number of monomials of degree up to `size` in `free` variables.
+
+    If both arguments are 128 or more, that number is above 2^128, and 2^128 is returned instead.
+    """
     return comb(size + free, free) if min(size, free) < _COUNTLESS else 1 << _COUNTLESS
 
 
 def most_terms(rates: Sequence[Rate], order: int, endpoints: int, numbers: bool = False) -> int:
-    """An upper bound for any moment or cumulant of `order` paths, in so many named endpoints.
+    """An upper bound on the number of terms of any moment or cumulant of `order` paths.
 
-    With `numbers`, other endpoints may be numbers, which hide their part of the total degree.
+    `endpoints` is the number of named endpoints. Set `numbers` if there may be numeric endpoints
+    too: their part of the total degree in the endpoints does not show in a term.
 
-    Each node adds its rate's degree plus 1 to the endpoints' total degree, and 1 to the degree of
-    at most one of its rate's names. A lens has at most `order` nodes.
+    Each node adds at most its rate's degree plus 1 to the endpoints' total degree, and 1 to the
+    degree of at most one of its rate's names. A lens has at most `order` nodes.
     """
     lenses = Counter(x for rate in rates for x in set(rate) if isinstance(x, str))
     exponents = sorted(order * count + 1 for count in lenses.values())
     named_rates = all(len(rate) == 1 and isinstance(rate[0], str) for rate in rates)
     if endpoints and named_rates and not numbers:
-        exponents.pop()  # the total degree tells the last
+        exponents.pop()  # the degree in the endpoints determines the exponent of the last name
     in_names = min(prod(exponents), binomial_bound(order * len(rates), len(exponents)))
     return in_names * binomial_bound(order * sum(map(len, rates)), endpoints)
 
 
 def most_answer_terms(question: Question) -> int:
-    """An upper bound for the answer of the top order."""
+    """An upper bound on the number of terms in the answer of the highest order."""
     numbers = not all(isinstance(factor.tau, str) for factor in question.factors)
     return most_terms(question.rates, question.order, question.named_endpoints, numbers)
 
 
 def fewest_terms(question: Question) -> int:
-    """A lower bound for the answer of the top order; docs/method.md has the proof."""
+    """A lower bound on the number of terms in the answer of the highest order.
+
+    docs/method.md has the proof, under "Memory".
+    """
     if any(not isinstance(x, str) and x < 0 for rate in set(question.rates) for x in rate):
         return 1
     seen: set[str] = set()
     n, choices = question.order, []
-    for rate in question.rates:  # 1 to n nodes, which pick among the names that are new here
+    # A lens has 1 to n nodes, which are shared among the names that no earlier lens has.
+    for rate in question.rates:
         new = {x for x in rate if isinstance(x, str)} - seen
         choices.append(max(binomial_bound(n, len(new)) - 1, 1))
         seen |= new
@@ -65,12 +73,12 @@ def fewest_terms(question: Question) -> int:
 
 
 def number_bits(question: Question) -> int:
-    """What the numbers among the rates and endpoints can add to a coefficient of the answer."""
+    """The most bits that the numeric rates and endpoints can add to a coefficient of the answer."""
     rates = sum(scalar_bits(x) for rate in question.rates for x in rate)
     endpoints = sum(scalar_bits(factor.tau) for factor in question.factors)
     return question.order * (rates + sum(map(len, question.rates)) * endpoints)
 
 
 def rebuilding_work(terms: int, primes: int) -> int:
-    """That of the CRT for so many terms, and of handing them to FLINT."""
+    """The work of rebuilding `terms` coefficients by the CRT, and of handing them to FLINT."""
     return terms * (RESULT_TERM + LIMB * primes**2) // 1000
