@@ -1,4 +1,8 @@
-"""Large polynomials for FLINT from Python's objects, of which only a chunk is made at a time."""
+"""Building a large FLINT polynomial from a dict of terms, one chunk of terms at a time.
+
+The coefficients are put over a common denominator, which can make them far longer. Working in
+chunks keeps only a few of those long numerators as Python objects at any time.
+"""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -19,7 +23,11 @@ def integer_ring(size: int) -> fmpz_mpoly_ctx:
 
 
 def from_rationals(size: int, terms: Mapping[Exponents, fmpq]) -> fmpq_mpoly:
-    """The polynomial with these coefficients. Chunks of like length are added first."""
+    """The polynomial in `size` variables with these terms.
+
+    Partial sums of similar length are added first, as in a merge sort, so that no term is copied
+    more than a logarithmic number of times.
+    """
     denominator = common_denominator(list(terms.values()))
     longest = max((value.p.bit_length() for value in terms.values()), default=0)
     term = 64 + size + (longest + denominator.bit_length()) // 8

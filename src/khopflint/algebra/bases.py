@@ -1,10 +1,12 @@
 """Other libraries' polynomials in one variable, as exact coefficients of 1, x, x², ...
 
-A series of NumPy is Σ c_n P_n(u), where u maps its domain linearly onto its window, and
+A series from `numpy.polynomial` is Σ s_n P_n(u), with coefficients s_n. Here u is the linear
+function of x that maps the series' `domain` onto its `window`. The basis polynomials obey
 
-    P_0 = 1,    d P_(n+1) = (a u + b) P_n - c P_(n-1).
+    P_0 = 1,    d P_(n+1) = (a u + b) P_n - c P_(n-1),
 
-NumPy's own `convert` works in floats, and would round.
+where the integers a, b, c and d depend on n and on the basis. The series is expanded here with
+that recurrence, because NumPy's own `convert` works in floats and would round.
 """
 
 from collections.abc import Callable
@@ -47,6 +49,8 @@ def power_coefficients(polynomial: Any, argument: str, limit: int) -> list[Any]:
 
 
 def _expanded(series: Any, basis: str, argument: str, limit: int) -> fmpq_poly:
+    """A NumPy series in the named basis, expanded exactly in powers of x."""
+
     def exact(numbers: Any, most: int) -> list[fmpq]:
         entries = read_sequence(numbers, argument, most)
         return [read_number(x, argument, signed=True) for x in entries]

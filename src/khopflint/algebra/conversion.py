@@ -1,4 +1,14 @@
-"""Moments to cumulants and back, for one variable and jointly."""
+"""Moments to cumulants and back, for one random variable and for several.
+
+An index such as (2, 1) stands for the multiset {X, X, Y}, so m[2, 1] is the moment E[X²Y] and
+κ[2, 1] is the cumulant κ(X, X, Y). Mark one element of the multiset. Then
+
+    m[index] = κ[index] + Σ ways · κ[part] · m[rest].
+
+The sum is over the splits index = part + rest in which `part` has the marked element and `rest` is
+not empty, and `ways` is the number of ways to choose the elements of `rest`. Going up through the
+indices, this equation gives either the moments or the cumulants from the others.
+"""
 
 from __future__ import annotations
 
@@ -29,9 +39,9 @@ _MAX_ENTRIES = 10**6
 
 
 def _splits(index: Index) -> Iterator[tuple[int, Index, Index]]:
-    """The ways to take a proper part of a multiset that contains one marked element.
+    """Yield (ways, part, rest) for each term of m[index] = κ[index] + Σ ways · κ[part] · m[rest].
 
-    With these, m[index] = κ[index] + Σ ways · κ[part] · m[rest].
+    The marked element, which stays in `part`, is one copy of the first variable that occurs.
     """
     lead = next(i for i, count in enumerate(index) if count)
     free = (*index[:lead], index[lead] - 1, *index[lead + 1 :])
@@ -58,7 +68,7 @@ def cumulant_list(moments: Iterable[Element]) -> list[Element]:
 
 
 def exponential(cumulants: Mapping[Index, Element], times: Product) -> dict[Index, Element]:
-    """The inverse of `logarithm`."""
+    """Joint moments from joint cumulants, in any commutative ring; index 0 is left out."""
     moments: dict[Index, Element] = {}
     for index in sorted(filter(any, cumulants)):
         total = cumulants[index]
@@ -78,8 +88,9 @@ def cumulants_from_moments(moments: Any) -> Any:
     Parameters
     ----------
     moments : list or dict of numbers, names or polynomials
-        For one variable, a list by order, which starts with 1. For several, a dict by powers, with
-        the key ``(2, 1)`` for E[X²Y]. It must hold all lower powers too.
+        For one variable, a list by order from order 0, so its first entry is 1. For several, a dict
+        by powers, with the key ``(2, 1)`` for E[X²Y]. The dict must hold all lower powers too,
+        except that the key of all zeros is optional.
 
     Returns
     -------
@@ -107,8 +118,9 @@ def moments_from_cumulants(cumulants: Any) -> Any:
     Parameters
     ----------
     cumulants : list or dict of numbers, names or polynomials
-        For one variable, a list by order, which starts with 0. For several, a dict by orders, with
-        the key ``(2, 1)`` for κ(X, X, Y). It must hold all lower orders too.
+        For one variable, a list by order from order 0, whose first entry is 0. For several, a dict
+        by orders, with the key ``(2, 1)`` for κ(X, X, Y). The dict must hold all lower orders too,
+        except that the key of all zeros is optional.
 
     Returns
     -------
@@ -130,6 +142,10 @@ def _convert(
     start: int,
     transform: Callable[[dict[Index, Any], Product], dict[Index, Any]],
 ) -> list[Any] | dict[Index, Any]:
+    """Read a user's list or dict, apply `transform`, and return the result in the same layout.
+
+    `start` is the value that an entry of order 0 must have: 1 for moments and 0 for cumulants.
+    """
     table = _read_table(given, argument)
     values = [
         x if isinstance(x, Polynomial) else read_scalar(x, argument, signed=True)
@@ -153,11 +169,13 @@ def _convert(
 
 
 def _checked_number(left: fmpq, right: fmpq) -> fmpq:
+    """The product of two numbers, after a check that it fits in memory."""
     memory.require((left.height_bits() + right.height_bits()) // 2, "this product")
     return left * right
 
 
 def _read_table(given: Any, argument: str) -> dict[Index, Any]:
+    """A user's list or dict as a dict by index. Only the indices are checked, not the values."""
     if not isinstance(given, Mapping):
         return {(n,): x for n, x in enumerate(read_sequence(given, argument, _MAX_ENTRIES))}
     table = {}

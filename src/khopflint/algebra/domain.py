@@ -1,4 +1,8 @@
-"""Where a polynomial means what it says."""
+"""The domain of a result: the points at which its polynomial is the right answer.
+
+A *chain* is a tuple of names and numbers, its *links*, that must ascend: (0, "s", "t") means
+0 <= s <= t. The chains of a result make up its chamber.
+"""
 
 from collections.abc import Iterable, Mapping
 from itertools import groupby, pairwise
@@ -11,7 +15,7 @@ Chain: TypeAlias = tuple[Scalar, ...]
 
 
 class Domain(NamedTuple):
-    """The points at which some names are not negative, and each chain ascends.
+    """The points at which the names in `nonnegative` are 0 or more, and each chain ascends.
 
     A joint result has one chain, its chamber. Arithmetic on results may collect more.
     """
@@ -24,7 +28,10 @@ class Domain(NamedTuple):
         return Domain(self.nonnegative | other.nonnegative, tidy(self.chains + other.chains))
 
     def check(self, values: Mapping[str, Scalar]) -> list[Chain]:
-        """An error if `values` lie outside; else the chains with the values put in."""
+        """Return the chains with `values` put in, or raise `InputError` if they leave the domain.
+
+        Only numbers are compared. Links that remain names are skipped.
+        """
         for name, value in values.items():
             if name in self.nonnegative and not isinstance(value, str) and value < 0:
                 raise InputError(
@@ -41,7 +48,10 @@ class Domain(NamedTuple):
         return chains
 
     def substitute(self, values: Mapping[str, Scalar]) -> "Domain":
-        """What is left to ask of the other names; an error if `values` lie outside."""
+        """The domain of the names that remain after `values` are put in.
+
+        Raises `InputError` if the numbers among the values lie outside this domain.
+        """
         renamed = (values.get(name, name) for name in self.nonnegative)
         nonnegative = frozenset(x for x in renamed if isinstance(x, str))
         return Domain(nonnegative, tidy(self.check(values)))
@@ -57,7 +67,10 @@ def outside(name: str, chain: Chain) -> InputError:
 
 
 def tidy(chains: Iterable[Chain]) -> tuple[Chain, ...]:
-    """The chains that still ask something, each once."""
+    """Simplify chains: merge equal neighbouring links, and drop chains that constrain no name.
+
+    A chain that occurs twice is kept once.
+    """
     kept: list[Chain] = []
     for chain in chains:
         links = tuple(link for link, _ in groupby(chain))

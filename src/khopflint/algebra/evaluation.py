@@ -1,13 +1,18 @@
 """The exact value of a polynomial at a rational point, by the quickest of three ways.
 
-With x_i = p_i / q_i, and the exponents e_i of some terms between low_i and high_i,
+Let the point be x_i = p_i / q_i. Take any set of terms, with coefficients c_e and with exponents
+e_i between low_i and high_i. Then
 
     Σ c_e Π x_i^e_i = Π p_i^low_i q_i^(-high_i) · Σ c_e Π p_i^(e_i - low_i) q_i^(high_i - e_i),
 
-so the sum can be taken in integers and reduced once. FLINT's substitution does that term by term,
-while its evaluation reduces at every step, which pays only for short denominators. For long
-numbers the sum is taken by binary splitting: it needs far fewer long products, and Ctrl-C is
-heard between them. bench/benchmarks/evaluation.py measures the two crossovers.
+so the sum can be taken in integers, and brought to lowest terms only once. The three ways are:
+
+- FLINT's evaluation, which goes to lowest terms at every step. It pays only for short denominators.
+- FLINT's substitution, which takes the integer sum term by term.
+- Binary splitting of the integer sum, for long numbers. It needs far fewer long products, and
+  Ctrl-C can interrupt it between them.
+
+bench/benchmarks/evaluation.py measures the two crossovers.
 """
 
 from collections.abc import Sequence
@@ -19,13 +24,18 @@ from . import sizes
 from .rings import Exponents, common_denominator, constant_of
 from .scalars import scalar_bits
 
-# Bits of the product of the highest powers of the denominators, and of the numbers as a whole.
+# The crossovers, in bits, where D_i is the degree in x_i. Binary splitting is used if
+# Π (p_i q_i)^D_i is longer than _LONG_NUMBERS. Otherwise FLINT's evaluation is used if Π q_i^D_i
+# is no longer than _SHORT_DENOMINATORS.
 _SHORT_DENOMINATORS = 32
 _LONG_NUMBERS = 1 << 14
 
 
 class _Sum(NamedTuple):
-    """The sum in integers of some neighbouring terms."""
+    """The integer sum Σ c_e Π p_i^(e_i - low_i) q_i^(high_i - e_i) over some neighbouring terms.
+
+    Here the c_e are the numerators of the coefficients over their common denominator.
+    """
 
     value: fmpz
     low: Exponents
@@ -48,12 +58,15 @@ def evaluate(poly: fmpq_mpoly, degrees: Sequence[int], point: Sequence[fmpq]) ->
 
 
 def by_substitution(poly: fmpq_mpoly, point: Sequence[fmpq]) -> fmpq:
-    """The value, from FLINT's substitution."""
+    """The value of `poly` at `point`, by FLINT's substitution."""
     return constant_of(poly.subs(dict(enumerate(point))))
 
 
 def by_splitting(poly: fmpq_mpoly, point: Sequence[fmpq]) -> fmpq:
-    """The value of a polynomial that is not 0. Neighbours in FLINT's order are added first."""
+    """The value of `poly` at `point`, by binary splitting of its terms in FLINT's order.
+
+    `poly` must not be the zero polynomial.
+    """
     _check_copy(poly, 0)
     coefficients = poly.coeffs()
     denominator = common_denominator(coefficients)
@@ -83,6 +96,9 @@ def by_splitting(poly: fmpq_mpoly, point: Sequence[fmpq]) -> fmpq:
 
 
 def _check_copy(poly: fmpq_mpoly, more_bits: int) -> None:
-    """Refuse if a copy of the terms would not fit, with a middle coefficient standing for all."""
+    """Refuse if a copy of the terms, each `more_bits` longer, would not fit in memory.
+
+    Every coefficient is taken to be as long as the coefficient of the middle term.
+    """
     bits = poly.coefficient(len(poly) // 2).height_bits() + more_bits
     sizes.require_terms("this value", len(poly), poly.context().nvars(), bits)

@@ -7,7 +7,9 @@ power is known within the relative error δ_i, and ε is the unit roundoff, that
 
 where the e_i are the term's exponents, and c counts the roundings in one term and in the sum. Where
 the terms cancel, the bound is large against the sum, and that point is evaluated exactly.
-Either way an argument is the binary fraction that its float is.
+
+An argument means the exact binary value of its float, not the decimal that it prints as. There is
+one exception: in the Bernstein form, the float nearest to an end of the interval means that end.
 
 NumPy is loaded only when such a function is made.
 """
@@ -32,12 +34,13 @@ from .sizes import degrees_of
 
 _TOLERANCE = 1e-12
 _ROUNDOFF = 2.0**-53
-_BLOCK = 1 << 16  # terms times points in one NumPy operation
+_CHUNK = 1 << 16  # the number of terms times the number of points in one NumPy operation
 
 # The most roundings that a term meets in a sum. A sum of more terms than this is taken pairwise.
 _SUM_ROUNDINGS = 40
 _POWER_ROUNDINGS = 10  # the most roundings in one power
-# A high power is built from rounded 512th powers, which acts like this error in its base.
+# `_powers` builds a high power from rounded 512th powers. Their rounding has the same effect as a
+# relative error of _BASE_ERROR in the base.
 _BASE_ERROR = _POWER_ROUNDINGS * _ROUNDOFF / 512
 
 _Points = dict[str, Any]
@@ -45,7 +48,10 @@ _Points = dict[str, Any]
 
 
 class FloatFunction:
-    """A float function of arrays, called by name. It is pickled as the result that it came from."""
+    """The function that `to_numpy` returns. It takes a float or an array for each variable by name.
+
+    Its pickle holds `source`, the result that it came from, and calls `to_numpy` on that again.
+    """
 
     def __init__(
         self, source: object, names: Sequence[str], domain: Domain, values: "Sum | Cases"
@@ -76,7 +82,10 @@ class FloatFunction:
 
 
 class Sum:
-    """One polynomial, given both as a `formula` and in FLINT. `needed` are the names that occur.
+    """The float evaluator of one polynomial.
+
+    The terms of `formula` are summed in floats. `poly` is the same polynomial in FLINT, for the
+    points that must be evaluated exactly. The attribute `needed` lists the variables that occur.
 
     Every factor is carried as a mantissa and a binary exponent, so only the final value has
     to lie in the range of a float.
@@ -105,20 +114,20 @@ class Sum:
         self._exponents = table[list(self._columns)].astype(float)
 
     def at(self, points: _Points, size: int) -> Any:
-        """The values at that many points."""
+        """The polynomial's values at `points`, whose arrays have the length `size`."""
         import numpy as np
 
         result, count = np.zeros(size), len(self._mantissas)
-        step = _BLOCK // max(count, 1) + 1
+        step = _CHUNK // max(count, 1) + 1
         for start in range(0, size if count else 0, step):
-            block = {name: points[name][start : start + step] for name in self.needed}
-            result[start : start + step], doubtful = self._in_floats(block)
+            chunk = {name: points[name][start : start + step] for name in self.needed}
+            result[start : start + step], doubtful = self._in_floats(chunk)
             for i in np.flatnonzero(doubtful):
-                result[start + i] = self._exactly({name: x[i] for name, x in block.items()})
+                result[start + i] = self._exactly({name: x[i] for name, x in chunk.items()})
         return result
 
     def _in_floats(self, points: _Points) -> tuple[Any, Any]:
-        """The values, and which of them may be off by more than the tolerance."""
+        """The sums in floats at `points`, and a mask of those whose error may pass `_TOLERANCE`."""
         import numpy as np
 
         mantissa, scale, errors = self._mantissas, self._scales, []
@@ -138,12 +147,16 @@ class Sum:
             bound += error * weighted
         top, size = np.clip(top, -3000, 3000).astype(np.intc), np.abs(total)
         # A value that is surely beyond the range of floats needs no digits. At an infinite or NaN
-        # argument the comparisons are false, so the result of the floats stands.
+        # argument the comparisons are false, so the float result is kept there too.
         in_range = (np.ldexp(size - bound, top) < np.inf) & (np.ldexp(size + bound, top) > 0)
         return np.ldexp(total, top), (bound > _TOLERANCE * size) & in_range
 
     def _base(self, i: int, points: _Points) -> tuple[Any, Any]:
-        """The base of the i-th exponent in a term, and a bound on its relative error."""
+        """The base of the i-th exponent in a term, and a bound on its relative error.
+
+        The base is variable i, except in the Bernstein form on low <= t <= high. There t - low
+        takes the place of t, and high - t is the base of one more exponent at the end.
+        """
         import numpy as np
 
         interval, last = self._interval, i == len(self._names)
@@ -157,12 +170,17 @@ class Sum:
         return gap, np.where(gap == 0, 0, rounding / np.abs(gap)) + _ROUNDOFF + _BASE_ERROR
 
     def _exactly(self, point: dict[str, float]) -> float:
+        """The value at one point, computed in rationals and then rounded to the nearest float."""
         values = [exactly(point.get(name, 0.0)) for name in self._names]
         return nearest(evaluate(self._poly, self._degrees, values))
 
 
 class Cases:
-    """A piecewise result, from a `Sum` for each piece, and one for what lies beyond the pieces."""
+    """The float evaluator of a piecewise result.
+
+    `pieces` has a `Sum` for each piece, and then a `Sum` for the polynomial past the last knot, if
+    the result has that polynomial.
+    """
 
     def __init__(self, stored: Pieces, pieces: Sequence[Sum]) -> None:
         self._stored, self._pieces = stored, pieces
@@ -171,7 +189,7 @@ class Cases:
         self.needed = [name for name in stored.variables if name in used]
 
     def at(self, points: _Points, size: int) -> Any:
-        """The values at that many points."""
+        """The value of the right piece at each of `points`, whose arrays have the length `size`."""
         import numpy as np
 
         stored, knots = self._stored, self._knots
@@ -205,13 +223,17 @@ def _check_domain(arrays: dict[str, Any], domain: Domain) -> None:
 
 
 def _mantissa_exponent(value: fmpq) -> tuple[float, int]:
+    """A float m and an integer e with value ≈ m · 2^e, even for a value past the floats' range."""
     top, bottom = int(value.p), int(value.q)
     scale = top.bit_length() - bottom.bit_length()
     return (top << max(-scale, 0)) / (bottom << max(scale, 0)), scale
 
 
 def _powers(x: Any, degrees: Any) -> tuple[Any, Any]:
-    """Mantissas and exponents of x ** degree, a row for each degree."""
+    """The mantissas and binary exponents of x ** degree, with a row for each of `degrees`.
+
+    A degree is taken one digit at a time in base 512, so that no step overflows or underflows.
+    """
     import numpy as np
 
     base, base_scale = np.frexp(x)

@@ -1,4 +1,4 @@
-"""What both types of result share."""
+"""The base class that makes `Polynomial` and `PiecewisePolynomial` immutable."""
 
 from typing import Any, NoReturn
 
@@ -6,7 +6,7 @@ from ..machine.loading import import_extra
 
 
 class Immutable:
-    """A result, whose attributes only this package sets."""
+    """An object that refuses assignment. This package fills it in with `object.__setattr__`."""
 
     __slots__ = ()
 

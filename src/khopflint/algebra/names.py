@@ -16,7 +16,10 @@ _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 class _Respelt(str):
-    """A normalised name that remembers how it was typed, until it is stored."""
+    """A name that normalising has changed, with its original spelling in `typed`.
+
+    A pickle or JSON keeps only the normalised name.
+    """
 
     typed: str
 
@@ -35,7 +38,9 @@ def is_symbol(value: object) -> bool:
 
 
 def read_name(value: object, argument: str) -> str:
-    """An identifier, which may have subscript digits.
+    """Read a variable's name from text or a SymPy symbol, and normalise it.
+
+    The name must be a Python identifier, except that it may have subscript digits.
 
     >>> read_name("λ₁", "lam")
     'λ1'
@@ -49,7 +54,7 @@ def read_name(value: object, argument: str) -> str:
         raise _not_a_name(value, argument)
     typed = trimmed(str(value))
     name = normalised(typed)
-    # Normalising alone would also pass x² as x2.
+    # The typed form is what is tested, since a test of the normalised name would accept x² as x2.
     valid = typed.isidentifier() or typed.translate(_SUBSCRIPTS).isidentifier()
     if not valid or name.lower() in NOT_FINITE:
         stray = next((c for c in typed.translate(_SUBSCRIPTS) if not f"x{c}".isidentifier()), None)
@@ -61,9 +66,11 @@ def read_name(value: object, argument: str) -> str:
 
 
 def distinct(names: Iterable[str], argument: str | None = None) -> tuple[str, ...]:
-    """Each name once. Two spellings of one name are an error in `argument`, or else a warning.
+    """The names without repeats, in the order in which they first occur.
 
-    Names from different results get the warning, since a stored result has lost its spellings.
+    Two spellings of one name, such as ℓ and l, raise an `InputError` about `argument`. Without an
+    `argument` they give only a warning. That is for names from different results, which may differ
+    merely because a stored result has lost its spellings.
     """
     seen: dict[str, str] = {}
     for name in names:
@@ -82,7 +89,10 @@ def distinct(names: Iterable[str], argument: str | None = None) -> tuple[str, ..
 def by_variable(
     values: Mapping[Any, Any], names: Sequence[str], needed: Iterable[str] = ()
 ) -> dict[str, Any]:
-    """`values` under their normalised names, which must be among `names` and cover `needed`."""
+    """`values` with its keys normalised.
+
+    Raises `InputError` unless every key is in `names`, and every name in `needed` has a value.
+    """
     given = {}
     for key, value in values.items():
         name = normalised(str(key))
@@ -111,6 +121,6 @@ def _typed(name: str) -> str:
 
 
 def _spelling(name: str) -> str:
-    """With code points, since the two spellings may look alike."""
+    """A name as it was typed, for a message. Code points are added, as spellings may look alike."""
     typed = _typed(name)
     return repr(typed) if typed.isascii() else f"{typed!r} ({typed!a})"

@@ -1,4 +1,4 @@
-"""Numbers written as text, as it is typed or pasted."""
+"""Reading exact numbers from text, whether it was typed or pasted from a typeset document."""
 
 import re
 import unicodedata
@@ -18,8 +18,8 @@ _MIXED = re.compile(r"([+-]?)([0-9]*)\s*([¼-¾⅐-⅞])")
 # Spaces, and the marks of width 0 that come along when text is copied.
 _BLANK = re.compile(r"[\s\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]*")
 
-# Typeset minus signs and slashes, and the full-width forms of ASCII. Unicode's normal forms go
-# too far for numbers: they turn 10² into 102, and 1½ into 11/2.
+# A translation to ASCII of typeset minus signs, slashes and full-width characters. Unicode's normal
+# forms go too far for numbers: they turn 10² into 102, and 1½ into 11/2.
 _TYPESET = (
     dict.fromkeys([0x2010, 0x2011, 0x2012, 0x2013, 0x2212, 0xFE63], "-")
     | dict.fromkeys([0x2044, 0x2215], "/")
@@ -85,6 +85,7 @@ def read_numeral(given: str, argument: str) -> fmpq:
 
 
 def _fault(text: str) -> str:
+    """The end of an error message, which says why `text` is not a number and how to fix it."""
     if text.lstrip("+-").lower() in NOT_FINITE:
         return "is not finite; give a finite number"
     if "," in text:
@@ -100,7 +101,7 @@ def _fault(text: str) -> str:
 
 
 def character(letter: str) -> str:
-    """A character for a message; one that may be invisible or mistaken is named."""
+    """A character for a message. Outside ASCII it gets its name, as it may be hard to recognise."""
     if letter.isascii():
         return "a space" if letter == " " else repr(letter)
     return f"{letter!r} ({unicodedata.name(letter, 'unnamed').lower()})"

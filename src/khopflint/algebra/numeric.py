@@ -14,7 +14,8 @@ from .formats.rounding import formatted
 from .immutable import Immutable
 from .scalars import read_number, to_fraction
 
-# NumPy's functions that are exact on polynomials. The others get a constant's float.
+# The NumPy ufuncs that are applied exactly to polynomials. For any other ufunc, a polynomial must
+# be constant, and is converted to a float.
 _ARITHMETIC = frozenset(
     {"add", "subtract", "multiply", "divide", "floor_divide", "remainder", "power", "matmul"}
 )
@@ -23,7 +24,11 @@ _COMPARISONS = frozenset({"equal", "not_equal", "less", "less_equal", "greater",
 
 
 class Numeric(Immutable):
-    """The operations that need a number, which a polynomial has if it is constant."""
+    """The base class of `Polynomial` that lets a constant polynomial act as a number.
+
+    The subclass gives the constant's value in two ways. For a polynomial that is not constant,
+    `_as_number` returns None, while a call without arguments raises `InputError`.
+    """
 
     __slots__ = ()
 
@@ -96,7 +101,11 @@ class Numeric(Immutable):
         return getattr(ufunc, method)(*operands, **options)
 
     def _compare(self, other: Any, relation: Callable[[Any, Any], Any]) -> bool:
-        """Python's own comparison, which a hash must follow: the float 0.1 is not 1/10 here."""
+        """Compare a constant with a number, as Python compares a `Fraction` with it.
+
+        So the float 0.1 does not equal 1/10 here, although arithmetic reads it as 1/10. Values
+        that are equal must have equal hashes, and a float's hash is that of its binary value.
+        """
         value = self._as_number()
         if isinstance(other, Numeric):
             other = other._as_number()
@@ -117,21 +126,21 @@ class Numeric(Immutable):
 
 
 def is_operand(value: object) -> bool:
-    """Whether arithmetic reads `value` as one number; an array takes the operation itself."""
+    """Whether arithmetic reads `value` as one number. An array is left to its own operators."""
     if isinstance(value, (int, str, fmpq)):
         return True
     return hasattr(value, "__float__") and not getattr(value, "ndim", 0)
 
 
 def exact_operands(ufunc: Any, inputs: Iterable[Any]) -> list[Any] | None:
-    """The inputs as arrays of objects, if this function of NumPy is exact on polynomials."""
+    """The inputs as arrays of objects if `ufunc` is exact on polynomials, and otherwise None."""
     if ufunc.__name__ not in _ARITHMETIC | _UNARY | _COMPARISONS:
         return None
     return [_objects(x, ufunc.__name__ in _ARITHMETIC) for x in inputs]
 
 
 def real_power(base: fmpq, exponent: fmpq) -> float:
-    """As a float, also where the base itself is beyond the range of floats."""
+    """base ** exponent as a float, even where the base itself is beyond the range of floats."""
     if base < 0:
         raise InputError("exponent", "the base is negative; give a whole exponent")
     # base = mantissa · 2^shift, and the whole part of shift · exponent is applied exactly.
@@ -144,7 +153,11 @@ def real_power(base: fmpq, exponent: fmpq) -> float:
 
 
 def _objects(value: Any, exact: bool) -> Any:
-    """An array of Python objects. If `exact`, floats are read first, in their own precision."""
+    """`value` as a NumPy array of Python objects.
+
+    If `exact`, each entry of a float array becomes the decimal that it prints as in its own
+    precision, so a float32 0.1 becomes 1/10.
+    """
     import numpy as np
 
     entries = np.asanyarray(value)

@@ -1,4 +1,4 @@
-"""What the two kinds of result consist of. Their classes add the operations."""
+"""The data inside a `Polynomial` and a `PiecewisePolynomial`. Those classes add the operations."""
 
 from typing import Any, NamedTuple
 
@@ -9,7 +9,11 @@ from .domain import Domain
 
 
 class Parts(NamedTuple):
-    """Everything that a polynomial consists of."""
+    """The data of a `Polynomial`.
+
+    Variable i of `poly` has the name `variables[i]`. `question` records the function and the
+    arguments that gave the result.
+    """
 
     poly: fmpq_mpoly
     variables: tuple[str, ...]
@@ -18,10 +22,11 @@ class Parts(NamedTuple):
 
 
 class Pieces(NamedTuple):
-    """Everything that a piecewise polynomial consists of.
+    """The data of a `PiecewisePolynomial`.
 
-    `polys[i]` holds where the distance is between `knots[i]` and `knots[i + 1]`, and `beyond`,
-    unless it is None, past the last knot.
+    `distance` is the name of the variable that chooses the piece. `polys[i]` is the polynomial for
+    distances between `knots[i]` and `knots[i + 1]`. `beyond` is the polynomial past the last knot,
+    or None if the result does not cover those distances.
     """
 
     polys: tuple[fmpq_mpoly, ...]
@@ -34,7 +39,7 @@ class Pieces(NamedTuple):
 
     @property
     def covered(self) -> str:
-        """The distances at which it holds, as an inequality."""
+        """The distances that the result covers, as the text of an inequality."""
         start = f"{self.knots[0]} {'<=' if self.polys else '<'} {self.distance}"
         return start if self.beyond is not None else f"{start} <= {self.knots[-1]}"
 

@@ -1,4 +1,7 @@
-"""A result that is one polynomial between each two knots of the distance."""
+"""The type of a result that is one polynomial between each two knots of the distance.
+
+In this file a *case* is either a piece or the polynomial that holds past the last knot.
+"""
 
 from __future__ import annotations
 
@@ -41,17 +44,19 @@ class PiecewisePolynomial(Immutable):
     Notes
     -----
     One more polynomial holds past the last knot. For a moment or a cumulant it is 0, or 1 for the
-    moment of order 0. A result that was computed with ``between`` covers the whole of its pieces,
-    and goes on past k radii only if ``between`` did. Other distances are an `InputError`.
+    moment of order 0. A result that was computed with ``between`` covers the whole interval of each
+    of its pieces, and covers the distances past k radii only if ``between`` reached past k radii.
+    A distance that is not covered raises `InputError`.
 
     At a knot the piece before it applies, except at the first knot. This matters only where a
     function jumps: in derivatives, and at k = 1, where the count falls from 1 to 0 just past the
-    radius. So a result that starts at such a jump has there the value from just past it.
+    radius. If the first knot of a result is at such a jump, the value at that knot is the one from
+    just past the jump.
 
     The operators of a `Polynomial` work piece by piece, with numbers, with polynomials that have no
     chamber, and with other piecewise results. The result has the knots of both sides, and covers
-    the distances that both cover. A quotient by a piecewise result, or a root of one, is no
-    polynomial, so take these of the values from `to_numpy`.
+    the distances that both cover. You cannot divide by a piecewise result or take its root, since
+    that gives no polynomial. Apply such operations to the values from `to_numpy`.
 
     Two results are equal when they have the same name for the distance, the same intervals and
     equal polynomials on them, whatever their questions.
@@ -70,7 +75,7 @@ class PiecewisePolynomial(Immutable):
 
     __slots__ = ("_cases", "_stored")
     _stored: Pieces
-    _cases: tuple[Polynomial, ...]  # the pieces, and then what lies beyond them if it is known
+    _cases: tuple[Polynomial, ...]  # the pieces, then the polynomial past the last knot, if any
 
     def __new__(cls) -> PiecewisePolynomial:
         raise TypeError("get one from piecewise_moment, piecewise_cumulant or from_json")
@@ -95,7 +100,10 @@ class PiecewisePolynomial(Immutable):
 
     @property
     def question(self) -> dict[str, Any] | None:
-        """The function and arguments that gave this result, as a dict; None after arithmetic."""
+        """The function and arguments that gave this result, as a dict.
+
+        It is None after arithmetic or `diff`.
+        """
         return deepcopy(self._stored.question)
 
     def __call__(self, /, **values: Number) -> Fraction:
@@ -260,9 +268,10 @@ class PiecewisePolynomial(Immutable):
         Parameters
         ----------
         *symbols : sympy.Symbol
-            The symbols to use for the variables. They are matched by name, where λ also finds lam
-            and t_1 finds t1. Otherwise they are taken in the order of `variables`, which is an
-            error if one is named after another variable. By default new symbols are made.
+            The symbols to use for the variables. They are matched by name, where λ also matches lam
+            and t_1 matches t1. If they do not all match, give one for each of `variables`, in that
+            order; none may then have the name of a different variable. New symbols are made for
+            the variables that get none.
         form : {"expanded", "bernstein"}, default "expanded"
             Give "bernstein" if you will put floats into the expression, plot it or lambdify it. The
             piece from a to b is then written in powers of t - a and b - t, in which a moment or a
@@ -283,7 +292,8 @@ class PiecewisePolynomial(Immutable):
         -------
         callable
             A function that takes each variable by name, broadcasts arrays, and can be pickled. It
-            refuses distances that are not covered. Its relative error is below 1e-12.
+            refuses distances that are not covered. Its relative error is below 1e-12 for values in
+            the normal range of floats.
         """
         prepare_numpy()
         cases = Cases(self._stored, [case._float_sum() for case in self._cases])
@@ -316,8 +326,9 @@ class PiecewisePolynomial(Immutable):
         return wrap_pieces(storage.read_one(text, Pieces))
 
     def _case_at(self, distance: fmpq) -> Polynomial:
+        """The case that applies at `distance`. Raises `InputError` if that is not covered."""
         stored = self._stored
-        above = bisect_left(stored.knots, distance)  # the first knot that is not nearer
+        above = bisect_left(stored.knots, distance)  # the first knot at or past the distance
         if stored.polys and distance == stored.knots[0]:
             return self._cases[0]
         if not 1 <= above <= len(self._cases):
@@ -331,9 +342,11 @@ class PiecewisePolynomial(Immutable):
         return wrap(Parts(poly, stored.variables, Domain(stored.nonnegative)))
 
     def _identity(self) -> tuple[Any, ...]:
+        """The data on which equality and the hash depend."""
         return self._stored.distance, self._stored.knots, self._cases
 
     def _formulas(self) -> list[Formula]:
+        """A formula for each case. The case past the last knot has a strict inequality."""
         count = len(self._stored.polys)
         return [case._formula()._replace(strict=i == count) for i, case in enumerate(self._cases)]
 
@@ -342,7 +355,7 @@ class PiecewisePolynomial(Immutable):
         return list(map(in_bernstein_form, formulas)) if bernstein else formulas
 
     def _abbreviated(self) -> list[Formula]:
-        """The pieces share twice the room of one polynomial."""
+        """The formulas for `repr`, with twice the limits of one `Polynomial` shared among them."""
         count = max(len(self._stored.polys), 2)
         limits = max(2 * SHOWN_TERMS // count, 2), 2 * SHOWN_BITS // count
         return [formula.abbreviated(*limits) for formula in self._formulas()]
@@ -352,7 +365,7 @@ class PiecewisePolynomial(Immutable):
 
 
 def wrap_pieces(stored: Pieces) -> PiecewisePolynomial:
-    """The result with these parts, which nothing may change afterwards."""
+    """The `PiecewisePolynomial` with this data, which nothing may change afterwards."""
     polys = list(stored.polys)
     chains: list[Any] = [(low, stored.distance, high) for low, high in pairwise(stored.knots)]
     if stored.beyond is not None:
@@ -371,7 +384,7 @@ def wrap_pieces(stored: Pieces) -> PiecewisePolynomial:
 def _from_cases(
     cases: Sequence[Polynomial], knots: tuple[fmpq, ...], distance: str
 ) -> PiecewisePolynomial:
-    """The result with a case between each two knots, and perhaps one more for what lies beyond."""
+    """Build a result from a case for each interval, and perhaps a case for past the last knot."""
     polys, count = [case._parts.poly for case in cases], len(knots) - 1
     _, names, domain, question = cases[0]._parts
     beyond = polys[count] if len(polys) > count else None
@@ -381,7 +394,10 @@ def _from_cases(
 
 
 def _piece_by_piece(operation: Callable[..., Polynomial], *operands: Any) -> PiecewisePolynomial:
-    """An operation of polynomials, on each interval where every operand is one polynomial."""
+    """Apply an operation on polynomials on each interval where every operand is one polynomial.
+
+    One or two of the operands are piecewise. Any other is a number or a `Polynomial`.
+    """
     read = [x if isinstance(x, PiecewisePolynomial) else read_operand(x) for x in operands]
     if any(x is None for x in read):
         return NotImplemented  # type: ignore[no-any-return]
@@ -401,7 +417,10 @@ def _piece_by_piece(operation: Callable[..., Polynomial], *operands: Any) -> Pie
 
 
 def _common_knots(a: Pieces, b: Pieces) -> tuple[tuple[fmpq, ...], bool]:
-    """The knots of both where both hold, and whether both go on past the last of those."""
+    """The knots for an operation on `a` and `b`, and whether both go on past the last of them.
+
+    These are the knots of either result that lie within the distances that both cover.
+    """
     if a.distance != b.distance:
         raise InputError(
             "operand",

@@ -36,11 +36,11 @@ from .scalars import (
 )
 from .sizes import Footprint
 
-# What `repr` and a notebook show of a large polynomial.
+# The most terms, and the most bits in all their coefficients, that `repr` and a notebook show.
 SHOWN_TERMS = 40
 SHOWN_BITS = 6000
 
-# What a term takes as Python objects and as text, beside its digits.
+# The bits to allow for one term as Python objects and as text, apart from its digits.
 _OBJECT_BITS = 1000
 
 _ZERO = fmpq(0)
@@ -49,8 +49,9 @@ _ZERO = fmpq(0)
 class Polynomial(Numeric):
     """A polynomial with exact rational coefficients and named variables.
 
-    `cumulant` and its kin return this type. It is immutable, hashable and picklable. Call it with a
-    number for each variable to get its exact value.
+    `cumulant`, `moment` and the other functions for exact results return this type. It is
+    immutable, hashable and picklable. Call it with a number for each variable to get its exact
+    value.
 
     Parameters
     ----------
@@ -60,17 +61,18 @@ class Polynomial(Numeric):
     Notes
     -----
     The operators ``+``, ``-`` and ``*`` work with polynomials and numbers, and with NumPy arrays
-    element by element. ``/`` takes a number, and ``**`` a whole number. The result keeps the
-    chambers of both sides. An operation whose result would not fit in memory raises
-    `ResourceLimitError`.
+    element by element. ``/`` takes a number, and ``**`` a whole number that is 0 or more. The
+    result keeps the chambers of both sides. An operation whose result would not fit in memory
+    raises `ResourceLimitError`.
 
     Two polynomials are equal when they have the same terms, whatever their chambers, their
     questions and the order of their variables.
 
     A constant also acts as a number. It has ``float``, ``int``, ``round``, ``abs``, ``<``, ``//``,
-    ``%`` and the format specifications of a float, which round exactly at any size. A power of it
-    that is not whole is a float. NumPy's functions such as ``sqrt`` work on ``float(p)``, so they
-    overflow past 1e308, while ``p ** 0.5`` does not.
+    ``%`` and the format specifications of a float, which round exactly at any size. Its exponent
+    may be negative, and an exponent that is not whole gives a float. NumPy's functions such as
+    ``sqrt`` work on ``float(p)``, so they overflow if p is past 1e308, while ``p ** 0.5`` overflows
+    only if the root is.
 
     ``str(p)`` is the whole polynomial with its chamber. ``repr(p)`` and a notebook abbreviate a
     large polynomial and round a long constant, and say so.
@@ -120,7 +122,10 @@ class Polynomial(Numeric):
 
     @property
     def question(self) -> dict[str, Any] | None:
-        """The function and arguments that gave this result, as a dict; None after arithmetic."""
+        """The function and arguments that gave this result, as a dict.
+
+        It is None after arithmetic or `diff`, and for a polynomial that you made yourself.
+        """
         return deepcopy(self._parts.question)
 
     def terms(self) -> dict[tuple[int, ...], Fraction]:
@@ -258,11 +263,12 @@ class Polynomial(Numeric):
         return _combine(self, other, lambda a, b: _quotient(b, a))
 
     def __pow__(self, exponent: Number | Polynomial) -> Any:
-        """A `Polynomial`; but a constant to a power that is not whole is a float."""
+        """The power as a `Polynomial`, or as a float for a constant with a fractional exponent."""
         return _combine(self, exponent, _power, "exponent")
 
     def __rpow__(self, base: Number) -> Any:
-        # `Fraction ** Polynomial` arrives here with a rounded base, so a float gives a float.
+        # In `Fraction ** Polynomial`, Python may round the base to a float before it gets here.
+        # So a float base is not read as an exact decimal, and the result is a float.
         if isinstance(base, float):
             return base ** float(self)
         return _combine(self, base, lambda a, b: _power(b, a))
@@ -365,9 +371,10 @@ class Polynomial(Numeric):
         Parameters
         ----------
         *symbols : sympy.Symbol
-            The symbols to use for the variables. They are matched by name, where λ also finds lam
-            and t_1 finds t1. Otherwise they are taken in the order of `variables`, which is an
-            error if one is named after another variable. By default new symbols are made.
+            The symbols to use for the variables. They are matched by name, where λ also matches lam
+            and t_1 matches t1. If they do not all match, give one for each of `variables`, in that
+            order; none may then have the name of a different variable. New symbols are made for
+            the variables that get none.
         form : {"expanded", "bernstein"}, default "expanded"
             Give "bernstein" for a piece of a `PiecewisePolynomial` into which you will put floats;
             `PiecewisePolynomial.to_sympy` says why.
@@ -387,7 +394,8 @@ class Polynomial(Numeric):
         callable
             A function that takes each variable by name, broadcasts arrays, and can be pickled. It
             refuses points outside the chamber. Its relative error is below 1e-12, since it
-            evaluates exactly, and more slowly, wherever the terms cancel too much.
+            evaluates exactly, and more slowly, wherever the terms cancel too much. A value outside
+            the normal range of floats overflows or underflows as usual.
 
         Examples
         --------
@@ -428,6 +436,7 @@ class Polynomial(Numeric):
         return constant_of(poly) if poly.is_constant() else None
 
     def _terms(self) -> list[tuple[Exponents, fmpq]]:
+        """The pairs of exponents and coefficient, from the lowest total degree up."""
         self._check_copy("the list of terms", _OBJECT_BITS)
         return sorted(terms_of(self._parts.poly), key=lambda term: sum(term[0]))
 
@@ -435,6 +444,7 @@ class Polynomial(Numeric):
         return Formula(self._terms(), self.variables, self._parts.domain.chains)
 
     def _in_form(self, form: object) -> Formula:
+        """The formula in the form that the user's argument `form` names."""
         bernstein, formula = is_bernstein(form), self._formula()
         if bernstein and interval_of(formula) is None:
             raise InputError(
@@ -458,7 +468,7 @@ class Polynomial(Numeric):
         return self.variables.index(name)
 
     def _in(self, names: tuple[str, ...]) -> fmpq_mpoly:
-        """Its terms in the ring of `names`, which include its own."""
+        """This polynomial in the ring with the variables `names`, which include all of its own."""
         poly, own, _, _ = self._parts
         if own == names:
             return poly
@@ -468,6 +478,7 @@ class Polynomial(Numeric):
         return substitute(poly, own, names)
 
     def _size(self) -> Footprint:
+        """The cached footprint, which is measured first if it is missing or stale."""
         size: Footprint | None = getattr(self, "_footprint", None)
         if size is None or size.stale:
             size = sizes.measured(self._parts.poly)
@@ -475,7 +486,11 @@ class Polynomial(Numeric):
         return size
 
     def _check_copy(self, what: str, more_bits: int = 0) -> None:
-        """A sample will do for a computed result; only arithmetic makes a few terms stand out."""
+        """Refuse the operation `what` if a copy, with each term `more_bits` longer, would not fit.
+
+        The coefficients of an engine's result are alike in length, so a sample gives their size.
+        Arithmetic can make a few of them far longer, so a footprint that it has left is preferred.
+        """
         poly = self._parts.poly
         size = self._size() if hasattr(self, "_footprint") else sizes.sampled(poly)
         sizes.check_copy(what, poly, size, more_bits)
@@ -491,7 +506,7 @@ def wrap(parts: Parts, footprint: Footprint | None = None) -> Polynomial:
 
 
 def align(values: Iterable[Polynomial]) -> tuple[list[fmpq_mpoly], tuple[str, ...], Domain]:
-    """The values in one ring, the names of its variables, and the domain that they share."""
+    """Move polynomials into one ring. Return them, the ring's names, and their common domain."""
     values = list(values)
     names = distinct(name for value in values for name in value._parts.variables)
     domain = Domain()
@@ -501,7 +516,7 @@ def align(values: Iterable[Polynomial]) -> tuple[list[fmpq_mpoly], tuple[str, ..
 
 
 def read_operand(value: object, argument: str = "operand") -> Polynomial | None:
-    """The other side of an operation; None if arithmetic does not read it as one value."""
+    """Read an operand as a `Polynomial`; None if it is neither a polynomial nor a single number."""
     if isinstance(value, Polynomial):
         return value
     if not is_operand(value):
@@ -515,6 +530,7 @@ def _combine(
     operation: Callable[[Polynomial, Polynomial], Polynomial],
     argument: str = "operand",
 ) -> Polynomial:
+    """`operation(own, other)`, or NotImplemented if `other` is not a polynomial or a number."""
     if (operand := read_operand(other, argument)) is None:
         return NotImplemented  # type: ignore[no-any-return]
     return operation(own, operand)

@@ -24,7 +24,7 @@ def ring(size: int) -> fmpq_mpoly_ctx:
 
 
 def common_denominator(values: Sequence[fmpq]) -> fmpz:
-    """The least common denominator; refused if the numerators over it would not fit."""
+    """The least common denominator. Refuse if the numerators over it would not fit in memory."""
     denominator, checked = fmpz(1), 64
     for value in values:
         if denominator % value.q:
@@ -46,13 +46,20 @@ def terms_of(poly: fmpq_mpoly) -> list[tuple[Exponents, fmpq]]:
 
 
 def element(value: Scalar, names: Sequence[str], size: int | None = None) -> fmpq_mpoly:
-    """A number or one of `names`, as a polynomial; the ring may have more variables after them."""
+    """A number or one of `names`, as a polynomial whose first variables are `names`.
+
+    `size` is the number of variables in the ring, if it has more than `names`.
+    """
     home = ring(len(names) if size is None else size)
     return home.gen(names.index(value)) if isinstance(value, str) else home.constant(value)
 
 
 def move(poly: fmpq_mpoly, places: Sequence[int | fmpq], size: int) -> fmpq_mpoly:
-    """Send variable i to variable `places[i]` of `ring(size)`, or give it that value."""
+    """Map `poly` into `ring(size)`.
+
+    If `places[i]` is an int, variable i becomes the variable at that position. If it is an `fmpq`,
+    variable i is given that value.
+    """
     targets: dict[Any, Any] = {i: x for i, x in enumerate(places) if isinstance(x, int)}
     values: dict[Any, Any] = {i: x for i, x in enumerate(places) if i not in targets}
     if values:
@@ -63,13 +70,16 @@ def move(poly: fmpq_mpoly, places: Sequence[int | fmpq], size: int) -> fmpq_mpol
         return poly.project_to_context(ring(size), targets)
     if all(i == place for i, place in targets.items()):
         return poly
-    # FLINT ignores the mapping between a ring and itself.
+    # FLINT ignores a mapping from a ring to itself, so go through a ring with one more variable.
     wider = poly.project_to_context(ring(size + 1), targets)
     return wider.project_to_context(ring(size), {i: i for i in range(size)})
 
 
 def substitute(poly: fmpq_mpoly, values: Sequence[Scalar], names: Sequence[str]) -> fmpq_mpoly:
-    """Replace variable i by `values[i]`, a number or one of `names`; the result is in those."""
+    """Replace variable i by `values[i]`, which is a number or one of `names`.
+
+    The variables of the result are `names`, in that order.
+    """
     if values == names:
         return poly
     return move(poly, [names.index(x) if isinstance(x, str) else x for x in values], len(names))

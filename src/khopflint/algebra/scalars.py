@@ -34,7 +34,7 @@ def read_number(value: object, argument: str, *, signed: bool = False) -> fmpq:
 
 
 def read_scalar(value: object, argument: str, *, signed: bool = False) -> Scalar:
-    """A number, or a name that stays a variable."""
+    """Read a number, or a name that stays a variable."""
     named = not is_numeral(value) if isinstance(value, str) else is_symbol(value)
     if named:
         return read_name(value, argument)
@@ -42,7 +42,7 @@ def read_scalar(value: object, argument: str, *, signed: bool = False) -> Scalar
 
 
 def read_integer(value: object, argument: str, low: int, high: int | None = None) -> int:
-    """A whole number between `low` and `high`."""
+    """Read a whole number from `low` to `high` inclusive."""
     if type(value) is not int:
         try:
             number = _exact(value, argument)
@@ -59,13 +59,14 @@ def read_integer(value: object, argument: str, low: int, high: int | None = None
 
 
 def read_choice(value: object, argument: str, choices: Sequence[str]) -> str:
-    """One of a few words."""
+    """Read an argument that must be one of the words in `choices`."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(argument, f"{show(value)} is unknown; give one of {', '.join(choices)}")
     return value
 
 
 def _exact(value: Any, argument: str) -> fmpq:
+    """The exact value of a number of any accepted type, whatever its sign."""
     if isinstance(value, str):
         return read_numeral(value, argument)
     if isinstance(value, (int, fmpz, fmpq)) and not isinstance(value, bool):
@@ -101,7 +102,10 @@ def _printed(value: Any) -> str:
 
 
 def scalar_bits(value: Scalar) -> int:
-    """The bits that one factor of `value` can add to a fraction; a name adds none."""
+    """The most bits that multiplying by `value` adds to a numerator and a denominator together.
+
+    A name adds no bits.
+    """
     if isinstance(value, str) or not value:
         return 0
     return int((abs(value.p) - 1).bit_length() + (value.q - 1).bit_length())
@@ -109,7 +113,11 @@ def scalar_bits(value: Scalar) -> int:
 
 @numbers.Rational.register
 class _LowestTerms:
-    """`Fraction` copies a `Rational` as it is, which spares Python's quadratic gcd."""
+    """A numerator and a denominator that are already in lowest terms, to be passed to `Fraction`.
+
+    `Fraction` copies any `Rational` as it is. Given two integers, it would run Python's gcd, which
+    takes quadratic time.
+    """
 
     __slots__ = ("denominator", "numerator")
 
@@ -119,18 +127,18 @@ class _LowestTerms:
 
 
 def to_fraction(value: fmpq) -> Fraction:
-    """The same number as a `Fraction`."""
+    """Convert an `fmpq` to a `Fraction`."""
     rational: Any = _LowestTerms(value)
     return Fraction(rational)
 
 
 def to_fmpq(value: Fraction) -> fmpq:
-    """The inverse of `to_fraction`."""
+    """Convert a `Fraction` to an `fmpq`."""
     return fmpq(value.numerator, value.denominator)
 
 
 def nearest(value: fmpq) -> float:
-    """The nearest float, or an infinity."""
+    """The float nearest to `value`, or an infinity if `value` is beyond the range of floats."""
     try:
         return int(value.p) / int(value.q)
     except OverflowError:
@@ -138,7 +146,7 @@ def nearest(value: fmpq) -> float:
 
 
 def exactly(value: float) -> fmpq:
-    """The binary fraction that a finite float is."""
+    """The exact binary value of a finite float, not the decimal that it prints as."""
     return fmpq(*float(value).as_integer_ratio())
 
 

@@ -2,7 +2,7 @@
 
 Iterating over an object does not always give what it holds. A table gives its column labels, a
 polynomial its coefficients, and a pandas Series widens float32, so that 0.1 is no longer 1/10.
-Such objects are known by their protocols, so that no library is imported to ask.
+Such objects are recognised by their attributes, so that their libraries need not be imported.
 """
 
 from array import array
@@ -37,7 +37,7 @@ def is_sequence(value: object) -> bool:
 
 
 def read_sequence(value: Any, argument: str, limit: int) -> list[Any]:
-    """The items of a list, iterator, array, or single row or column; at most `limit` of them."""
+    """The items of a list, iterator, array, or single row or column. Refuse more than `limit`."""
     if not is_sequence(value):
         kind = "a polynomial, " if is_polynomial(value) else ""
         raise InputError(
@@ -51,7 +51,10 @@ def read_sequence(value: Any, argument: str, limit: int) -> list[Any]:
 
 
 def as_array(value: Any, argument: str) -> Any:
-    """An array-like sequence as a flat NumPy array, each entry in its own type; else None."""
+    """An array, or a table's single row or column, as a flat NumPy array; None for other values.
+
+    Each entry keeps its own type, so that a float32 is not widened.
+    """
     if not _is_array(value) or not is_sequence(value):
         return None
     import numpy as np
@@ -63,13 +66,13 @@ def as_array(value: Any, argument: str) -> Any:
         raise InputError(argument, f"this is a table of {shape}; give one row or column of it")
     if entries.ndim == 1:
         return entries
-    if hasattr(type(value), "iloc") and len(set(value.dtypes)) > 1:  # one array would widen them
+    if hasattr(type(value), "iloc") and len(set(value.dtypes)) > 1:  # keep each column's dtype
         return np.array([x for _, column in value.items() for x in np.asarray(column)], object)
     return np.ravel(entries)
 
 
 def read_floats(value: Any, argument: str) -> Any:
-    """A NumPy array of floats, of any shape."""
+    """Read a real number or an array of any shape as a NumPy array of float64."""
     import numpy as np
 
     if isinstance(value, str):

@@ -2,6 +2,9 @@
 
 FLINT keeps a polynomial as one rational factor times integer coefficients, so a new denominator
 in one term lengthens all the others.
+
+To *refuse* is to raise `ResourceLimitError`. The argument `what` names the operation in its
+message.
 """
 
 from collections.abc import Sequence
@@ -16,14 +19,15 @@ from .rings import MAX_DEGREE, common_denominator
 
 # GMP aborts on an integer of 2^37 bits, whatever the memory.
 _MAX_BITS = 1 << 35
-_SAMPLE = 5  # coefficients
+_SAMPLE = 5  # the most coefficients that `sampled` reads
 
 
 class Footprint(NamedTuple):
-    """The `bits` of all of a polynomial's coefficients, as integers over `denominator`.
+    """A polynomial's size: `bits` is the total length of its numerators over `denominator`.
 
-    Measuring takes far longer than adding, so sums and multiples get a bound from their operands.
-    `measured` is the size when it was last known, and tells how loose the bound may have become.
+    Measuring a polynomial takes far longer than adding two, so a sum or a multiple gets an upper
+    bound from the footprints of its operands. `measured` is the size in bits at the last real
+    measurement, and tells how loose that bound may have become.
     """
 
     bits: int
@@ -32,12 +36,15 @@ class Footprint(NamedTuple):
 
     @property
     def stale(self) -> bool:
-        """Whether it is time to measure again; so that happens once for each doubling."""
+        """Whether the bound has doubled since the last measurement, so that another is due."""
         return self.bits + self.denominator.bit_length() > 2 * self.measured + (1 << 16)
 
 
 def measured(poly: fmpq_mpoly, step: int = 1) -> Footprint:
-    """From every `step`-th coefficient, one at a time, since there may be no room for a copy."""
+    """The footprint of `poly`, which is extrapolated from every `step`-th coefficient.
+
+    The coefficients are read one at a time, since there may be no room for a copy of them all.
+    """
     bits, denominator = 0, fmpz(1)
     for value in map(poly.coefficient, range(step // 2, len(poly), step)):
         bits += value.p.bit_length() - value.q.bit_length()
@@ -48,12 +55,12 @@ def measured(poly: fmpq_mpoly, step: int = 1) -> Footprint:
 
 
 def sampled(poly: fmpq_mpoly) -> Footprint:
-    """From a few coefficients, for an operation that takes less time than measuring."""
+    """A footprint estimated from a few coefficients, for an operation quicker than measuring."""
     return measured(poly, len(poly) // _SAMPLE + 1)
 
 
 def check_sum(left: fmpq_mpoly, a: Footprint, right: fmpq_mpoly, b: Footprint) -> Footprint:
-    """Refuse `left + right` if it is too large, and else bound it."""
+    """Refuse `left + right` if it is too large, and otherwise return a bound on its footprint."""
     denominator = a.denominator.lcm(b.denominator)
     bits = min(len(left), len(right))  # the carries
     for poly, size in ((left, a), (right, b)):
@@ -64,7 +71,7 @@ def check_sum(left: fmpq_mpoly, a: Footprint, right: fmpq_mpoly, b: Footprint) -
 
 
 def check_multiple(poly: fmpq_mpoly, size: Footprint, factor: fmpq) -> Footprint:
-    """Refuse `poly * factor` if it is too large, and else bound it."""
+    """Refuse `poly * factor` if it is too large, and otherwise return a bound on its footprint."""
     bits = size.bits + len(poly) * (abs(factor.p) - 1).bit_length()
     denominator_bits = size.denominator.bit_length() + factor.q.bit_length()
     needed = _bytes(len(poly), poly.context().nvars(), bits + denominator_bits)
@@ -73,7 +80,7 @@ def check_multiple(poly: fmpq_mpoly, size: Footprint, factor: fmpq) -> Footprint
 
 
 def check_copy(what: str, poly: fmpq_mpoly, size: Footprint, more: int = 0) -> None:
-    """Refuse if there is no room for the terms of `poly` again, each with `more` bits."""
+    """Refuse if there is no room for a copy of `poly` in which each term is `more` bits longer."""
     terms = len(poly)
     require_terms(what, terms, poly.context().nvars(), size.bits // max(terms, 1) + more)
 
@@ -86,7 +93,11 @@ def check_product(*factors: fmpq_mpoly) -> None:
 
 
 def checked_product(left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
-    """`left * right` for a loop. With a short factor, a sample takes no longer than the product."""
+    """`left * right`, with a check of its size that is cheap enough to run in a loop.
+
+    If a factor has few terms, the full check would take longer than the product. The size is then
+    estimated from a sample of the coefficients.
+    """
     if min(len(left), len(right)) > _SAMPLE:
         check_product(left, right)
         return left * right
@@ -113,14 +124,17 @@ def check_degrees(what: str, degrees: Sequence[int]) -> None:
 
 
 def require_terms(what: str, terms: int, variables: int, bits: int) -> None:
-    """Refuse to make that many terms, each with a coefficient of `bits`."""
+    """Refuse if `terms` terms, each with a coefficient of `bits` bits, would be too large."""
     memory.require(_bytes(terms, variables, terms * bits), what)
     if bits > _MAX_BITS:
         raise ResourceLimitError(f"{what} would pass the limit of 2^35 bits in one number")
 
 
 def _bytes(terms: int, variables: int, bits: int) -> int:
-    """With four times the room of the digits, for GMP's and FLINT's temporaries."""
+    """The bytes to allow for a polynomial whose coefficients have `bits` bits in all.
+
+    The digits are counted four times, to leave room for GMP's and FLINT's temporaries.
+    """
     return terms * (48 + 4 * variables) + bits // 2
 
 
@@ -139,15 +153,23 @@ def _height(poly: fmpq_mpoly) -> int:
 
 
 def _total(poly: fmpq_mpoly) -> int:
+    """The total degree, which is 0 for the zero polynomial too."""
     return max(int(poly.total_degree()), 0)
 
 
 def _check(
     what: str, factors: Sequence[fmpq_mpoly], terms: int, degrees: list[int], total: int, bits: int
 ) -> None:
+    """Refuse a product or a power of `factors` if it is too large.
+
+    The result has at most `terms` terms, the `degrees` in its variables, the total degree `total`,
+    and about `bits` bits in a coefficient. The degrees give a second bound on its number of terms.
+    """
     used = sorted(filter(None, degrees), reverse=True)
     check_degrees(what, used)
-    # In a result the exponents of τ and λ are tied, so far fewer terms occur than degrees allow.
+    # In a moment or a cumulant the exponents of τ and λ determine each other, so far fewer terms
+    # occur than the degrees allow. `free` is the number of independent exponents. It is worked out
+    # only for a large product, and otherwise all exponents count as independent.
     free = len(used) if terms * (bits + 400) < memory.NEGLIGIBLE else _dimension(factors)
     monomials = min(prod(degree + 1 for degree in used[:free]), comb(total + free, free))
     require_terms(what, min(terms, monomials), len(used), bits)
@@ -156,7 +178,7 @@ def _check(
 def _dimension(factors: Sequence[fmpq_mpoly]) -> int:
     """The dimension of the affine space that holds the exponents of any product of the factors."""
     exponents = sum(len(poly) * poly.context().nvars() for poly in factors)
-    memory.require(100 * exponents, "this polynomial")  # each is held twice as a Python object
+    memory.require(100 * exponents, "this polynomial")  # two Python objects for each exponent
     rows = []
     for poly in filter(None, factors):
         first, *others = poly.monoms()

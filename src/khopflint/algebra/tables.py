@@ -1,4 +1,4 @@
-"""One result of either kind, or a list of them, to JSON and back."""
+"""Writing and reading the JSON of a `Polynomial`, a `PiecewisePolynomial`, or a list of them."""
 
 from __future__ import annotations
 
@@ -62,7 +62,7 @@ def from_json(text: str | bytes) -> Result | list[Result]:
     Raises
     ------
     InputError
-        If the text is cut short, malformed, foreign or of a newer version.
+        If the text is cut short, is malformed, is not a khopflint result, or has a newer format.
 
     Examples
     --------

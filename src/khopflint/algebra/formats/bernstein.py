@@ -13,12 +13,12 @@ from .notation import Formula, Interval
 
 
 def is_bernstein(form: object) -> bool:
-    """Read the argument `form`."""
+    """Check the user's argument `form`, and tell whether it is "bernstein" or "expanded"."""
     return read_choice(form, "form", ("expanded", "bernstein")) == "bernstein"
 
 
 def interval_of(formula: Formula) -> Interval | None:
-    """The first variable that the chamber keeps between two different numbers, and those."""
+    """The interval of the first variable that the chamber keeps between two different numbers."""
     for chain in formula.chains:
         for low, name, high in zip(chain, chain[1:], chain[2:], strict=False):
             numbers = not isinstance(low, str) and not isinstance(high, str)
@@ -30,7 +30,8 @@ def interval_of(formula: Formula) -> Interval | None:
 def in_bernstein_form(formula: Formula) -> Formula:
     """The formula in powers of u and v; it stays as it is if its chamber has no interval.
 
-    The coefficient of each monomial in the other variables is converted at its own degree.
+    The terms are grouped by their monomial in the other variables. Each group is a polynomial in t,
+    and is converted with its own degree as D.
     """
     if (interval := interval_of(formula)) is None:
         return formula
@@ -45,7 +46,9 @@ def in_bernstein_form(formula: Formula) -> Formula:
         bits = degree * (2 + scalar_bits(low) + scalar_bits(length))
         require_terms("the Bernstein form", degree + 1, len(others), bits)
         in_t = fmpq_poly([row.get(e, 0) for e in range(degree + 1)])
-        # With x = u / length, Σ a_j x^j = x^D Σ a_j (1 + v/u)^(D - j).
+        # Write the polynomial as Σ s_j x^j, with x = u / length. Since 1/x = 1 + v/u, it equals
+        # (u / length)^D Σ s_j (1 + v/u)^(D - j). So c_j is the coefficient of (v/u)^j in that last
+        # sum, divided by length^D.
         in_x = in_t(fmpq_poly([low, length])).coeffs()
         in_ratio = fmpq_poly(in_x[::-1])(fmpq_poly([1, 1])) / length**degree
         for j, value in enumerate(in_ratio.coeffs()):

@@ -1,4 +1,4 @@
-"""Results handed to SymPy, which loads only here."""
+"""Converting results to SymPy expressions. SymPy is imported only when a conversion needs it."""
 
 import re
 from collections.abc import Sequence
@@ -13,12 +13,12 @@ from .notation import Formula, ascii_name
 
 
 def sympy_expression(formula: Formula, symbols: Sequence[Any]) -> Any:
-    """The formula without its chamber, in `symbols` where given."""
+    """The formula as a SymPy expression, without its chamber, using any `symbols` given."""
     return _sympy_sum(formula, _symbols_for(formula.names, symbols))
 
 
 def sympy_cases(cases: Sequence[Formula], symbols: Sequence[Any]) -> Any:
-    """A `Piecewise` of formulas in the same names, each with one chain."""
+    """A SymPy `Piecewise`. All cases have the same names, and each has one chain as its chamber."""
     sympy = import_extra("sympy", "sympy")
     names = cases[0].names
     matched = _symbols_for(names, symbols)
@@ -56,7 +56,12 @@ def _sympy_sum(formula: Formula, symbols: Sequence[Any]) -> Any:
 
 
 def _symbols_for(names: Sequence[str], symbols: Sequence[Any]) -> list[Any]:
-    """A symbol for each name: by name if all can be, else in order unless a name says otherwise."""
+    """The SymPy symbol for each of `names`, from the user's `symbols`.
+
+    If every symbol matches a different variable by its name, those matches are used, and the other
+    variables get new symbols. Otherwise there must be one symbol for each variable, in order, and
+    it is an error if a symbol's name matches only variables in other positions.
+    """
     sympy = import_extra("sympy", "sympy")
     for symbol in symbols:
         if not isinstance(symbol, sympy.Symbol):
@@ -77,7 +82,10 @@ def _symbols_for(names: Sequence[str], symbols: Sequence[Any]) -> list[Any]:
 
 
 def _named_by(text: str, names: Sequence[str]) -> list[str]:
-    """The variable of that name, or else those that a reader would take it for: lam for λ."""
+    """The variables that a symbol named `text` may mean.
+
+    An exact match wins. Otherwise they are the names that read the same, as lam does for λ.
+    """
 
     def as_read(name: str) -> str:
         return re.sub("lamb?da", "lam", re.sub(r"[\\{}_ ]", "", ascii_name(name)))

@@ -16,18 +16,18 @@ from flint import fmpq
 
 from .notation import GREEK, Formula, Notation, ascii_name, omission, spell
 
-# The text block holds 65 digits at 12 pt, of which `\kappa_{100} =` takes 7, and at 10 pt
-# it holds 21 rows of fractions.
+# The width of a row, and the rows on a page. At 12 pt the text block is 65 digits wide, of which a
+# label such as `\kappa_{100} =` takes 7. At 10 pt it holds 21 rows of fractions.
 _ROW = 58
 _PAGE = 21
-# amsmath holds a whole align* in TeX's memory, which has room for a few thousand rows.
-_BLOCK = 500
+# amsmath holds a whole align* in TeX's memory, which has room for only a few thousand rows.
+_ROWS_PER_ALIGN = 500
 
-_SIGN = 3  # a + with the space around it and around a fraction
-_INDENT = 4  # \qquad
+_SIGN = 3  # the width of a +, with the space around it and around a fraction
+_INDENT = 4  # the width of \qquad
 _WIDTHS = dict.fromkeys("{}^_ ", 0.0) | dict.fromkeys("0123456789/'", 1.0)
 _WIDTHS |= dict.fromkeys("abcdefghijklnopqrstuvxyz", 1.2) | dict.fromkeys("<MW", 2.7)
-_WIDE = 1.8  # capitals, m and w
+_WIDE = 1.8  # the width of any other character, such as m, w and most capitals
 
 _QUAD = "\\quad "
 _NEXT_ROW = " \\\\\n"
@@ -49,7 +49,10 @@ _ACCENTS = dict(
 
 
 class _Box(NamedTuple):
-    """Text inside which a row is never broken. If it is `inner`, it continues a term."""
+    """Text inside which a row is never broken.
+
+    An `inner` box continues a term or a chain of inequalities, and is indented if it starts a row.
+    """
 
     text: str
     width: float
@@ -59,27 +62,28 @@ class _Box(NamedTuple):
 class Layout:
     """The rows of one formula, or of the `cases` of a piecewise result.
 
-    They make a `display` for text mode, which breaks across pages, or else a box for math mode.
+    If `display` is true, the rows make a display for text mode, which can break across pages.
+    Otherwise they make one expression for math mode, which cannot.
     """
 
     def __init__(
         self, formulas: Sequence[Formula], *, cases: bool = False, display: bool = False
     ) -> None:
         self._cases, self._display = cases, display
-        # A term that fills more than a page cannot be made to fit a box, and stays whole in it.
+        # In math mode a term longer than a page cannot fit however it is broken, so it stays whole.
         longest = inf if display else _ROW * _PAGE
         self._parts = [_boxes(formula, longest) for formula in formulas]
         self._rows = [_fill([*terms, *conditions]) for terms, conditions in self._parts]
 
     @property
     def fits_a_page(self) -> bool:
-        """Whether one page holds all of it."""
+        """Whether the rows fit on one page, with no term wider than a row."""
         whole = all(box.width <= _ROW for terms, _ in self._parts for box in terms)
-        gaps = len(self._rows) // 3  # those between three cases are as high as a row
+        gaps = len(self._rows) // 3  # the gaps after three cases add up to the height of a row
         return whole and sum(map(len, self._rows)) + gaps <= _PAGE
 
     def text(self, label: str = "") -> str:
-        """The LaTeX; in a display, each case is `label = ...`."""
+        """The LaTeX source. In a display with a `label`, each case starts with `label =`."""
         start = f"{label} = " if label else ""
         if not self._cases and len(rows := self._rows[0]) == 1:
             return f"\\[ {start}{rows[0]} \\]" if self._display else rows[0]
@@ -92,13 +96,17 @@ class Layout:
             for i, row in enumerate(case)
         ]
         if self._display:
-            blocks = (_joined(rows[i : i + _BLOCK], start) for i in range(0, len(rows), _BLOCK))
-            body = "\n".join(_environment("align*", block) for block in blocks)
+            chunks = (
+                _joined(rows[i : i + _ROWS_PER_ALIGN], start)
+                for i in range(0, len(rows), _ROWS_PER_ALIGN)
+            )
+            body = "\n".join(_environment("align*", chunk) for chunk in chunks)
             return f"\\begingroup\\allowdisplaybreaks\n{body}\n\\endgroup"
         box = _environment("aligned", _joined(rows, start))
         return f"\\left\\{{{box}\\right." if self._cases else box
 
     def _fits_two_columns(self) -> bool:
+        """Whether the widest polynomial and the widest condition fit side by side in one row."""
         columns = zip(*self._parts, strict=True)
         return (
             sum(max(sum(x.width for x in entry) for entry in column) for column in columns) <= _ROW
@@ -110,9 +118,10 @@ def _environment(name: str, body: str) -> str:
 
 
 def _joined(rows: list[str], start: str) -> str:
-    """Rows that each end in a break, without the last break.
+    """Join rows that each end in a line break, and drop the last break.
 
-    If they begin within a case, they keep the room that its `start` takes on the left.
+    `start` is the text `label = ` that opens each case. If the first row is in the middle of a
+    case, an invisible copy of `start` keeps these rows aligned with the earlier ones.
     """
     text = "".join(rows).removesuffix(_NEXT_ROW).removesuffix(_NEXT_CASE)
     return f"\\phantom{{{start}{{}}}}{text}" if start and text.startswith("&") else text
@@ -124,7 +133,10 @@ def _in_two_columns(terms: list[_Box], conditions: list[_Box]) -> str:
 
 
 def _boxes(formula: Formula, longest: float) -> tuple[list[_Box], list[_Box]]:
-    """The boxes of the polynomial and of its conditions; terms up to `longest` may be broken."""
+    """The boxes of the polynomial, and the boxes of its conditions.
+
+    A term that is wider than a row is broken into several boxes, unless it is wider than `longest`.
+    """
     spelling = spell(formula.names, _name, "{{{}'}}")
     names = list(spelling.values())
     boxes = []
@@ -149,7 +161,7 @@ def _boxes(formula: Formula, longest: float) -> tuple[list[_Box], list[_Box]]:
 
 
 def _broken(value: fmpq, factors: list[str], first: bool) -> Iterator[_Box]:
-    """A term that is wider than a row, as `p x y / q`."""
+    """The boxes of a term that is wider than a row, written as `numerator x y / denominator`."""
     yield from _digit_rows("- " if value < 0 else "" if first else "+ ", str(abs(value.p)), False)
     for factor in factors:
         yield _Box(f"\\, {factor}", 0.4 + _width(factor), True)
@@ -158,7 +170,10 @@ def _broken(value: fmpq, factors: list[str], first: bool) -> Iterator[_Box]:
 
 
 def _digit_rows(sign: str, digits: str, inner: bool) -> Iterator[_Box]:
-    """As in Mathematica and Maple, a backslash says that a number goes on in the next row."""
+    """The digits of a long integer after `sign`, cut into boxes that each fit in a row.
+
+    As in Mathematica and Maple, a backslash says that the number goes on in the next row.
+    """
     length = _ROW - _INDENT - _SIGN - 1
     for start in range(0, len(digits), length):
         text = ("" if start else sign) + digits[start : start + length]
@@ -169,6 +184,7 @@ def _digit_rows(sign: str, digits: str, inner: bool) -> Iterator[_Box]:
 
 
 def _fill(boxes: Sequence[_Box]) -> list[str]:
+    """Pack the boxes into rows in order, starting a new row whenever the next box does not fit."""
     rows: list[list[str]] = []
     room = 0.0
     for box in boxes:
@@ -181,19 +197,20 @@ def _fill(boxes: Sequence[_Box]) -> list[str]:
 
 
 def _digits(bits: int) -> int:
-    """At least the decimal digits of a number with that many bits."""
+    """An upper bound on the decimal digits of an integer of `bits` bits."""
     return bits * 30103 // 100000 + 1
 
 
 @lru_cache(maxsize=4096)
 def _width(text: str) -> float:
-    """An upper estimate, which counts exponents and indices at full size."""
+    """An upper estimate of the width of `text`. Exponents and indices count at full size."""
     text = re.sub(r"\\(mathit|mathrm|text)\b", "", text).replace("\\le ", "<")
     letters = re.sub(r"\\[a-z]+", "x", re.sub(r"\\([A-Z][a-z]*|quad)", "X", text))
     return sum(_WIDTHS.get(letter, _WIDE) for letter in letters)
 
 
 def _name(name: str) -> str:
+    """A variable's name in LaTeX. Final digits, or what follows a single `_`, are a subscript."""
     parts = re.fullmatch(r"([^_]*[^_0-9])(?:_([^_]+)|([0-9]+))", name)
     if parts is None:
         return _word(name)
@@ -203,7 +220,11 @@ def _name(name: str) -> str:
 
 
 def _word(word: str) -> str:
-    """Runs of ASCII in italics, between letters that have a command: Δt is `{\\Delta t}`."""
+    """A name or a subscript in LaTeX: tau is `\\tau`, and Δt is `{\\Delta t}`.
+
+    A word that does not name a Greek letter is cut into *runs*. A run is a stretch of ASCII, or any
+    other single letter with its accents.
+    """
     if word in _WORDS:
         return _WORDS[word]
     runs = re.findall(r"[\x00-\x7f]+(?![\u0300-\u036f])|.[\u0300-\u036f]*", word)
@@ -212,6 +233,7 @@ def _word(word: str) -> str:
 
 
 def _run(run: str) -> str:
+    """One run of a word in LaTeX: a known letter with its accents, or else ASCII in italics."""
     letter, *marks = list(unicodedata.normalize("NFD", run))
     known = letter in _LETTERS or (letter.isascii() and letter.isalnum())
     if not known or not all(mark in _ACCENTS for mark in marks):

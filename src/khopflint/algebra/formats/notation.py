@@ -38,10 +38,11 @@ class Interval(NamedTuple):
 class Formula(NamedTuple):
     """A polynomial as it is written, and where it holds.
 
-    `omitted` more terms are said to follow. If `strict`, the chains ascend strictly.
+    `omitted` is the number of further terms that an abbreviation has left out. If `strict`, the
+    chains are written with < in place of <=.
 
-    With an `interval` it is in Bernstein form: the exponent of that variable is one of name - low,
-    and each term has a last exponent more, of high - name.
+    With an `interval` low <= t <= high, the terms are in Bernstein form. The exponent in the place
+    of t then belongs to t - low, and each term has one more exponent at the end, for high - t.
     """
 
     terms: Terms
@@ -57,9 +58,10 @@ class Formula(NamedTuple):
         above: Callable[[Base, fmpq], Base],
         below: Callable[[Base, fmpq], Base],
     ) -> list[Base]:
-        """What each exponent raises, in a notation that has these `variables` for the names.
+        """The base of each exponent of a term, in the caller's notation.
 
-        In that notation `above(t, low)` is t - low, and `below(t, high)` is high - t.
+        `variables` are the names in that notation. For the Bernstein form, `above(t, low)` must
+        give t - low in that notation, and `below(t, high)` must give high - t.
         """
         bases = list(variables)
         if self.interval is not None:
@@ -69,7 +71,7 @@ class Formula(NamedTuple):
         return bases
 
     def abbreviated(self, most_terms: int, most_bits: int) -> "Formula":
-        """Its first terms, within these limits."""
+        """The formula cut to its first terms: at most `most_terms`, with `most_bits` in all."""
         shown = bits = 0
         for _, value in self.terms[:most_terms]:
             bits += value.p.bit_length() + value.q.bit_length()
@@ -108,7 +110,7 @@ class Notation:
             yield "0"
 
     def conditions(self, formula: Formula, spelling: dict[str, str]) -> list[str]:
-        """Each chain of inequalities."""
+        """The text of each chain of inequalities, with the names written as in `spelling`."""
         relation = " < " if formula.strict else self.at_most
         return [
             relation.join(spelling[x] if isinstance(x, str) else str(x) for x in chain)
@@ -121,7 +123,7 @@ _MATHEMATICA = Notation("{}^{}", "*", "{}/{}".format, " <= ")
 
 
 def plain(formula: Formula) -> str:
-    """Python syntax, followed by the chamber."""
+    """The formula in Python syntax, followed by its chamber."""
     text = " ".join(_PLAIN.summands(formula, formula.names))
     if formula.omitted:
         text = f"{text + ' + ' if text else ''}... ({omission(formula.omitted)})"
@@ -130,19 +132,25 @@ def plain(formula: Formula) -> str:
 
 
 def mathematica(formula: Formula) -> str:
-    """Input form; a chamber makes it a `ConditionalExpression`."""
+    """The formula as Mathematica input, in a `ConditionalExpression` if it has a chamber."""
     text, condition = _mathematica_case(formula)
     return f"ConditionalExpression[{text}, {condition}]" if condition else text
 
 
 def mathematica_cases(cases: Sequence[Formula]) -> str:
-    """A `Piecewise`, whose default of 0 would be a wrong answer where no case applies."""
+    """The cases as a Mathematica `Piecewise`.
+
+    Where no case applies it is `Indeterminate`, since Mathematica's default of 0 would be wrong.
+    """
     rows = ", ".join("{{{}, {}}}".format(*_mathematica_case(case)) for case in cases)
     return f"Piecewise[{{{rows}}}, Indeterminate]"
 
 
 def spell(names: Sequence[str], rule: Callable[[str], str], mark: str) -> dict[str, str]:
-    """Each name by `rule`; where two would look alike, the later one is marked."""
+    """Map each name to its spelling `rule(name)`.
+
+    If that spelling is already taken, the format string `mark` is applied until it is unique.
+    """
     spelling: dict[str, str] = {}
     taken = set()
     for name in names:
@@ -169,6 +177,7 @@ def omission(count: int) -> str:
 
 
 def _mathematica_case(formula: Formula) -> tuple[str, str]:
+    """The polynomial and its condition as Mathematica input. The condition may be empty."""
     spelling = spell(formula.names, _mathematica_name, "{}$")
     bases = formula.bases(
         list(spelling.values()),

@@ -16,7 +16,10 @@ _SPEC = re.compile(
 
 
 def formatted(value: fmpq, spec: str) -> str:
-    """As `format` writes a float, or an int for an integer type; with no type or precision, p/q.
+    """Write a rational number as `format` would write a float with this `spec`.
+
+    A whole number also takes the types of an int, such as "d" and "x". If `spec` has neither a type
+    nor a precision, the number is written as the fraction p/q.
 
     >>> [formatted(fmpq(7, 6), spec) for spec in (".3f", "+.2e", ">5")]
     ['1.167', '+1.17e+00', '  7/6']
@@ -52,11 +55,12 @@ def formatted(value: fmpq, spec: str) -> str:
 
 
 def _threes(digits: str) -> list[str]:
+    """The digits in groups of three, counted from the right."""
     return [digits[max(end - 3, 0) : end] for end in range(len(digits), 0, -3)][::-1]
 
 
 def _decimal(size: fmpq, kind: str, precision: int, keep_point: bool) -> tuple[str, str]:
-    """The digits before the point, and all that follows them."""
+    """Write `size` >= 0 in the format type `kind`, as the digits before the point and the rest."""
     places, suffix = precision, "%" * (kind == "%")
     if kind in ("f", "%"):
         digits = _nearest(size * 100 if suffix else size, places)
@@ -79,7 +83,7 @@ def _decimal(size: fmpq, kind: str, precision: int, keep_point: bool) -> tuple[s
 
 
 def _nearest(size: fmpq, places: int) -> fmpz:
-    """size · 10^places, rounded."""
+    """size · 10^places, rounded to the nearest integer with ties to even."""
     shifted = size * fmpq(10) ** places + fmpq(1, 2)
     nearest = shifted.floor()
     return nearest - nearest % 2 if shifted.q == 1 else nearest

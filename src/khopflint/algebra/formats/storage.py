@@ -30,7 +30,7 @@ _Stored = TypeVar("_Stored", Parts, Pieces)
 
 
 def polynomial_text(parts: Parts, terms: Terms) -> str:
-    """One polynomial, on one line, in ASCII."""
+    """The JSON of one polynomial, as one line of ASCII."""
     return json.dumps(
         {
             "format": POLYNOMIAL,
@@ -45,10 +45,11 @@ def polynomial_text(parts: Parts, terms: Terms) -> str:
 
 
 def piecewise_text(stored: Pieces, cases: Iterable[Terms]) -> str:
-    """One piecewise polynomial, on one line, in ASCII.
+    """The JSON of one piecewise polynomial, as one line of ASCII.
 
-    `cases` are the terms of each piece, and then those of what lies beyond the pieces. Version 2
-    is written only if that is not a constant, so that older readers open all other results.
+    `cases` has the terms of each piece, and then the terms of the polynomial past the last knot.
+    Version 2 is written only if that last polynomial is not a constant, so that a reader of
+    version 1 can open all other results.
     """
     rows, count = list(map(_rows, cases)), len(stored.polys)
     beyond: object = None
@@ -70,13 +71,13 @@ def piecewise_text(stored: Pieces, cases: Iterable[Terms]) -> str:
 
 
 def table_text(rows: Iterable[str]) -> str:
-    """A table of results that are already JSON, one on a line."""
+    """The JSON of a table, from the JSON of its results. Each result gets its own line."""
     body = ",\n".join(rows)
     return f'{{"format": "{TABLE}", "version": 1, "results": [\n{body}\n]}}'
 
 
 def read(text: object) -> Parts | Pieces | list[Parts | Pieces]:
-    """A stored result or table."""
+    """Read the JSON of one result, or the JSON of a table as a list of results."""
     document = _parse(text)
     if _kind(document) == TABLE:
         return list(map(_result, _list(document, "results")))
@@ -84,7 +85,7 @@ def read(text: object) -> Parts | Pieces | list[Parts | Pieces]:
 
 
 def read_one(text: object, kind: type[_Stored]) -> _Stored:
-    """A stored result that must be of this kind."""
+    """Read the JSON of one result, and raise `InputError` unless its data is of type `kind`."""
     stored = read(text)
     if not isinstance(stored, kind):
         found = {list: "table of results", Parts: "Polynomial", Pieces: "PiecewisePolynomial"}
@@ -129,6 +130,7 @@ def _parse(text: object) -> Any:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON object as a dict. A repeated key is an error, where `json` would keep the last."""
     entries = dict(pairs)
     if len(entries) != len(pairs):
         raise _damaged("a key appears twice")
@@ -136,6 +138,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _kind(document: Any) -> str:
+    """The document's "format", after a check that this release reads that format and version."""
     kind = document.get("format") if isinstance(document, dict) else None
     if kind not in (POLYNOMIAL, PIECEWISE, TABLE):
         raise InputError(
@@ -190,6 +193,7 @@ def _result(document: Any) -> Parts | Pieces:
 def _intervals(
     document: dict[str, Any], size: int
 ) -> tuple[tuple[fmpq_mpoly, ...], tuple[fmpq, ...], fmpq_mpoly | None]:
+    """Read the pieces, the knots, and the polynomial past the last knot, in `size` variables."""
     polys = tuple(_poly(rows, size) for rows in _list(document, "pieces"))
     knots = tuple(map(_rational, _list(document, "knots")))
     if len(knots) != len(polys) + 1 or knots[0] < 0 or any(a >= b for a, b in pairwise(knots)):
@@ -214,6 +218,7 @@ def _poly(rows: Any, size: int) -> fmpq_mpoly:
 
 
 def _shallow(value: Any, depth: int = _QUESTION_DEPTH) -> bool:
+    """Whether the lists and dicts in `value` are nested at most `depth` deep."""
     if not isinstance(value, (dict, list)):
         return True
     items = value.values() if isinstance(value, dict) else value
