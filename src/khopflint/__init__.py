@@ -97,7 +97,8 @@ __all__ = [
     "variance",
 ]
 
-# These need NumPy and SciPy, so they load on first use.
+# The public names that need NumPy and SciPy, each with its module in `stats`. They are imported on
+# first use.
 _LAZY = {
     "HopCount": "hopcount",
     "NormalDistance": "normal",

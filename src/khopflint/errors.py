@@ -4,8 +4,8 @@
 class KhopflintError(Exception):
     """The base class of every error that khopflint raises on purpose.
 
-    It is raised itself when a checkpoint or an executor fails, or when a result that was computed
-    modulo primes fails its check.
+    This class is raised directly when a checkpoint cannot be written, when an executor fails, or
+    when a result that was computed modulo primes fails its check.
     """
 
 
@@ -32,7 +32,8 @@ class InputError(KhopflintError, ValueError):
 class ResourceLimitError(KhopflintError):
     """A job was refused or stopped, because it needs more memory or work than it may have.
 
-    The limits are listed in :doc:`/formats`.
+    The limits are listed in :doc:`/formats`. This error is also raised where a method or a plot
+    that works in floats meets a number beyond their range.
     """
 
 
@@ -43,8 +44,9 @@ class MissingExtraError(KhopflintError, ImportError):
 class KhopflintWarning(UserWarning):
     """The base class of every warning that khopflint gives.
 
-    It is given itself when a checkpoint is damaged or cannot be used, when two spellings of one
-    name meet, when every Dask worker is paused, when a plot leaves something out, and when rounding
+    This class is used directly when a checkpoint file is damaged, when a long job has no batches
+    and so cannot use the executor or checkpoints, when arithmetic or `subs` merges two spellings of
+    one name, when every Dask worker is paused, when a plot leaves something out, and when rounding
     decides the result of `count_paths`.
     """
 

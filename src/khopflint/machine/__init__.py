@@ -1,1 +1,1 @@
-"""What the machine leaves to this process: cores, memory, and room to load the large libraries."""
+"""The cores and the memory that this process may use, and imports that respect a memory limit."""

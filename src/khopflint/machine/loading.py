@@ -1,8 +1,8 @@
 """Loading the large libraries, which only some calls need.
 
 NumPy and SciPy each bring a copy of OpenBLAS, which maps a buffer and a stack for each of its
-threads as it loads. If `ulimit` leaves no room for one, it tries again for ever or ends the
-process. So under such a limit the room is checked first.
+threads as it loads. If `ulimit` leaves no room for a mapping, OpenBLAS tries again for ever or ends
+the process. So under such a limit the free address space is checked before the import.
 """
 
 import os
@@ -16,26 +16,29 @@ from ..errors import MissingExtraError, ResourceLimitError
 from . import system
 from .memory import shortage, size_text
 
-# What each takes with one BLAS thread, as `ulimit -v` and `-d` count it, and what a further thread
-# takes beside its stack. They are what bench/loading.py measures for the wheels, and a tenth more.
+# SIZES has the bytes that each import takes with one BLAS thread, as `ulimit -v` and `ulimit -d`
+# count them. _THREAD_SIZE is the bytes that each further BLAS thread takes, apart from its stack.
+# All are the sizes that bench/loading.py measures for the wheels, plus a tenth.
 SIZES = {
     "numpy": {"-v": 128 << 20, "-d": 84 << 20},
-    "scipy.integrate": {"-v": 150 << 20, "-d": 84 << 20},  # it imports the other parts that we use
+    "scipy.integrate": {"-v": 150 << 20, "-d": 84 << 20},  # imports all of SciPy that we use
 }
 _THREAD_SIZE = 37 << 20
 _THREADS_VARIABLE = "OPENBLAS_NUM_THREADS"
 
 _NEED_NUMPY = ("matplotlib", "distributed")
 
-# SciPy imports this, which fails once the main thread has ended. A thread may outlive that.
+# SciPy imports concurrent.futures.thread, and that import fails once the main thread has ended.
+# Importing it now lets a thread that outlives the main thread still load SciPy.
 with suppress(RuntimeError):
     import_module("concurrent.futures.thread")
 
 
 def prepare_numpy(scipy: bool = False) -> None:
-    """Call this before NumPy, and perhaps SciPy, is imported.
+    """Make it safe to import NumPy, and also SciPy if `scipy` is true. Call this before importing.
 
-    Under `ulimit` it loads them or refuses, and otherwise it does nothing.
+    Under `ulimit -v` or `-d` this loads the libraries, with one BLAS thread if room is short, or
+    raises `ResourceLimitError` if they do not fit. Without such a limit it does nothing.
     """
     names = [name for name in list(SIZES)[: 1 + scipy] if name not in sys.modules]
     if not names or not (rooms := system.ulimit_rooms()):
@@ -43,7 +46,7 @@ def prepare_numpy(scipy: bool = False) -> None:
     spare = {flag: room - sum(SIZES[x][flag] for x in names) for flag, room in rooms.items()}
     if (least := min(spare.values())) < 0:
         raise _no_room(names, f"at least {size_text(-least)} more")
-    # The threads may have half of what is left; the job needs room too.
+    # The BLAS threads may take only half of the spare room, because the job needs room too.
     threads = len(names) * (os.cpu_count() or 1)
     crowded = threads * (_THREAD_SIZE + system.thread_stack()) > least // 2
     with _one_blas_thread() if crowded else nullcontext():
@@ -71,7 +74,11 @@ def import_extra(module: str, extra: str) -> ModuleType:
 
 @contextmanager
 def _explained(name: str) -> Iterator[None]:
-    """A block of imports. An import that runs out of room under `ulimit` fails in many ways."""
+    """Report a failed import of `name` as a lack of memory, if `ulimit -v` or `-d` is set.
+
+    An import that runs out of room can raise any of several errors. The error for a module that is
+    not installed is passed on unchanged.
+    """
     try:
         yield
     except (ImportError, MemoryError, OSError, RuntimeError, SystemError) as error:
@@ -88,7 +95,10 @@ def _no_room(modules: list[str], amount: str) -> ResourceLimitError:
 
 @contextmanager
 def _one_blas_thread() -> Iterator[None]:
-    """OpenBLAS reads this variable once, as it loads."""
+    """Give one thread to any OpenBLAS that loads inside the `with` statement.
+
+    OpenBLAS reads the environment variable only once, as it loads, so it is restored afterwards.
+    """
     before = os.environ.get(_THREADS_VARIABLE)
     os.environ[_THREADS_VARIABLE] = "1"
     try:

@@ -17,25 +17,27 @@ NEGLIGIBLE = 1 << 23
 
 JOB_ADVICE = "ask for a lower k or n, or fewer names"
 OR_RAISE = ", or raise max_memory (--max-memory)"
-"""What is added to the advice where that setting would help."""
+"""The text that is appended to an error's advice where a higher `max_memory` would help."""
 
 # The address space that glibc reserves for a thread's malloc arena.
 _THREAD_ARENA = 64 << 20
 
-# The limit of the innermost `capped` block, and the function that says how much of it is drawn.
+# The cap: the limit in bytes of the innermost `with capped(...)`, and a function that returns how
+# many of those bytes are in use.
 _cap: ContextVar[tuple[int, Callable[[], int]] | None] = ContextVar("cap", default=None)
 
-# The bytes granted since the system was last asked, and before. A race between threads only
-# delays a look.
+# `_unseen` is the bytes that `require` has granted since it last asked the system for the free
+# memory, and `_granted` is all that it granted before then. They need no lock, because a race
+# between threads only delays the next question to the system.
 _unseen = _granted = 0
 
 
 @contextmanager
 def capped(limit: int | None, used: Callable[[], int] = lambda: 0) -> Iterator[None]:
-    """A block in which `limit`, less the bytes `used()`, replaces the system's figure.
+    """Inside the `with` statement, `available` gives `limit - used()` and does not ask the system.
 
-    None changes nothing. The cap is a context variable, so a thread that works for the block
-    must run in a copy of its context.
+    A `limit` of None leaves any outer cap in force. The cap is a context variable, so a thread
+    that should obey it must run in a copy of the caller's context.
 
     >>> with capped(1000, lambda: 300):
     ...     available()
@@ -49,9 +51,10 @@ def capped(limit: int | None, used: Callable[[], int] = lambda: 0) -> Iterator[N
 
 
 def available(threads: int = 0) -> int:
-    """The room under the cap, or else nine tenths of what the system has left.
+    """The bytes left under the cap of `capped`, or with no cap, nine tenths of the system's room.
 
-    `threads` is the number of threads that are yet to start.
+    `threads` is the number of threads that are yet to start. Under `ulimit`, the address space for
+    their stacks and malloc arenas is taken off the system's room.
     """
     if (cap := _cap.get()) is not None:
         limit, used = cap
@@ -63,10 +66,11 @@ def available(threads: int = 0) -> int:
 
 
 def require(needed: int, what: str, advice: str = "use smaller numbers or a lower degree") -> None:
-    """Refuse an operation whose result would not fit.
+    """Raise `ResourceLimitError` for the operation `what` if `needed` bytes are not available.
 
-    The system is asked only when the requests since it was last asked pass `NEGLIGIBLE`, so it
-    must then have that much to spare for those that follow.
+    Without a cap, requests are granted unchecked until they add up to more than `NEGLIGIBLE` bytes.
+    Then the system is asked. It must have room for this request, and `NEGLIGIBLE` bytes more for
+    the unchecked requests that will follow.
     """
     global _unseen, _granted
     if _cap.get() is not None:
@@ -84,10 +88,11 @@ def require(needed: int, what: str, advice: str = "use smaller numbers or a lowe
 
 
 def _room_to_free() -> int:
-    """What must be left under `ulimit` for results to be freed again.
+    """The bytes that must stay free under `ulimit`, so that FLINT can later free the results.
 
-    FLINT puts each long integer that it frees, of 64 bytes or more, on a list that doubles as it
-    grows. That takes up to 16 bytes for each, and FLINT aborts if they are not there.
+    FLINT puts each long integer that it frees on a list, which doubles as it grows, and aborts if
+    the list cannot grow. Such an integer occupies 64 bytes or more and needs up to 16 bytes of the
+    list, so a quarter of the memory that the results can hold is enough.
     """
     if system.free_address_space() is None:
         return 0

@@ -1,6 +1,7 @@
-"""What the machine, the container and `ulimit` leave to this process.
+"""The memory and the cores that the machine, the container and `ulimit` leave to this process.
 
-`root` is the top of the file system, where Linux shows these figures under /proc and /sys.
+Linux shows these amounts under /proc and /sys. The argument `root` is the top of the file system in
+which those folders are read.
 """
 
 import os
@@ -11,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 _ROOT = Path("/")
-_UNKNOWN = 4 << 30  # bytes of memory, on a system that will not say
+_UNKNOWN = 4 << 30  # the bytes of free memory that are assumed if the system reports none
 _USUAL_STACK = 8 << 20
 
 # For each version of cgroups: the files with limits, the file with the usage, and the entries of
@@ -33,7 +34,7 @@ _QUOTA_FILES = {1: ("cpu.cfs_quota_us", "cpu.cfs_period_us"), 2: ("cpu.max",)}
 
 
 def free_memory(root: Path = _ROOT) -> int:
-    """The bytes left in the machine and in every cgroup that holds this process."""
+    """The least of the bytes free in the machine and in each cgroup that holds this process."""
     return min([_physical(root), *_cgroup_rooms(root)])
 
 
@@ -43,7 +44,7 @@ def free_address_space() -> int | None:
 
 
 def ulimit_rooms() -> dict[str, int]:
-    """The bytes left under each of those that is set, by its flag."""
+    """The bytes left under `ulimit -v` and `-d`, keyed by the flag. An unset limit has no entry."""
     if sys.platform == "win32":
         return {}
     import resource
@@ -57,7 +58,7 @@ def ulimit_rooms() -> dict[str, int]:
 
 
 def thread_stack() -> int:
-    """The bytes that a new thread maps for its stack. glibc takes them from `ulimit -s`."""
+    """The bytes to allow for a new thread's stack: `ulimit -s`, as in glibc, but at least 8 MiB."""
     if sys.platform == "win32":
         return _USUAL_STACK
     import resource
@@ -86,7 +87,10 @@ def cores(root: Path = _ROOT) -> int:
 
 
 def _read(path: Path) -> str:
-    """A kernel file, or nothing. The names of programs and groups in it can be any bytes."""
+    """The text of a file in /proc or /sys, or "" if it cannot be read.
+
+    The names of programs and cgroups in it can be any bytes, so it is decoded as a file name is.
+    """
     try:
         return os.fsdecode(path.read_bytes())
     except OSError:
@@ -94,12 +98,13 @@ def _read(path: Path) -> str:
 
 
 def _entries(path: Path) -> dict[str, int]:
-    """The `name number` lines of a kernel file."""
+    """The numbers by name, from the lines `name number` or `name: number` of a system file."""
     rows = re.findall(r"^(\w+):?[ \t]+([0-9]+)\b", _read(path), re.MULTILINE)
     return {name: int(number) for name, number in rows}
 
 
 def _physical(root: Path) -> int:
+    """The machine's free bytes. Where the system reports only its total memory, that total."""
     with suppress(KeyError):
         return 1024 * _entries(root / "proc/meminfo")["MemAvailable"]
     if sys.platform == "win32":
@@ -113,8 +118,9 @@ def _windows_memory() -> int:
     """The least of the free physical memory, commit charge and address space."""
     import ctypes
 
-    # MEMORYSTATUSEX as eight words. The low half of the first is the structure's size; then come
-    # the total and the free bytes of each of those three, and a reserved word.
+    # MEMORYSTATUSEX as eight 64-bit words. The low half of the first is the structure's size. Then
+    # come the total and the free bytes of physical memory, of the commit charge and of the address
+    # space, and a reserved word.
     status = (ctypes.c_uint64 * 8)(64)
     if not ctypes.windll.kernel32.GlobalMemoryStatusEx(status):  # type: ignore[attr-defined]
         return _UNKNOWN
@@ -137,6 +143,7 @@ def _cgroups(controller: str, root: Path) -> Iterator[tuple[int, Path]]:
 
 
 def _cgroup_rooms(root: Path) -> Iterator[int]:
+    """The bytes left in each cgroup that holds this process and has a memory limit."""
     for version, folder in _cgroups("memory", root):
         limit_files, usage_file, reclaimable = _MEMORY_FILES[version]
         texts = (_read(folder / name).strip() for name in limit_files)
