@@ -1,4 +1,4 @@
-"""The probability that a route exists, and that none does: which formula applies."""
+"""Choosing the formula for the probabilities that a route exists and that none does."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,20 +19,26 @@ FindTerms: TypeAlias = Callable[[int, fmpq, bool, fmpq | None], Terms]
 
 
 class Connection(NamedTuple):
-    """Two probabilities that add up to 1. Each has a small relative error, or is `UNDERFLOW`."""
+    """The probabilities of a route and of none, which add up to 1.
+
+    Each has a small relative error, or is `UNDERFLOW`.
+    """
 
     route: Decimal
     outage: Decimal
 
 
 def connection(line: Line, at_most: bool = False, terms: FindTerms = route_terms) -> Connection:
-    """Of a route of exactly k hops, or of k or fewer. A refusal gives its reason, and no advice.
+    """The probabilities that a route of k hops exists, and that none does.
 
-    `terms` may stand in for `route_terms`, as where several lines share them.
+    With `at_most`, a route may also have fewer hops. `terms` is a function to call in place of
+    `route_terms`, so that several lines can share its result. If no formula is in reach, the error
+    gives the reason, and leaves it to the caller to add advice.
     """
     if at_most and line.distance <= line.radius:
         return Connection(Decimal(1), Decimal(0))
-    # Too few nodes for k hops may be enough for fewer. With a density, a hop can always be split.
+    # A certain count also settles `at_most`: with a density, a shorter route could always gain more
+    # relays. The exception is a fixed number of nodes, which may suffice only for fewer hops.
     if line.certain is not None and not (at_most and line.nodes and line.tau > 0):
         return Connection(Decimal(line.certain > 0), Decimal(line.certain == 0))
     floats = _from_floats(line)
@@ -45,7 +51,13 @@ def connection(line: Line, at_most: bool = False, terms: FindTerms = route_terms
 
 
 def _from_floats(line: Line) -> tuple[float, float] | None:
-    """Where no route has fewer than k hops, or any k - 1 nodes of one window make a route."""
+    """The probabilities of a route and of none, where a formula in floats gives them; else None.
+
+    Such a formula needs a density, and one of two cases. If the lenses are disjoint, no route has
+    fewer than k hops, and the greedy walk of `birth.py` applies; at equal rates it gives a Poisson
+    tail. At k = 2 or within one radius, any k - 1 nodes in range of both ends make a route, which
+    also gives a Poisson tail.
+    """
     masses = line.lens_masses
     if line.nodes:
         return None
@@ -59,6 +71,7 @@ def _from_floats(line: Line) -> tuple[float, float] | None:
 
 
 def _from_closed_form(line: Line, at_most: bool, terms: FindTerms) -> Connection:
+    """The probabilities from the formulas of `least_hops.py`, which need a constant density."""
     density, nodes = line.uniform, line.nodes
     if density is None:
         raise InputError(

@@ -1,22 +1,26 @@
 """The probability of a route at any distance and a constant density, in closed form.
 
-Lengths are in radii, d = k - 1 and τ = k - t. Let π_m(x) = x^m/m! and e_m = π_0 + ... + π_m. For
-i = 0, ..., d put a = ⌊i/2⌋, j = ⌈i/2⌉, X = λ(τ - j) and Y = λ(j - t). The fewest hops H have
+Lengths are in radii. The distance is t, the density is λ, d = k - 1 and τ = k - t. Let
+π_m(x) = x^m/m! and e_m = π_0 + ... + π_m. For i = 0, 1, ... put a = ⌊i/2⌋, j = ⌈i/2⌉, X = λ(τ - j)
+and Y = λ(j - t). Let [j < t] be 1 if j < t and 0 otherwise. The least number H of hops of any route
+satisfies
 
-    P(H <= k) = Σ_(i: j <= τ) (-1)^i ( [j < t] π_a(Y) e^(-λj)
-                                       + (e_a(Y) π_(d-a)(X) - π_a(Y) e_(d-a)(X)) e^(-λτ) ).
+    P(H <= k) = Σ_(i <= d: j <= τ) (-1)^i ( [j < t] π_a(Y) e^(-λj)
+                                            + (e_a(Y) π_(d-a)(X) - π_a(Y) e_(d-a)(X)) e^(-λτ) ).
 
-A route of exactly k hops exists just if H <= k and d nodes lie between the ends, so
+A route of exactly k hops exists just if H <= k and at least d nodes lie between the ends, so
 
     P(σ > 0) = P(H <= k) - Σ_(i: a < d, j < t) (-1)^i π_a(Y) e_(d-1-a)(-Y) e^(-λt).
 
-From k = 2⌈t⌉ - 1 on, the hops always suffice, and H <= k just if no gap exceeds the radius:
+No shortest route has more than 2⌈t⌉ - 1 hops. So from that k on, H <= k just if no gap between
+neighbouring nodes exceeds the radius:
 
     P(H <= k) = Σ_(i: j < t) (-1)^i π_a(Y) e^(-λj).
 
 docs/distribution-method.md derives these. The terms cancel heavily, so the polynomials are exact,
-and the exponentials get as many digits as the sum turns out to need. They are `Decimal`s in a
-context of their own, since the precision of python-flint's balls is global to the process.
+and the exponentials get as many digits as the sum turns out to need. The exponentials are
+`Decimal`s in a context of their own, since the precision of python-flint's balls is global to the
+process.
 """
 
 from collections import defaultdict
@@ -33,27 +37,28 @@ from ...errors import ResourceLimitError
 from ..defaults import decimal_context
 
 Terms: TypeAlias = dict[fmpq, fmpq_poly]
-"""The function Σ terms[c](λ) e^(-λc) of the density λ."""
+"""A probability as the function Σ_c terms[c](λ) e^(-λc) of the density λ."""
 
 UNDERFLOW = Decimal("1e-999999")
 """Stands for a positive probability below 1e-300 whose digits are not known."""
 
-_DIGITS = 20  # of a result
-_MOST_DIGITS = 5120  # an exponential takes about a second there
-_MOST_BITS = 20_000_000  # of all exact terms together, for the same reason
-_MOST_WORK = 6 * 10**10  # a few seconds, in the units of `route_terms`
+_DIGITS = 20  # the correct digits of a result
+_MOST_DIGITS = 5120  # the highest precision; one exponential then takes about a second
+_MOST_BITS = 20_000_000  # the most bits in the exact terms, which also limits the time
+_MOST_WORK = 6 * 10**10  # a few seconds, in the units of the estimate in `route_terms`
 NAMED = 8  # about how many times more work the terms take as polynomials than as numbers
 
 
 def route_terms(k: int, t: fmpq, at_most: bool, density: fmpq | None = None) -> Terms:
-    """P(σ > 0), or P(H <= k) if `at_most`, at a distance of 0 < t < k radii.
+    """The terms of P(σ > 0), or of P(H <= k) if `at_most`, at a distance of 0 < t < k radii.
 
-    If a `density` is given, the terms need hold only at that density. It is then put into the
-    polynomials at once, unless it has so many digits that this would be more work.
+    If a `density` is given, the terms need hold only at that density. It is then substituted for λ
+    from the start, so that the polynomials are constants, unless it has so many digits that this
+    would be more work.
     """
     d, tau, far = k - 1, k - t, 2 * int(t.ceil())
     hops_suffice = k >= far - 1
-    # The work is mostly in the sums e_m, each of up to k terms with k times so many bits.
+    # The work is mostly in the sums e_m. Each has up to k terms, of about k * `bits` bits each.
     sums = (0 if hops_suffice else 2 * min(k, 2 * int(tau.ceil()))) + (0 if at_most else far)
     bits = t.height_bits() + k.bit_length()
     if density is not None and density.height_bits() < (NAMED - 1) * bits:
@@ -86,12 +91,15 @@ def route_terms(k: int, t: fmpq, at_most: bool, density: fmpq | None = None) -> 
 
 
 def complement(terms: Terms) -> Terms:
-    """1 less that function."""
+    """The terms of 1 - P, given the terms of a probability P."""
     return {c: int(c == 0) - poly for c, poly in terms.items()}
 
 
 def at_density(terms: Terms, density: fmpq) -> Decimal:
-    """The probability at that many nodes per radius, with a relative error below 1e-20."""
+    """The value of `terms` at `density` nodes per radius.
+
+    The result has a relative error below 1e-20, or is `UNDERFLOW`.
+    """
     _require_short(max(map(len, terms.values())) * density.height_bits())
     parts = sorted((c * density, value) for c, poly in terms.items() if (value := poly(density)))
     if not parts:  # otherwise the sum is not 0, by the Lindemann–Weierstrass theorem
@@ -102,7 +110,7 @@ def at_density(terms: Terms, density: fmpq) -> Decimal:
             decays = _decays([x for x, _ in parts], digits)
             values = [_decimal(v, digits) * x for (_, v), x in zip(parts, decays, strict=True)]
             total = sum(values, Decimal(0))
-            # A term is off by up to 2000 roundings, and the sum adds up to 1000. Each of them
+            # A term is off by up to 2000 roundings, and the sum adds up to 1000. Each rounding
             # is a relative error of at most 5 · 10^-digits.
             error = sum(map(abs, values), Decimal(0)).scaleb(5 - digits)
             if total > error.scaleb(_DIGITS):
@@ -114,9 +122,10 @@ def at_density(terms: Terms, density: fmpq) -> Decimal:
 
 
 def at_nodes(terms: Terms, nodes: int, length: fmpq) -> Decimal:
-    """The probability for that many uniform nodes on a length in radii, rounded from its fraction.
+    """The probability for N = `nodes` uniform nodes on L = `length` radii, from its `terms`.
 
-    It is N!/L^N times the coefficient of λ^N in e^(λL) times the probability at density λ.
+    It is N!/L^N times the coefficient of λ^N in e^(λL) P(λ), where P(λ) is the probability at
+    density λ. That is a fraction, which is computed exactly and then rounded.
     """
     total = fmpq(0)
     for c, poly in terms.items():
@@ -130,16 +139,20 @@ def at_nodes(terms: Terms, nodes: int, length: fmpq) -> Decimal:
 
 
 def _decimal(value: fmpq, digits: int) -> Decimal:
-    """`value` to more than that many digits, with no slow conversion of its long integers."""
+    """`value` to more than `digits` digits, without the slow conversion of its long integers."""
     power = (value.p.bit_length() - value.q.bit_length()) * 30103 // 100_000 - digits - 3
     top, bottom = value.p * fmpz(10) ** max(-power, 0), value.q * fmpz(10) ** max(power, 0)
     return Decimal(f"{top // bottom}e{power}")
 
 
 def _decays(exponents: list[fmpq], digits: int) -> Iterator[Decimal]:
-    """e^(-x) for ascending x >= 0, each from the one before. Equal gaps share an exponential."""
+    """e^(-x) for each of the ascending exponents x >= 0.
+
+    Each value is the previous value times e^(-gap), so that equal gaps share one exponential.
+    """
     gaps = [high - low for low, high in pairwise([fmpq(0), *exponents])]
-    # An exponent gets 20 more digits, since past 10^19 the result underflows.
+    # An exponent needs extra digits for its whole part. 20 are enough, since the result underflows
+    # if the exponent is above 10^19.
     factors = {gap: _decimal(-gap, digits + 20).exp() for gap in set(gaps)}
     return accumulate((factors[gap] for gap in gaps), mul)
 
