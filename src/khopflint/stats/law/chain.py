@@ -1,7 +1,15 @@
 """The law of the count at constant rates, from the Markov chain of (Z_1, ..., Z_d).
 
-The nodes of all lenses together are a Poisson number of independent steps, each of which picks a
-lens j and adds Z_(j-1) to Z_j. Every operation is a sum of positive terms.
+There are d = k - 1 disjoint lenses, whose nodes are visited in the order of their lens coordinate.
+Z_j is the number of paths from the source through lenses 1 to j among the nodes visited so far, and
+Z_0 = 1. A node of lens j adds Z_(j-1) to Z_j, and at the end the count σ is Z_d.
+
+The number M of nodes in all lenses is Poisson. Each node is an independent step, which picks a lens
+in proportion to that lens's mean number of nodes. So
+
+    P(σ = x) = Σ_m P(M = m) P(Z_d = x after m steps).
+
+Every operation is a sum of positive terms.
 """
 
 from collections.abc import Sequence
@@ -20,11 +28,17 @@ from .rows import add_rows, sum_rows, trim_rows
 DROPPED = 1e-13
 """The most probability that a law leaves out."""
 
-_MOVE_WORDS = 14  # beside two copies of its state: the indices of one move, and their sorting
+# A move takes one row to its successor for one choice of lens. Besides two copies of its state, it
+# needs this many 8-byte words, for its indices and for sorting them.
+_MOVE_WORDS = 14
 
 
 class _Rows(NamedTuple):
-    """For each value of (1, Z_1, ..., Z_(d-1)), its joint probabilities with Z_d = start, ..."""
+    """The law of the chain, as one row of probabilities for each value of (Z_0, ..., Z_(d-1)).
+
+    Row i is the `lengths[i]` entries of `values` from `offsets[i]` on. Its entry x is the
+    probability that (Z_0, ..., Z_(d-1)) is `states[i]` and Z_d is `starts[i]` + x.
+    """
 
     states: NDArray[np.int64]
     starts: NDArray[np.int64]
@@ -33,19 +47,20 @@ class _Rows(NamedTuple):
     values: Floats
 
     def size(self) -> int:
-        """In bytes."""
+        """The number of bytes in all the arrays."""
         return sum(array.nbytes for array in self)
 
 
 def chain_law(masses: Sequence[float], limit: int | None, report: Progress) -> tuple[Floats, float]:
     """P(σ = 0), P(σ = 1), ..., and the probability that was dropped, at most `DROPPED`.
 
-    The rows grow from step to step, and are kept within `limit` bytes.
+    `masses` has the mean number of nodes in each lens. The rows grow from step to step, and may
+    take up to `limit` bytes.
     """
     picks = np.array(masses) / sum(masses)
     first, weights = node_row(exactly(sum(masses)))
     weights = np.concatenate([np.zeros(first), weights])
-    at_least = np.cumsum(weights[::-1])[::-1]  # the chance that the chain takes this many steps
+    at_least = np.cumsum(weights[::-1])[::-1]  # entry m is P(M >= m)
     steps = int(np.argmax(at_least < DROPPED / 2))
     dropped, law = float(at_least[steps]), weights[:1]
     zero = np.zeros(1, np.int64)
@@ -70,7 +85,10 @@ def chain_law(masses: Sequence[float], limit: int | None, report: Progress) -> t
 
 
 def _advance(rows: _Rows, picks: Floats) -> _Rows:
-    """One step. A lens with no path before it changes nothing, so all those count as one move."""
+    """The law of the chain after one more step, which picks lens j + 1 with probability picks[j].
+
+    A node of lens j + 1 changes nothing while Z_j is 0, so all such lenses together are one move.
+    """
     d = len(picks)
     moves = 8 * (int(np.count_nonzero(rows.states)) + len(rows.states)) * (2 * d + _MOVE_WORDS)
     memory.require(moves, "the true law", ADVICE)
@@ -96,7 +114,7 @@ def _advance(rows: _Rows, picks: Floats) -> _Rows:
 
 
 def _keys(states: NDArray[np.int64]) -> NDArray[np.int64]:
-    """An integer for each state, different for different ones."""
+    """An integer key for each state. Two keys are equal just if their states are equal."""
     keys = np.zeros(len(states), np.int64)
     for column in states.T:
         base = int(column.max()) + 1

@@ -16,16 +16,17 @@ from ..floats import Floats
 from .node_counts import ADVICE
 
 ACCURACY = 1e-12
-"""The absolute error of any probability, with rounding and what was dropped."""
+"""A bound on the absolute error of a law's probabilities, from rounding and from dropped mass."""
 
-_ENTRY_BYTES = 80  # of a table, while its sums are made
+_ENTRY_BYTES = 80  # for each entry of a table, while its cumulative sums are computed
 
 
 class Law(Protocol):
-    """Functions of flat arrays, each within `ACCURACY` of the truth.
+    """The law of a count σ. Its methods take flat arrays, and are accurate to `ACCURACY`.
 
-    An x is whole or not finite, and the answer at NaN has no meaning. In a `relative` law, the
-    upper tails also have a small relative error.
+    Each entry of x is a whole number, an infinity or NaN, and the answer at NaN has no meaning.
+    `dropped` is the total probability that was left out. If `relative` is true, the upper tails
+    also have a small relative error.
     """
 
     dropped: float
@@ -38,14 +39,17 @@ class Law(Protocol):
         """P(σ <= x), or P(σ > x) if `upper`."""
 
     def quantile(self, q: Floats, upper: bool) -> Counts:
-        """The least x at which that tail has reached q, for 0 < q < 1."""
+        """The least x with P(σ <= x) >= q, or with P(σ > x) <= q if `upper`; for 0 < q < 1."""
 
     def values(self, rarest: float) -> Counts:
         """The values of the count, ascending, as far as P(σ >= x) is above `rarest`."""
 
 
 class Table:
-    """The probabilities of `start`, `start + 1`, ...; all others are part of `dropped`."""
+    """A law that lists the probabilities of the counts `start`, `start + 1`, and so on.
+
+    The probabilities of all other counts are part of `dropped`.
+    """
 
     def __init__(
         self, start: int, probabilities: Floats, dropped: float = 0.0, relative: bool = False
@@ -54,7 +58,7 @@ class Table:
         self.dropped, self.relative = dropped, relative
         self._start, self._probabilities = start, probabilities
         extended = probabilities.astype(np.longdouble)
-        # Entry i of each is for x = start + i - 1.
+        # Entry i of these two is P(σ <= x) and P(σ > x), at x = start + i - 1.
         self._below = np.minimum(np.append(0, np.cumsum(extended)), 1).astype(float)
         self._above = np.minimum(np.append(np.cumsum(extended[::-1])[::-1], 0), 1).astype(float)
         self._below[-1] = self._above[0] = 1
@@ -81,7 +85,7 @@ class Table:
 class WideLaw:
     """A Poisson or binomial law with a variance above 10^8, from its first six cumulants.
 
-    The Edgeworth series is then off by about variance^(-5/2).
+    The probabilities come from the Edgeworth series, whose error is about variance^(-5/2).
     """
 
     dropped, relative = 0.0, False
@@ -98,7 +102,8 @@ class WideLaw:
 
     def quantile(self, q: Floats, upper: bool) -> Counts:
         origin, steps = self._series.count_at(self._series.quantile_terms(q, upper).sum(axis=0))
-        sign = -1 if upper else 1  # rounding may have put it one off
+        # Rounding may have put the quantile off by one, so it is checked against the tail.
+        sign = -1 if upper else 1
         steps = steps - (sign * (self.tail(shifted(steps - 1, origin), upper) - q) >= 0)
         steps = steps + (sign * (self.tail(shifted(steps, origin), upper) - q) < 0)
         return shifted(steps, origin)
@@ -108,7 +113,10 @@ class WideLaw:
 
 
 class Subsets:
-    """The law of C(N, d) for d >= 2, from the law of N. It is 0 for N < d, and then ascends."""
+    """The law of the binomial coefficient C(N, d) for d >= 2, from the law `nodes` of N.
+
+    C(N, d) is 0 for N < d, and from there on increases strictly with N.
+    """
 
     def __init__(self, nodes: Law, d: int) -> None:
         self._nodes, self._d, self._factorial = nodes, d, fmpz.fac_ui(fmpz(d))
@@ -116,7 +124,7 @@ class Subsets:
 
     def pmf(self, x: Counts) -> Any:
         most = self._most_nodes(x)
-        # Several N give the count 0, and one N at most gives any other.
+        # Several N give the count 0, but any other count comes from at most one N.
         of_nodes = np.where(x == 0, self._nodes.tail(most, False), self._nodes.pmf(most))
         return np.where(most != self._most_nodes(x - 1), of_nodes, 0)
 

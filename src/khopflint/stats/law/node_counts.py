@@ -1,6 +1,9 @@
 """The law of the number of nodes in a stretch of the line: Poisson, or binomial for N nodes.
 
-    P(x) / P(x - 1) = mean / x,        or        (N - x + 1) / x · mean / (N - mean).
+The probabilities P(x) of x nodes in the stretch satisfy
+
+    P(x) / P(x - 1) = mean / x                                (Poisson),
+    P(x) / P(x - 1) = (N - x + 1) / x · mean / (N - mean)     (binomial).
 
 These ratios are multiplied outward from the mode, which avoids the cancellation in
 x log(mean) - log(x!). So every probability has a small relative error.
@@ -16,13 +19,14 @@ from ..floats import Floats
 
 ADVICE = "lower the density"
 
-_ROW_BYTES = 128  # for each step away from the mode, in six arrays at once
+_ROW_BYTES = 128  # for each step away from the mode, since six arrays are held at once
 
 
 def node_row(mean: fmpq, nodes: int | None = None) -> tuple[int, Floats]:
-    """The first value, and the probabilities from there on; a binomial mean is below `nodes`.
+    """The least number of nodes that is kept, and the probabilities from that number on.
 
-    By Bennett's inequality, the values that are left out have a probability below 1e-320.
+    The law is Poisson if `nodes` is None. Otherwise it is binomial, and `mean` must be below
+    `nodes`. By Bennett's inequality, the values that are left out have a probability below 1e-320.
     """
     mode, variance = int(mean.floor()), node_cumulants(mean, nodes, 2)[2]
     reach = int(40 * nearest(variance) ** 0.5) + 200
@@ -37,7 +41,7 @@ def node_row(mean: fmpq, nodes: int | None = None) -> tuple[int, Floats]:
 
 
 def node_cumulants(mean: fmpq, nodes: int | None, n: int) -> list[fmpq]:
-    """The cumulants of orders 0 to n."""
+    """The cumulants of orders 0 to n of the Poisson law, or of the binomial if `nodes` is given."""
     if nodes is None:
         return [fmpq(0)] + [mean] * n
     return [fmpq(0)] + [nodes * x for x in cumulant_list([mean / nodes] * n)]

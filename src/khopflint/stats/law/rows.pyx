@@ -27,7 +27,10 @@ def sum_rows(
     double[::1] total, double[::1] errors, const int64_t[::1] targets,
     const double[::1] values, const int64_t[::1] offsets, const int64_t[::1] lengths,
 ):
-    """The same with factors 1, by Kahan's summation, as millions of tiny terms meet large ones."""
+    """Add each row i to `total`, from targets[i] on, by Kahan's compensated summation.
+
+    Millions of tiny terms are added to large sums, so `errors` carries each sum's rounding error.
+    """
     cdef Py_ssize_t i, t, at
     cdef double term, after
     with nogil:
@@ -44,7 +47,10 @@ def trim_rows(
     const double[::1] values, int64_t[::1] offsets, int64_t[::1] lengths, int64_t[::1] starts,
     double threshold,
 ):
-    """Drop entries up to `threshold` from both ends of each row, and return their sum."""
+    """Drop the entries of at most `threshold` from both ends of each row, and return their sum.
+
+    starts[i], the count that the first entry of row i stands for, moves along with offsets[i].
+    """
     cdef Py_ssize_t i
     cdef double lost = 0
     with nogil:

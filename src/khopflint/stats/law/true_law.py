@@ -18,9 +18,12 @@ from .distributions import Law, Subsets, Table, WideLaw
 from .node_counts import node_cumulants, node_row
 
 REACH = {3: fmpq(250), 4: fmpq(8), 5: fmpq(1), 6: fmpq(7, 20), 7: fmpq(1, 5)}
-"""By k: the largest mean number of nodes in a lens. bench/road.py times these."""
+"""For each k, the largest mean number of nodes in a lens at which the law is computed.
 
-_REACH_BEYOND = fmpq(3, 20)
+bench/road.py measures the time that the law takes at these limits.
+"""
+
+_REACH_BEYOND = fmpq(3, 20)  # the limit for every k above those in `REACH`
 _TABULATED = 10**8  # the largest variance of a number of nodes that gets a table
 
 
@@ -30,10 +33,10 @@ def true_law(
     seconds: float = inf,
     connect: Callable[[Line], Connection] = connection,
 ) -> Law:
-    """The law, in several seconds at most, or in about `seconds` if that is less.
+    """The true law of the count, if it takes at most several seconds and about `seconds` or less.
 
-    Out of that reach the refusal comes at once. It gives its reason, and no advice.
-    `connect` gives the probability of a route.
+    Otherwise an error is raised at once. The error gives the reason, and leaves it to the caller to
+    add advice. `connect` is the function that gives the probability of a route.
     """
     if line.certain is not None:
         return Table(line.certain, np.ones(1))
@@ -53,7 +56,10 @@ def true_law(
 
 
 def _in_one_window(line: Line) -> Law:
-    """Any k - 1 of the N nodes in range of both ends make a route, so the count is C(N, k - 1)."""
+    """The law at k = 2 or within one radius, where the count is C(N, k - 1).
+
+    N is the number of nodes between the ends and in range of both. Any k - 1 of them make a route.
+    """
     mean, nodes = line.window_mass, line.nodes.count if line.nodes else None
     cumulants = node_cumulants(mean, nodes, 6)
     wide = cumulants[2] > _TABULATED
@@ -62,6 +68,7 @@ def _in_one_window(line: Line) -> Law:
 
 
 def _masses_in_reach(line: Line, seconds: float) -> list[float]:
+    """The mean number of nodes in each lens. Raises an error if `chain_law` is out of reach."""
     if line.nodes:
         raise InputError("nodes", "the true law needs a density, and not a fixed number of nodes")
     if not line.disjoint:
@@ -69,7 +76,8 @@ def _masses_in_reach(line: Line, seconds: float) -> list[float]:
     if (masses := line.lens_masses) is None:
         raise InputError("density", "the true law needs a constant rate in each lens")
     fullest, reach = max(masses), REACH.get(line.k, _REACH_BEYOND)
-    # Half the reach takes about a second, and the time grows like the cube; see bench/road.py.
+    # At half the limit the law takes about a second, and the time grows like the cube of the mean
+    # number of nodes in a lens; see bench/road.py.
     quick = reach * exactly(min(seconds ** (1 / 3) / 2, 1))
     if fullest > quick:
         verdict = "in reach" if fullest > reach else "quick"
@@ -82,7 +90,7 @@ def _masses_in_reach(line: Line, seconds: float) -> list[float]:
 
 
 def _nearly_zero(line: Line, connect: Callable[[Line], Connection]) -> Table | None:
-    """The law, if a route is so rare that all else may be dropped."""
+    """A law with only the count 0, if the probability of a route is below `DROPPED`; else None."""
     try:
         route = float(connect(line).route)
     except (InputError, ResourceLimitError):
