@@ -1,1 +1,1 @@
-"""What moments say of the law: series that approximate it, and bounds that are proven."""
+"""Series that approximate the law of the count, and proven bounds on it, from its moments."""

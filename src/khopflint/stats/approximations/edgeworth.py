@@ -1,4 +1,4 @@
-"""The Edgeworth approximation of a count, which says when it is not to be trusted."""
+"""The Edgeworth approximation of a count, with a warning where it is not to be trusted."""
 
 from __future__ import annotations
 
@@ -24,26 +24,27 @@ from .stieltjes import MomentBounds
 GAUGED = 5
 """The fewest cumulants from which the series' error is judged."""
 
-# The last terms may be this large, against the smaller tail and outright.
+# A tail is trusted if the last terms of its series are below both `_RELATIVE` times the smaller of
+# the two tails, and `_ABSOLUTE`.
 _RELATIVE, _ABSOLUTE = 0.1, 0.005
-_ATOM_ORDER = 16  # of the moments that bound the chance of no route, where it has no formula
-_BLOCK = 1 << 20  # terms times points in one evaluation
+_ATOM_ORDER = 16  # the highest moment in the bound on P(σ = 0), where that has no formula
+_BLOCK = 1 << 20  # the points are evaluated in chunks of about this many over the squared order
 
 
 @methods_with_defaults
 class Edgeworth:  # numpydoc ignore=PR01
     """The Edgeworth approximation of a count, as `HopCount.edgeworth` gives it.
 
-    The series is asymptotic in the density, so more terms help only while they shrink. A method
-    gives an `ApproximationWarning` where the last terms, or the probability of no route, exceed
-    0.005 or a tenth of the smaller tail. It always warns within one radius at k >= 3, where the
-    count is a binomial coefficient. This is a rule of thumb; `HopCount.cdf_bounds` gives
-    guarantees.
+    The series is asymptotic in the density, so more terms help only while they shrink. `cdf` and
+    `sf` give an `ApproximationWarning` where the last terms, or at k >= 3 the probability of no
+    route, exceed 0.005 or a tenth of the smaller tail. `pdf` and `ppf` warn by similar rules, at a
+    relative error of about a tenth. All four warn within one radius at k >= 3, where the count is a
+    binomial coefficient. These are rules of thumb; `HopCount.cdf_bounds` gives guarantees.
     """
 
     def __init__(self, cumulants: Sequence[fmpq], order: int, atom: float) -> None:
-        # No smooth series follows the `atom` that a thin lens leaves at 0, and its terms need
-        # not show that.
+        # A lens with few nodes gives the law an atom at 0. No smooth series can follow that atom,
+        # and the size of the terms need not reveal this, so its probability is checked separately.
         self._order, self._atom = order, atom
         self._deviation = root(cumulants[2])
         self._lattice = Series(cumulants, lattice=True)
@@ -117,6 +118,7 @@ class Edgeworth:  # numpydoc ignore=PR01
         return self._evaluate(self._quantile, read_probabilities(q), "q")
 
     def _density(self, points: Counts) -> tuple[Any, Any]:
+        """The density of the series at the points, and whether each value is to be trusted."""
         terms, x = self._smooth.density_terms(points), offsets(points)
         value = terms[self._used].sum(axis=0)
         rough = np.where(x < 1, self._atom, self._atom / self._deviation)
@@ -125,6 +127,7 @@ class Edgeworth:  # numpydoc ignore=PR01
         return np.where(x < 0, 0, np.maximum(value, 0)), sound
 
     def _tail(self, points: Counts, upper: bool) -> tuple[Any, Any]:
+        """P(σ <= x), or P(σ > x) if `upper`, and whether each value is to be trusted."""
         counts = floor(points)
         terms, x = self._lattice.tail_terms(counts, upper), offsets(counts)
         value = terms[self._used].sum(axis=0)
@@ -134,18 +137,21 @@ class Edgeworth:  # numpydoc ignore=PR01
         return np.where(x < 0, float(upper), np.clip(value, 0, 1)), sound | (x < 0) | np.isinf(x)
 
     def _quantile(self, q: Floats) -> tuple[Any, Any]:
+        """The quantiles at q, and whether each is to be trusted."""
         terms = self._lattice.quantile_terms(q, False)
         origin, steps = self._lattice.count_at(terms[self._used].sum(axis=0))
         x = np.maximum(float(origin) + steps, 0) + 0.0
-        # A shift of δ standard deviations changes a tail by about δ (1 + |z|) of itself.
+        # At the normal quantile z = terms[0], a shift of δ standard deviations changes the tail by
+        # about δ (1 + |z|) of itself.
         sound = np.abs(terms[self._last]).max(axis=0) * (1 + np.abs(terms[0])) < _RELATIVE
         sound &= self._atom < _allowed(q, 1 - q)
-        sound &= np.spacing(x) < _RELATIVE * self._deviation  # or a float is too coarse for it
+        sound &= np.spacing(x) < _RELATIVE * self._deviation  # a float must resolve the quantile
         return np.select([q == 0, q == 1], [-1, np.inf], x), (sound & (x > 0)) | (q == 0) | (q == 1)
 
     def _evaluate(
         self, function: Callable[[Counts], tuple[Any, Any]], points: Counts, name: str
     ) -> Any:
+        """The values of `function` at the points, with one warning if any is not to be trusted."""
         flat, step = points.ravel(), _BLOCK // self._order**2 + 1
         values, sound = np.empty(flat.shape), np.isnan(offsets(flat))
         for start in range(0, flat.size, step):
@@ -171,8 +177,8 @@ def series_of(line: Line, cumulants: Sequence[fmpq], order: int) -> Edgeworth:
 
 
 def _atom(line: Line, cumulants: Sequence[fmpq]) -> float:
-    """At least the probability of the atoms that no smooth series follows."""
-    if line.k == 2:  # the atom at 0 is one of a regular lattice, which the series corrects for
+    """An upper bound on the probability of the atoms that no smooth series can follow."""
+    if line.k == 2:  # the count takes every whole value, and the series corrects for such atoms
         return 0.0
     if line.distance <= line.radius:  # the count is C(N, k - 1), whose values lie far apart
         return 1.0
@@ -184,17 +190,18 @@ def _atom(line: Line, cumulants: Sequence[fmpq]) -> float:
 
 
 def _allowed(lower_tail: Any, upper_tail: Any) -> Any:
+    """The largest error that a trusted value may have, at a point with these two tails."""
     return np.minimum(_RELATIVE * np.minimum(lower_tail, upper_tail), _ABSOLUTE)
 
 
 def judged_density(series: Edgeworth, x: Floats) -> tuple[Any, Any]:
-    """The density's series, and where it is to be trusted, with no warning."""
+    """The density of the series at x, and whether each value is to be trusted. It never warns."""
     with np.errstate(all="ignore"):
         return series._density(x)
 
 
 def trusted_tail(series: Edgeworth, x: int) -> float | None:
-    """About P(σ > x), if the series is to be trusted there."""
+    """The series' value for P(σ > x), or None if it is not to be trusted there."""
     with np.errstate(all="ignore"):
         [value], [sound] = series._tail(np.array([x], object), True)
     return float(value) if sound else None

@@ -1,8 +1,14 @@
 """The Edgeworth and Cornish–Fisher series of any order, term by term.
 
-With standardised cumulants λ_r, write exp(Σ_(r>=3) λ_r t^r ε^(r-2) / r!) = Σ c[j, m] ε^j t^m. The
-density is then φ(z) Σ c[j, m] He_m(z), and term j has the size of (λτ)^(-j/2). To stay in the range
-of a float, c[j, m] is kept times √m!, and He_m divided by it.
+Let γ_p be the cumulant of order p over the p-th power of the standard deviation. With formal
+variables u and ε, define the coefficients c[j, m] by
+
+    exp(Σ_(p>=3) γ_p u^p ε^(p-2) / p!) = Σ c[j, m] ε^j u^m.
+
+The density of the standardised count at z is then φ(z) Σ c[j, m] He_m(z), where φ is the normal
+density and He_m is the probabilists' Hermite polynomial. Term j of the series is the sum over m for
+that j. Its size is about (λτ)^(-j/2), where λτ is the mean number of nodes in a lens. To stay in
+the range of a float, c[j, m] is stored multiplied by √m!, and He_m divided by √m!.
 """
 
 from collections.abc import Sequence
@@ -22,10 +28,11 @@ _FAR = 38.0  # standard deviations at which the normal density underflows
 
 
 class Series:
-    """The terms j = 0, 1, ..., n - 2 from cumulants of orders 0 to n, along the first axis.
+    """The terms j = 0, 1, ..., n - 2 of the series, from the cumulants of orders 0 to n.
 
-    With `lattice`, the series is for P(σ <= x) at integers x. It is then read at x + 1/2, and the
-    cumulants get Sheppard's corrections, which is the Euler–Maclaurin sum of the density.
+    The methods return the terms along the first axis. With `lattice`, the series is for P(σ <= x)
+    at integers x. It is then evaluated at x + 1/2, and if the variance is above 1, the cumulants
+    get Sheppard's corrections. That amounts to summing the density by the Euler–Maclaurin formula.
     """
 
     def __init__(self, cumulants: Sequence[fmpq], lattice: bool) -> None:
@@ -33,21 +40,22 @@ class Series:
         if lattice:
             values[1] -= fmpq(1, 2)
         if lattice and values[2] > 1:
-            values[2:] = [x - fmpq.bernoulli(r) / r for r, x in enumerate(values[2:], 2)]
+            values[2:] = [x - fmpq.bernoulli(p) / p for p, x in enumerate(values[2:], 2)]
         self._mean, self._scale = values[1], root(values[2])
         if not (abs(nearest(self._mean)) < 1e300 and 1e-300 < self._scale < 1e300):
             raise ResourceLimitError("this count's mean or deviation is past the range of a float")
         self._terms = len(values) - 2
-        self._logs = gammaln(np.arange(4 * self._terms + 1) + 1.0) / 2  # of √m!
+        self._logs = gammaln(np.arange(4 * self._terms + 1) + 1.0) / 2  # entry m is log √m!
         self._c = np.zeros((self._terms, 3 * self._terms - 2))
         self._c[0, 0] = 1
-        sizes = [root(x**2 / values[2] ** r / factorial(r), x) for r, x in enumerate(values)]
+        sizes = [root(x**2 / values[2] ** p / factorial(p), x) for p, x in enumerate(values)]
         with np.errstate(all="ignore"):
-            for j in range(1, self._terms):  # j c_j = Σ_i i λ_(i+2) t^(i+2) c_(j-i) / (i + 2)!
+            # With c_j = Σ_m c[j, m] u^m, we have j c_j = Σ_i i γ_(i+2) u^(i+2) c_(j-i) / (i + 2)!.
+            for j in range(1, self._terms):
                 for i in range(1, j + 1):
-                    r, m = i + 2, np.arange(3 * (j - i) + 1)
-                    growth = np.exp(self._logs[m + r] - self._logs[m] - self._logs[r])
-                    self._c[j, m + r] += i / j * sizes[r] * growth * self._c[j - i, m]
+                    p, m = i + 2, np.arange(3 * (j - i) + 1)
+                    growth = np.exp(self._logs[m + p] - self._logs[m] - self._logs[p])
+                    self._c[j, m + p] += i / j * sizes[p] * growth * self._c[j - i, m]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of the releases up to 0.2.0 hold the mean as a float and its rounding error."""
@@ -56,7 +64,7 @@ class Series:
             self._mean = exactly(state["_mean"]) + exactly(rounding)
 
     def count_at(self, z: Floats) -> tuple[int, Floats]:
-        """The least integers that are not below the standardised points z: an origin, and steps."""
+        """The counts at the standardised points z, rounded up, as an integer origin plus steps."""
         origin = self._mean.floor()
         return int(origin), np.ceil(nearest(self._mean - origin) + self._scale * z)
 
@@ -77,7 +85,11 @@ class Series:
         return terms
 
     def quantile_terms(self, q: Floats, upper: bool) -> Any:
-        """The terms of the standardised quantile: z, and then those of δ in F(z + δ) = Φ(z)."""
+        """The terms of the standardised quantile at q, or at 1 - q if `upper`.
+
+        Term 0 is the normal quantile z. The others are the terms of the shift δ that solves
+        F(z + δ) = Φ(z), where F is the series' distribution function and Φ is the normal one.
+        """
         z = np.clip(ndtri(q) * (-1 if upper else 1), -_FAR, _FAR)
         n, m = self._terms, np.arange(self._c.shape[1])
         taylor = np.zeros((n, n, *z.shape))  # [j, i]: the i-th Taylor coefficient of term j, over φ
@@ -92,7 +104,8 @@ class Series:
             for s in range(1, n):
                 for i in range(2, s + 1):
                     powers[i, s] = (powers[1, 1:s] * powers[i - 1, s - 1 : 0 : -1]).sum(axis=0)
-                # The coefficient of ε^s is 0, and δ's own enters it with the factor 1.
+                # The coefficient of ε^s in (F(z + δ) - Φ(z)) / φ(z) must be 0. Term s of δ enters
+                # it with the factor 1, and so is minus the sum of all the other parts.
                 parts = (taylor[j, : s - j + 1] * powers[: s - j + 1, s - j] for j in range(s + 1))
                 powers[1, s] = -sum(part.sum(axis=0) for part in parts)
         powers[1, 0] = z
@@ -104,7 +117,7 @@ class Series:
 
 
 def normal_density(z: Floats | float) -> Any:
-    """φ(z)."""
+    """The standard normal density φ(z)."""
     return np.exp(-z * z / 2) / sqrt(2 * pi)
 
 

@@ -1,5 +1,7 @@
 """Proven bounds on a distribution function, from moments (Chebyshev–Markov–Stieltjes).
 
+In this file a node is an interpolation point, and not a node of the graph.
+
 Take any distinct nodes, one of them ξ. The polynomial of least degree that is 1 at the nodes up
 to ξ, 0 at the others, and flat at all but ξ, lies above the step function of t <= ξ: Rolle's
 theorem accounts for every zero of its derivative. So its mean, an exact combination of moments,
@@ -24,7 +26,7 @@ from ...runtime.settings import Runtime
 from ..counts import Counts, distinct, floor
 from ..floats import root, rounded
 
-_GRID = 30  # nodes are rounded to 2^-30 standard deviations, to keep the fractions short
+_GRID = 30  # nodes are rounded to about 2^-30 standard deviations, to keep the fractions short
 
 
 def bounds_at(
@@ -52,10 +54,11 @@ def bounds_at(
 
 
 class MomentBounds:
-    """What the moments of orders 0 to n say of a count that is not certain.
+    """Bounds on the law of a count that is not certain, from its moments of orders 0 to n.
 
-    At a high order this takes long. It goes in small steps, each of which is reported and can be
-    interrupted; `points` is the number of calls of `cdf` that the report is to expect.
+    At a high order the bounds take long. So they are computed in small steps, each of which is
+    reported and can be interrupted. `points` is the number of calls of `cdf` that the progress
+    report is to expect.
     """
 
     def __init__(self, moments: Sequence[fmpq], points: int = 1, report: Progress = ignore) -> None:
@@ -71,7 +74,10 @@ class MomentBounds:
         return max(self._means(fmpq(x + 1), False)), min(self._means(fmpq(x), True))
 
     def _means(self, point: fmpq, closed: bool) -> list[fmpq]:
-        """Means of polynomials: above the step of t <= point if `closed`, else below t < point."""
+        """Upper bounds on P(σ <= point) if `closed`, and otherwise lower bounds on P(σ < point).
+
+        Each is the mean of a polynomial that lies above, or below, the step function of that event.
+        """
         means = [fmpq(int(closed))]
         for at_zero in (False, True) if point and self._size > 1 else (False,):
             nodes = _radau_nodes(*(self._at_zero if at_zero else self._free), point)
@@ -82,12 +88,15 @@ class MomentBounds:
             zeros = [x for x in orders if x not in ones]
             if len(ones) <= len(zeros):
                 means.append(self._interpolant_mean(orders, ones))
-            else:  # 1 less the polynomial has fewer terms
+            else:  # 1 minus the polynomial is a sum over fewer nodes
                 means.append(1 - self._interpolant_mean(orders, zeros))
         return means
 
     def _interpolant_mean(self, orders: dict[fmpq, int], ones: list[fmpq]) -> fmpq:
-        """The mean of Hermite's polynomial that is 1 at the nodes `ones`, and 0 at the others."""
+        """The mean of Hermite's polynomial that is 1 at the nodes `ones`, and 0 at the others.
+
+        `orders` maps every node to its multiplicity.
+        """
         whole = prod((fmpq_poly([-x, 1]) ** m for x, m in orders.items()), start=fmpq_poly([1]))
         total = fmpq(0)
         for x in ones:
@@ -103,9 +112,10 @@ class MomentBounds:
 
 
 def _recurrence(moments: Sequence[fmpq], tick: Callable[[], None]) -> tuple[list[fmpq], list[fmpq]]:
-    """a_i and b_(i+1) in P_(i+1) = (t - a_i) P_i - b_i P_(i-1), by Chebyshev's algorithm.
+    """The recurrence of the monic orthogonal polynomials P_i, by Chebyshev's algorithm.
 
-    It ends with b = 0 if the count takes only so many values, as with a fixed number of nodes.
+    The two lists hold a_i and b_(i+1) in P_(i+1) = (t - a_i) P_i - b_i P_(i-1). They end early,
+    with b = 0, if the count takes too few distinct values, as it may with a fixed number of relays.
     """
     a, b = [], []
     # row[l] is the mean of t^(i + l) P_i.
@@ -121,7 +131,10 @@ def _recurrence(moments: Sequence[fmpq], tick: Callable[[], None]) -> tuple[list
 
 
 def _radau_nodes(a: Sequence[fmpq], b: Sequence[fmpq], point: fmpq) -> list[fmpq]:
-    """About the other nodes of the quadrature rule that has one at `point`."""
+    """Approximations to the other nodes of the Gauss–Radau rule that has a node at `point`.
+
+    `a` and `b` come from `_recurrence`.
+    """
     if not a:
         return []
     lower, upper = fmpq(0), fmpq(1)
