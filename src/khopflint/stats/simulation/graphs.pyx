@@ -1,7 +1,15 @@
 # cython: boundscheck=False, wraparound=False
 """Random graphs along the line, and their path counts. Lengths are in radii.
 
-Nothing here knows of lenses: nodes fall everywhere, and every forward hop in range is counted.
+The nodes are at the increasing positions x[i]. The number of paths of h hops from the source to
+node i is P_h(i), where P_1(i) is 1 if x[i] < 1 and otherwise 0, and
+
+    P_(h+1)(i) = Σ P_h(j)  over the nodes j < i with x[j] >= x[i] - 1.
+
+The count is the sum of P_(k-1) over the nodes within one radius before the sink. Each such sum is a
+difference of two running sums, so a hop takes one pass over the nodes.
+
+Nothing here uses the lenses: nodes fall everywhere, and every forward hop in range is counted.
 """
 
 cimport cython
@@ -13,14 +21,15 @@ from ...runtime.cancellation cimport Monitor
 import numpy as np
 
 cdef enum:
-    DRAWS = 4096
+    DRAWS = 4096  # the number of exponential variables that are fetched from NumPy at once
 
 
 @cython.final
 cdef class Graphs:
-    """A stream of graphs with these `relays.Relays`; about `mean` nodes are proposed for each.
+    """A stream of random graphs, whose nodes are placed by the rule `relays`, a `relays.Relays`.
 
-    `outcome` is the `sampling.Outcome` that `fill` writes for each graph.
+    About `mean` nodes are proposed for each graph. `outcome` is the `sampling.Outcome` that `fill`
+    writes for each graph.
     """
 
     cdef Monitor monitor
@@ -47,13 +56,14 @@ cdef class Graphs:
         self.generator, self.used = generator, DRAWS
 
     def positions(self):
-        """The nodes of the latest graph."""
+        """The positions of the nodes of the latest graph."""
         return np.array(self.x[: self.size])
 
     def fill(self, const double[::1] ends, int64_t[:, ::1] counts, Py_ssize_t row):
-        """From `row` on, write the outcome for each end, in a new graph for each row.
+        """Draw a graph for each row of `counts` from `row` on, and write its outcome for each end.
 
-        Returns the number of rows, or the first row whose graph has too many paths for 63 bits.
+        Returns the first row that is not filled. That is the number of rows, unless the job was
+        cancelled, or that row's graph has too many paths for 63 bits and needs `count_large`.
         """
         cdef Py_ssize_t i
         with nogil:
@@ -72,10 +82,11 @@ cdef class Graphs:
         return row
 
     def count_large(self, const double[::1] ends):
-        """The counts in the latest graph, of any size: `_count` on numbers of 32-bit limbs.
+        """The counts of the graph at which `fill` stopped, as Python integers of any size.
 
-        If no node has more than w others in range behind it, a hop multiplies the most paths to a
-        node by at most w. So the sums after h further hops are at most size w^h.
+        This is the algorithm of `_count`, on numbers made of 32-bit limbs. If no node has more than
+        w others in range behind it, a hop multiplies the largest number of paths to a node by at
+        most w. So h hops after the first, the running sums are at most size * w^h.
         """
         cdef Py_ssize_t i, size = self.size, near = below(&self.x[0], size, 1), widest = 0
         for i in range(size):
@@ -126,6 +137,7 @@ cdef class Graphs:
         return self.draws[self.used - 1]
 
     cdef inline double _chance(self, double x) noexcept nogil:
+        """The probability with which a node that is proposed at x is kept."""
         cdef Py_ssize_t i, last = self.shape.shape[0] - 1
         cdef double y, total = 0, before = 0
         if self.stepped:
@@ -144,7 +156,11 @@ cdef class Graphs:
         return 0
 
     cdef int _draw_poisson(self) except -1 nogil:
-        """The mass between two nodes is exponential; `left` carries the rest over an edge."""
+        """Draw the nodes of a Poisson process in order, and thin them if there is a `shape`.
+
+        The integral of the rate from one proposed node to the next is a standard exponential
+        variable. `left` is the part of that variable which remains when an edge is crossed.
+        """
         cdef double x, gap, start = 0, left = self._exponential()
         cdef Py_ssize_t i
         for i in range(self.rates.shape[0]):
@@ -161,7 +177,10 @@ cdef class Graphs:
         return 0
 
     cdef int _draw_fixed(self) except -1 nogil:
-        """Uniform nodes in order, from Rényi's representation of exponential order statistics."""
+        """Draw a fixed number of uniform nodes in order, as far as the last edge.
+
+        This uses Rényi's representation of the order statistics of exponential variables.
+        """
         cdef double x, total = 0
         while self.size < self.nodes and not self.monitor.cancelled():
             total += self._exponential() / (self.nodes - self.size)
@@ -175,7 +194,8 @@ cdef class Graphs:
         """Whether there is a path of k hops to `end`, or if `at_most`, of k or fewer.
 
         Hopping always to the farthest node in range takes the fewest hops. Any other node between
-        the ends can be put into that path, so it grows to k hops just if there are k - 1 nodes.
+        the ends can be put into that path, so the path can grow to k hops just if at least k - 1
+        nodes lie between the ends.
         """
         cdef Py_ssize_t size = below(&self.x[0], self.size, end), passed = 0
         cdef double here = 0
@@ -188,9 +208,11 @@ cdef class Graphs:
         return here >= end - 1 and (self.at_most or size >= self.k - 1)
 
     cdef bint _count(self, const double[::1] ends, int64_t *counts) noexcept nogil:
-        """sums[i] adds up the paths of so many hops that end before node i.
+        """Write the count for each end, and return whether all sums stayed below 2^63.
 
-        While the sums stay below 2^63, one more term, itself a difference of two, cannot wrap.
+        After h hops, sums[i] is the sum of P_h(j) over j < i. first[i] is the lowest node in range
+        of node i. Each term is a difference of two earlier sums, so adding it to a sum below 2^63
+        cannot wrap past 2^64. So an overflow always sets the top bit of `seen`.
         """
         cdef const double *x = &self.x[0]
         cdef Py_ssize_t *first = &self.first[0]
@@ -199,7 +221,7 @@ cdef class Graphs:
         cdef Py_ssize_t size = self.size, i = 0, j = 0, near = below(x, size, 1)
         cdef uint64_t total, seen = 0
         cdef bint behind
-        while i < size:  # a merge without branches, which chance would defeat
+        while i < size:  # a merge without branches, since random positions defeat their prediction
             behind = x[j] < x[i] - 1
             first[i] = j
             j += behind

@@ -16,16 +16,18 @@ CONFIDENCE = 0.99
 Value: TypeAlias = Fraction | Decimal | float | int
 Method: TypeAlias = Literal["exact", "law", "bounds", "simulation"]
 
-_RISK = (1 - CONFIDENCE) / 2  # on each side
-# A sample's cumulant errs low, and its standard error with it. So the margin above is doubled.
-# `bench/road.py intervals` measures the coverage that this gives.
+_RISK = (1 - CONFIDENCE) / 2  # the probability that an interval misses on one given side
+# A sample that lacks the rare large counts gives both a low cumulant and a low standard error. So
+# the margin on the side of the long tail is multiplied by this factor. `bench/road.py intervals`
+# measures the coverage that this gives.
 _SKEW = 2
 
 
 class Statistic(NamedTuple):
-    """A value, and an interval that holds the truth: surely, or for a simulation with 99%.
+    """A value, an interval that holds the true value, and the method that gave them.
 
-    `value` is NaN if there is no estimate. The interval then has no upper end.
+    The interval of a simulation holds with a confidence of 99%, and any other holds surely. `value`
+    is NaN if there is no estimate. The interval then has no upper end.
     """
 
     value: Value
@@ -40,12 +42,14 @@ class Statistic(NamedTuple):
 
 
 def exact(value: Value) -> Statistic:
-    """A figure that is at most rounded."""
+    """A statistic whose value has no error apart from rounding."""
     return Statistic(value, value, value, "exact")
 
 
 def proportion(hits: int, size: int) -> Statistic:
-    """A probability, with the interval of Clopper and Pearson. With no hit it is the upper limit.
+    """The probability of an event seen in `hits` of `size` graphs, with a Clopper–Pearson interval.
+
+    If there is no hit, the value is the upper end of the interval.
 
     >>> print("{:.4f} {:.4f} {:.4f}".format(*proportion(10, 100)))
     0.1000 0.0382 0.2020
@@ -56,9 +60,12 @@ def proportion(hits: int, size: int) -> Statistic:
 
 
 def sample_quantile(ordered: NDArray[Any], q: float) -> Statistic:
-    """The q-quantile, between two order statistics that hold it for any distribution."""
+    """The q-quantile of a sorted sample, with an interval that is valid for any distribution.
+
+    The ends of the interval are two order statistics, or 0 and infinity if the sample is too small.
+    """
     size = len(ordered)
-    # The i-th from 0 is above the quantile only if at most i samples are not.
+    # ordered[i] is above the true quantile only if at most i samples are at or below that quantile.
     at_most = bdtr(np.arange(size), size, q)
     low, high = np.searchsorted(at_most, [_RISK, 1 - _RISK])
     return Statistic(
@@ -70,10 +77,12 @@ def sample_quantile(ordered: NDArray[Any], q: float) -> Statistic:
 
 
 def sample_cumulant(samples: NDArray[Any], n: int) -> Statistic | None:
-    """The mean, variance, skewness or excess kurtosis (n = 1 to 4); None if the sample has none.
+    """A sample's mean, variance, skewness or excess kurtosis (n = 1 to 4), with its interval.
 
-    The interval is approximate, and comes from the jackknife. Where one graph has a large share, it
-    is open on the side of the long tail. Where a few graphs dominate, there is no estimate either.
+    The interval is approximate, and comes from the jackknife. If `largest_share` is above
+    `LARGE_SHARE`, the interval has no upper end, and for a negative skewness no lower end either.
+    If a few graphs dominate the sample, the value is also NaN. The result is None if the sample
+    gives no finite value with a positive, finite error, as when all its counts are equal.
     """
     value, error = measure(samples, "cumulant" if n < 3 else "standardised", n)
     if not (isfinite(value) and 0 < error < inf):
@@ -88,7 +97,8 @@ def sample_cumulant(samples: NDArray[Any], n: int) -> Statistic | None:
         )
     # By Markov's inequality, a sample's mean or variance is rarely 1/_RISK times the true one.
     low = max(value - margin, (_RISK * value, _RISK * value, -inf, -2.0)[n - 1])
-    # No excess kurtosis is below -2, so that limit without an estimate is reported as "not known".
+    # Every excess kurtosis is at least -2. Without an estimate, that limit alone says nothing, so
+    # the lower end is reported as not known.
     if n == 4 and low == -2 and isnan(estimate):
         low = -inf
     return Statistic(estimate, low, value + wide, "simulation")

@@ -1,4 +1,8 @@
-"""How a simulation places the relays of a line. Lengths become floats, in radii."""
+"""How a simulation places the relays of a line. Lengths become floats, in radii.
+
+A density that varies may be simulated by thinning: nodes are *proposed* at a rate that is nowhere
+below the density, and each is kept with the probability density / rate.
+"""
 
 from typing import NamedTuple
 
@@ -9,15 +13,18 @@ from ...algebra.scalars import nearest, to_fmpq
 from ...exact.line import Line, Span
 from ..floats import Floats
 
-_PARTS = 64  # of an interval, for an upper bound on a polynomial
+_PARTS = 64  # a polynomial density is bounded from above on this many equal parts of the distance
 
 
 class Relays(NamedTuple):
-    """Nodes from 0 to the last edge, proposed at the constant rates[i] up to edges[i].
+    """The rule by which `Graphs` places nodes, from 0 to the last of the `edges`.
 
-    If `shape` is not empty, a node at x is kept with the probability shape[floor(x)] if `stepped`,
-    or else Σ shape[i] T_i(2x / last edge - 1), with Chebyshev's polynomials T_i. With no `rates`,
-    `nodes` are uniform on [0, extent].
+    Nodes are proposed at the constant rate rates[i] from the previous edge up to edges[i]. If
+    `shape` is empty, all are kept. Otherwise a node at x is kept with a probability. If `stepped`,
+    that is shape[floor(x)], where the last entry also holds for all larger x. If not, it is
+    Σ shape[i] T_i(2x / last edge - 1), with Chebyshev's polynomials T_i.
+
+    If `rates` is empty, a fixed number of `nodes` is uniform on [0, extent] instead.
     """
 
     edges: Floats
@@ -35,7 +42,7 @@ def proposed_nodes(line: Line, length: fmpq) -> int:
 
 
 def relays_up_to(line: Line, length: fmpq) -> Relays:
-    """The relays from 0 to `length`, where some are proposed."""
+    """The rule for the relays from 0 to `length`, for a line whose `proposed_nodes` is not 0."""
     spans = _proposal(line, length)
     edges = np.array([nearest(span.end / line.radius) for span in spans])
     if line.nodes:
@@ -51,9 +58,10 @@ def relays_up_to(line: Line, length: fmpq) -> Relays:
 
 
 def _chebyshev_coefficients(poly: fmpq_poly) -> list[fmpq]:
-    """The c_i in Σ c_i T_i. None is above twice the largest size of the polynomial on [-1, 1].
+    """The coefficients c_i of `poly` = Σ c_i T_i, in Chebyshev's polynomials T_i.
 
-    So they do not cancel in floats, as the coefficients of the powers do at a high degree.
+    No |c_i| is above twice the maximum of |poly| on [-1, 1]. So these terms do not cancel in
+    floats, as the terms in powers of x do at a high degree.
     """
     coefficients = []
     for i in range(poly.degree(), -1, -1):
@@ -64,14 +72,15 @@ def _chebyshev_coefficients(poly: fmpq_poly) -> list[fmpq]:
 
 
 def _proposal(line: Line, length: fmpq) -> list[Span]:
-    """A step function up to `length` that is nowhere below the density."""
+    """The rate at which nodes are proposed up to `length`: steps nowhere below the density."""
     density = line.spans[0].density
     if density.degree() > 0:
         step = line.distance / _PARTS
         local = (density(fmpq_poly([i * step, step])).coeffs() for i in range(_PARTS))
         bound = max(sum((x for x in terms if x > 0), fmpq(0)) for terms in local)
     elif isinstance(line.density, tuple):
-        # These are steps too, but are thinned so that a seed keeps giving the same graphs.
+        # A list of densities is a step function, and could be drawn without thinning. But that
+        # would change the graphs that a given seed produces.
         bound = to_fmpq(max(line.density))
     else:
         return list(line.spans_within(fmpq(0), length))

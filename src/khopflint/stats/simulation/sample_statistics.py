@@ -16,7 +16,7 @@ from ..floats import Floats
 _GROUPS = 200
 
 LARGE_SHARE = 0.03
-"""From this `largest_share` on, a sample gives no upper limit; see `bench/road.py intervals`."""
+"""Above this `largest_share`, a sample gives no upper limit; see `bench/road.py intervals`."""
 
 
 class Measured(NamedTuple):
@@ -36,13 +36,14 @@ def as_floats(samples: NDArray[Any]) -> Floats:
 def measure(samples: NDArray[Any], quantity: str, n: int) -> Measured:
     """The sample's n-th "moment", "cumulant" or "standardised" cumulant.
 
-    The error is the jackknife's, leaving out one of 200 groups at a time.
+    The standard error comes from the jackknife, which leaves out one of up to 200 groups at a time.
     """
     with np.errstate(all="ignore"):
-        # Counts may differ only in digits that their floats would lose, so the least is taken off.
+        # Large counts may differ only in digits that floats would lose, so the least count is
+        # subtracted first. That changes no cumulant but the mean.
         least = 0 if quantity == "moment" else int(samples.min())
         x = as_floats(samples - least if least else samples)
-        # In units of a power of two, which rounds nothing, the powers stay in the range of a float.
+        # Dividing by a power of two rounds nothing, and keeps the n-th powers from overflowing.
         bits = int(np.frexp(np.abs(x).max())[1])
         x = np.ldexp(x, -bits)
         centre = 0.0 if quantity == "moment" else x.mean()
@@ -60,7 +61,7 @@ def measure(samples: NDArray[Any], quantity: str, n: int) -> Measured:
 
 
 def largest_share(samples: NDArray[Any], n: int) -> float:
-    """The share of one graph in the sum of the n-th powers of the deviations; NaN if all are 0."""
+    """The largest share that one graph has in Σ |count - mean|^n; NaN if all counts are equal."""
     with np.errstate(all="ignore"):
         x = as_floats(samples - samples.min())
         sizes = np.abs(x - x.mean())
@@ -68,10 +69,11 @@ def largest_share(samples: NDArray[Any], n: int) -> float:
 
 
 def is_dominant(share: float, size: int, n: int) -> bool:
-    """Whether this `largest_share` of order n is more than a sample of that size explains.
+    """Whether a few graphs dominate a sample of this size, given its `largest_share` of order n.
 
-    A few graphs then dominate, and those that were not drawn may matter more. In a small sample one
-    graph always has a large share, so it must also be three times that in a normal one, or a half.
+    If they do, rare graphs that were not drawn may matter even more. The share must be above
+    `LARGE_SHARE`. In a small sample some graph always has a large share, so the share must also be
+    above a half, or above three times the largest share in a normal sample of the same size.
     """
     if not share > LARGE_SHARE:
         return False
@@ -82,11 +84,15 @@ def is_dominant(share: float, size: int, n: int) -> bool:
 def _jackknife(
     x: NDArray[Any], n: int, statistic: Callable[[dict[tuple[int, ...], Any]], Any]
 ) -> Measured:
+    """The value of `statistic` on the sample x, with the jackknife's standard error.
+
+    `statistic` takes the means of x^p for p = 1 to n, under the keys (p,).
+    """
     groups = min(_GROUPS, len(x))
     edges = np.arange(groups + 1) * len(x) // groups
-    sums = {(r,): np.add.reduceat(x**r, edges[:-1]) for r in range(1, n + 1)}
-    value = statistic({r: part.sum() / len(x) for r, part in sums.items()})
+    sums = {(p,): np.add.reduceat(x**p, edges[:-1]) for p in range(1, n + 1)}
+    value = statistic({p: part.sum() / len(x) for p, part in sums.items()})
     rest = statistic(
-        {r: (part.sum() - part) / (len(x) - np.diff(edges)) for r, part in sums.items()}
+        {p: (part.sum() - part) / (len(x) - np.diff(edges)) for p, part in sums.items()}
     )
     return Measured(float(value), float(np.std(rest) * (groups - 1) ** 0.5) if groups > 1 else nan)

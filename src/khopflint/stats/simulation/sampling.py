@@ -1,4 +1,8 @@
-"""Samples of the count: seeds, blocks and threads around the compiled graphs."""
+"""Drawing samples of the count: the seeds, and the threads that run the compiled `Graphs`.
+
+A sample is drawn in *blocks* of consecutive graphs. Each block has its own random stream, so a seed
+gives the same graphs for any number of threads.
+"""
 
 from collections.abc import Sequence
 from contextlib import closing, nullcontext
@@ -34,21 +38,26 @@ Seed: TypeAlias = (
 )
 
 Outcome: TypeAlias = Literal["paths", "route", "route at most"]
-"""What a graph gives: the count; 1 if that is positive; or 1 if k hops or fewer make a route."""
+"""What is recorded for each graph.
+
+"paths" is the count. "route" is 1 if there is a route of k hops, and "route at most" is 1 if there
+is a route of k hops or fewer; otherwise they are 0.
+"""
 
 MAX_SIZE = 2**60
-FEWEST_GRAPHS = 200  # in a sample whose size is left to us
+FEWEST_GRAPHS = 200  # the least size of a sample, unless the caller gives a size
 
-# Each block of about this many nodes has its own random stream, whichever thread draws it.
-_BLOCK_NODES = 1 << 17
+_BLOCK_NODES = 1 << 17  # about the number of nodes in all graphs of one block
 _NODE_BYTES = 48
-_ROW_BYTES, _INTEGER_BYTES = 200, 48  # of Python's objects for counts past 63 bits, beside the bits
+# Counts past 63 bits are Python objects. These are the overheads of one graph's list of counts, and
+# of each integer in it.
+_ROW_BYTES, _INTEGER_BYTES = 200, 48
 _MAX_AXES = 30
 _ADVICE = "ask for a lower size or density"
 
 
 def read_generator(random_state: Any) -> np.random.Generator:
-    """A generator as SciPy takes it, except that None leaves NumPy's global state alone."""
+    """Read `random_state` as SciPy does, except that None leaves NumPy's global state alone."""
     if isinstance(random_state, np.random.RandomState):
         return np.random.default_rng(random_state.randint(2**31, size=5))
     if not isinstance(random_state, (np.random.Generator, np.random.SeedSequence, type(None))):
@@ -64,7 +73,7 @@ def read_generator(random_state: Any) -> np.random.Generator:
 
 
 def read_entropy(random_state: Seed) -> list[int]:
-    """The numbers that decide all graphs of a sample, whatever its size and its outcome."""
+    """Draw the four numbers that seed all graphs of a sample, whatever its size and `Outcome`."""
     return list(read_generator(random_state).integers(2**32, size=4).tolist())
 
 
@@ -74,7 +83,7 @@ def read_size(size: object) -> int | None:
 
 
 def size_within(seconds: float, work: int, most: int) -> int:
-    """A round number of graphs that take about so long, at `work` nanoseconds for each."""
+    """A round number of graphs, up to `most`, that take about `seconds` at `work` ns for each."""
     size = min(max(int(seconds * 10**9) // work, FEWEST_GRAPHS), most)
     return round(size, 1 - len(str(size)))
 
@@ -88,9 +97,10 @@ def read_shape(size: object) -> tuple[int, ...]:
 
 
 def graph_work(line: Line, outcome: Outcome = "paths") -> int:
-    """About the nanoseconds that one graph takes."""
+    """An estimate of the nanoseconds that it takes to draw one graph and find its outcome."""
     nodes = proposed_nodes(line, _reachable(line))
-    # A count is about the nodes of one radius to the power k - 1, and past 63 bits needs limbs.
+    # A count is about crowd^(k - 1), where `crowd` is the number of nodes in one radius. Past 63
+    # bits it is computed in limbs of 32 bits, which is slower.
     crowd = nodes // max(line.cell, 1)
     limbs = _count_bits(line, nodes) // 32 if (line.k - 1) * crowd.bit_length() > 63 else 0
     counting = line.k * (1 + 2 * limbs) if outcome == "paths" else 0
@@ -106,9 +116,10 @@ def sample_counts(
     outcome: Outcome = "paths",
     report: Progress | None = None,
 ) -> NDArray[Any]:
-    """The outcomes for each of `ends`, along the last axis; none of those is beyond the line's.
+    """The outcomes of an array of random graphs, with a last axis for the sinks at `ends`.
 
-    The progress goes to `report` if that is given, and otherwise to a bar of its own.
+    No end may be beyond the distance of the line. The progress goes to `report` if that is given,
+    and otherwise to a new progress bar.
     """
     size = prod(shape)
     nodes = proposed_nodes(line, _reachable(line)) * (line.k > 1)
@@ -167,17 +178,17 @@ def sample_graph(line: Line, random_state: Seed) -> Floats:
 
 
 def _reachable(line: Line) -> fmpq:
-    """No path has a node beyond this."""
+    """The position beyond which no path has a node."""
     return min(line.distance, line.k * line.radius)
 
 
 def _count_bits(line: Line, nodes: int) -> int:
-    """Of a count in a graph with up to twice that many nodes."""
+    """An upper bound on the bits of a count, in a graph with up to twice `nodes` nodes."""
     return (line.k - 1) * (nodes.bit_length() + 1)
 
 
 def _merged(counts: NDArray[Any], large: dict[int, list[int]]) -> NDArray[Any]:
-    """`counts` with those rows put in, as Python's integers if one of them needs that."""
+    """`counts` with the rows in `large` filled in; as Python integers if any needs over 63 bits."""
     if any(max(row) >> 63 for row in large.values()):
         memory.require(counts.size * _INTEGER_BYTES, "these samples", _ADVICE)
         counts = counts.astype(object)
