@@ -1,4 +1,4 @@
-"""Figures, each on a Matplotlib `ax` or else on a new one."""
+"""The plots. Each draws on the Matplotlib axes `ax`, or by default on a new figure."""
 
 from .against_density import plot_against_density as plot_against_density
 from .against_distance import plot_against_distance as plot_against_distance

@@ -22,8 +22,8 @@ from .axes import Axes, set_title
 from .curve_values import DEFAULT_SIZE, Quantity, read_quantity
 from .curves import draw_curves, read_hops, read_points
 
-_ROUND = (10, 15, 20, 30, 40, 60, 80)  # times a power of ten, for the end of an axis
-_RARE, _RARE_ON_A_LOG_AXIS = 1e-3, 1e-6  # outages at which a curve may end
+_ROUND = (10, 15, 20, 30, 40, 60, 80)  # a default axis ends at one of these times a power of 10
+_RARE, _RARE_ON_A_LOG_AXIS = 1e-3, 1e-6  # a curve may end once the outage probability is this low
 
 
 @with_defaults
@@ -52,9 +52,9 @@ def plot_against_density(
     k : int or list of int
         The number of hops. Each k gets a curve.
     quantity : {"connection", "outage", "tail", "mean", "cumulant"}, default "connection"
-        What to draw: the probability of a route; that of none, on a logarithmic axis; that of
-        `at_least` routes, in a band that is its interval; the mean count, in a band of one standard
-        deviation; or the cumulant of order `n`.
+        What to draw: the probability of a route; the probability of none, on a logarithmic axis;
+        the probability of `at_least` routes or more, with its interval as a band; the mean count,
+        in a band of one standard deviation; or the cumulant of order `n`.
     distance : number
         The distance between the two ends.
     radius : number, default 1
@@ -105,14 +105,15 @@ def plot_against_density(
 def _last_density(line: Line, quantity: Quantity) -> fmpq:
     """A round density at which a route is nearly certain, if any density makes it so.
 
-    For a tail it is also at least twice the density at which the mean is the tail's count.
+    For a tail, the result is also at least twice the density at which the mean count is
+    `quantity.least`.
     """
     rare = _RARE_ON_A_LOG_AXIS if quantity.name == "outage" else _RARE
     first = decimal_power(1 / line.radius) - 1
     densities = (x * fmpq(10) ** power for power in count(first) for x in _ROUND)
     if line.certain is not None:
         return next(densities)
-    # At density λ the mean is that at density 1 times λ^(k - 1).
+    # `line` has density 1, and at density λ the mean is λ^(k - 1) times as large.
     mean = exact_values(False, line, 1, Runtime())[1] if quantity.least else fmpq(0)
 
     def is_enough(density: fmpq) -> bool:

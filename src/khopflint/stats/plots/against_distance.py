@@ -39,17 +39,17 @@ def plot_against_distance(
 ) -> Axes:
     """Plot the probability of a route, or a cumulant of the count, against the distance.
 
-    Except for a tail, each curve is exact, and ends where that is out of reach. Simulated points
-    are drawn on it. This needs the ``plot`` extra.
+    Except for a tail, each curve is exact, and is left out where the exact value is out of reach.
+    Simulated points are drawn on it. This needs the ``plot`` extra.
 
     Parameters
     ----------
     k : int or list of int
         The number of hops. Each k gets a curve.
     quantity : {"connection", "outage", "tail", "mean", "cumulant"}, default "connection"
-        What to draw: the probability of a route; that of none, on a logarithmic axis; that of
-        `at_least` routes, in a band that is its interval; the mean count, in a band of one standard
-        deviation; or the cumulant of order `n`.
+        What to draw: the probability of a route; the probability of none, on a logarithmic axis;
+        the probability of `at_least` routes or more, with its interval as a band; the mean count,
+        in a band of one standard deviation; or the cumulant of order `n`.
     radius : number, default 1
         The longest hop, in any unit of length.
     density : number, list of numbers or Density, default 1
@@ -108,13 +108,17 @@ def plot_against_distance(
         for x in hops
     ]
     ax = draw_curves(curves, "distance", shown, size, random_state, runtime, ax)
-    # A length that was left out follows the distance, as it does in the last line.
+    # Without a given length, the nodes lie between the ends. The title says so for a `Line` whose
+    # length is its distance, such as the last of a curve.
     set_title(ax, curves[0][-1] if length is None else start, distance=False, hops=hops)
     return ax
 
 
 def _grid(k: int, start: Line, length: object, points: int) -> list[fmpq]:
-    """Even steps that meet each multiple of the radius, as far as there are routes and relays."""
+    """The default distances of a curve: about `points` even steps that meet each whole radius.
+
+    They run from 0 to k radii, or to the end of `length` or of a step density if that comes first.
+    """
     ends = [k * start.radius] + ([] if length is None else [read_number(length, "length")])
     if isinstance(start.density, Density) and start.density.edges:
         ends.append(to_fmpq(start.density.edges[-1]))

@@ -1,4 +1,4 @@
-"""Moments and cumulants on the last radius before k, against τ."""
+"""Moments and cumulants against τ = k * radius - distance, at distances from k - 1 to k radii."""
 
 from __future__ import annotations
 

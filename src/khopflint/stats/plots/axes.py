@@ -18,14 +18,14 @@ else:  # Matplotlib is loaded only to make a figure
     Axes = Any
 
 LARGEST = 1e300
-"""Matplotlib's own arithmetic overflows near the largest float."""
+"""The largest value to draw. Matplotlib's own arithmetic overflows near the largest float."""
 
-_LISTED = 6  # numbers in a title
-_TITLE_WIDTH = 56  # characters
+_LISTED = 6  # the most numbers in one list of a title; a longer list is shortened with "…"
+_TITLE_WIDTH = 56  # the number of characters at which a title wraps
 
 
 def read_axes(ax: "Axes | None") -> "Axes":
-    """The `ax` argument."""
+    """The axes to draw on: the argument `ax`, or those of a new figure if it is None."""
     if ax is None:
         _, ax = import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")
     elif not hasattr(ax, "errorbar"):
@@ -42,9 +42,10 @@ def set_title(
     relays: bool = True,
     hops: Sequence[int] = (),
 ) -> None:
-    """State the parameters, below a heading if there is one; `hops` replace the line's k.
+    """Give the axes a title that states the line's parameters, below `heading` if there is one.
 
-    The distance or the relays are left out where they vary along an axis.
+    `hops` lists the values of k to state in place of the line's own. A caller sets `distance` or
+    `relays` to False to leave out a parameter that varies along an axis.
     """
     parts = [f"k = {_listed(hops or [line.k])}"]
     parts += [f"distance {_listed([line.distance])}"] * distance
@@ -59,6 +60,7 @@ def set_title(
 
 
 def _relays(line: Line, distance: bool) -> str:
+    """The words for the relays in a title. `distance` says whether the title has the distance."""
     density = line.density
     if line.nodes:
         between = line.nodes.length == line.distance and not distance

@@ -1,4 +1,7 @@
-"""The values along one curve: exact ones with their band, and simulated points."""
+"""The values along one curve: the curve itself, the band around it, and simulated points.
+
+Each position on the curve is a `Line`, and in this file a line is never something that is drawn.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -34,16 +37,23 @@ from .estimates import Point, measured_point
 QUANTITIES = ("connection", "outage", "tail", "mean", "cumulant")
 DEFAULT_SIZE = Default(10_000)
 
-_POINTS, _TAIL_POINTS = 120, 40  # of a curve by default; each of a tail's may need a sample
-_MARKS = 15  # simulated points on an exact curve
-_EXPECTED_OUTAGES = 5  # in a sample that is worth drawing beside the exact outage
-# Seconds of work: for an exact curve, for a tail's law and bounds if samples can stand in for
-# them, and by default for all samples.
+# The default number of points of a curve. A tail has fewer, since each of them may need a sample.
+_POINTS, _TAIL_POINTS = 120, 40
+_MARKS = 15  # the most simulated points on an exact curve
+_EXPECTED_OUTAGES = 5  # an outage is not simulated if a sample would expect fewer than this
+# `_SECONDS` is the time for the exact values of one curve. A tail's law and bounds get only
+# `_TAIL_SECONDS` if samples can stand in for them. `_SAMPLE_SECONDS` is the default time for all
+# samples of a plot together.
 _SECONDS, _TAIL_SECONDS, _SAMPLE_SECONDS = 20, 4, 3
 
 
 class Quantity(NamedTuple):
-    """What a curve shows: one of `QUANTITIES`, the order of a cumulant, or the count of a tail."""
+    """What a curve shows.
+
+    `name` is one of `QUANTITIES`. `n` is the order of a cumulant, and is 2 for any other quantity.
+    `least` is the number of routes of a tail. `at_most` says whether a route may have fewer than k
+    hops.
+    """
 
     name: str
     n: int
@@ -52,22 +62,25 @@ class Quantity(NamedTuple):
 
     @property
     def of_a_route(self) -> bool:
-        """Whether it is the probability of a route, or of none."""
+        """Whether the quantity is the probability of a route, or of none."""
         return self.name in ("connection", "outage")
 
     @property
     def outcome(self) -> Outcome:
-        """What it needs of a random graph."""
+        """What a simulation must record of each graph to estimate the quantity."""
         return "route at most" if self.at_most else "route" if self.of_a_route else "paths"
 
     @property
     def points(self) -> int:
-        """About how many points its curve has by default."""
+        """About how many points the curve of this quantity has by default."""
         return _TAIL_POINTS if self.name == "tail" else _POINTS
 
 
 class Curve(NamedTuple):
-    """A value and a band for each line, NaN where there is none; and points by the line's index."""
+    """A value and the two ends of a band for each line, with NaN where they are not known.
+
+    `points` holds the simulated points, by the index of their line.
+    """
 
     values: Floats
     low: Floats
@@ -90,7 +103,10 @@ def read_quantity(quantity: object, n: object, at_least: object, at_most: object
 
 
 def read_graphs(size: object, curves: Sequence[Sequence[Line]], quantity: Quantity) -> int:
-    """The number of graphs for each simulated point; by default, what all of them can afford."""
+    """The number of graphs for each simulated point.
+
+    By default it is lowered so that the points of all `curves` take about `_SAMPLE_SECONDS`.
+    """
     if size is not DEFAULT_SIZE:
         return read_integer(size, "size", 0, MAX_SIZE)
     marked = (lines[i] for lines in curves for i in _marks(lines, quantity))
@@ -105,7 +121,7 @@ def curve_of(
     generator: np.random.Generator,
     runtime: Runtime,
 ) -> Curve:
-    """The curve along lines with one k, with `size` graphs for each simulated point."""
+    """The curve through lines that have the same k, with `size` graphs for each simulated point."""
     quiet = replace(runtime, progress=False)
     shared, rows = SharedWork(lines, quiet), []
     points: dict[int, Point] = {}
@@ -120,13 +136,14 @@ def curve_of(
                 # Without a sample, bounds may be so wide that their middle means nothing.
                 rows.append((value if size or tail.method != "bounds" else nan, low, high))
                 if tail.method == "simulation":
-                    points[i] = Point(value, 0, 0)  # the band is its interval
+                    points[i] = Point(value, 0, 0)  # no bar, since the band shows the interval
             else:
                 rows.append(_exact(shared, line, quantity))
             tick()
     values, lows, highs = np.array(rows).T
     if size and quantity.name != "tail":
-        # Of samples that expect no outage, a logarithmic axis would show only the unlucky ones.
+        # Where outages are rare, most samples have none, and a logarithmic axis would show only the
+        # few samples that happened to overestimate. So no point is simulated there.
         least = _EXPECTED_OUTAGES / size if quantity.name == "outage" else -inf
         marked = {i: lines[i] for i in _marks(lines, quantity) if not values[i] < least}
         with reporting(runtime.progress, f"the points for k = {lines[0].k}") as report:
@@ -142,7 +159,7 @@ def _points(
     runtime: Runtime,
     report: Progress,
 ) -> dict[int, Point]:
-    """A simulated point for each of these lines. Its share of the progress is that of its work."""
+    """A simulated point for each `marked` line. The progress advances in proportion to the work."""
     works = {i: graph_work(line, quantity.outcome) for i, line in marked.items()}
     points, done, total = {}, 0, sum(works.values())
     for i, line in marked.items():
@@ -161,7 +178,10 @@ def _marks(lines: Sequence[Line], quantity: Quantity) -> range:
 
 
 def _exact(shared: SharedWork, line: Line, quantity: Quantity) -> tuple[float, float, float]:
-    """The value, and for the mean a band of one standard deviation; NaN if out of reach."""
+    """The exact value and the two ends of its band, with NaN for what is out of reach.
+
+    Only the mean has a band, which is one standard deviation to each side, cut off at 0.
+    """
     name, n, _, at_most = quantity
     with suppress(InputError, ResourceLimitError):
         if quantity.of_a_route:
@@ -178,6 +198,11 @@ def _exact(shared: SharedWork, line: Line, quantity: Quantity) -> tuple[float, f
 
 
 def _simulated(samples: NDArray[Any], quantity: Quantity) -> Point:
+    """The point that a sample gives for a quantity other than a tail.
+
+    Its bar is a 99% interval for a probability, two standard errors for a cumulant, and one
+    standard deviation of the count for the mean.
+    """
     if quantity.of_a_route:
         hits = int(np.count_nonzero(samples == (quantity.name == "connection")))
         value, (_, low, high, _) = hits / len(samples), proportion(hits, len(samples))

@@ -21,12 +21,12 @@ from .estimates import draw_points, draw_upper_limits, label_special_points
 
 Axis: TypeAlias = Literal["distance", "density"]
 
-_COLUMNS = 6  # of a legend above the curves
-_BANDS = ("proven bounds", "99% interval")  # of a tail, without samples and with them
+_COLUMNS = 6  # the number of columns in a legend above the curves
+_BANDS = ("proven bounds", "99% interval")  # labels of a tail's band, without and with samples
 
 
 def read_hops(k: object) -> list[int]:
-    """One number of hops, or several."""
+    """Read the argument `k`, which is one number of hops or a list of them."""
     listed = read_sequence(k, "k", MAX_HOPS) if is_sequence(k) else [k]
     if not listed:
         raise InputError("k", "the list is empty; give one number of hops or several")
@@ -49,7 +49,10 @@ def draw_curves(
     runtime: Runtime | None,
     ax: "Axes | None",
 ) -> "Axes":
-    """A curve along each list of lines. The last four are the caller's arguments, not yet read."""
+    """Draw a curve for each list of lines in `curves`.
+
+    `size`, `random_state`, `runtime` and `ax` are the user's arguments, and are validated here.
+    """
     graphs, generator = read_graphs(size, curves, quantity), read_generator(random_state)
     runtime, ax = read_runtime(runtime), read_axes(ax)
     if quantity.name == "outage" and ax.get_yscale() == "linear":
@@ -67,7 +70,7 @@ def draw_curves(
 
 
 def _draw(ax: "Axes", x: Floats, curve: Curve, k: int, quantity: Quantity) -> bool:
-    """One curve with its band and its points; the result says whether it has points."""
+    """Draw one curve with its band and its simulated points. Returns whether it has any points."""
     y, low, high, points = curve
     if any((np.abs(values) > LARGEST).any() for values in (x, y, high, list(points.values()))):
         raise ResourceLimitError("this curve is past the range of a float; change n or the units")
@@ -80,7 +83,8 @@ def _draw(ax: "Axes", x: Floats, curve: Curve, k: int, quantity: Quantity) -> bo
         ax.fill_between(x, low, high, color=drawn.get_color(), alpha=alpha, linewidth=0)
     if quantity.name == "outage":
         ax.update_datalim([(x[0], 1), (x[-1], 1)])  # also where the curve is too low to draw
-        drawn.sticky_edges.y.append(2)  # a margin of many powers of ten would be far above 1
+        # The axis stops at 2. Its usual margin could reach many powers of ten above 1.
+        drawn.sticky_edges.y.append(2)
         if not y.any():
             _warn(f"the outage for k = {k} is 0 or below every float, so it has no curve")
         # A logarithmic axis has no place for 0, so such a point is shown by its upper limit.
@@ -88,7 +92,7 @@ def _draw(ax: "Axes", x: Floats, curve: Curve, k: int, quantity: Quantity) -> bo
             draw_upper_limits(ax, x[unseen].tolist(), [points[i].above for i in unseen], **style)
         points = {i: point for i, point in points.items() if point.value}
     if points:
-        bridge = gaps.any()  # dots bridge the gaps of the curve
+        bridge = gaps.any()  # a dotted line joins the points if the curve has gaps
         style |= {"fmt": "o:" if bridge else "o", "elinewidth": 0.8}
         draw_points(ax, x[list(points)].tolist(), list(points.values()), **style)
     elif gaps.any() and not curve.points and quantity.name != "tail":
@@ -106,7 +110,7 @@ def _draw(ax: "Axes", x: Floats, curve: Curve, k: int, quantity: Quantity) -> bo
 
 
 def _dot_size(quantity: Quantity) -> float:
-    return 2 if quantity.name == "tail" else 3.5  # or the dots would hide a tail's interval
+    return 2 if quantity.name == "tail" else 3.5  # larger dots would hide a tail's interval
 
 
 def _warn(message: str) -> None:
@@ -125,21 +129,25 @@ def _name_of(quantity: Quantity) -> str:
 
 
 def _finish(ax: "Axes", quantity: Quantity, several: bool, size: int) -> None:
-    """The grid, the limits of the axes and the legend."""
+    """Add the grid and the legend, and set the limits of the axes.
+
+    `several` says whether there is more than one curve. `size` is the number of graphs for each
+    simulated point, or 0 if there are no such points.
+    """
     ax.grid(alpha=0.3)
     if size:
         ax.plot([], [], "o", color="0.4", markersize=_dot_size(quantity), label=f"{size:,} graphs")
         label_special_points(ax)
     place: dict[str, Any] = {}
-    # An axis that the caller has scaled is left alone. No limit or tick is fixed either, since one
-    # at 0 would spoil a logarithmic scale that the caller sets later.
+    # An axis that the caller has scaled is left alone. No limit or tick is fixed either, since a
+    # limit or tick at 0 would spoil a logarithmic scale that the caller sets later.
     if ax.get_yscale() == "linear":
-        if quantity.name in ("connection", "tail"):  # these may fill the axes up to 1
+        if quantity.name in ("connection", "tail"):  # leave room for the legend above 1
             rows = -(-len(ax.get_legend_handles_labels()[1]) // _COLUMNS)
             ax.update_datalim([(0, 0), (0, 1 + rows / 10)], updatex=False)
             place = {"loc": "upper center", "ncols": _COLUMNS, "columnspacing": 1}
             place["handlelength"] = 1.2
-        elif several:  # each hop multiplies the count
+        elif several:  # the curves for different k differ by orders of magnitude
             ax.set_yscale("symlog", linthresh=1)
     if quantity.name == "mean":
         ax.update_datalim([(0, 0)], updatex=False)

@@ -12,13 +12,17 @@ from .axes import Axes
 _HOLLOW: dict[str, Any] = {"linestyle": "", "marker": "o", "markerfacecolor": "white", "zorder": 3}
 _LIMIT: dict[str, Any] = {"linestyle": "", "marker": "v"}
 _DOMINATED, _UNSEEN = "too few graphs", "no outage seen: upper limit"
-# The entry in the legend for each special kind of point. The points themselves have its label
-# after an underscore, by which they are found again, and which Matplotlib leaves out of the legend.
+# The entry in the legend for each special kind of point. The points themselves are labelled with
+# "_" and the text of their entry. `label_special_points` finds them by that label, and Matplotlib
+# leaves labels that start with "_" out of the legend.
 _ENTRIES = {_DOMINATED: {**_HOLLOW, "markersize": 4.5}, _UNSEEN: {**_LIMIT, "markersize": 3.5}}
 
 
 class Point(NamedTuple):
-    """A simulated value, the lengths of its bar, and whether a few graphs dominate either."""
+    """A simulated value, and the lengths of its error bar below and above it.
+
+    `dominated` says whether a few graphs dominate the value or the bar; see `is_dominant`.
+    """
 
     value: float
     below: float
@@ -27,14 +31,14 @@ class Point(NamedTuple):
 
 
 def measured_point(samples: NDArray[Any], quantity: str, n: int) -> Point:
-    """A statistic as for `measure`, with bars of two standard errors."""
+    """The statistic that `measure` gives for these arguments, with bars of two standard errors."""
     value, error = measure(samples, quantity, n)
     dominated = is_dominant(largest_share(samples, n), len(samples), n)
     return Point(value, 2 * error, 2 * error, dominated)
 
 
 def draw_points(ax: "Axes", x: Sequence[float], points: Sequence[Point], **style: Any) -> None:
-    """The points with their bars. Those that a few graphs dominate are hollow."""
+    """Draw the points with their bars. A point is hollow if a few graphs dominate it."""
     y, below, above, dominated = np.transpose(points)
     ax.errorbar(x, y, [below, above], **style)
     if (marked := dominated > 0).any():
@@ -45,7 +49,7 @@ def draw_points(ax: "Axes", x: Sequence[float], points: Sequence[Point], **style
 def draw_upper_limits(
     ax: "Axes", x: Sequence[float], limits: Sequence[float], **style: Any
 ) -> None:
-    """The upper limits of an outage that no graph had."""
+    """Draw upper limits on the outage probability, for samples in which no graph had an outage."""
     ax.plot(x, limits, label=f"_{_UNSEEN}", **_LIMIT, **style)
 
 

@@ -1,4 +1,4 @@
-"""One random graph."""
+"""A picture of one random graph and its paths."""
 
 from __future__ import annotations
 
@@ -25,7 +25,8 @@ def plot_graph(h: HopCount, *, random_state: Seed = None, ax: Axes | None = None
     Parameters
     ----------
     h : HopCount
-        The number of hops, the two ends and the relays, of which there may be 2000 on average.
+        The number of hops, the two ends and the relays. The mean number of relays may be at most
+        2000, or fewer for some densities that vary.
     random_state : int, Generator, SeedSequence or RandomState, optional
         The seed of the random graphs, or NumPy's source of them. By default each call differs.
     ax : matplotlib.axes.Axes, optional

@@ -18,9 +18,11 @@ from ..simulation.sampling import Seed
 from .axes import LARGEST, Axes, read_axes, set_title
 
 _BINS = 60
-_RESOLUTION = 1e-12  # the least width of the picture against its counts, for floats to tell apart
-_SECONDS = 10  # for the cumulants of the series
-_TRUSTED = 0.9  # the share of the samples at which the series must be sound
+# The picture is scaled for a standard deviation of at least this share of the mean, so that floats
+# can tell the edges of its bins apart.
+_RESOLUTION = 1e-12
+_SECONDS = 10  # the time allowed for the cumulants of the series
+_TRUSTED = 0.9  # the series is drawn only if it is to be trusted at this share of the samples
 
 
 @with_defaults
