@@ -1,4 +1,4 @@
-"""The door: the arguments of `HopCount` and its plots become an exact, validated `Line`."""
+"""Reading the arguments of `HopCount` and of its plots into an exact, validated `Line`."""
 
 from fractions import Fraction
 
@@ -14,14 +14,14 @@ from ..exact.line import Line, Nodes
 
 _MOST_ROUTES = 10**300
 
-# A length is often a difference of two positions, and then has the rounding error of those. So the
-# relays may fall short of the way by this share of it, which allows for positions a million times
-# as large as the way is long.
+# A length is often a difference of two positions, and then carries their rounding error. So the
+# stretch that holds the relays may fall short of the distance by this share of the distance. That
+# allows for positions a million times as large as the distance.
 _SHORTFALL = fmpq(1, 10**9)
 
 
 class Default(int):
-    """A number that can be told from an equal one that the caller gave."""
+    """A default value of an argument, which `is` tells apart from an equal number of the caller."""
 
 
 DEFAULT_DENSITY = Default(1)
@@ -35,7 +35,7 @@ def read_line(
     nodes: object = None,
     length: object = None,
 ) -> Line:
-    """The arguments of `HopCount`."""
+    """The `Line` that the arguments of `HopCount` describe."""
     reach, k = read_radius(radius), read_integer(k, "k", 1, MAX_HOPS)
     end = read_distance(distance, radius)
     if nodes is not None:
@@ -64,7 +64,7 @@ def read_line(
 
 
 def read_flag(value: object, argument: str) -> bool:
-    """True or False."""
+    """Read an argument that must be True or False."""
     if not isinstance(value, (bool, np.bool_)):
         raise InputError(argument, f"{show(value)} is not a flag; give True or False")
     return bool(value)
@@ -76,11 +76,15 @@ def read_least(at_least: object) -> int | None:
 
 
 def moved(line: Line, distance: fmpq | Fraction) -> Line:
-    """The same relays, with the second node at another distance."""
+    """A line with the same k, radius and relays, and with the sink at another distance."""
     return read_line(line.k, distance, line.radius, line.density, *(line.nodes or ()))
 
 
 def _read_length(length: object, distance: object, end: fmpq) -> fmpq:
+    """The length that holds a fixed number of nodes; `end` is `distance` as an exact number.
+
+    If either was given as a float, a length within rounding of the distance becomes the distance.
+    """
     value = end if length is None else read_number(length, "length")
     slack = float_slack(length, distance)
     if slack and end * (1 - max(slack, _SHORTFALL)) <= value <= end * (1 + slack):
@@ -95,6 +99,7 @@ def _read_length(length: object, distance: object, end: fmpq) -> fmpq:
 
 
 def _check_steps(density: Density, end: fmpq) -> None:
+    """Refuse a step density that does not cover the stretch from 0 to `end`."""
     first, last = to_fmpq(density.edges[0]), to_fmpq(density.edges[-1])
     if max(first, end - last) > _SHORTFALL * end:
         raise InputError(
@@ -105,7 +110,7 @@ def _check_steps(density: Density, end: fmpq) -> None:
 
 
 def _read_stretches(density: object, k: int) -> list[fmpq]:
-    """A density for each lens, or a single one if they are all equal."""
+    """Read a list of k - 1 densities, one for each lens. If all are equal, only one is returned."""
     given = read_sequence(density, "density", MAX_HOPS)
     if any(as_density(x, "density") for x in given):
         raise InputError("density", "a function holds along the whole line; give it alone")

@@ -1,8 +1,8 @@
-"""Arrays of counts, and of the points at which a law is asked, with no loss past 2^53.
+"""Arrays of counts, and of the points at which a law is evaluated, that stay exact past 2^53.
 
-Such an array holds floats while all its finite entries are below 2^53 in size, where a float holds
-every integer. Otherwise it holds Python objects: exact numbers, among which such small floats, NaN
-and the infinities may stand.
+Such an array has the type `Counts`. It holds floats while all its finite entries are below 2^53 in
+size, since a float holds every integer up to there. Otherwise it holds Python objects, each of
+which is an exact number, a float below 2^53 in size, NaN or an infinity.
 """
 
 import math
@@ -26,7 +26,7 @@ _EXACT, _LARGEST = 2**53, sys.float_info.max
 
 
 def read_counts(x: Any, argument: str = "x") -> Counts:
-    """Real numbers in an array of any shape. A large float is the decimal that it prints as."""
+    """Read an argument as `Counts` of any shape. A large float means the decimal it prints as."""
     if _may_hold_fractions(x):
         refuse_masked(x, argument)
         entries = np.asarray(x, object)
@@ -35,7 +35,8 @@ def read_counts(x: Any, argument: str = "x") -> Counts:
         floats: Floats = read_floats(x, argument)
         if not (large := _are_large(floats)).any():
             return floats
-        # An array keeps the width of its floats, and a list the integers that stand among floats.
+        # The large entries are read again from x. An array keeps its own type of float for that,
+        # and a list becomes objects, so that integers among its floats are not rounded.
         counts = floats.astype(object)
         entries = np.asarray(x, None if hasattr(x, "dtype") else object)
     counts[large] = [_read_entry(entry, argument) for entry in entries[large]]
@@ -43,7 +44,7 @@ def read_counts(x: Any, argument: str = "x") -> Counts:
 
 
 def packed(counts: Counts) -> Counts:
-    """An array of whole numbers and floats that are not finite, in the form described above."""
+    """An array of whole numbers, NaN and infinities, as floats if they fit and else as `int`s."""
     with suppress(OverflowError):
         if not _are_large(floats := counts.astype(float)).any():
             return floats
@@ -51,7 +52,11 @@ def packed(counts: Counts) -> Counts:
 
 
 def handed_back(counts: Counts) -> Any:
-    """As `packed`, but a scalar comes alone, and objects that all fit 64 bits come as such."""
+    """`packed` counts in the form that a user gets.
+
+    An array with no axes becomes a scalar, and an array of objects becomes 64-bit integers if all
+    its entries fit.
+    """
     counts = packed(counts)
     if counts.dtype == object and counts.ndim:
         with suppress(OverflowError, ValueError):  # too large, infinite or NaN
@@ -66,7 +71,10 @@ def floor(points: Counts) -> Counts:
 
 
 def offsets(points: Counts, origin: fmpq | int = 0) -> Floats:
-    """The points less `origin`, as floats. They keep their sign, and stay finite if they are."""
+    """The points minus `origin`, as floats.
+
+    Each difference keeps its sign unless it underflows, and a finite difference stays finite.
+    """
 
     def finite(x: fmpq) -> float:
         return min(max(nearest(x), -_LARGEST), _LARGEST)
@@ -92,7 +100,7 @@ def listed(counts: Counts) -> list[Any]:
 
 
 def distinct(counts: Counts) -> tuple[list[Any], NDArray[np.intp]]:
-    """The different entries as in `listed`, and the place among them of each entry in turn."""
+    """The distinct entries, as `listed` gives them, and each entry's index in that list."""
     if counts.dtype != object:
         values, places = np.unique(counts.ravel(), return_inverse=True)
         return listed(values), places
@@ -102,7 +110,10 @@ def distinct(counts: Counts) -> tuple[list[Any], NDArray[np.intp]]:
 
 
 def _may_hold_fractions(x: Any) -> bool:
-    """Whether NumPy finds text or Python objects in `x`. If not, `read_floats` has the errors."""
+    """Whether NumPy finds text or Python objects in `x`.
+
+    For an invalid `x` that NumPy cannot convert this is False, so that `read_floats` reports it.
+    """
     try:
         return x is not None and not is_polynomial(x) and np.asarray(x).dtype.kind in "OU"
     except (TypeError, ValueError):
@@ -112,7 +123,7 @@ def _may_hold_fractions(x: Any) -> bool:
 def _read_entry(entry: Any, argument: str) -> Any:
     try:
         return to_fraction(read_number(entry, argument, signed=True))
-    except InputError:  # NaN, an infinity, or what only has a float, like SymPy's square roots
+    except InputError:  # NaN, an infinity, or a number like SymPy's √2 that converts to a float
         value = read_floats([entry], argument).item()
         return to_fraction(exactly(value)) if math.isfinite(value) else value
 
@@ -124,7 +135,7 @@ def _are_large(floats: Floats) -> Any:
 def _by_kind(
     points: Counts, on_floats: Callable[[Floats], Any], on_exact: Callable[[Any], Any], kind: type
 ) -> Any:
-    """One function on all the floats at once, and another on each exact number."""
+    """Apply `on_floats` to all the floats at once, and `on_exact` to each exact number."""
     if points.dtype != object:
         return np.asarray(on_floats(points))
     plain = np.reshape([isinstance(x, float) for x in points.flat], points.shape).astype(bool)

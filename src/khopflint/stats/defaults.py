@@ -1,7 +1,7 @@
 """Running under the default settings of NumPy, SciPy and `decimal`, whatever the caller has chosen.
 
 The probabilities underflow on purpose, and floats are compared with `Decimal`s. A caller may have
-made either an error for the sake of their own code.
+turned either of these into an error, for the sake of their own code.
 """
 
 import decimal
@@ -19,13 +19,16 @@ Class = TypeVar("Class", bound=type)
 
 
 def decimal_context(digits: int) -> decimal.Context:
-    """A context of that precision and the widest range, with nothing from `DefaultContext`."""
+    """A context with `digits` digits and the widest range, independent of `DefaultContext`."""
     limits = decimal.MIN_EMIN, decimal.MAX_EMAX
     return decimal.Context(digits, decimal.ROUND_HALF_EVEN, *limits, 1, 0, flags=[], traps=[])
 
 
 def with_defaults(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Decorate an entry point of this package. It adds one frame to a warning's `stacklevel`."""
+    """Make a public function of this package run under the default settings.
+
+    The wrapper is one more frame, which the `stacklevel` of a warning must count.
+    """
 
     @wraps(function)
     def wrapper(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:

@@ -1,6 +1,6 @@
-"""The figures that describe a line, and their row in a table.
+"""The statistics that describe a line, and their row in a table.
 
-`HopCount.describe` fills a row with floats, and the command fills the same row with digits.
+`HopCount.describe` fills a row with floats, and the command fills the same row with decimal text.
 """
 
 from collections.abc import Callable
@@ -16,14 +16,14 @@ from ..exact.line import Line
 from .simulation.intervals import Statistic, Value
 from .summary import Summary
 
-LEVELS = (0.05, 0.5, 0.95)
+LEVELS = (0.05, 0.5, 0.95)  # the probabilities at which a row gives quantiles
 
 Statistics: TypeAlias = dict[str, Statistic | None]
-"""By the name of their column; None where no method gives one."""
+"""Statistics by the name of their column. An entry is None if no method gives that statistic."""
 
 
 class Setting(NamedTuple):
-    """The parameters of a row. Unlike those of a `Line`, they need not fit together."""
+    """The parameters of a row. They may be a combination that is not valid for a `Line`."""
 
     k: int
     distance: fmpq
@@ -55,7 +55,7 @@ def figures_of(summary: Summary, least: int | None, at_most: bool) -> Statistics
     `at_most` changes only the probabilities of a route.
     """
     route = summary.route_at_most if at_most else summary.route
-    figures = {
+    statistics = {
         "mean": summary.cumulant(1),
         "variance": summary.cumulant(2),
         "std": summary.deviation(),
@@ -64,25 +64,26 @@ def figures_of(summary: Summary, least: int | None, at_most: bool) -> Statistics
         "connection_probability": route(True),
         "outage_probability": route(False),
     }
-    figures |= {f"quantile_{q}": summary.quantile(q) for q in LEVELS}
-    return figures if least is None else figures | {"at_least": summary.tail(least)}
+    statistics |= {f"quantile_{q}": summary.quantile(q) for q in LEVELS}
+    return statistics if least is None else statistics | {"at_least": summary.tail(least)}
 
 
 def columns_of(
-    figures: Statistics, write: Callable[[str, Statistic], tuple[Any, Any, Any]], missing: Any
+    statistics: Statistics, write: Callable[[str, Statistic], tuple[Any, Any, Any]], missing: Any
 ) -> dict[str, Any]:
-    """The values, and after them all the method and the interval of each.
+    """The columns of a row: first all the values, then the method and the interval of each.
 
-    `write` gives the value and the two ends of a figure with that name. `missing` stands for a
-    number that there is not, such as an end of a figure that is exact.
+    `write` takes a name and its statistic, and gives the entries for the value and for the two ends
+    of the interval. `missing` is the entry where there is no number: for a statistic that is not
+    known, and for the ends of an exact statistic.
     """
     values: dict[str, Any] = {}
     errors: dict[str, Any] = {}
-    for name, figure in figures.items():
-        values[name], low, high = write(name, figure) if figure else (missing,) * 3
-        if figure and figure.method == "exact":
+    for name, statistic in statistics.items():
+        values[name], low, high = write(name, statistic) if statistic else (missing,) * 3
+        if statistic and statistic.method == "exact":
             low = high = missing
-        method = figure.method if figure else None
+        method = statistic.method if statistic else None
         errors |= {f"{name}_method": method, f"{name}_low": low, f"{name}_high": high}
     return values | errors
 
@@ -90,8 +91,8 @@ def columns_of(
 def in_numbers(summary: Summary, least: int | None, at_most: bool) -> dict[str, Any]:
     """The row of `HopCount.describe`."""
 
-    def numbers(name: str, figure: Statistic) -> tuple[Any, Any, Any]:
-        value, low, high = (_number(x, name.startswith("quantile")) for x in figure[:3])
+    def numbers(name: str, statistic: Statistic) -> tuple[Any, Any, Any]:
+        value, low, high = (_number(x, name.startswith("quantile")) for x in statistic[:3])
         return value, low, high
 
     def parameter(value: Any) -> Any:
@@ -102,7 +103,10 @@ def in_numbers(summary: Summary, least: int | None, at_most: bool) -> dict[str, 
 
 
 def _number(value: Value, is_count: bool) -> Any:
-    """An integer for a count, and else a float, unless the value is too large for one."""
+    """An integer for a count, and otherwise a float; NaN for a float that is not finite.
+
+    A fraction that is too large for a float is returned as it is.
+    """
     if isinstance(value, float) and not isfinite(value):
         return nan
     if is_count:

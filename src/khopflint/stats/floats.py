@@ -1,4 +1,4 @@
-"""The last step from an exact number to a float."""
+"""Rounding exact numbers to floats, and reading probabilities as floats."""
 
 from math import nextafter
 from typing import Any, TypeAlias
@@ -17,11 +17,11 @@ TINY = 1e-300
 """Below this, a float may have lost digits."""
 
 RELATIVE_ERROR = 1e-10
-"""More than the error of a probability that is said to have a small relative error."""
+"""An upper bound on what this package calls a "small relative error" of a probability."""
 
 
 def rounded(value: fmpq, towards: float) -> float:
-    """The nearest float on the side of `towards`, which is an infinity."""
+    """`value` rounded up to a float if `towards` is inf, and down if it is -inf."""
     result = nearest(value)
     short = exactly(result) < value if towards > 0 else exactly(result) > value
     return nextafter(result, towards) if short else result
@@ -35,7 +35,7 @@ def root(square: fmpq, sign: fmpq | int = 1) -> float:
 
 
 def read_probabilities(q: Any, argument: str = "q") -> Floats:
-    """Numbers from 0 to 1; NaN passes through, as in SciPy."""
+    """Read an argument as an array of numbers from 0 to 1. NaN passes through, as in SciPy."""
     values: Floats = read_floats(q, argument)
     if ((values < 0) | (values > 1)).any():
         raise InputError(argument, "a probability is outside [0, 1]; give one like 0.95")

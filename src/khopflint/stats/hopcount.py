@@ -50,7 +50,8 @@ class HopCount:
     none. All lengths are in one unit of your choice.
 
     The object is used like a frozen distribution of SciPy. Moments are exact, `tail` and `describe`
-    answer in every setting and state their error, and `pmf` and its kin never approximate.
+    answer in every setting and state their error, and `pmf`, `cdf`, `sf` and the quantiles come
+    only from the true law.
 
     Parameters
     ----------
@@ -74,8 +75,8 @@ class HopCount:
 
     Notes
     -----
-    The object is immutable. A copy keeps its `Runtime`, and a pickle keeps all of that but the
-    executor. :doc:`/distribution` is a guide to this class and says what is in reach, and
+    The object is immutable. A copy keeps its `Runtime`, and a pickle keeps the `Runtime` without
+    its executor. :doc:`/distribution` is a guide to this class and says what is in reach, and
     :doc:`/distribution-method` derives the formulas.
 
     Examples
@@ -115,7 +116,7 @@ class HopCount:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """All but the executor, which belongs to this process."""
+        """Pickle the arguments, except for the executor, which belongs to this process."""
         folder = self._runtime.checkpoint
         runtime = replace(self._runtime, executor=None, checkpoint=folder and os.fspath(folder))
         build = partial(HopCount, nodes=self.nodes, length=self.length, runtime=runtime)
@@ -299,8 +300,8 @@ class HopCount:
         low : int
             The least count.
         high : int or float
-            The greatest count, which is infinite for a density that allows a route. For a fixed
-            number of nodes, between 2 and k - 1 radii, it is only an upper bound.
+            The greatest count, which at k >= 2 is infinite for a density that allows a route. For a
+            fixed number of nodes, between 2 and k - 1 radii, it is only an upper bound.
         """
         return self._line.support
 
@@ -315,7 +316,7 @@ class HopCount:
         Returns
         -------
         float
-            The probability. It keeps its relative accuracy down to the least float.
+            The probability. It keeps its relative accuracy down to 1e-300.
 
         Notes
         -----
@@ -369,7 +370,7 @@ class HopCount:
             A number of routes, or an array of them.
         size : int, optional
             The number of graphs in a simulation. The default is 100,000, or as many as take about a
-            second, but at least 200.
+            second, but at least 200. If 200 would take over half a minute, none are drawn.
         random_state : int, Generator, SeedSequence or RandomState, optional
             The seed of the random graphs, or NumPy's source of them. By default each call differs.
 
@@ -398,9 +399,10 @@ class HopCount:
     ) -> dict[str, Any]:
         """Summarise the distribution as one row of a table.
 
-        The row has the parameters, the mean, the variance, the skewness and the kurtosis, the
-        probabilities of a route and of none, and the quantiles at 5%, 50% and 95%. Each figure is
-        exact if that takes about a second, and is simulated otherwise.
+        The row has the parameters, the mean, the variance, the standard deviation, the skewness and
+        the excess kurtosis, the probabilities of a route and of none, and the quantiles at 5%, 50%
+        and 95%. Each statistic is exact if that takes about a second, or ten for the mean and the
+        variance, and is simulated otherwise.
 
         Parameters
         ----------
@@ -410,20 +412,21 @@ class HopCount:
             Whether the probabilities of a route and of none also count routes of fewer than k hops.
         size : int, optional
             The number of graphs in a simulation. The default is 100,000, or as many as take about a
-            second, but at least 200.
+            second, but at least 200. If 200 would take over half a minute, none are drawn.
         random_state : int, Generator, SeedSequence or RandomState, optional
             The seed of the random graphs, or NumPy's source of them. By default each call differs.
         exact : bool, default False
-            Whether to wait for every figure that can be exact, and to simulate none.
+            Whether to wait for every statistic that can be exact, and to simulate none.
 
         Returns
         -------
         dict
             The columns of ``khopflint describe --format csv``, so that a list of rows makes a
-            pandas ``DataFrame``. Each figure NAME comes with NAME_method, and unless that is
+            pandas ``DataFrame``. Each statistic NAME comes with NAME_method, and unless that is
             "exact", with the interval from NAME_low to NAME_high. Quantiles are integers. Other
-            figures are floats, except that one too large for a float stays a fraction. A number
-            that is not known is NaN, and its method is None.
+            statistics are floats, except that a value too large for a float stays a fraction. A
+            number that is not known is NaN, and so is an open end of an interval. The method is
+            None if there is neither a value nor a limit.
 
         Examples
         --------
@@ -508,8 +511,8 @@ class HopCount:
         """Compute a quantile of the true law: the least x with ``cdf(x) >= q``.
 
         Where the true law is out of reach, only a quantile that is 0 is given; `describe` estimates
-        three others. A quantile further out than the law's accuracy of 1e-12 gives an
-        `ApproximationWarning`.
+        the quantiles at 5%, 50% and 95%. If `dropped_mass` is not 0, a positive quantile further
+        out than the law's accuracy of 1e-12 gives an `ApproximationWarning`.
 
         Parameters
         ----------
@@ -633,7 +636,7 @@ class HopCount:
     def sf_bounds(self, x: ArrayLike, order: int = 16) -> tuple[Any, Any]:
         """Compute proven bounds on the probability of more than x routes, from the exact moments.
 
-        Far in the tail they keep the digits that 1 less `cdf_bounds` would round away.
+        Far in the tail they keep the digits that subtracting `cdf_bounds` from 1 would lose.
 
         Parameters
         ----------
@@ -695,8 +698,8 @@ class HopCount:
         Parameters
         ----------
         distances : list of numbers
-            The positions of the sinks, in the unit of the radius. They take the place of
-            `distance`.
+            The positions of the sinks, in the same unit of length as the radius. They take the
+            place of `distance`.
         size : int or tuple of int, optional
             The number of graphs, or the shape of an array of them. By default there is one.
         random_state : int, Generator, SeedSequence or RandomState, optional
@@ -764,6 +767,7 @@ class HopCount:
         return exact_values(True, self._line, n, self._runtime)
 
     def _require_chance(self, what: str) -> None:
+        """Raise an `InputError` that says that `what` does not exist, if the count is certain."""
         line = self._line
         if line.certain is not None:
             relays = "nodes" if line.nodes else "density"
@@ -782,12 +786,17 @@ class HopCount:
             raise _with_advice(refusal, tools) from None
 
     def _law_or_refusal(self) -> Law:
+        """The true law, computed once. Out of reach, the error is raised without any advice."""
         if self._law is None:
             self._law = true_law(self._line, self._runtime)
         return self._law
 
     def _true_law(self, enough: Callable[[Law], bool] = lambda _: False) -> Law:
-        """The true law, or out of its reach that of min(σ, 1), if that is `enough`."""
+        """The true law, or a substitute that only tells a count of 0 from a positive count.
+
+        The substitute is the law of min(σ, 1). It is returned if the true law is out of reach, the
+        probability of a route is known, and `enough` accepts the substitute.
+        """
         try:
             return self._law_or_refusal()
         except (InputError, ResourceLimitError) as refusal:
@@ -798,7 +807,7 @@ class HopCount:
             raise _with_advice(refusal, _beyond_the_law(self._line, self._runtime)) from None
 
     def _from_law(self, points: Counts, function: Callable[[Law, Counts], Any]) -> Any:
-        """`function` of the law and the whole parts of the points, in their shape."""
+        """Evaluate ``function(law, counts)`` at the points rounded down, and keep their shape."""
         counts = floor(points).ravel()
         rough = offsets(counts)
         law = self._true_law(lambda _: not ((rough >= 1) & (rough < inf)).any())
@@ -831,21 +840,21 @@ class HopCount:
 
 
 def parts_of(h: object) -> tuple[Line, Runtime]:
-    """What the argument `h` of a plot is made of."""
+    """The `Line` and the `Runtime` of the argument `h` of a plot, which must be a `HopCount`."""
     if not isinstance(h, HopCount):
         raise InputError("h", f"{show(h)} is not a HopCount; give HopCount(k, distance, ...)")
     return h._line, h._runtime
 
 
 def _beyond_the_law(line: Line, runtime: Runtime) -> str:
-    """The methods that work here."""
+    """Advice for an error message: the methods that work where the true law is out of reach."""
     tools = [
         "tail for a probability with its error",
         "describe() for the median and two other quantiles",
         "rvs for samples",
     ]
     order, masses = order_in_reach(False, line, 16, 2, runtime), line.lens_masses
-    # The series is sound in the bulk once every lens holds many nodes.
+    # Away from the tails, the Edgeworth series is accurate once every lens holds many nodes.
     if order >= 8 and masses is not None and min(masses) >= 4 * line.k**2:
         tools.append("edgeworth for an approximation")
     if order >= 2:

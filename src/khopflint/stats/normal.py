@@ -1,4 +1,8 @@
-"""How far the normalised count is from the normal law."""
+"""How far the standardised count (σ - mean) / std is from the normal law.
+
+With F for its distribution function and Φ for the normal one, the Kolmogorov distance is
+sup |F - Φ|, and the Wasserstein distance is ∫ |F - Φ|. φ is the normal density.
+"""
 
 from math import log, pi, sqrt
 from typing import Any, NamedTuple
@@ -21,7 +25,7 @@ from .floats import RELATIVE_ERROR, Floats, root
 from .law.distributions import ACCURACY, Law
 from .simulation.sample_statistics import as_floats
 
-_RISK = 0.05
+_RISK = 0.05  # the probability that a sample's Kolmogorov distance is off by more than its margin
 
 
 class NormalDistance(NamedTuple):  # numpydoc ignore=PR01
@@ -51,7 +55,8 @@ class NormalDistance(NamedTuple):  # numpydoc ignore=PR01
 class NormalLimit(NamedTuple):  # numpydoc ignore=PR01
     """The constants C with which the distances from the normal law fall like C / √(λτ).
 
-    `HopCount.normal_limit` returns this named tuple. λτ is the mean number of nodes in a lens.
+    `HopCount.normal_limit` returns this named tuple. λτ is the mean number of nodes in a lens,
+    averaged over the lenses if their densities differ.
 
     Attributes
     ----------
@@ -64,10 +69,10 @@ class NormalLimit(NamedTuple):  # numpydoc ignore=PR01
 
 
 def from_law(law: Law, mean: fmpq, deviation: float) -> NormalDistance:
-    """The distances of a true law.
+    """The distances of a true law from the normal law.
 
-    Values with a probability of ACCURACY² in all are left out. By the Cauchy–Schwarz inequality
-    they add at most ACCURACY to either distance.
+    The largest counts are left out, up to a total probability of ACCURACY². By the Cauchy–Schwarz
+    inequality they add at most ACCURACY to either distance.
     """
     x = law.values(ACCURACY**2)
     z, below, above = offsets(x, mean) / deviation, law.tail(x, False), law.tail(x, True)
@@ -77,10 +82,11 @@ def from_law(law: Law, mean: fmpq, deviation: float) -> NormalDistance:
 
 
 def from_samples(samples: NDArray[Any], mean: float, deviation: float) -> NormalDistance:
-    """The distances of the samples' law, and how far that may be from the true one.
+    """The distances of a sample's law from the normal law, with margins for the sampling error.
 
-    For Kolmogorov's that is the Dvoretzky–Kiefer–Wolfowitz margin. Wasserstein's has a mean of at
-    most ∫ √(F (1 - F) / size), and a standard deviation of at most 1/√size.
+    The margin of the Kolmogorov distance is that of Dvoretzky, Kiefer and Wolfowitz. The error of
+    the Wasserstein distance has a mean of at most ∫ √(F (1 - F) / size), and a standard deviation
+    of at most 1/√size. Its margin is that mean plus two standard deviations.
     """
     x, counts = np.unique(as_floats(samples), return_counts=True)
     z, cdf, size = (x - mean) / deviation, np.cumsum(counts) / len(samples), len(samples)
@@ -90,14 +96,18 @@ def from_samples(samples: NDArray[Any], mean: float, deviation: float) -> Normal
 
 
 def _distances(z: Floats, cdf: Floats, sf: Floats) -> tuple[float, float]:
-    """Of the law that has atoms at z, with these lower and upper tails there."""
+    """The Kolmogorov and Wasserstein distances of a discrete law from the normal law.
+
+    The law has its atoms at the increasing points z, and `cdf` and `sf` are its two tails there.
+    """
     normal = ndtr(z)
     kolmogorov = max(np.abs(cdf - normal).max(), np.abs(np.append(0, cdf[:-1]) - normal).max())
 
-    def area(t: Any) -> Any:  # under Φ, up to t
+    def area(t: Any) -> Any:  # the integral of Φ up to t
         return t * ndtr(t) + normal_density(t)
 
-    # The upper half is mirrored, or the areas would be large and cancel.
+    # Intervals above the median are reflected about 0. Otherwise their areas would be differences
+    # of large numbers, and lose digits.
     upper = cdf[:-1] > 0.5
     low, high, level = np.where(upper, [-z[1:], -z[:-1], sf[:-1]], [z[:-1], z[1:], cdf[:-1]])
     cross = np.clip(ndtri(level), low, high)
@@ -106,7 +116,11 @@ def _distances(z: Floats, cdf: Floats, sf: Floats) -> tuple[float, float]:
 
 
 def limit_constants(line: Line, runtime: Runtime) -> NormalLimit:
-    """From the first Edgeworth term, skewness (1 - z²) φ(z) / 6, with exact leading terms."""
+    """The constants C with which the two distances fall like C / √(λτ).
+
+    F - Φ tends to the first Edgeworth term, skewness (1 - z²) φ(z) / 6, and the skewness comes from
+    the exact leading terms of the cumulants.
+    """
     masses = line.lens_masses
     if masses is None:
         raise InputError(
@@ -115,7 +129,8 @@ def limit_constants(line: Line, runtime: Runtime) -> NormalLimit:
             " lens; use normal_distance",
         )
     if line.k == 2:
-        # The atoms are then as heavy as that term, and add a sawtooth from -φ/2 to φ/2 to it.
+        # The count is Poisson, and its atoms are of the same order as the Edgeworth term. They add
+        # to that term a sawtooth from -φ/2 to φ/2, over which `gap` averages |F - Φ|.
         def gap(z: float) -> float:
             smooth = abs(1 - z * z) / 6
             return float(normal_density(z) * (smooth if z > 2 else smooth**2 + 0.25))

@@ -19,10 +19,12 @@ from ..errors import InputError, KhopflintWarning, show
 from ..exact.arguments import MAX_HOPS, float_slack, read_radius
 from .defaults import with_defaults
 
-# A difference of two positions has the rounding error of those, which the caller does not pass.
-# They are taken to be up to this many radii from 0, which is 4000 km at a radius of 250 m. Floats
-# of 32 bits get less, since at that size their rounding could not be told from a true gap. A radius
-# counts for at most this many times the way, so that a huge one does not put every point in doubt.
+# The caller may have subtracted the source's position from every point. The points then carry the
+# rounding error of the original positions, whose size we do not know. We assume that those lay
+# within `_FAR` radii of 0, which is 4000 km at a radius of 250 m. Floats of 32 bits get a lower
+# limit, since that far out their rounding could not be told from a true gap. In this estimate the
+# radius is capped at the same multiple of the distance between the ends, so that a huge radius does
+# not put every point in doubt.
 _FAR, _FAR_IN_32_BITS = 2**14, 2**4
 
 
@@ -98,11 +100,12 @@ def count_paths(
 
 
 class _Links(NamedTuple):
-    """Which nodes are in range of which, among the sorted positions from `start` to `stop`.
+    """Which nodes are in range of each other, that is, at most one radius apart.
 
-    Those lie strictly between the ends, and the other indices count from `start`. Position i is in
-    range of those from `first[i]` on. The positions before `near` are in range of the lower end,
-    and those from `far` on of the upper. `direct` says whether the ends are in range of each other.
+    The sorted positions from index `start` up to `stop` lie strictly between the two ends, and the
+    other indices count from `start`. The lowest position in range of position i is `first[i]`. The
+    positions before `near` are in range of the lower end, and the positions from `far` on are in
+    range of the upper end. `direct` says whether the ends are in range of each other.
     """
 
     start: int
@@ -114,7 +117,11 @@ class _Links(NamedTuple):
 
 
 def _links(x: NDArray[Any], low: fmpq, high: fmpq, reach: fmpq, doubt: fmpq | int = 0) -> _Links:
-    """A position within `doubt` of an end is that end, and a hop may be too long by as much."""
+    """The links among the increasing positions x, for the ends `low` and `high`.
+
+    `reach` is the radius. A position within `doubt` of an end counts as that end, and a hop may
+    exceed the radius by `doubt`.
+    """
     start, stop = _rank(x, low + doubt, bisect_right), _rank(x, high - doubt, bisect_left)
     x, reach = x[start:stop], reach + doubt
     near, far = _rank(x, low + reach, bisect_right), _rank(x, high - reach, bisect_left)
@@ -122,9 +129,10 @@ def _links(x: NDArray[Any], low: fmpq, high: fmpq, reach: fmpq, doubt: fmpq | in
 
 
 def _rank(x: NDArray[Any], value: fmpq, bisect: Callable[..., int]) -> int:
-    """The place of `value` among the increasing x, by `bisect_left` or `bisect_right`.
+    """The index of `value` among the increasing x, by `bisect_left` or `bisect_right`.
 
-    Rounding keeps order, so of floats only the one that `value` rounds to needs an exact look.
+    Rounding preserves order. So if x holds floats, only the float that `value` rounds to has to be
+    compared exactly.
     """
     if x.dtype == object:
         return bisect(x, value)
@@ -134,7 +142,7 @@ def _rank(x: NDArray[Any], value: fmpq, bisect: Callable[..., int]) -> int:
 
 
 def _count(links: _Links, nodes: NDArray[Any], k: int) -> int:
-    """The paths, where the sorted position i holds `nodes[i]` nodes."""
+    """The number of paths of k hops, where the sorted position i holds `nodes[i]` nodes."""
     if k == 1:
         return int(links.direct)
     paths = _paths_to_nodes(nodes[links.start : links.stop], links.first, links.near, k)
@@ -157,7 +165,7 @@ def _warn_of_a_tie(by_position: bool) -> None:
 
 
 def _read_ends(distance: object, source: object, sink: object) -> tuple[fmpq, fmpq]:
-    """The lower end and the upper. A path read backwards is a path, so their order is free."""
+    """The positions of the two ends, the lower first. Swapping the ends keeps the count."""
     if source is None and sink is None:
         if distance is None:
             raise InputError("distance", "it is missing; give it, or else source and sink")
@@ -175,11 +183,10 @@ def _read_ends(distance: object, source: object, sink: object) -> tuple[fmpq, fm
 
 
 def _paths_to_nodes(nodes: NDArray[Any], first: NDArray[Any], near: int, k: int) -> NDArray[Any]:
-    """For each sorted position, the paths of k - 1 hops from the lower end that stop there.
+    """For each sorted position, the number of paths of k - 1 hops from the lower end to it.
 
-    Position i holds `nodes[i]` nodes, and is in range of those from `first[i]` on. The first
-    `near` positions are in range of that end. Counts become Python integers before they could
-    overflow.
+    Position i holds `nodes[i]` nodes, and `first` and `near` are as in `_Links`. The counts become
+    Python integers before they could overflow.
     """
     paths = nodes.astype(np.int64)
     paths[near:] = 0
@@ -199,7 +206,8 @@ def _exact(value: Any) -> fmpq:
 def _read_points(points: Any) -> tuple[NDArray[Any], fmpq]:
     """The positions, and the relative error that rounding may have left in them.
 
-    They are floats if every point is a plain float or a small integer, and exact numbers otherwise.
+    The positions are floats if every point is a plain float or a small integer, and exact numbers
+    otherwise.
     """
     if not is_sequence(points):
         raise InputError(
@@ -219,13 +227,16 @@ def _read_points(points: Any) -> tuple[NDArray[Any], fmpq]:
 
 
 def _from_array(x: NDArray[Any]) -> NDArray[Any]:
+    """The finite entries of a numeric array, as doubles if that loses nothing, or else exactly."""
     if x.dtype.kind == "f" and np.isnan(x).any():
         raise InputError("points", "a point is NaN; remove it, or give its position")
     if x.dtype.kind != "f":
         return x.astype(float) if (np.abs(x.astype(float)) < 2**53).all() else _exact_points(x)
     if x.itemsize > 8:
         return _exact_points(x)
-    if x.itemsize < 8:  # widened by its digits, which the caller's print options must not change
+    if x.itemsize < 8:
+        # A narrow float stands for the decimal that it prints as. Unlike `str`, this function
+        # ignores the caller's print options.
         x = np.array([float(np.format_float_scientific(point)) for point in x])
     return np.asarray(x[np.isfinite(x)])
 
@@ -237,11 +248,12 @@ def _exact_points(points: Iterable[Any]) -> NDArray[Any]:
 
 
 def _first_in_range(x: NDArray[Any], reach: fmpq) -> NDArray[Any]:
-    """For each of the increasing x, the index of the first that is within `reach`."""
+    """For each of the increasing positions x, the index of the first position within `reach`."""
     if x.dtype == object or reach > exactly(sys.float_info.max):
         exact = list(map(_exact, x))
         return np.array([bisect_left(exact, point - reach) for point in exact], dtype=np.intp)
-    # Floats settle all but the near ties: every rounding error is within half a spacing.
+    # Each rounding error is at most half the spacing of the floats. So floats decide every hop but
+    # those within `doubt` of the radius, which are compared exactly.
     step = nearest(reach)
     doubt = 16 * np.spacing(np.maximum(np.abs(x), step) / 2)
     with np.errstate(over="ignore"):

@@ -1,4 +1,8 @@
-"""The lines of a table or a curve, and the polynomials that they share."""
+"""The work that the rows of a table, or the points of a curve, have in common.
+
+Each row or point is a `Line`. Their moments and their probabilities of a route can come from
+polynomials that are computed once and evaluated for each line.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -16,13 +20,17 @@ from .route.least_hops import NAMED, Terms, route_terms
 
 
 class SharedWork:
-    """Lines with one k. Each figure of one of the `lines` is what that line alone would give."""
+    """The polynomials that serve several lines with the same k.
+
+    The methods take the members of `lines`. Sharing saves time, and changes no statistic of a line.
+    """
 
     def __init__(self, lines: Sequence[Line], runtime: Runtime) -> None:
         self.moments = SharedMoments(lines, runtime)
         self.lines = self.moments.lines
         self._rows = Counter(line.distance / line.radius for line in lines)
-        # Lines at one distance come one after another, and each may ask with and without `at_most`.
+        # Two entries are enough: lines at the same distance come one after another, and each may
+        # ask for the terms with and without `at_most`.
         self._recent_terms = lru_cache(2)(route_terms)
 
     def connection(self, line: Line, at_most: bool = False) -> Connection:
@@ -30,7 +38,7 @@ class SharedWork:
         return connection(line, at_most, self._terms)
 
     def _terms(self, k: int, t: fmpq, at_most: bool, density: fmpq | None) -> Terms:
-        """`route_terms`, as polynomials in the density if enough lines at this distance gain."""
+        """`route_terms`, as polynomials in the density if enough lines share the distance t."""
         if self._rows[t] >= NAMED:
             with suppress(ResourceLimitError):
                 return self._recent_terms(k, t, at_most, None)

@@ -1,4 +1,4 @@
-"""Each figure of a line by the best method in reach, with its error."""
+"""Each statistic of a line's count σ, with its error, by the best method in reach."""
 
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -35,19 +35,23 @@ from .simulation.sampling import (
 
 Result = TypeVar("Result")
 
-_BOUND_ORDER = 16
-_CUMULANT_SECONDS, _BOUND_SECONDS = 86_400, 10  # the most, even where exact figures are insisted on
-_VARIANCE_PATIENCE = 10  # the exact variance may take this many times as long as other figures
-# By default a sample has up to so many graphs; if the smallest takes half a minute there is none.
+_BOUND_ORDER = 16  # the highest moment that the bounds use
+# The most time for the exact cumulants, and for the further moments that the bounds use. These
+# limits hold even if the caller insists on exact statistics.
+_CUMULANT_SECONDS, _BOUND_SECONDS = 86_400, 10
+_VARIANCE_PATIENCE = 10  # the exact variance may take this many times as long as other statistics
+# Unless a size is given, a sample has at most `_MOST_GRAPHS` graphs, and none is drawn if even the
+# smallest sample would take more than `_MOST_WORK` nanoseconds.
 _MOST_GRAPHS, _MOST_WORK = 100_000, 30 * 10**9
 
 
 class Summary:
     """Statistics that are exact if that takes about `seconds`, and come from one sample otherwise.
 
-    With `seconds` infinite, or a `size` of 0, nothing is simulated. A figure that no method gives
-    is None. `law` may stand in for the search for the true law, as where that is kept. `shared`
-    has this line among its own, and spares work without changing any figure.
+    If `seconds` is infinite, or `size` is 0, nothing is simulated. A statistic that no method gives
+    is None. `law` is a function to call in place of `true_law`, so that a caller can keep the law
+    between summaries. `shared` is a `SharedWork` that includes this line; it saves work without
+    changing any statistic.
     """
 
     def __init__(
@@ -68,7 +72,7 @@ class Summary:
 
     @cached_property
     def law(self) -> Law | None:
-        """The true law."""
+        """The true law, or None if it is out of reach."""
         return self._attempt("law", self._find_law)
 
     @cached_property
@@ -84,7 +88,7 @@ class Summary:
     @cached_property
     def cumulants(self) -> list[fmpq]:
         """The exact cumulants from order 0, up to 4 or as far as they are in reach."""
-        # Of all figures, the variance is the one that users need and a sample most often misses.
+        # The variance gets extra time, because users need it and a sample often misjudges it.
         moments = self._extended(self._first_moments, 2, _VARIANCE_PATIENCE * self._seconds)
         values = [fmpq(0), *cumulant_list(moments[1:])]
         if len(values) <= 4:
@@ -95,7 +99,7 @@ class Summary:
 
     @cached_property
     def moments(self) -> list[fmpq]:
-        """The exact moments from order 0, as far as they are in reach and the bounds use them."""
+        """The exact moments from order 0, up to `_BOUND_ORDER` or as far as they are in reach."""
         first = self._first_moments
         seconds = min(self._seconds / 2, _BOUND_SECONDS)
         return self._extended(first, _BOUND_ORDER, seconds) if len(first) > 4 else first
@@ -107,15 +111,16 @@ class Summary:
 
     @cached_property
     def routes_at_most(self) -> NDArray[Any] | None:
-        """For random graphs, 1 where k hops or fewer make a route, and 0 elsewhere.
+        """For each random graph, 1 if it has a route of k hops or fewer, and otherwise 0.
 
-        These are the graphs of `samples`. By default there may be more, since each is less work.
+        The graphs are the same as in `samples`. By default there may be more of them here, since
+        finding a route is less work than counting the routes.
         """
         return self._sample("route at most")
 
     @property
     def obstacles(self) -> list[str]:
-        """What stood in the way of the sources that were wanted and not had; each reason once."""
+        """The distinct reasons why a method that was tried could not be used."""
         return list(dict.fromkeys(self._obstacles.values()))
 
     @property
@@ -183,22 +188,26 @@ class Summary:
         return sample_quantile(np.sort(np.maximum(self.samples, int(bool(self.connection)))), q)
 
     def tail(self, least: int) -> Statistic:
-        """P(σ >= least): by the law, else by bounds that a sample would not narrow, else by both.
+        """P(σ >= least), by the best method in reach.
 
-        Where no positive lower limit is known, the value is the upper limit.
+        The true law comes first. Without it, the proven bounds are used alone if a sample would not
+        give a narrower interval, and otherwise they narrow the interval of a sample. Where no
+        positive lower limit is known, the value is the upper limit.
         """
         if (known := self.exact_tail(least)) is not None:
             return known
-        figure = self._inexact_tail(least)
-        if self.connection is None or not figure.low:
-            return figure
-        # The upper limit allows for the rounding of the probability of a route; the value need not.
-        route = max(float(self.connection.route), figure.low)
-        return figure._replace(value=min(figure.value, route))
+        statistic = self._inexact_tail(least)
+        if self.connection is None or not statistic.low:
+            return statistic
+        # A tail is at most the probability of a route. The upper limit adds a margin for rounding
+        # to that probability, but the value is capped without the margin.
+        route = max(float(self.connection.route), statistic.low)
+        return statistic._replace(value=min(statistic.value, route))
 
     def _inexact_tail(self, least: int) -> Statistic:
-        if (faint := self._from_law(least)) is not None:
-            return _narrowed(faint, self.bounds(least))
+        """P(σ >= least) where `exact_tail` has no answer."""
+        if (from_law := self._from_law(least)) is not None:
+            return _narrowed(from_law, self.bounds(least))
         bounds = self.bounds(least)
         size = self._size or _MOST_GRAPHS
         best = min(_width(proportion(round(end * size), size)) for end in bounds[1:3])
@@ -219,7 +228,7 @@ class Summary:
         return found if found and 10**4 * _width(found) < 2 * float(found.low) else None
 
     def bounds(self, least: int) -> Statistic:
-        """Proven bounds on P(σ >= least), for a count that may or may not be that high."""
+        """Proven bounds on P(σ >= least), where the support does not already make it 0 or 1."""
         low, high = self._moment_bounds.cdf(least - 1)
         route = 1.0 if self.connection is None else _around(float(self.connection.route))[1]
         return _proven(1 - high, min(1 - low, exactly(route)))
@@ -229,6 +238,7 @@ class Summary:
         return MomentBounds(self.moments)
 
     def _from_law(self, least: int) -> Statistic | None:
+        """P(σ >= least) from the true law, with the law's error as its interval."""
         if self.law is None:
             return None
         [value] = self.law.tail(np.array([least - 1], object), True).tolist()
@@ -236,11 +246,12 @@ class Summary:
         return Statistic(value, max(value - ACCURACY, low), min(value + ACCURACY, high), "law")
 
     def _least_cumulant(self, n: int) -> float | None:
-        """A proven lower bound on the variance, skewness or kurtosis, from the exact figures.
+        """A proven positive lower bound on the variance, skewness or kurtosis (n = 2 to 4).
 
-        The Cauchy–Schwarz inequality gives (E σ)² <= E σ² P(σ > 0) and (E σ²)² <= E σ³ E σ. With c
-        for the deviation over the mean, the second says that the skewness is at least c - 1/c.
-        Pearson's inequality puts the excess kurtosis at least at the squared skewness less 2.
+        The Cauchy–Schwarz inequality gives (E σ)² <= E σ² P(σ > 0), which bounds the variance. It
+        also gives (E σ²)² <= E σ³ E σ, so the skewness is at least c - 1/c, where c is the standard
+        deviation over the mean. By Pearson's inequality, the excess kurtosis is at least the
+        squared skewness minus 2. The result is None if the exact statistics give no such bound.
         """
         known = self.cumulants
         if n == 2 and len(known) == 2 and self.connection is not None:
@@ -260,14 +271,14 @@ class Summary:
         return self._extended([fmpq(1)], 4, self._seconds / 2)
 
     def _extended(self, known: list[fmpq], n: int, seconds: float) -> list[fmpq]:
-        """The moments up to order n, or as far as they are in reach in about that time."""
+        """The `known` moments, extended to order n or as far as about `seconds` allow."""
         if n < len(known):
             return known
         order = order_in_reach(False, self.line, n, min(seconds, _CUMULANT_SECONDS), self._runtime)
         while order >= len(known):
             try:
                 return self._shared.moments.values(False, self.line, order)
-            except ResourceLimitError:  # the estimate of its memory was too low
+            except ResourceLimitError:  # the job needed more memory than was estimated
                 order //= 2
         return known
 
@@ -290,11 +301,12 @@ class Summary:
         return read_entropy(self._generator)
 
     def _length_of(self, sample: str) -> int:
-        """0 for a sample that nothing has asked for."""
+        """The size of the sample in the cached property of this name; 0 if it was not drawn."""
         drawn = vars(self).get(sample)
         return 0 if drawn is None else len(drawn)
 
     def _attempt(self, source: str, compute: Callable[[], Result]) -> Result | None:
+        """The result of `compute`, or None if it refuses; the reason is kept under `source`."""
         try:
             return compute()
         except (InputError, ResourceLimitError) as error:
@@ -303,35 +315,43 @@ class Summary:
 
 
 def standardised(cumulants: list[fmpq], n: int) -> float:
-    """The n-th cumulant over the n-th power of the deviation; NaN if the count is certain."""
+    """The n-th cumulant over the n-th power of the standard deviation; NaN if that is 0."""
     return root(cumulants[n] ** 2 / cumulants[2] ** n, cumulants[n]) if cumulants[2] else nan
 
 
 def _in_float_range(value: float, cumulant: fmpq) -> Statistic | None:
-    """A float that comes from this cumulant, unless it is NaN, or has overflowed or underflowed."""
+    """`value` as an exact statistic, or None if it is NaN, has overflowed or has underflowed.
+
+    `value` was computed from `cumulant`, so it has underflowed if it is 0 and `cumulant` is not.
+    """
     return exact(value) if isfinite(value) and (value or not cumulant) else None
 
 
 def _proven(low: fmpq, high: fmpq) -> Statistic:
+    """Exact bounds, rounded outward. The value is their middle, or the upper if the lower is 0."""
     below, above = rounded(low, -inf), rounded(high, inf)
     return Statistic((below + above) / 2 if below else above, below, above, "bounds")
 
 
 def _around(value: float) -> tuple[float, float]:
-    """An interval that holds a probability, of which `value` has a small relative error."""
+    """An interval that holds a probability, given a `value` of it with a small relative error."""
     if value < TINY:
         return 0.0, TINY
     return value * (1 - RELATIVE_ERROR), min(value * (1 + RELATIVE_ERROR), 1.0)
 
 
-def _width(figure: Statistic) -> float:
-    return float(figure.high) - float(figure.low)
+def _width(statistic: Statistic) -> float:
+    return float(statistic.high) - float(statistic.low)
 
 
-def _narrowed(figure: Statistic, bounds: Statistic) -> Statistic:
-    """`figure` within the bounds; the bounds alone if they say no less, or contradict it."""
-    low, high = max(figure.low, bounds.low), min(figure.high, bounds.high)
+def _narrowed(statistic: Statistic, bounds: Statistic) -> Statistic:
+    """`statistic` with its interval and its value cut to the proven `bounds`.
+
+    The result is `bounds` itself if the interval contains the bounds, or does not meet them. If the
+    interval starts at 0, the value becomes the new upper limit.
+    """
+    low, high = max(statistic.low, bounds.low), min(statistic.high, bounds.high)
     if low > high or (low, high) == (bounds.low, bounds.high):
         return bounds
-    value = min(max(figure.value, low), high) if figure.low else high
-    return Statistic(value, low, high, figure.method)
+    value = min(max(statistic.value, low), high) if statistic.low else high
+    return Statistic(value, low, high, statistic.method)

@@ -1,4 +1,4 @@
-"""`HopCount.tail`: its argument, and its result."""
+"""The result of `HopCount.tail`, for one number of routes or an array of them."""
 
 from math import isnan, nan
 from typing import Any, NamedTuple
@@ -22,8 +22,8 @@ class Tail(NamedTuple):  # numpydoc ignore=PR01
     low, high : float
         The ends of an interval that holds the true probability.
     method : {"law", "bounds", "simulation"}
-        Whether it comes from the true law, from proven bounds, or from a simulation. The interval
-        of a simulation holds with a probability of at least 99%.
+        Whether the value comes from the true law or an exact formula, from proven bounds, or from a
+        simulation. The interval of a simulation holds with a probability of at least 99%.
     """
 
     value: Any
@@ -48,8 +48,11 @@ def _at_least(summary: Summary, least: Any) -> Tail:
     if isinstance(least, float):  # NaN or infinite
         certain = nan if isnan(least) else float(least < 0)
         return Tail(certain, certain, certain, "law")
-    figure = summary.tail(least)
-    value, low, high = map(float, figure[:3])
+    statistic = summary.tail(least)
+    value, low, high = map(float, statistic[:3])
     return Tail(
-        value if low else high, low, high, "law" if figure.method == "exact" else figure.method
+        value if low else high,
+        low,
+        high,
+        "law" if statistic.method == "exact" else statistic.method,
     )
