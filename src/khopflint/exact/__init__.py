@@ -1,1 +1,1 @@
-"""The exact results: arguments are read once here, and an engine is picked."""
+"""The public functions for exact results, which check their arguments and run an engine's plan."""

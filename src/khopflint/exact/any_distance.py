@@ -1,4 +1,10 @@
-"""Exact moments and cumulants of a `Line`, at any distance and for any relays."""
+"""Exact moments and cumulants of a `Line`, at any distance and for any relays.
+
+The engines know only Poisson relays, of a density λ. For N nodes that are uniform on a length L,
+take the Poisson moment as a polynomial in λ, and replace each λ^m by the joint density of m
+distinct nodes, N (N - 1) ... (N - m + 1) / L^m. This holds for moments only, so with a fixed number
+of nodes the cumulants are computed from the moments.
+"""
 
 from collections.abc import Sequence
 from math import perm
@@ -12,20 +18,21 @@ from ..runtime.settings import Runtime
 from .line import Line
 from .reach import highest_order, within_reach
 
-_SPARE_SECONDS = 10  # a summary or a curve is of little use without its mean and variance
+# The time allowed for the mean and the variance, without which a summary or curve is of little use.
+_SPARE_SECONDS = 10
 
 
 def exact_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[fmpq]:
-    """The cumulants, or else the moments, of orders 0 to n."""
+    """The moments of orders 0 to n of the line's count, or the cumulants if `cumulant` is set."""
     question = question_of(cumulant, line, n)
     return numbers_from(cumulant, line, question, within_reach(question, runtime))
 
 
 def order_in_reach(cumulant: bool, line: Line, n: int, seconds: float, runtime: Runtime) -> int:
-    """The highest order up to n for which `exact_values` takes about so long, by its estimate.
+    """The highest order up to n that `exact_values` is estimated to compute within `seconds`.
 
-    The mean at a constant density or in the lenses may always take `_SPARE_SECONDS`, and so may the
-    variance at constant rates in the lenses.
+    Two results are allowed at least `_SPARE_SECONDS`: the mean, if the density is constant or the
+    line has `lens_rates`, and the variance, if the line has `lens_rates` that are constant.
     """
     question = question_of(cumulant, line, n)
     order = highest_order(question, runtime, seconds)
@@ -36,7 +43,11 @@ def order_in_reach(cumulant: bool, line: Line, n: int, seconds: float, runtime: 
 
 
 def question_of(cumulant: bool, line: Line, n: int) -> DistanceQuestion:
-    """For a fixed number of nodes, the engines give the moments as polynomials in a density."""
+    """The question to the engines for the line's moments or cumulants of orders 1 to n.
+
+    If the count is random and the number of nodes is fixed, the question is always for moments, as
+    polynomials in a named density. `numbers_from` turns them into what was wanted.
+    """
     if line.nodes and line.certain is None:
         return line.question(False, n, lower=True, name="lam")
     return line.question(cumulant, n, lower=True)
@@ -45,7 +56,7 @@ def question_of(cumulant: bool, line: Line, n: int) -> DistanceQuestion:
 def numbers_from(
     cumulant: bool, line: Line, asked: DistanceQuestion, answers: Sequence[fmpq_mpoly]
 ) -> list[fmpq]:
-    """The cumulants or moments from order 0, given the answers to what the engines were asked."""
+    """The line's cumulants or moments from order 0 up, from the engines' `answers` to `asked`."""
     values = [_value(poly, line) for poly in answers]
     if cumulant and not asked.cumulant:
         values = cumulant_list(values)
@@ -53,7 +64,7 @@ def numbers_from(
 
 
 def _value(poly: fmpq_mpoly, line: Line) -> fmpq:
-    """Among N nodes on a length L, m distinct ones have the density N (N - 1) ... / L^m."""
+    """An engine's answer as a number. The module's docstring has the rule for fixed nodes."""
     if not line.nodes or poly.is_constant():
         return constant_of(poly)
     count, length = line.nodes

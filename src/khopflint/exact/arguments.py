@@ -1,4 +1,7 @@
-"""The door: users' arguments become an exact, validated request."""
+"""Reading a user's arguments into exact, checked values, so that no later step has to check them.
+
+Each `read_` function raises an `InputError` that names the argument which it cannot use.
+"""
 
 import sys
 from collections.abc import Iterable, Sequence
@@ -30,16 +33,23 @@ from .density import Density, as_density, goes_negative
 MAX_HOPS = 1000
 MAX_ORDER = 5000
 MAX_NODES = 10**15
-MAX_ROWS = 10_000  # of a table, or points of a curve
+MAX_ROWS = 10_000  # the most rows in a table, and the most points on a curve
 
-_ROUNDINGS = 4  # a float may miss what was meant by this many times its epsilon
+_ROUNDINGS = 4  # the relative error that a float argument may have, in machine epsilons
 
 Rates: TypeAlias = Number | Density | Iterable[Number | Density]
 """What a user may give for `lam`."""
 
 
 class Model(NamedTuple):
-    """The lenses and endpoints of a request, and what its results are to remember."""
+    """The checked arguments of a call about the lenses, that is, from k - 1 radii on.
+
+    taus: the endpoints.
+    rates: for each lens, the coefficients of its rate as a polynomial in the lens coordinate.
+    variables: the names among the endpoints and the rates.
+    domain: the values of those names for which a result holds.
+    lam: the rates as text, which each result stores in its `question`.
+    """
 
     k: int
     taus: tuple[Scalar, ...]
@@ -51,7 +61,10 @@ class Model(NamedTuple):
     def question(
         self, cumulant: bool, n: int, lower: bool = False, leading: bool = False
     ) -> Question:
-        """The question for the engines about order n at the one endpoint."""
+        """The question to the engines about order n, for a model with a single endpoint.
+
+        `lower` asks for all orders from 1 to n, and `leading` for a cumulant's leading term alone.
+        """
         if leading and any(len(rate) > 1 for rate in self.rates):
             raise InputError(
                 "lam",
@@ -62,7 +75,11 @@ class Model(NamedTuple):
         return Question(cumulant, self.rates, factors, self.variables, lower, leading)
 
     def joint_question(self, cumulant: bool, powers: Sequence[int]) -> Question:
-        """The question about the counts to these powers, in chamber order."""
+        """The question to the engines about the count at each `taus[i]`, raised to `powers[i]`.
+
+        The engines need the endpoints to ascend. Numbers are sorted here; if there is a name among
+        the endpoints, the user's order is taken to be ascending.
+        """
         pairs = list(zip(self.taus, powers, strict=True))
         if all(isinstance(tau, fmpq) for tau in self.taus):
             pairs.sort()
@@ -76,14 +93,14 @@ class Model(NamedTuple):
         return Question(cumulant, self.rates, tuple(factors), self.variables)
 
     def result(self, poly: fmpq_mpoly, quantity: str, **details: Any) -> Polynomial:
-        """`poly`, in the model's variables, as the answer to this question."""
+        """Wrap `poly` as a `Polynomial` in the model's variables that records what was asked."""
         if "taus" not in details:
             details["tau"] = str(self.taus[0])
         question = {"quantity": quantity, "k": self.k, **details, "lam": self.lam}
         return wrap(Parts(poly, self.variables, self.domain, question))
 
     def element(self, value: Scalar) -> fmpq_mpoly:
-        """A number or one of the variables, as a polynomial."""
+        """A number or the name of a variable, as a polynomial in the model's variables."""
         return element(value, self.variables)
 
 
@@ -93,41 +110,48 @@ def read_order(n: object) -> int:
 
 
 def read_method(method: object) -> str:
-    """The engine that is asked for."""
+    """The engine that the user asks for, or "auto"."""
     return read_choice(method, "method", METHODS)
 
 
 def read_radius(radius: object) -> fmpq:
-    """The longest hop."""
-    if not (reach := read_number(radius, "radius")):
+    """The radius, which must be a positive number."""
+    if not (value := read_number(radius, "radius")):
         raise InputError("radius", "it is 0; give the longest hop, which is positive")
-    return reach
+    return value
 
 
 def read_distance(distance: object, radius: object, argument: str = "distance") -> fmpq:
-    """A distance; with floats, the multiple of the radius that it misses by rounding, if any."""
-    value, reach = read_number(distance, argument), read_number(radius, "radius")
-    multiple = (value / reach + fmpq(1, 2)).floor() * reach
+    """A distance, as an exact number.
+
+    If the distance or the radius is a float, a distance that is within rounding error of a multiple
+    of the radius is taken to be that multiple.
+    """
+    value, r = read_number(distance, argument), read_number(radius, "radius")
+    multiple = (value / r + fmpq(1, 2)).floor() * r
     return multiple if abs(value - multiple) <= float_slack(distance, radius) * multiple else value
 
 
 def float_slack(*numbers: Any) -> fmpq:
     """The relative error that arithmetic on these numbers may have left; 0 if none is a float."""
     epsilons = [sys.float_info.epsilon * any(isinstance(x, float) for x in numbers)]
-    if np := sys.modules.get("numpy"):  # which is loaded if any number is of its types
+    if np := sys.modules.get("numpy"):  # if NumPy is not loaded, no number has one of its types
         kinds = [x.dtype for x in numbers if isinstance(x, (np.generic, np.ndarray))]
-        # Arithmetic on half floats is too coarse to tell a rounding from an intention.
+        # float16 gets no slack, since its epsilon would cover differences that the user meant.
         epsilons += [float(np.finfo(x).eps) for x in kinds if x.kind == "f" and x.itemsize > 2]
     return _ROUNDINGS * exactly(max(epsilons))
 
 
 def read_single(k: object, tau: object, lam: object) -> Model:
-    """A request with one endpoint."""
+    """The model for the arguments of a call with a single endpoint `tau`."""
     return read_model(k, [read_scalar(tau, "tau")], lam)
 
 
 def read_model(k: object, taus: Sequence[Scalar], lam: object) -> Model:
-    """A request whose endpoints have been read, and form its chamber if a name is among them."""
+    """The model for `k` and `lam`, and for endpoints that have already been read.
+
+    If an endpoint is a name, the results hold only where `taus` ascend in the given order.
+    """
     k = read_integer(k, "k", 1, MAX_HOPS)
     if is_sequence(lam):
         given = [read_rate(rate, taus) for rate in read_sequence(lam, "lam", MAX_HOPS)]
@@ -156,7 +180,10 @@ def read_model(k: object, taus: Sequence[Scalar], lam: object) -> Model:
 
 
 def read_rate(rate: object, taus: Sequence[Scalar]) -> Rate:
-    """One lens's rate. A numeric density must not be negative below the numeric endpoints."""
+    """The rate of one lens, as its coefficients in the lens coordinate.
+
+    A polynomial without names must not be negative between 0 and the largest numeric endpoint.
+    """
     if isinstance(rate, (str, int, float)) or (density := as_density(rate, "lam")) is None:
         return (read_scalar(rate, "lam"),)
     if density.edges:
@@ -176,7 +203,11 @@ def read_rate(rate: object, taus: Sequence[Scalar]) -> Rate:
 
 
 def read_endpoints(taus: object) -> list[Scalar]:
-    """Several endpoints. With a name among them, their order must be a possible chamber."""
+    """The endpoints of a joint quantity.
+
+    If one is a name, their order is the result's chamber. The numbers must then ascend, and the
+    repeats of a name must be next to each other.
+    """
     values = [read_scalar(tau, "taus") for tau in read_sequence(taus, "taus", MAX_ORDER)]
     numbers = [x for x in values if not isinstance(x, str)]
     if len(numbers) < len(values):
@@ -197,7 +228,7 @@ def read_endpoints(taus: object) -> list[Scalar]:
 
 
 def read_powers(powers: object, count: int) -> list[int]:
-    """A power for each of `count` endpoints."""
+    """A power for each of `count` endpoints. None makes every power 1."""
     if powers is None:
         return [1] * count
     given = read_sequence(powers, "powers", MAX_ORDER)

@@ -47,8 +47,10 @@ def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> 
     model, n = read_single(k, tau, lam), read_order(n)
     counts = Counter(model.rates)
     if n and model.taus[0] != 0:
-        # E[N^n] has the degrees 1 to n in its rate, which a name of its own keeps apart.
-        # Its coefficients are Stirling numbers, which have more than n/4 bits on average.
+        # Refuse at once a bound that cannot fit. For a Poisson count N, E[N^n] has a term of each
+        # degree from 1 to n in the rate, so the product over c lenses with that rate has
+        # c (n - 1) + 1 degrees. If the rate has a name of its own, these terms never merge.
+        # The coefficients of E[N^n] are Stirling numbers, with more than n/4 bits on average.
         least = prod(counts[rate] * (n - 1) + 1 for rate in own_names(model.rates))
         require_terms("this bound", least, len(model.variables), len(model.rates) * (n // 4))
     powers = []
@@ -76,7 +78,7 @@ def cumulant_bound(k: int, n: int, *, tau: Number, lam: Rates) -> Polynomial:
     tau : number
         ``k * radius - distance``, a length from 0 to the radius.
     lam : number or list of numbers
-        The density of relays per unit of length. Of one for each lens, the largest is used.
+        The density of relays per unit of length. If each lens has its own, the largest is used.
 
     Returns
     -------
@@ -85,8 +87,8 @@ def cumulant_bound(k: int, n: int, *, tau: Number, lam: Rates) -> Polynomial:
 
     Notes
     -----
-    The bound that the paper states is false. :doc:`/paper` has a counterexample, and the proof of
-    this one.
+    The bound that the paper states is false. :doc:`/paper` has a counterexample to it, and proves
+    the bound that is computed here.
 
     Examples
     --------

@@ -221,9 +221,11 @@ def chaos_kernel(
 
 
 def own_names(rates: Sequence[Rate]) -> dict[Rate, int]:
-    """The rates with names that no other rate has, and how many; none if some rate is 0.
+    """For each distinct rate, the number of its names that occur in no other rate.
 
-    In a product over the lenses, these give a lower bound on the number of terms.
+    Terms that differ in such names cannot merge, which gives a lower bound on the number of terms
+    in a product over the lenses. Rates without such a name are left out. If any rate is 0, so is
+    the product, and the dictionary is empty.
     """
     if (fmpq(0),) in rates:
         return {}
@@ -234,7 +236,11 @@ def own_names(rates: Sequence[Rate]) -> dict[Rate, int]:
 
 
 def _chains(rates: Sequence[Rate], low: Scalar, high: Scalar, names: Sequence[str]) -> fmpq_mpoly:
-    """The mean number of ascending chains in (low, high) with a point of each rate in turn."""
+    """The mean number of chains low < s_1 < s_2 < ... < high, as a polynomial in `names`.
+
+    Each s_j is a point of a Poisson process whose rate λ_j is the j-th of `rates`. So the mean is
+    the integral of Π λ_j(s_j) over that region.
+    """
     x = len(names)
     if low != high and any(len(rate) > 1 for rate in rates):
         require_terms("this mean", prod(own_names(rates).values()), x, 0)

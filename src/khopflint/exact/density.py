@@ -110,7 +110,7 @@ class Density:
 
 
 def as_density(value: object, argument: str) -> Density | None:
-    """`value` if it is a `Density`, the same function if it is a polynomial, and else None."""
+    """`value` as a `Density`, or None if it is neither a `Density` nor a library's polynomial."""
     if isinstance(value, Density):
         return value
     return Density(_read_coefficients(value, argument)) if is_polynomial(value) else None
@@ -130,13 +130,16 @@ def _read_coefficients(given: object, argument: str) -> tuple[Fraction | str, ..
 
 
 def goes_negative(coefficients: Sequence[fmpq], end: fmpq | None) -> bool:
-    """Whether the polynomial is negative on [0, end] somewhere; with no end, just after 0."""
+    """Whether the polynomial with these coefficients is negative somewhere in [0, end].
+
+    If `end` is None, only its sign just after 0 is tested.
+    """
     lowest = next((x for x in coefficients if x), fmpq(0))
     if lowest < 0:
         return end != 0 or coefficients[0] < 0
     if not end or min(coefficients) >= 0:
         return False
-    # It starts positive, so it goes negative just if a root of odd order lies inside.
+    # The polynomial is positive just after 0, and changes sign only at a root of odd multiplicity.
     _, factors = fmpq_poly(list(coefficients)).factor_squarefree()
     return any(order % 2 and _roots_inside(factor, end) for factor, order in factors)
 

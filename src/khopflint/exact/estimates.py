@@ -57,9 +57,9 @@ class Estimate:  # numpydoc ignore=PR01
         The bytes that the job may add to this process.
     basis : {"arrays", "upper bound", "lower bound", "low orders"}
         How `bytes` is known. "arrays" means from the sizes of the job's arrays. Where the number of
-        terms is not known beforehand, it is an "upper bound", or the "lower bound" for which the
-        job is refused. For the fold and for a leading term it is extrapolated from "low orders",
-        and may be two or three times the truth.
+        terms is not known beforehand, `bytes` is an "upper bound", or else a "lower bound" that is
+        already past the limit. For the fold and for a leading term, `bytes` may be extrapolated
+        from "low orders", and may then be two or three times the truth.
     refusal : str or None
         Why the job would be refused whatever the memory, if it would. If `work` is then 0, the job
         is too large even to be sized, and the other numbers mean nothing.
@@ -103,8 +103,8 @@ def estimate(
 ) -> Estimate:
     """Estimate the time and the memory of a computation, without running it.
 
-    Give the arguments of the function that `quantity` names. With `distance`, `radius` or
-    `between`, the estimate is for a piecewise function.
+    Give the arguments of the function that `quantity` names. With `distance`, `between` or a
+    `radius` other than 1, the estimate is for a piecewise function.
 
     Parameters
     ----------
@@ -177,7 +177,7 @@ def estimate(
 
 
 def _described(plan: Plan, runtime: Runtime) -> Estimate:
-    """What users are told of a plan."""
+    """The public `Estimate` of a plan's cost, with the threads and the memory of this runtime."""
     cost, share = plan.cost, share_out(plan.cost, runtime)
     size = cost.reserved(share.running)
     limit = runtime.max_memory or memory.available(share.threads)

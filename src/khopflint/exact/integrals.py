@@ -1,4 +1,13 @@
-"""The two steps of the partition engine, for use on other integrands."""
+"""Integrals over a box and sums over set partitions, for a symmetric function that the user gives.
+
+Let f be a symmetric function of u_1, ..., u_n, and λ a density. `partition_sum` computes
+
+    Σ_π ∫ f Π_(B in π) λ(s_B) ds_B.
+
+Here π runs over the partitions of {1, ..., n}. The variables u_i of each part B of π, which is
+called a block, all equal s_B, and s_B runs from 0 to the least τ_i with i in B. `box_integral` is
+the one term in which every block is a single variable. Both run on the partition engine.
+"""
 
 from __future__ import annotations
 
@@ -122,26 +131,29 @@ def _integrate(
     runtime: Runtime | None,
     largest_block: int | None,
 ) -> Polynomial:
+    """The sum over the partitions with at most `largest_block` variables in a block, or all."""
     runtime = read_runtime(runtime)
     try:
         [poly], names, domain = align([Polynomial(f)])
     except InputError as error:
         raise InputError("f", error.problem) from None
-    bound = [read_name(x, "variables") for x in read_sequence(variables, "variables", MAX_ORDER)]
-    distinct(bound, "variables")
+    integrated = [
+        read_name(x, "variables") for x in read_sequence(variables, "variables", MAX_ORDER)
+    ]
+    distinct(integrated, "variables")
     model = read_model(2, read_endpoints(taus), [lam])
-    (rate,), n = model.rates, len(bound)
-    if len(set(bound)) != n or n != len(model.taus):
+    (rate,), n = model.rates, len(integrated)
+    if len(set(integrated)) != n or n != len(model.taus):
         raise InputError(
             "variables", f"give {len(model.taus)} different names, one for each endpoint"
         )
-    if any(x in bound for x in rate):
+    if any(x in integrated for x in rate):
         raise InputError("lam", "a name here is also integrated; give the rate a name of its own")
-    domain = _without(domain, bound).meet(model.domain)
-    free = [x for x in names if x not in bound]
+    domain = _without(domain, integrated).meet(model.domain)
+    free = [x for x in names if x not in integrated]
     parameters = list(dict.fromkeys([*free, *(x for x in rate if isinstance(x, str))]))
     result_names = tuple(dict.fromkeys([*model.variables, *free]))
-    every = [*bound, *parameters]
+    every = [*integrated, *parameters]
     integrand = move(poly, [every.index(x) for x in names], len(every))
     degree = max(int(integrand.total_degree()), 0) + n * len(rate)
     numeric = not any(isinstance(x, str) for x in model.taus)
@@ -155,21 +167,26 @@ def _integrate(
         scale *= steps.denominator**n
         return [unpack(terms, copies, endpoints, parameters, result_names, degree, scale)]
 
-    # Nothing is certain of the result's size, since terms may cancel: the budget alone guards it.
+    # Terms may cancel, so the result has no certain size to refuse the job on. The plan therefore
+    # claims no memory, and the budget stops the job if it outgrows the limit.
     plan = Plan("partitions", Cost(0, 0, refusal=too_high(degree)), run)
     [result] = carry_out(plan, runtime)
     return wrap(Parts(result, result_names, domain))
 
 
-def _without(domain: Domain, bound: list[str]) -> Domain:
-    """The conditions on the parameters; those on the variables must follow from their order."""
+def _without(domain: Domain, integrated: list[str]) -> Domain:
+    """The integrand's `domain` without its conditions on the `integrated` variables.
+
+    The integrand is used wherever those variables ascend in the given order. So a chain of
+    inequalities that has one of them must follow from that order, or it is an error.
+    """
     for chain in domain.chains:
-        inside = [bound.index(x) for x in map(str, chain) if x in bound]
+        inside = [integrated.index(x) for x in map(str, chain) if x in integrated]
         if inside and (len(inside) < len(chain) or inside != sorted(inside)):
             raise InputError(
                 "variables",
                 f"f holds only for {' <= '.join(map(str, chain))}; list exactly such variables,"
                 " in that order",
             )
-    chains = tuple(chain for chain in domain.chains if chain[0] not in bound)
-    return Domain(domain.nonnegative - set(bound), chains)
+    chains = tuple(chain for chain in domain.chains if chain[0] not in integrated)
+    return Domain(domain.nonnegative - set(integrated), chains)

@@ -1,4 +1,8 @@
-"""The one description of a road, and its translation into lenses and into cells."""
+"""`Line`, the description of a road: the two ends, the radius and the relays.
+
+A `Line` also gives its density in the two forms that the engines take: as a rate in each lens, and
+for the fold as a rate in each cell and phase.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
@@ -18,7 +22,7 @@ from .density import Density
 
 
 class Nodes(NamedTuple):
-    """So many relays, uniform on a length that holds both ends."""
+    """A fixed `count` of relays, uniform on an interval of this `length` that holds both ends."""
 
     count: int  # type: ignore[assignment]
     length: fmpq
@@ -37,8 +41,10 @@ class Line:
     """Two nodes `distance` apart, and the relays between them.
 
     The relays are a fixed number of `nodes`, or else have a numeric `density`, in the form that
-    the user gave: one number, one for each of the first k - 1 radii, or a `Density`.
-    `measured` keeps the sizes of the folds, and may be shared by lines with the same k.
+    the user gave. That is one number, a `Density`, or a number for each of the first k - 1 cells,
+    the last of which also holds beyond them.
+
+    `measured` caches the sizes of the fold, by the sink's cell. Lines with the same k may share it.
     """
 
     k: int
@@ -76,9 +82,10 @@ class Line:
 
     @cached_property
     def spans(self) -> list[Span]:
-        """The density from 0 to the distance; for a fixed number of nodes, their mean density.
+        """The way from 0 to the distance, cut into spans at the steps of the density.
 
-        There is one span, or else the density is constant on each.
+        If there are several spans, the density is constant on each. A fixed number of nodes gives
+        one span, with their mean density.
         """
         density = self.density
         levels: dict[fmpq, list[fmpq]]  # the coefficients of the density, by where they start
@@ -87,7 +94,7 @@ class Line:
         elif not isinstance(density, Density):
             values = density if isinstance(density, tuple) else [density or Fraction(0)]
             levels = {j * self.radius: [to_fmpq(x)] for j, x in enumerate(values)}
-        elif density.edges:  # of the steps that start at 0 or before, the last one is on the way
+        elif density.edges:  # steps that start before 0 are moved to 0, where the last one wins
             edges = [fmpq(0), *(max(to_fmpq(edge), fmpq(0)) for edge in density.edges[1:-1])]
             levels = {x: [to_fmpq(y)] for x, y in zip(edges, density.values, strict=True)}
         else:
@@ -98,33 +105,34 @@ class Line:
 
     @property
     def uniform(self) -> fmpq | None:
-        """The mean density, if it is the same all the way."""
+        """The density if it is constant between the ends, or None. Fixed nodes give their mean."""
         first = self.spans[0].density
         same = first.degree() < 1 and all(span.density == first for span in self.spans)
         return first[0] if same else None
 
     @cached_property
     def certain(self) -> int | None:
-        """The count, if it does not depend on chance."""
+        """The number of paths if it does not depend on chance, and otherwise None."""
         if self.k == 1:
             return int(self.tau >= 0)
         if self.nodes and self.nodes.count < self.k - 1:
             return 0
         if self.nodes and 0 < self.distance == self.nodes.length <= self.radius:
             return comb(self.nodes.count, self.k - 1)
-        # Each hop gets as far as the density lets it, and only a hop shorter than r can occur.
+        # The count is 0 unless the sink can be reached. So take each hop as far as there can be a
+        # relay. The comparisons are strict, since a hop of exactly one radius has probability 0.
         starts = [span.start for span in self.spans if span.density]
         ends = [span.end for span in self.spans if span.density]
         farthest = fmpq(0)
         for _ in range(self.k - 1):
-            reach = farthest + self.radius
-            if within := bisect_left(starts, reach):
-                farthest = min(ends[within - 1], reach)
+            limit = farthest + self.radius
+            if within := bisect_left(starts, limit):
+                farthest = min(ends[within - 1], limit)
         return None if farthest > 0 and farthest + self.radius > self.distance else 0
 
     @property
     def support(self) -> tuple[int, int | float]:
-        """The least count, and a number that the count does not exceed."""
+        """A lower and an upper bound on the number of paths."""
         if self.certain is not None:
             return self.certain, self.certain
         if not self.nodes:
@@ -134,9 +142,10 @@ class Line:
 
     @cached_property
     def lens_rates(self) -> list[fmpq_poly] | None:
-        """Each lens's rate, if the lenses are disjoint and Poisson, and no step lies in one.
+        """The rate of each lens j, as a polynomial in the lens coordinate j * radius - position.
 
-        The rate of lens j is a polynomial in s, which runs backwards: x = j radius - s.
+        This is None if the lenses overlap or are empty, if the number of nodes is fixed, or if the
+        density has a step inside a lens.
         """
         if self.nodes or not 0 < self.tau <= self.radius:
             return None
@@ -150,16 +159,18 @@ class Line:
 
     @property
     def lens_masses(self) -> list[fmpq] | None:
-        """The mean number of nodes in each lens, if those rates are constant."""
+        """The mean number of nodes in each lens, or None unless there are constant `lens_rates`."""
         rates = self.lens_rates
         if rates is None or any(rate.degree() > 0 for rate in rates):
             return None
         return [rate[0] * self.tau for rate in rates]
 
     def phases(self, after: bool) -> list[list[fmpq_poly]]:
-        """The rates of the open cells in each phase before the sink, or else `after` it.
+        """The rate of each cell in each of the fold's phases before the sink's offset, or `after`.
 
-        A phase ends at the offset of the sink, and at that of every step; see `Phases`.
+        A phase ends at the offset of the sink, and at the offset of every step of the density. A
+        rate is a polynomial in a time that runs from 0 to 1 through the phase. After the sink's
+        offset the sink's cell has no rate, since the nodes there lie beyond the sink.
         """
         starts = [span.start / self.radius for span in self.spans]
         sink = self.distance / self.radius - self.cell
@@ -177,7 +188,10 @@ class Line:
     def question(
         self, cumulant: bool, n: int, lower: bool, name: str | None = None
     ) -> DistanceQuestion:
-        """The question for the engines. A `name` stands for the density, if that is constant."""
+        """The question to the engines about order n, or with `lower` about orders 1 to n.
+
+        If the density is constant, a `name` may take its place, and stays a variable of the answer.
+        """
         uniform, cells = self.uniform, range(self.cell, self.cell + 1)
         rates = self.lens_rates if uniform is None else None
         return DistanceQuestion(
@@ -192,10 +206,11 @@ class Line:
 
     @cached_property
     def _cells(self) -> Phases:
+        """The rates of the cells in all phases, which are computed only if a plan asks for them."""
         return Phases(self.phases(after=False), self.phases(after=True))
 
     def spans_within(self, low: fmpq, high: fmpq) -> Iterator[Span]:
-        """The spans, cut to that interval."""
+        """The parts of the `spans` that lie between the positions `low` and `high`."""
         first = max(bisect_right(self.spans, low, key=lambda span: span.start) - 1, 0)
         for start, end, density in self.spans[first:]:
             if start >= high:

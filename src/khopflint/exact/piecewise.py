@@ -64,7 +64,7 @@ def piecewise_moment(
     InputError
         If an argument cannot be used. The message says how to fix it.
     ResourceLimitError
-        If the job is too large. The message names an order that fits.
+        If the job is too large. The message names an order that fits, if one is known.
 
     See Also
     --------
@@ -127,7 +127,7 @@ def piecewise_cumulant(
     InputError
         If an argument cannot be used. The message says how to fix it.
     ResourceLimitError
-        If the job is too large. The message names an order that fits.
+        If the job is too large. The message names an order that fits, if one is known.
 
     See Also
     --------
@@ -228,10 +228,10 @@ def piecewise_cumulants(
 
 
 def at_distance(quantity: str, *, runtime: Runtime, **arguments: object) -> Result | list[Result]:
-    """What the command's `--distance` gives, for the `arguments` of `read_request`.
+    """The result of `khopflint moment` or `khopflint cumulant` with `--distance`.
 
-    At a numeric distance that is the piecewise result with the number put in, but only this one
-    value is computed.
+    `quantity` and `arguments` go to `read_request`. A named distance gives a piecewise result. A
+    number gives the value of that result at the number, without computing the other distances.
     """
     request = read_request(quantity, **arguments)
     results = _results(request, runtime)
@@ -239,7 +239,7 @@ def at_distance(quantity: str, *, runtime: Runtime, **arguments: object) -> Resu
 
 
 class Request(NamedTuple):
-    """Arguments that have been read: the question for the engines, and the distances asked for."""
+    """The question to the engines, and the least and greatest distance wanted (None for all)."""
 
     question: DistanceQuestion
     between: tuple[fmpq, fmpq] | None
@@ -254,10 +254,14 @@ def read_request(
     lam: object,
     between: object = None,
 ) -> Request:
-    """The `quantity` is "moment", "cumulant" or a plural. The distance is a name or a number."""
+    """Check the arguments of a piecewise function, whose distance may here also be a number.
+
+    `quantity` is "moment" or "cumulant" for order n alone, and "moments" or "cumulants" for all
+    orders up to n.
+    """
     cumulant, lower = quantity.startswith("cumulant"), quantity.endswith("s")
     k, n = read_integer(k, "k", 1, MAX_HOPS), read_order(n)
-    place, reach = read_scalar(distance, "distance"), read_radius(radius)
+    place, r = read_scalar(distance, "distance"), read_radius(radius)
     if is_sequence(lam) or as_density(lam, "lam") is not None:
         raise InputError(
             "lam",
@@ -269,12 +273,12 @@ def read_request(
             raise InputError("between", "it is for a named distance; leave it out with a number")
         name, density = (rate, fmpq(1)) if isinstance(rate, str) else (None, rate)
         place = read_distance(distance, radius)
-        line = Line(k, place, reach, to_fraction(density))
+        line = Line(k, place, r, to_fraction(density))
         return Request(line.question(cumulant, n, lower, name), (place, place))
     if isinstance(rate, str) and len(distinct([place, rate], "lam")) == 1:
         raise InputError("lam", f"{place!r} also names the distance; give it a name of its own")
-    cells = _cells_between(k, reach, ends)
-    return Request(DistanceQuestion(cumulant, k, n, lower, place, reach, cells, rate), ends)
+    cells = _cells_between(k, r, ends)
+    return Request(DistanceQuestion(cumulant, k, n, lower, place, r, cells, rate), ends)
 
 
 def _piecewise(
@@ -291,7 +295,7 @@ def _piecewise(
 
 
 def _results(request: Request, runtime: Runtime) -> list[Result]:
-    """A result for each order that is asked for."""
+    """Compute a result for each order that is asked for. Order 0 needs no engine."""
     question, results = request.question, []
     if question.lower or not question.order:
         constant = ring(len(question.variables)).constant(int(not question.cumulant))
@@ -303,7 +307,7 @@ def _results(request: Request, runtime: Runtime) -> list[Result]:
 
 
 def _result(request: Request, n: int, polys: list[fmpq_mpoly]) -> Result:
-    """The result of order n, from its polynomial in each cell."""
+    """The result of order n, where `polys` has its piece in each cell of the question."""
     (question, between), names = request, request.question.variables
     distance, radius, cells = question.distance, question.radius, question.cells
     name = distance if isinstance(distance, str) else "x" if "t" in names else "t"
@@ -326,7 +330,11 @@ def _result(request: Request, n: int, polys: list[fmpq_mpoly]) -> Result:
 
 
 def _cells_between(k: int, radius: fmpq, between: tuple[fmpq, fmpq] | None) -> range:
-    """The cells of the pieces that meet those distances. A knot alone goes with the nearer one."""
+    """The cells whose pieces cover the distances in `between`, or all k cells if it is None.
+
+    If `between` is a single knot other than 0, the piece that ends there is taken. Beyond k radii
+    there is no path, and so no cell.
+    """
     low, high = (x / radius for x in between or (fmpq(0), k * radius))
     if low > k:
         return range(k, k)

@@ -68,7 +68,7 @@ def moment(
     InputError
         If an argument cannot be used. The message says how to fix it.
     ResourceLimitError
-        If the job is too large. The message names an order that fits.
+        If the job is too large. The message names an order that fits, if one is known.
 
     See Also
     --------
@@ -131,7 +131,7 @@ def cumulant(
     InputError
         If an argument cannot be used. The message says how to fix it.
     ResourceLimitError
-        If the job is too large. The message names an order that fits.
+        If the job is too large. The message names an order that fits, if one is known.
 
     See Also
     --------
@@ -141,10 +141,10 @@ def cumulant(
 
     Notes
     -----
-    The cumulants are the logarithm of the series of the moments, which are computed as for
-    `moment`. With one constant density the result is a polynomial of degree (k - 2) n + 1 in the
-    product of `lam` and `tau`. See :doc:`/method` for the algorithms, and :doc:`/performance` for
-    measured times.
+    The "generator" method computes the moments as for `moment`, and takes the logarithm of their
+    generating series. The "partitions" method has a recursion for the cumulants themselves. With
+    one constant density the result is a polynomial of degree (k - 2) n + 1 in the product of `lam`
+    and `tau`. See :doc:`/method` for the algorithms, and :doc:`/performance` for measured times.
 
     References
     ----------
@@ -426,10 +426,13 @@ def joint_cumulant(
 def _of_moments(
     model: Model, weights: Sequence[int | fmpz], centred: bool, method: str, runtime: Runtime | None
 ) -> fmpq_mpoly:
-    """Σ_i weights[i] E[σ^i], with the factor (-E σ)^(n - i) if `centred`."""
+    """The sum of weights[i] E[σ^i] over i from 0 to n, where σ is the number of paths.
+
+    If `centred`, term i also has the factor (-E σ)^(n - i), which Horner's rule supplies.
+    """
 
     def combined(moments: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
-        moments.reverse()  # so that each can be let go once it is used
+        moments.reverse()  # so that each moment is popped, and its memory freed, once it is used
         total = model.element(fmpq(weights[0]))
         minus_mean = -moments[-1] if centred and moments else None
         for weight in weights[1:]:
@@ -446,7 +449,10 @@ def _of_moments(
 def answers(
     quantity: str, model: Model, n: int, lower: bool, method: str, runtime: Runtime | None
 ) -> list[Polynomial]:
-    """The "moment", "cumulant" or "asymptotic_cumulant" of order n; if `lower`, from order 0."""
+    """A list with the result of order n alone, or if `lower` is set, those of orders 0 to n.
+
+    `quantity` is "moment", "cumulant" or "asymptotic_cumulant". The model has a single endpoint.
+    """
     leading = quantity == "asymptotic_cumulant"
     question = model.question(quantity != "moment", read_order(n), lower, leading)
     polys = within_reach(question, read_runtime(runtime), read_method(method))

@@ -1,4 +1,4 @@
-"""Which orders are in reach, and the refusal of the others."""
+"""Finding the highest order that is in reach, and naming it when a job is refused."""
 
 from bisect import bisect_left
 from collections.abc import Callable
@@ -23,14 +23,18 @@ OneCount: TypeAlias = Question | DistanceQuestion
 
 
 def in_reach(plan: Plan, runtime: Runtime, seconds: float = inf) -> bool:
-    """Whether the plan is expected to end, in no more than about that time on one core."""
+    """Whether the plan is expected to fit its limits, and to take at most `seconds` on one core."""
     return plan.cost.work <= seconds * 1e9 and expected_to_end(plan.cost, runtime)
 
 
 def highest_order(
     question: OneCount, runtime: Runtime, seconds: float = inf, method: str = "auto"
 ) -> int:
-    """The highest order in reach, up to the question's own, or 0. Low ones are planned first."""
+    """The highest order in reach that is at most the question's order, or 0 if there is none.
+
+    The search climbs from order 1 in growing steps and then bisects, so it never plans an order far
+    above the answer.
+    """
 
     def too_high(order: int) -> bool:
         return not in_reach(select(question.at_order(order), runtime, method), runtime, seconds)
@@ -47,19 +51,21 @@ def within_reach(
     method: str = "auto",
     finish: Callable[[Answers], Answers] = lambda answers: answers,
 ) -> Answers:
-    """The answers, or a refusal that names the highest order in reach.
+    """Compute the answers to the question, and return `finish` of them.
 
-    `finish` works on the answers further, within the job's memory budget.
+    `finish` runs within the job's memory budget. If the job is refused or runs out of memory, the
+    `ResourceLimitError` says what would work instead, such as the highest order in reach.
     """
     plan = select(question, runtime, method)
     try:
         return carry_out(plan._replace(run=lambda how: finish(plan.run(how))), runtime)
     except ResourceLimitError as refusal:
-        reason = str(refusal)  # the job's memory is freed with the error, before the search
+        reason = str(refusal)  # keeping the error would keep the job's memory during the search
     if in_reach(plan, runtime):
-        if runtime.executor is not None:  # the room on its workers is not known here
+        if runtime.executor is not None:  # its workers' memory is unknown, so suggest no order
             raise ResourceLimitError(reason)
-        # The estimate was too low, so the search leaves a margin.
+        # The job failed although its estimate fit. So suggest an order that needs at most half of
+        # that estimate.
         runtime = replace(runtime, max_memory=plan.cost.peak(1) // 2)
     order = highest_order(question, runtime, inf, method)
     reason += f"; order {order} would fit" if order else "; no order is sure to fit"
@@ -69,7 +75,10 @@ def within_reach(
 
 
 def _leading_term(question: OneCount) -> Question | None:
-    """The question for that term, if this one is for a whole cumulant in the lenses."""
+    """A question for the leading term of the cumulant that `question` asks for, to judge its cost.
+
+    It is None unless `question` is for a whole cumulant, at constant rates and from k - 1 radii on.
+    """
     if not (question.cumulant and question.constant):
         return None
     if isinstance(question, Question):

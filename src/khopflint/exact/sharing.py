@@ -2,8 +2,9 @@
 
 At a constant density, a moment depends on the distance, the radius and the density only through
 the distance in radii t, and the nodes per radius λ. In each cell it is one polynomial in t and λ.
-For a fixed number of nodes it follows from the same polynomial. So a question in which these two
-are names answers for many lines, and is asked wherever that is less work for each of them.
+The moment for a fixed number of nodes follows from the same polynomial. So one job in which t or λ
+is a name serves many lines. That job is run if its work per line is less than the work for a line
+alone.
 """
 
 from collections import Counter
@@ -28,7 +29,10 @@ from .solving import carry_out
 
 
 class _Offer(NamedTuple):
-    """A plan for the polynomials of some cells, and its work for each line that it serves."""
+    """A plan for the shared polynomials of some cells, which may or may not be worth running.
+
+    `work` is the plan's work divided by the number of lines that it serves.
+    """
 
     work: float
     question: DistanceQuestion
@@ -36,26 +40,29 @@ class _Offer(NamedTuple):
 
 
 class SharedMoments:
-    """The exact moments of lines with one k, which all have nodes or all have a density.
+    """The exact moments of several `Line`s, from shared polynomials wherever that saves work.
 
-    Its methods take the members of `lines`.
+    The lines have the same k, and either all or none of them have a fixed number of nodes. The
+    attribute `lines` has versions of them that share one cache of the fold's sizes. Pass those to
+    the methods.
     """
 
     def __init__(self, lines: Sequence[Line], runtime: Runtime) -> None:
-        first, *others = lines  # the first is not copied, and so keeps what it has worked out
+        first, *others = lines  # the first line is not copied, so it keeps its cached properties
         self.lines = [first, *(replace(line, measured=first.measured) for line in others)]
         self._runtime = runtime
         sharing = [_in_radii(line) for line in self.lines if _can_share(line)]
-        self._rows = Counter(line.cell for line in sharing)
+        self._lines_in_cell = Counter(line.cell for line in sharing)
         self._one_distance = len({line.distance for line in sharing}) == 1
         self._one_density = len({line.density for line in sharing}) == 1
         self._offers: dict[tuple[range, int], _Offer | None] = {}
-        # By cell: the names of the variables, and the moments from order 1.
+        # For each cell that is computed: the names of the variables, and the moments from order 1.
         self._known: dict[int, tuple[tuple[str, ...], list[fmpq_mpoly]]] = {}
 
     def values(self, cumulant: bool, line: Line, n: int) -> list[fmpq]:
-        """What `exact_values` gives."""
-        # At order 2 one job gives all cells. Above it each cell is a job, which may not be needed.
+        """The line's cumulants or moments of orders 0 to n, equal to those of `exact_values`."""
+        # Up to order 2, one job can give all cells at once. At higher orders each cell is a job of
+        # its own, so a cell is computed only when a line needs it.
         if not self._knows(line, n) and (offer := self._best_offer(line, n, all_cells=n <= 2)):
             alone = select(question_of(cumulant, line, n), self._runtime)
             if offer.work < alone.cost.work or not in_reach(alone, self._runtime):
@@ -69,9 +76,10 @@ class SharedMoments:
         return numbers_from(cumulant, scaled, asked, moments)
 
     def order_for_a_curve(self, cumulant: bool, line: Line, n: int, seconds: float) -> int:
-        """n if the line's share of a polynomial takes at most `seconds`; else `order_in_reach`.
+        """The highest order up to n that one point of a curve can have in about `seconds`.
 
-        A table does not ask this, since each of its rows must be what the line alone gives.
+        It is n if a shared job takes at most that long per line, and otherwise `order_in_reach`.
+        Tables do not use this, since each row must have the same result as its line would alone.
         """
         offer = self._best_offer(line, n, all_cells=True)
         if offer and offer.work <= seconds * 1e9:
@@ -82,19 +90,20 @@ class SharedMoments:
         return _can_share(line) and line.cell in self._known and n <= len(self._known[line.cell][1])
 
     def _best_offer(self, line: Line, n: int, all_cells: bool) -> _Offer | None:
-        """The offer for the line's own cell, or if allowed and cheaper, for `all_cells`."""
+        """The offer for the line's cell, or with `all_cells` that for every cell if cheaper."""
         if not _can_share(line):
             return None
-        spans = [range(line.cell, line.cell + 1)]
-        spans += [range(min(self._rows), max(self._rows) + 1)] * all_cells
-        for cells in spans:
+        choices = [range(line.cell, line.cell + 1)]
+        choices += [range(min(self._lines_in_cell), max(self._lines_in_cell) + 1)] * all_cells
+        for cells in choices:
             if (cells, n) not in self._offers:
                 self._offers[cells, n] = self._offer(line, cells, n)
-        offers = filter(None, (self._offers[cells, n] for cells in spans))
+        offers = filter(None, (self._offers[cells, n] for cells in choices))
         return min(offers, key=lambda offer: offer.work, default=None)
 
     def _offer(self, line: Line, cells: range, n: int) -> _Offer | None:
-        if (rows := sum(self._rows[cell] for cell in cells)) < 2:
+        """The offer for these cells. None if it serves fewer than two lines, or is out of reach."""
+        if (served := sum(self._lines_in_cell[cell] for cell in cells)) < 2:
             return None
         one = question_of(False, _in_radii(line), n)
         question = replace(
@@ -106,10 +115,13 @@ class SharedMoments:
         )
         plan = select(question, self._runtime)
         fits = in_reach(plan, self._runtime)
-        return _Offer(plan.cost.work / rows, question, plan) if fits else None
+        return _Offer(plan.cost.work / served, question, plan) if fits else None
 
     def _compute(self, offer: _Offer) -> None:
-        """If the job turns out not to fit, the lines are left to their own questions."""
+        """Run the offer's plan, and keep its polynomials.
+
+        If the job turns out not to fit, the offer is dropped so that it is not tried again.
+        """
         question, n = offer.question, offer.question.order
         self._offers[question.cells, n] = None
         with suppress(ResourceLimitError):
@@ -121,11 +133,12 @@ class SharedMoments:
 
 
 def _can_share(line: Line) -> bool:
+    """Whether a shared polynomial serves the line: its count is random and its density constant."""
     return line.certain is None and line.uniform is not None
 
 
 def _in_radii(line: Line) -> Line:
-    """A line of constant density, with the radius as the unit of length."""
+    """`line`, which must have a constant density, rescaled so that its radius is 1."""
     k, radius, density = line.k, line.radius, line.uniform
     assert density is not None
     nodes = line.nodes and Nodes(line.nodes.count, line.nodes.length / radius)

@@ -1,4 +1,4 @@
-"""Running a plan within its budget."""
+"""Running a plan within its memory budget."""
 
 import warnings
 from time import monotonic
@@ -18,7 +18,7 @@ _LONG = 30  # seconds after which a job would have been worth a checkpoint or a 
 
 
 def carry_out(plan: Plan, runtime: Runtime) -> list[fmpq_mpoly]:
-    """Run a plan, or refuse it."""
+    """Run a plan and return its answers. A `ResourceLimitError` says that it does not fit."""
     if refusal := refusal_of(plan.cost, runtime):
         raise refusal
     share = share_out(plan.cost, runtime)
@@ -32,6 +32,7 @@ def carry_out(plan: Plan, runtime: Runtime) -> list[fmpq_mpoly]:
 
 
 def _warning_if_long(report: Progress) -> Progress:
+    """Wrap `report` to warn once, after `_LONG` seconds, that no executor or checkpoint is used."""
     due: float | None = monotonic() + _LONG
 
     def watched(done: float) -> None:
