@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import khopflint as kf
-from khopflint.cli.figures import in_a_table
+from khopflint.cli.statistic_text import in_a_table
 from khopflint.stats.simulation.intervals import Statistic, exact
 
 

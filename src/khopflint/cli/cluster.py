@@ -10,12 +10,12 @@ from ..errors import InputError, KhopflintError
 from ..machine.loading import import_extra
 from ..runtime.settings import Runtime
 
-_CONNECTING = 10  # seconds
+_CONNECTING = 10  # seconds to wait for the scheduler to answer
 
 
 @contextmanager
 def on_cluster(runtime: Runtime, scheduler: str | None) -> Iterator[Runtime]:
-    """The runtime, with the executor of the Dask scheduler at this address if there is one."""
+    """Yield `runtime`, with an executor on the Dask cluster at `scheduler` unless that is None."""
     if scheduler is None:
         yield runtime
         return

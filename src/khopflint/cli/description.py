@@ -1,4 +1,4 @@
-"""The report of `describe`: each figure exact where that is quick, and simulated otherwise."""
+"""The report of `describe`: each statistic is exact if that is quick, and estimated otherwise."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -16,26 +16,31 @@ from ..stats.floats import TINY
 from ..stats.route.least_hops import UNDERFLOW
 from ..stats.simulation.intervals import CONFIDENCE, Statistic
 from ..stats.summary import Summary
-from .figures import in_a_table, in_words, known_digits, number, with_fraction
 from .reports import DOMINATED, UNDEFINED, Report, label
+from .statistic_text import in_a_table, in_words, known_digits, number, with_fraction
 
-_SERIES_ORDER = 8
+_SERIES_ORDER = 8  # the number of cumulants in the Edgeworth series for a tail
 
 
 def description(
     summary: Summary, least: int | None, at_most: bool, seed: str | None, insist: bool
 ) -> Report:
-    """The report for one setting; `insist` says that nothing may be simulated."""
-    figures = figures_of(summary, least, at_most)
-    main = {name: x for name, x in figures.items() if not name.startswith(("quantile", "at_least"))}
-    quantiles = {q: figures[f"quantile_{q}"] for q in LEVELS}
-    # No tail from 1 on exceeds the probability of a route of exactly k hops.
+    """The report of `describe` for the line of `summary`.
+
+    `least` is the value of --at-least. `insist` says that --exact was given, so that nothing may be
+    simulated.
+    """
+    stats = figures_of(summary, least, at_most)
+    main = {name: x for name, x in stats.items() if not name.startswith(("quantile", "at_least"))}
+    quantiles = {q: stats[f"quantile_{q}"] for q in LEVELS}
+    # If `least` is 1 or more, P(at least that many routes) cannot exceed the probability of a route
+    # of exactly k hops. That ceiling keeps the rounded numbers from suggesting otherwise.
     ceilings = {"at_least": summary.route(True)} if least else {}
 
-    data: dict[str, Any] = {name: _exact_value(figure) for name, figure in main.items()}
-    counts = {q: _exact_value(figure) for q, figure in quantiles.items()}
+    data: dict[str, Any] = {name: _exact_value(statistic) for name, statistic in main.items()}
+    counts = {q: _exact_value(statistic) for q, statistic in quantiles.items()}
     data["quantiles"] = None if None in counts.values() else counts
-    if least is not None and (tail := figures["at_least"]):
+    if least is not None and (tail := stats["at_least"]):
         data["at_least"] = _tail_data(summary, least, tail)
     data["simulated"] = None
     if size := summary.drawn or summary.drawn_at_most:
@@ -43,57 +48,59 @@ def description(
         run |= {"at_most_size": summary.drawn_at_most} if summary.drawn_at_most else {}
         data["simulated"] = run | _estimates(main) | {"quantiles": _estimates(quantiles)}
 
-    labels = {name: label(name, least, at_most) for name in figures}
+    labels = {name: label(name, least, at_most) for name in stats}
     entries = {
         name if name in ("std", "kurtosis") else labels[name]: in_a_table(x, ceilings.get(name))
-        for name, x in figures.items()
+        for name, x in stats.items()
         if name != "variance"
     }
     return Report(
         "description",
         setting_of(summary.line, at_most),
         data,
-        list(_rows(summary.line, figures, ceilings, labels, data)),
+        list(_rows(summary.line, stats, ceilings, labels, data)),
         entries,
-        columns_of(figures, lambda name, x: known_digits(x, ceilings.get(name)), None),
-        _notes(summary, figures, insist),
+        columns_of(stats, lambda name, x: known_digits(x, ceilings.get(name)), None),
+        _notes(summary, stats, insist),
     )
 
 
 def _rows(
     line: Line,
-    figures: Statistics,
+    stats: Statistics,
     ceilings: Statistics,
     labels: dict[str, str],
     data: dict[str, Any],
 ) -> Iterator[tuple[str, ...]]:
+    """The label and the text of each row in the report for a single setting."""
     if line.disjoint:
         yield "tau", with_fraction(to_fraction(line.tau))
-    for name, figure in figures.items():
-        if figure and not (name.startswith("quantile") and data["quantiles"]):
-            yield labels[name], in_words(figure, ceilings.get(name))
-        elif name == f"quantile_{LEVELS[0]}" and figure:  # exact ones share a line
+    for name, statistic in stats.items():
+        if statistic and not (name.startswith("quantile") and data["quantiles"]):
+            yield labels[name], in_words(statistic, ceilings.get(name))
+        elif name == f"quantile_{LEVELS[0]}" and statistic:  # exact quantiles share one row
             levels = ", ".join(f"{q:.0%}" for q in LEVELS)
             yield f"quantiles {levels}", ", ".join(map(number, data["quantiles"].values()))
     if (approximation := data.get("at_least", {}).get("edgeworth")) is not None:
         yield labels["at_least"], f"about {approximation:.3g}  (Edgeworth)"
 
 
-def _exact_value(figure: Statistic | None) -> Any:
-    return figure.value if figure and figure.method == "exact" else None
+def _exact_value(statistic: Statistic | None) -> Any:
+    return statistic.value if statistic and statistic.method == "exact" else None
 
 
-def _estimates(figures: dict[Any, Statistic | None]) -> dict[Any, Any]:
-    """The figures that are not exact. Counts are JSON's integers."""
+def _estimates(stats: dict[Any, Statistic | None]) -> dict[Any, Any]:
+    """The JSON entries of the statistics that are not exact, with counts as integers."""
 
-    def entry(figure: Statistic) -> dict[str, Any]:
-        value, low, high = (int(x) if isinstance(x, Fraction) else x for x in figure[:3])
+    def entry(statistic: Statistic) -> dict[str, Any]:
+        value, low, high = (int(x) if isinstance(x, Fraction) else x for x in statistic[:3])
         return {"estimate": value, "low": low, "high": high}
 
-    return {name: entry(x) for name, x in figures.items() if x and x.method != "exact"}
+    return {name: entry(x) for name, x in stats.items() if x and x.method != "exact"}
 
 
 def _tail_data(summary: Summary, least: int, tail: Statistic) -> dict[str, Any]:
+    """The JSON entry for P(at least `least` routes), with its bounds if it is not known exactly."""
     resolved = summary.exact_tail(least) is not None
     data: dict[str, Any] = {"count": least, "exact": tail.value if resolved else None}
     if not resolved:
@@ -103,7 +110,10 @@ def _tail_data(summary: Summary, least: int, tail: Statistic) -> dict[str, Any]:
 
 
 def _from_series(summary: Summary, least: int) -> float | None:
-    """The Edgeworth value, where its cumulants are at hand and it is to be trusted."""
+    """The Edgeworth approximation of P(at least `least` routes).
+
+    It is None if the summary has too few exact moments, or the series is not to be trusted there.
+    """
     moments = summary.moments[: _SERIES_ORDER + 1]
     if len(moments) <= _SERIES_ORDER:
         return None
@@ -114,10 +124,10 @@ def _from_series(summary: Summary, least: int) -> float | None:
         return None
 
 
-def _notes(summary: Summary, figures: Statistics, insist: bool) -> list[str]:
-    """Why some figures are not exact, and which options change that."""
+def _notes(summary: Summary, stats: Statistics, insist: bool) -> list[str]:
+    """Notes that say why some statistics are not exact, and which options change that."""
     notes = summary.obstacles
-    if any(figure and figure.value == UNDERFLOW for figure in figures.values()):
+    if any(statistic and statistic.value == UNDERFLOW for statistic in stats.values()):
         notes.append(f"a probability is positive, and below {TINY:g}")
     if size := summary.drawn or summary.drawn_at_most:
         graphs = f"{size:,} graphs"
@@ -127,9 +137,9 @@ def _notes(summary: Summary, figures: Statistics, insist: bool) -> list[str]:
             f"the simulation has {graphs}, and its intervals are of"
             f" {CONFIDENCE:.0%}; see --size, --seed and --exact"
         )
-        if any(figure and not figure.estimated for figure in figures.values()):
+        if any(statistic and not statistic.estimated for statistic in stats.values()):
             notes.append(DOMINATED)
-        if None in figures.values():
+        if None in stats.values():
             notes.append(UNDEFINED)
     elif summary.obstacles:
         notes.append(f"{'leave out --exact' if insist else 'give --size'} to simulate the rest")

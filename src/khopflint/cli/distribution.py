@@ -25,10 +25,10 @@ _question = options.together(
         multiple=True,
         required=True,
         metavar="T",
-        help="Between the two nodes. Several give a table.",
+        help="The distance between the two nodes. Repeat it, or give a range, for a table.",
     ),
     road.setting,
-    option("--at-least", metavar="X", help="Add the probability of at least X routes."),
+    option("--at-least", metavar="X", help="Also give the probability of at least X routes."),
     road.at_most,
 )
 _report = options.output("text", "csv", "json")
@@ -36,21 +36,31 @@ _report = options.output("text", "csv", "json")
 
 @click.command()
 @_question
-@option("--size", metavar="N", help="Graphs to draw.  [default: 100000, or a second's worth]")
+@option(
+    "--size",
+    metavar="N",
+    help="The number of random graphs to simulate."
+    "  [default: 100000, or fewer if they would take over a second]",
+)
 @road.seed
-@option("--exact", is_flag=True, help="Wait for exact figures, and simulate none.")
+@option("--exact", is_flag=True, help="Wait for exact statistics, and simulate nothing.")
 @_report
 def describe(
     at_least: str | None, at_most: bool, size: Any, seed: Any, exact: bool, **given: Any
 ) -> None:
-    """A summary of the number of routes between two nodes.
+    """Summarise the number of routes between two nodes.
 
-    A figure is exact if that takes about a second, or a few for the variance. Otherwise it is
-    simulated, and has its error.
+    A route has exactly k hops, each forward and at most one radius long, over relays that lie at
+    random. Give the relays with --density or with --nodes.
+
+    A statistic is exact if that takes about a second, or ten for the mean and the variance.
+    Otherwise it is simulated or bounded, and is shown with its interval.
 
     Each of -k, --distance, --radius, --density and --nodes may be a range first:last:step. That
-    gives a table, with a row for every combination. For a route of any number of hops, give
-    --at-most and a k of twice the distance in radii, rounded up.
+    gives a table, with a row for every combination.
+
+    For the probability of a route with any number of hops, give --at-most, and set k to twice the
+    distance in radii, rounded up.
 
     \b
     Examples:
@@ -76,10 +86,20 @@ def describe(
 
 @click.command()
 @_question
-@option("--size", default="100000", show_default=True, metavar="N", help="Graphs to draw.")
+@option(
+    "--size",
+    default="100000",
+    show_default=True,
+    metavar="N",
+    help="The number of random graphs to simulate.",
+)
 @options.together(road.seed, _report)
 def simulate(at_least: str | None, at_most: bool, size: str, seed: Any, **given: Any) -> None:
-    """Estimates from random graphs, with standard errors, beside the exact values.
+    """Estimate the number of routes from random graphs.
+
+    Each estimate is shown with its standard error, and beside the exact value if that is quick to
+    compute. A route has exactly k hops, each forward and at most one radius long. Give the relays
+    with --density or with --nodes.
 
     Each of -k, --distance, --radius, --density and --nodes may be a range first:last:step. That
     gives a table, with a row for every combination.

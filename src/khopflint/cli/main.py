@@ -22,6 +22,8 @@ _BAD_INPUT, _FAILURE, _INTERRUPTED = 2, 1, 130
 
 
 class _Commands(click.Group):
+    """A group that rewords errors for the running command, and takes a closed pipe as success."""
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -41,9 +43,14 @@ class _Commands(click.Group):
 def khopflint() -> None:
     """Exact moments and cumulants of k-hop path counts in the 1D unit disk random graph.
 
+    Relays lie at random on a line between two nodes. A path, or route, joins the two nodes in
+    exactly k hops, each forward and at most one radius long. The commands for moments and
+    cumulants print exact formulas for the number of paths. For probabilities, start with describe.
+
     \b
     Examples:
       khopflint cumulant -k 4 -n 8
+      khopflint describe -k 4 --distance 350 --radius 100 --density 0.06
       khopflint moment --help
     """
 
@@ -73,7 +80,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _show_warning(usual: Callable[..., None], warning: Warning | str, *details: Any) -> None:
-    """Ours are for the user, and need no file or line."""
+    """Show a `KhopflintWarning` without a file and a line number, and any other as `usual` does."""
     if isinstance(warning, KhopflintWarning):
         click.echo(f"Warning: {warning}", err=True)
     else:
@@ -81,6 +88,6 @@ def _show_warning(usual: Callable[..., None], warning: Warning | str, *details: 
 
 
 def _abandon_stdout() -> None:
-    """Python flushes standard output as it exits, and would complain a second time."""
+    """Point standard output at the null device, so that Python's flush at exit cannot fail too."""
     if sys.stdout is sys.__stdout__ and sys.stdout is not None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -5,7 +5,7 @@ import click
 from ..errors import InputError, KhopflintError, ResourceLimitError
 from ..machine.memory import OR_RAISE
 
-# The library's arguments whose flags are not their names with dashes.
+# The name of the command's parameter, for each argument that the library calls something else.
 _FLAGS = {
     "taus": "tau",
     "powers": "power",
@@ -16,7 +16,11 @@ _FLAGS = {
 
 
 def for_command(error: KhopflintError, command: click.Command | None) -> KhopflintError:
-    """The error with a flag in place of its argument, and without advice that has no flag here."""
+    """The library's `error`, reworded for a user of `command`.
+
+    An `InputError` names the flag in place of the Python argument. A `ResourceLimitError` loses its
+    advice to raise the memory limit if the command has no --max-memory.
+    """
     flags = {p.name: p.opts[-1] for p in (command.params if command else ())}
     if isinstance(error, InputError):
         name = _FLAGS.get(error.argument, error.argument)

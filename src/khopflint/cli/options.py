@@ -18,6 +18,7 @@ from ..runtime.settings import Runtime
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
+# The format that a user probably expects in an output file with each ending.
 _ENDINGS = {
     **dict.fromkeys((".tsv", ".xls", ".xlsx"), "a spreadsheet"),  # which no --format writes
     ".csv": "csv",
@@ -46,7 +47,7 @@ def last(values: Sequence[str], flag: str) -> Any:
 
 
 def choice(words: Sequence[str]) -> "click.Choice[str]":
-    """One of `words`, in any case."""
+    """The type of an option that takes one of `words`, in upper or lower case."""
     return click.Choice(words, case_sensitive=False)
 
 
@@ -62,11 +63,13 @@ def together(*options: Decorator) -> Decorator:
 
 
 hops = option("-k", required=True, metavar="K", help="The number of hops.")
-threads = option("--threads", metavar="N", help="The most threads to use.  [default: all]")
+threads = option(
+    "--threads", metavar="N", help="The most threads to use.  [default: one for each core]"
+)
 
 
 def output(*formats: str) -> Decorator:
-    """`--format`, with the first choice as its default, and `-o`."""
+    """The options `--format` and `-o`. The first of `formats` is the default."""
 
     def with_a_look_at_the_ending(command: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(command)
@@ -80,14 +83,26 @@ def output(*formats: str) -> Decorator:
         return run
 
     return together(
-        option("--format", "form", type=choice(formats), default=formats[0], show_default=True),
-        option("-o", "--output", metavar="FILE", help="Write here, whole or not at all."),
+        option(
+            "--format",
+            "form",
+            type=choice(formats),
+            default=formats[0],
+            show_default=True,
+            help="The format of the output.",
+        ),
+        option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Write to FILE, not to standard output. A failed write leaves FILE as it was.",
+        ),
         with_a_look_at_the_ending,
     )
 
 
 def _warn_of_ending(output: str, formats: Sequence[str]) -> None:
-    """Say so if a file's ending promises a format other than the default one."""
+    """Warn if the file's ending suggests a format other than the default, which it will get."""
     if (meant := _ENDINGS.get(PurePath(output).suffix.lower())) is None:
         return
     fix = f"add --format {meant}" if meant in formats else f"--format may be {', '.join(formats)}"
@@ -100,15 +115,35 @@ def _warn_of_ending(output: str, formats: Sequence[str]) -> None:
 
 running = together(
     threads,
-    option("--max-memory", metavar="SIZE", help="Refuse a job that needs more, like 8GB."),
-    option("--checkpoint", metavar="FOLDER", help="Save progress here, and resume from it."),
-    option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster."),
-    option("--dry-run", is_flag=True, help="Print what the job would cost, and stop."),
+    option(
+        "--max-memory",
+        metavar="SIZE",
+        help="Refuse or stop a job that needs more memory than SIZE, such as 8GB.",
+    ),
+    option(
+        "--checkpoint",
+        metavar="FOLDER",
+        help="Save progress in FOLDER, and resume from what is saved there.",
+    ),
+    option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Compute on the Dask cluster with this scheduler, such as tcp://host:8786.",
+    ),
+    option(
+        "--dry-run",
+        is_flag=True,
+        help="Print the time and the memory that the job would take, without running it.",
+    ),
 )
 
 
 def rates(texts: Sequence[str], argument: str) -> str | Density | list[str | Density]:
-    """One rate for all lenses, or one for each; `poly:...` and `steps:...` are densities."""
+    """The library's argument for the values of --lam or --density, which errors call `argument`.
+
+    A single value is for all lenses, and several make a list with one for each lens. `poly:...` and
+    `steps:...` become a `Density`, and other text is left for the library to read.
+    """
     try:
         values = [_rate(text) for text in texts]
     except InputError as error:
@@ -141,15 +176,17 @@ def _rate(text: str) -> str | Density:
 def local_runtime(
     threads: Any, max_memory: str | None = None, checkpoint: str | None = None
 ) -> Runtime:
-    """A runtime that shows progress on a terminal only."""
+    """The `Runtime` for these options. It shows progress only if standard error is a terminal."""
     size = None if max_memory is None else _bytes(max_memory)
-    # A raised limit also holds while the answer is written. A lowered one would lose finished work.
+    # A limit above the default holds for the whole command, so also while the answer is written. A
+    # lower limit holds only for the job, since a refusal to write would lose finished work.
     if size is not None and size > memory.available():
         click.get_current_context().with_resource(memory.capped(size))
     return Runtime(threads, None, checkpoint, bool(sys.stderr and sys.stderr.isatty()), size)
 
 
 def _bytes(text: str) -> int:
+    """The number of bytes in a size such as 500MB or 8GiB."""
     parts = re.fullmatch(r"([0-9][0-9.e]*)\s*(?:([kmgt])(i?))?b?", in_ascii(text).lower())
     if parts is None:
         raise InputError("max_memory", f"{show(text)} is not a size; give one like 500MB or 8GiB")

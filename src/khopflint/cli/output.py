@@ -13,6 +13,7 @@ from ..runtime.files import check_writable, replacing
 
 FORMATS = ("text", "latex", "latex-display", "mathematica", "json")
 
+# The LaTeX symbol that stands before each row of a table of this quantity.
 _SYMBOLS = {"moment": "m", "cumulant": "\\kappa", "asymptotic_cumulant": "\\tilde\\kappa"}
 
 
@@ -32,7 +33,10 @@ def destination(output: str | None) -> Path | None:
 
 
 def deliver(path: Path | None, parts: Iterable[str | bytes]) -> None:
-    """Write lines of text in UTF-8, or bytes as they are."""
+    """Write `parts` to `path`, or to standard output if it is None.
+
+    Each string is written as a line in UTF-8, and bytes are written as they are.
+    """
     chunks = (x if isinstance(x, bytes) else f"{x}\n".encode() for x in parts)
     if path is None:
         if sys.stdout is None:
@@ -52,13 +56,13 @@ def deliver(path: Path | None, parts: Iterable[str | bytes]) -> None:
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    """Rows of text in columns."""
+    """A line of text for each row, with the entries padded so that the columns line up."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def lines(answer: Result | list[Result], form: str) -> Iterator[str]:
-    """One result or a table, in one of the `FORMATS`."""
+    """The text of one result or of a list of results, in `form`, which is one of `FORMATS`."""
     if form == "json":
         yield to_json(answer)
     elif not isinstance(answer, list):
@@ -78,6 +82,11 @@ def lines(answer: Result | list[Result], form: str) -> Iterator[str]:
 
 
 def _written(result: Result, form: str) -> str:
+    """One result in any format but JSON.
+
+    LaTeX that does not fit a page becomes a display. As text, a constant also gets its decimal
+    value, unless that reads the same.
+    """
     if form == "mathematica":
         return result.mathematica()
     if form == "latex" and (box := result._layout(False)).fits_a_page:

@@ -17,12 +17,12 @@ from .output import deliver, destination
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_CURVES = ("connection", "outage", "tail")
-_ONE_PAIR = ("graph", "histogram")
+_CURVES = ("connection", "outage", "tail")  # the kinds that run against the distance or the density
+_ONE_PAIR = ("graph", "histogram")  # the kinds that show two nodes at one distance
 _KINDS = (*_CURVES, "graph", "moment", "cumulant", "skewness", "kurtosis", "histogram", "distance")
 _PICTURES = ("png", "svg", "pdf")
 
-# The options that only some kinds take, and the parameters that some kinds let vary.
+# For each option that only some kinds of plot take, those kinds.
 _TAKEN_BY = {
     "distance": (*_CURVES, *_ONE_PAIR),
     "n": ("moment", "cumulant", "histogram"),
@@ -31,6 +31,7 @@ _TAKEN_BY = {
     "at_least": ("tail",),
     "at_most": ("connection", "outage"),
 }
+# For each parameter, the kinds of plot that take a range first:last:step of it.
 _RANGE_TAKEN_BY = {
     "k": _CURVES,
     "distance": _CURVES,
@@ -42,30 +43,59 @@ _RANGE_TAKEN_BY = {
 
 @click.command()
 @click.argument("kind", type=options.choice(_KINDS), metavar="KIND")
-@option("-k", multiple=True, required=True, metavar="K", help="Hops; several give several curves.")
-@option("--distance", multiple=True, metavar="T", help="Between the two nodes.")
-@option("-n", metavar="N", help="The order of a moment, a cumulant or the Edgeworth series.")
+@option(
+    "-k",
+    multiple=True,
+    required=True,
+    metavar="K",
+    help="The number of hops. For connection, outage and tail, repeat it or give a range to get a"
+    " curve for each k.",
+)
+@option(
+    "--distance",
+    multiple=True,
+    metavar="T",
+    help="The distance between the two nodes. The kinds graph and histogram need it.",
+)
+@option(
+    "-n",
+    metavar="N",
+    help="The order of the moment or the cumulant, or of the histogram's Edgeworth series."
+    "  [default: 3; 4 for histogram]",
+)
 @road.setting
-@option("--at-least", metavar="X", help="The number of routes, for tail.")
+@option("--at-least", metavar="X", help="For tail: draw the probability of at least X routes.")
 @road.at_most
-@option("--size", metavar="N", help="Graphs to draw.  [default: 100000; up to 10000 for a curve]")
+@option(
+    "--size",
+    metavar="N",
+    help="The number of random graphs for a histogram or for each simulated point."
+    "  [default: 100000; up to 10000 for connection, outage and tail]",
+)
 @road.seed
-@option("-o", "--output", required=True, metavar="FILE", help="A .png, .svg or .pdf file.")
+@option(
+    "-o", "--output", required=True, metavar="FILE", help="The .png, .svg or .pdf file to write."
+)
 def plot(kind: str, output: str, size: Any, seed: Any, threads: Any, **given: Any) -> None:
-    """Draw a figure. KIND is one of:
+    """Draw a figure, and write it to a file. KIND is one of:
 
     \b
-      connection curves of the probability of a route, and without --at-most of the mean
-      outage     curves of the probability of no route, on a logarithmic axis
-      tail       curves of the probability of --at-least X routes
-      graph      one random graph, with its lenses and paths
+      connection  the probability of a route, and below it the mean number
+                  of routes, unless --at-most is given
+      outage      the probability of no route, on a logarithmic axis
+      tail        the probability of at least X routes, for --at-least X
+      graph       one random graph, with its lenses and paths
       moment, cumulant, skewness, kurtosis
-                 against tau, with simulated points
-      histogram  samples, beside the normal and Edgeworth densities
-      distance   from the normal law, log-log; here each --density is one point
+                  that statistic of the number of routes, with simulated
+                  points, against tau = k * radius - distance
+      histogram   simulated numbers of routes, beside the normal and the
+                  Edgeworth density
+      distance    how far the number of routes at k - 1 radii is from the normal
+                  law, on logarithmic axes, with a point for each --density
 
-    The curves run against the distance, which may be given as a range first:last:step. With a
-    range for --density and one --distance, they run against the density.
+    The curves of connection, outage and tail run against the distance, which may be given as a
+    range first:last:step. With a range for --density and one --distance, they run against the
+    density.
 
     \b
     Examples:
@@ -94,6 +124,7 @@ def plot(kind: str, output: str, size: Any, seed: Any, threads: Any, **given: An
 
 
 def _check_options(kind: str, given: dict[str, Any]) -> None:
+    """Refuse an option or a range that this kind of plot does not take, or a missing distance."""
     for name, kinds in _TAKEN_BY.items():
         if given[name] not in (None, False, ()) and kind not in kinds:
             raise InputError(name, f"it is only for {_listed(kinds)}; leave it out")
@@ -124,6 +155,7 @@ def _draw_curves(
     at_most: bool = False,
     **relays: Any,
 ) -> None:
+    """Draw one of the `_CURVES`. `common` has keyword arguments for the library's plot function."""
     from ..stats import plots
 
     hops, distances = ranges.read_values(k, "k"), ranges.read_values(distance, "distance")
@@ -140,7 +172,9 @@ def _draw_curves(
         common |= {"distance": distances[0], "densities": densities}
     else:
         common |= {"distances": distances or None, **road.relays(**relays)}
-    with_mean = kind == "connection" and not at_most  # the mean is of exactly k hops
+    with_mean = (
+        kind == "connection" and not at_most
+    )  # the mean counts only routes of exactly k hops
     axes = figure.subplots(1 + with_mean, sharex=True, squeeze=False)[:, 0]
     draw(hops, kind, radius=radius, at_least=at_least, at_most=at_most, ax=axes[0], **common)
     if with_mean:
@@ -160,6 +194,7 @@ def _draw_other(
     n: Any = None,
     **relays: Any,
 ) -> None:
+    """Draw a kind that is not in `_CURVES`. `common` has keyword arguments for the library."""
     from ..stats import plots
     from ..stats.hopcount import HopCount
 

@@ -11,7 +11,7 @@ from ..errors import InputError, show
 from ..exact.arguments import MAX_HOPS, MAX_NODES, MAX_ROWS, read_radius
 
 # The parameters that may vary, in the order of a table's columns; the last one varies fastest.
-# Each has the reader of one value, and a range to show in a message.
+# Each has a function that reads one value, and an example of a range for error messages.
 _PARAMETERS: dict[str, tuple[Callable[[object], Any], str]] = {
     "k": (lambda x: read_integer(x, "k", 1, MAX_HOPS), "3:8:1"),
     "distance": (lambda x: read_number(x, "distance"), "1:4:0.5"),
@@ -22,19 +22,21 @@ _PARAMETERS: dict[str, tuple[Callable[[object], Any], str]] = {
 
 
 def texts(given: Mapping[str, Any], name: str) -> Sequence[str]:
-    """What was typed for one of a command's options, whether or not it may be repeated."""
+    """The values typed for the option `name`, as a sequence even if it takes only one."""
     value = given.get(name) or ()
     return [value] if isinstance(value, str) else value
 
 
 def is_range(text: str, name: str) -> bool:
-    """Whether this value of a parameter is meant as a range. `poly:` and `steps:` are none."""
+    """Whether `text` is meant as a range. The colon of a density like `poly:1,2` makes none."""
     first, *others = _parts(text)
     return bool(others) and not (name == "density" and first.strip()[:1].isalpha())
 
 
 def read_values(typed: Sequence[str], name: str) -> list[Any]:
-    """The values of a parameter in the order given. A range has both its ends, whatever its step.
+    """The values of a parameter in the order given, with each range written out.
+
+    A range always includes its last value, even if the step does not land on it.
 
     >>> read_values(["1:2:0.4", "5"], "distance")
     [1, 7/5, 9/5, 2, 5]
@@ -75,6 +77,7 @@ def combinations(values: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
 
 
 def _range(text: str, name: str, room: int) -> list[Any]:
+    """The values of the range first:last:step. More than `room` values are an error."""
     (read, example), parts = _PARAMETERS[name], _parts(text)
     if len(parts) != 3 or not all(part.strip() for part in parts):
         raise InputError(

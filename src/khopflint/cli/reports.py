@@ -17,8 +17,8 @@ from ..exact.density import Density
 from ..stats.description import Setting
 from ..stats.floats import TINY
 from ..stats.route.least_hops import UNDERFLOW
-from .figures import number
 from .output import aligned
+from .statistic_text import number
 
 UNDEFINED = "an estimate is left out if the counts are all equal, or too large"
 DOMINATED = "a figure that a few graphs dominate has no estimate, and at best a lower limit"
@@ -37,12 +37,15 @@ _LABELS_AT_MOST = {
 
 
 class Report(NamedTuple):
-    """The answer for one setting, in the form that each format needs.
+    """The statistics for one setting of the parameters, in the form that each format needs.
 
-    data: what JSON has beside the setting and the notes.
-    rows: the text for this setting alone.
-    entries, columns: its row in a table of text and of CSV, by heading.
-    error: why it has no figures, if it is a row that failed.
+    kind: "description" or "simulation", which names the JSON format.
+    data: the JSON fields other than the setting and the notes.
+    rows: the rows of text that are printed if this is the only setting.
+    entries: this setting's row in a text table, by column heading.
+    columns: this setting's row in CSV, by column heading.
+    caption: text that is appended to the title.
+    error: the message, if this is a row of a table that failed and so has no statistics.
     """
 
     kind: str
@@ -56,28 +59,30 @@ class Report(NamedTuple):
     error: str | None = None
 
 
-def failed(model: Report, varied: dict[str, Any], length_follows: bool, error: str) -> Report:
-    """The report of a row that failed: that of another row with these parameters, and no figure.
+def failed(template: Report, varied: dict[str, Any], length_follows: bool, error: str) -> Report:
+    """A report without statistics, for a row of a table that failed with the message `error`.
 
-    If `length_follows`, the length that holds a fixed number of nodes is the distance.
+    `template` is the report of a row that succeeded, and gives the headings and the fixed
+    parameters. `varied` has the failed row's own parameters. `length_follows` says that --length
+    was not given, so that a fixed number of nodes lies on a length equal to the row's distance.
     """
-    setting = model.setting._replace(**varied)
+    setting = template.setting._replace(**varied)
     if "density" in varied:
         setting = setting._replace(density=to_fraction(varied["density"]))
     if length_follows and setting.nodes is not None:
         setting = setting._replace(length=setting.distance)
-    return model._replace(
+    return template._replace(
         setting=setting,
-        data=dict.fromkeys(model.data),
-        entries=dict.fromkeys(model.entries, "-"),
-        columns=dict.fromkeys(model.columns),
+        data=dict.fromkeys(template.data),
+        entries=dict.fromkeys(template.entries, "-"),
+        columns=dict.fromkeys(template.columns),
         notes=[error],
         error=error,
     )
 
 
 def label(name: str, least: int | None, at_most: bool) -> str:
-    """What people call the figure with this key, with those values of --at-least and --at-most."""
+    """The printed label of the statistic `name`, given the values of --at-least and --at-most."""
     if name.startswith("quantile_"):
         return f"quantile {float(name.removeprefix('quantile_')):.0%}"
     if name == "at_least" and least is not None:
@@ -86,14 +91,18 @@ def label(name: str, least: int | None, at_most: bool) -> str:
 
 
 def parameter_text(value: fmpq | Fraction | int | None) -> str:
-    """A parameter in a table: a number in decimals, True or False, or nothing."""
+    """A parameter's entry in a table: a fraction is written in decimals, and None is left empty."""
     if isinstance(value, (fmpq, Fraction)):
         return decimal_text(to_fmpq(value) if isinstance(value, Fraction) else value)
     return "" if value is None else str(value)
 
 
 def written(reports: Sequence[Report], form: str, varied: Sequence[str]) -> Iterator[str]:
-    """The lines of one report; or if some parameters are `varied`, of a table with a row each."""
+    """The lines of output in the format `form`.
+
+    `varied` names the parameters that vary. If there are any, the output is a table with a row for
+    each report. Otherwise there is only one report.
+    """
     first = reports[0]
     if form == "json":
         rows = [_as_data(report) for report in reports]
@@ -141,12 +150,20 @@ def _as_data(report: Report) -> dict[str, Any]:
 
 
 def _json(data: dict[str, Any]) -> str:
-    """`json` writes no tiny or very long numbers, so `_plain` marks them, and they go in last."""
+    """`data` as JSON text.
+
+    The `json` module cannot write numbers below the range of a float, or very long integers. So
+    `_plain` turns such numbers into strings that begin with a NUL, and here they lose their quotes.
+    """
     return re.sub(r'"\\u0000([0-9.e-]+)"', r"\1", json.dumps(_plain(data), indent=1))
 
 
 def _plain(value: Any) -> Any:
-    """JSON data: fractions as text, and null for a number that is not finite or not known."""
+    """`value` in types that `json` can write.
+
+    A fraction becomes text, and a number that is not finite or not known becomes None. A tiny or
+    very long number becomes a marked string, which `_json` writes as a number.
+    """
     if isinstance(value, (Fraction, fmpq)):
         return str(to_fmpq(value) if isinstance(value, Fraction) else value)
     if isinstance(value, Decimal) and 0 < value < TINY:
@@ -169,7 +186,7 @@ def _csv(rows: list[dict[str, Any]]) -> str:
 
 
 def _title(settings: Sequence[Setting], varied: Sequence[str]) -> str:
-    """The parameters that all rows share."""
+    """The title of a report or a table, which states the parameters that do not vary."""
     k, distance, radius, density, nodes, length, _ = settings[0]
     routes = f"{'k' if 'k' in varied else k}-hop routes"
     parts = [routes if "distance" in varied else f"{routes} at distance {distance}"]

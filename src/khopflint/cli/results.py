@@ -32,25 +32,38 @@ _shared = options.together(
         multiple=True,
         default=["lam"],
         metavar="RATE",
-        help="A number, a name or poly:c0,c1,...; once, or once for each lens.  [default: lam]",
+        help="The density of relays per unit of length: a number, a name, or poly:c0,c1,... for a"
+        " polynomial in s. Give it once, or k - 1 times for a density in each lens. Lens j holds"
+        " relay j of every path, at the position j * radius - s with s from 0 to tau."
+        "  [default: lam]",
     ),
-    options.option("--method", type=options.choice(METHODS), default="auto", show_default=True),
+    options.option(
+        "--method",
+        type=options.choice(METHODS),
+        default="auto",
+        show_default=True,
+        help="The algorithm; auto takes the one that is expected to be faster.",
+    ),
     options.output(*FORMATS),
     options.running,
 )
 _single = options.together(
     options.hops,
-    options.option("-n", required=True, metavar="N", help="The order."),
+    options.option(
+        "-n", required=True, metavar="N", help="The order of the moment or the cumulant."
+    ),
     options.option(
         "--tau",
         multiple=True,
         metavar="TAU",
-        help="k radii less the distance: a number or a name.  [default: tau]",
+        help="k * radius - distance, as a number or a name. The result holds if this is between 0"
+        " and the radius.  [default: tau]",
     ),
     options.option(
         "--distance",
         metavar="T",
-        help="In place of --tau, at any distance: a number, or a name for all pieces.",
+        help="The distance between the two nodes, in place of --tau. It may be any number, or a"
+        " name, which gives a piecewise polynomial for all distances.",
     ),
     options.option("--radius", metavar="R", help="The longest hop, for --distance.  [default: 1]"),
     options.option("--all", "every", is_flag=True, help="Give every order from 0 to N."),
@@ -63,9 +76,15 @@ _joint = options.together(
         multiple=True,
         required=True,
         metavar="TAU",
-        help="An endpoint; repeat it. With a name among them, list them from the smallest up.",
+        help="k * radius - distance for one count, as a number or a name, between 0 and the radius."
+        " Repeat it for each count. If any is a name, list them from the smallest up.",
     ),
-    options.option("--power", multiple=True, metavar="P", help="A power for each --tau."),
+    options.option(
+        "--power",
+        multiple=True,
+        metavar="P",
+        help="The power to which a count is raised. Give one for each --tau, or none for all 1.",
+    ),
     _shared,
 )
 
@@ -74,6 +93,9 @@ _joint = options.together(
 @_single
 def moment(**given: Any) -> None:
     """The n-th moment of the number of k-hop paths.
+
+    The result is exact. A name, such as lam, in the place of a number stays a variable of it. By
+    default the two nodes are between k - 1 and k radii apart; --distance allows any distance.
 
     \b
     Examples:
@@ -89,10 +111,16 @@ def moment(**given: Any) -> None:
 @options.option(
     "--leading",
     is_flag=True,
-    help="Give only the leading term as constant rates grow, which costs far less at many hops.",
+    help="Give only the term that leads as the densities grow, which costs far less at many hops."
+    " The densities must be constant.",
 )
 def cumulant(leading: bool, **given: Any) -> None:
     """The n-th cumulant of the number of k-hop paths.
+
+    The first two cumulants are the mean and the variance.
+
+    The result is exact. A name, such as lam, in the place of a number stays a variable of it. By
+    default the two nodes are between k - 1 and k radii apart; --distance allows any distance.
 
     \b
     Examples:
@@ -118,7 +146,10 @@ def cumulant(leading: bool, **given: Any) -> None:
 @click.command("joint-moment")
 @_joint
 def joint_moment(tau: tuple[str, ...], power: tuple[str, ...], **given: Any) -> None:
-    """The joint moment of the counts at several endpoints.
+    """A joint moment of the path counts at several distances.
+
+    Each --tau stands for the number of k-hop paths to one distance, all in the same graph. The
+    result is the exact mean of their product.
 
     \b
     Examples:
@@ -131,7 +162,10 @@ def joint_moment(tau: tuple[str, ...], power: tuple[str, ...], **given: Any) -> 
 @click.command("joint-cumulant")
 @_joint
 def joint_cumulant(tau: tuple[str, ...], power: tuple[str, ...], **given: Any) -> None:
-    """The joint cumulant of the counts at several endpoints.
+    """A joint cumulant of the path counts at several distances.
+
+    Each --tau stands for the number of k-hop paths to one distance, all in the same graph. The
+    result is their exact joint cumulant, which for two counts is their covariance.
 
     \b
     Examples:
@@ -148,6 +182,7 @@ def _answer_single(
     every: bool,
     **given: Any,
 ) -> None:
+    """Run `moment` or `cumulant`: in the lenses, unless --distance or --radius is given."""
     if len(set(tau)) > 1:
         joint = "joint-" + quantity.removeprefix("asymptotic_")
         raise InputError("tau", f"give it once, or use {joint} for several endpoints")
@@ -186,7 +221,10 @@ def _answer(
     dry_run: bool,
     **arguments: Any,
 ) -> None:
-    """Write the result of `compute`, or its cost. `estimate` takes the same `arguments`."""
+    """Write the result of `compute(**arguments)`, or with --dry-run what it would cost.
+
+    The cost comes from `estimate`, so that function must accept the same `arguments`.
+    """
     arguments["lam"] = options.rates(lam, "lam")
     runtime, path = options.local_runtime(threads, max_memory, checkpoint), destination(output)
     if dry_run or scheduler is not None:  # bad input is refused before a connection is made
@@ -201,16 +239,17 @@ def _answer(
 
 
 def _cost_lines(cost: Estimate, form: str) -> Iterator[str]:
-    figures = asdict(cost)
+    """The output of --dry-run: JSON if `form` asks for it, and otherwise text."""
+    fields = asdict(cost)
     if form == "json":
-        texts = {x: str(fmpq(v)) if isinstance(v, int) else v for x, v in figures.items()}
+        texts = {x: str(fmpq(v)) if isinstance(v, int) else v for x, v in fields.items()}
         head = {"format": "khopflint.estimate", "version": 1}
         return iter([json.dumps(head | texts | {"fits": cost.fits})])
     refused = [("would be refused", cost.refusal)] if cost.refusal else []
     if refused and not cost.work:  # the job is too large even to be sized
         return aligned([("method", cost.method), *refused])
     counts = [
-        (x, decimal_text(fmpq(figures[x]))) for x in ("states", "primes", "batches", "threads")
+        (x, decimal_text(fmpq(fields[x]))) for x in ("states", "primes", "batches", "threads")
     ]
     if cost.bytes <= cost.limit:
         verdict = "fits"

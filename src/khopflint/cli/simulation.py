@@ -10,23 +10,29 @@ from ..stats.description import setting_of
 from ..stats.simulation.intervals import Statistic, Value, proportion, sample_cumulant
 from ..stats.simulation.sample_statistics import Measured, measure
 from ..stats.summary import Summary
-from .figures import DIGITS, in_a_table, known_digits, number, with_fraction
 from .reports import DOMINATED, UNDEFINED, Report, label
+from .statistic_text import DIGITS, in_a_table, known_digits, number, with_fraction
 
 _CUMULANTS = ("mean", "variance", "skewness", "kurtosis")
 
 
 class _Estimate(NamedTuple):
-    """`figure` has the 99% interval. That of an `event` holds for any distribution."""
+    """One simulated statistic, with a method for each form that a `Report` needs.
+
+    measured: the estimate and its standard error.
+    statistic: the estimate with its 99% interval, or None if the sample gives no interval.
+    exact: the true value, if it is known.
+    event: whether this is a probability, whose interval holds for any distribution.
+    """
 
     measured: Measured
-    figure: Statistic | None
+    statistic: Statistic | None
     exact: Value | None
     event: bool = False
 
     def data(self) -> dict[str, Any]:
         value, error = self.measured
-        low, high = self.figure[1:3] if self.figure else (None, None)
+        low, high = self.statistic[1:3] if self.statistic else (None, None)
         row = {"estimate": value, "standard_error": error, "exact": self.exact}
         return row | {"low": low, "high": high}
 
@@ -37,25 +43,25 @@ class _Estimate(NamedTuple):
         return row | self.limits(name) if self.event else row
 
     def limits(self, name: str) -> dict[str, str]:
-        _, low, high = known_digits(self.figure) if self.figure else ("", "", "")
+        _, low, high = known_digits(self.statistic) if self.statistic else ("", "", "")
         return {f"{name}_low": low, f"{name}_high": high}
 
     def row(self) -> tuple[str, str, str]:
         value, error = _with_error(*self.measured)
-        if self.event and self.figure and not self.measured.error:  # in every graph, or in none
-            _, low, high = known_digits(self.figure)
+        if self.event and self.statistic and not self.measured.error:  # always seen, or never
+            _, low, high = known_digits(self.statistic)
             value, error = f"at least {low}" if self.measured.value else f"at most {high}", "(99%)"
-        elif self.figure and not self.figure.estimated:
-            low = known_digits(self.figure)[1]
+        elif self.statistic and not self.statistic.estimated:
+            low = known_digits(self.statistic)[1]
             value, error = (f"at least {low}", "(99%)") if low else ("", "")
         return value or "-", error or "-", "-" if self.exact is None else with_fraction(self.exact)
 
     def entry(self) -> str:
-        return in_a_table(self.figure) if self.figure else self.row()[0]
+        return in_a_table(self.statistic) if self.statistic else self.row()[0]
 
 
 def simulation(summary: Summary, least: int | None, at_most: bool, seed: str | None) -> Report:
-    """The report for one setting, from a summary with a given size."""
+    """The report of `simulate` for the line of `summary`, which must have a sample size."""
     samples = summary.samples
     assert samples is not None
     estimates = {
@@ -79,10 +85,10 @@ def simulation(summary: Summary, least: int | None, at_most: bool, seed: str | N
     notes = summary.obstacles
     if not all(isfinite(x.measured.value) for x in estimates.values()):
         notes.append(UNDEFINED)
-    figures = {name: x.figure for name, x in estimates.items() if x.figure}
-    if unlimited := [name for name, figure in figures.items() if figure.high == inf]:
+    stats = {name: x.statistic for name, x in estimates.items() if x.statistic}
+    if unlimited := [name for name, statistic in stats.items() if statistic.high == inf]:
         notes.append(f"the sample gives no upper limit for these: {', '.join(unlimited)}")
-    if not all(figure.estimated for figure in figures.values()):
+    if not all(statistic.estimated for statistic in stats.values()):
         notes.append(DOMINATED)
     labelled = {label(name, least, at_most): estimate for name, estimate in estimates.items()}
     columns = {key: x for name, row in estimates.items() for key, x in row.columns(name).items()}
@@ -101,18 +107,22 @@ def simulation(summary: Summary, least: int | None, at_most: bool, seed: str | N
     )
 
 
-def _value(figure: Statistic | None) -> Value | None:
-    """The value of a figure that is exact, or from the true law."""
-    return figure.value if figure and figure.method in ("exact", "law") else None
+def _value(statistic: Statistic | None) -> Value | None:
+    """The statistic's value if it is exact or comes from the true law, and otherwise None."""
+    return statistic.value if statistic and statistic.method in ("exact", "law") else None
 
 
 def _event(happened: NDArray[np.bool_], exact: Statistic | None) -> _Estimate:
-    figure = proportion(int(happened.sum()), len(happened))
-    return _Estimate(measure(happened, "moment", 1), figure, _value(exact), event=True)
+    """The estimate of an event's probability, from whether it `happened` in each graph."""
+    statistic = proportion(int(happened.sum()), len(happened))
+    return _Estimate(measure(happened, "moment", 1), statistic, _value(exact), event=True)
 
 
 def _with_error(value: float, error: float) -> tuple[str, str]:
-    """Both to the place of the error's second digit; empty if they are not finite."""
+    """The texts of a value and its standard error, both rounded at the error's second digit.
+
+    The value keeps from 1 to `DIGITS` digits. Both texts are empty if either number is not finite.
+    """
     if not (isfinite(value) and isfinite(error)):
         return "", ""
     digits = 2 + floor(log10(abs(value))) - floor(log10(error)) if value and error else DIGITS

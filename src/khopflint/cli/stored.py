@@ -20,11 +20,20 @@ _LOADED = 5  # about the bytes of memory that a byte of stored JSON takes while 
 @click.command("eval")
 @click.argument("file")
 @options.option(
-    "--set", "pairs", multiple=True, metavar="NAME=VALUE", help="A number or a new name."
+    "--set",
+    "pairs",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Replace the variable NAME by a number or by a new name. Repeat it for other variables.",
 )
 @options.option("--tau", multiple=True, metavar="VALUE", help="Short for --set tau=VALUE.")
 @options.option("--lam", multiple=True, metavar="VALUE", help="Short for --set lam=VALUE.")
-@options.option("--distance", multiple=True, metavar="VALUE", help="For a piecewise result.")
+@options.option(
+    "--distance",
+    multiple=True,
+    metavar="VALUE",
+    help="Set the distance of a piecewise result, whatever its variable is called.",
+)
 @options.output(*FORMATS)
 def evaluate(
     file: str,
@@ -35,7 +44,10 @@ def evaluate(
     form: str,
     output: str | None,
 ) -> None:
-    """Evaluate or reformat a stored result or table; FILE - is standard input.
+    """Evaluate or reformat a stored result.
+
+    FILE holds a moment or a cumulant, or a table of them, as written with --format json. Give - to
+    read it from standard input.
 
     \b
     Examples:
@@ -48,7 +60,7 @@ def evaluate(
     short = [("--tau", "tau", x) for x in tau] + [("--lam", "lam", x) for x in lam]
     short += [("--distance", _distance_name(results), x) for x in distance]
     values: dict[str, str] = {}
-    flags: dict[str, str] = {}  # as each name was typed, for the messages
+    flags: dict[str, str] = {}  # the flag that set each name, for error messages
     for flag, name, value in (*map(_read_pair, pairs), *short):
         if name in values:
             other = "" if flags[name] == flag else f" by {flags[name]}"
@@ -58,7 +70,8 @@ def evaluate(
                 " give one value, and run eval again for the other",
             )
         values[name], flags[name] = value, flag
-    # A name need not be in every row of a table; one that is in none gets its error from `subs`.
+    # A name need not occur in every row of a table. A name that occurs in no row is still passed to
+    # `subs`, which raises the error for it.
     known = {name for result in results for name in result.variables}
     try:
         answers = [
@@ -71,7 +84,7 @@ def evaluate(
 
 
 def _read_pair(pair: str) -> tuple[str, str, str]:
-    """The flag with its name, the name, and the value, from the text of `--set`."""
+    """Split NAME=VALUE into "--set NAME" for error messages, the name, and the value."""
     typed, *value = re.split("[=＝]", pair, maxsplit=1)
     if not value:
         raise InputError("pairs", f"{show(pair)} has no value; write NAME=VALUE, like lam=2")
@@ -79,6 +92,7 @@ def _read_pair(pair: str) -> tuple[str, str, str]:
 
 
 def _distance_name(results: list[Result]) -> str:
+    """The name of the distance variable, on which all piecewise `results` must agree."""
     names = {p._stored.distance for p in results if isinstance(p, PiecewisePolynomial)}
     if len(names) != 1:
         raise InputError("distance", "the file has no one variable for it; use --set NAME=VALUE")

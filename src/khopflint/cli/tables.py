@@ -21,16 +21,16 @@ from .reports import Report, failed, parameter_text, written
 
 MakeReport: TypeAlias = Callable[[Line, Runtime, SharedWork], Report]
 
-_LISTED = 5  # failed rows in the message
+_LISTED = 5  # the most failed rows that the error message lists
 
 
 def answer(
     report: MakeReport, threads: str | None, form: str, output: str | None, **given: Any
 ) -> None:
-    """Write one report, or a table of them. `given` are the options of the setting, as typed.
+    """Write one report, or a table of them. `given` has the options of the road, as typed.
 
-    A row that fails stays in the table without its figures, and is an error once the table is
-    written. If every row fails, there is only the error of the first.
+    A row that fails stays in the table without its statistics, and an error is raised after the
+    table is written. If every row fails, nothing is written, and the first row's error is raised.
     """
     path, runtime = destination(output), options.local_runtime(threads)
     varied = ranges.varied(given)
@@ -45,9 +45,9 @@ def answer(
     if len(errors) == len(rows):
         raise errors[0]
     messages = {i: str(for_command(error, command)) for i, error in errors.items()}
-    model = next(x for x in outcomes if isinstance(x, Report))
+    template = next(x for x in outcomes if isinstance(x, Report))
     reports = [
-        x if isinstance(x, Report) else failed(model, row, given["length"] is None, messages[i])
+        x if isinstance(x, Report) else failed(template, row, given["length"] is None, messages[i])
         for i, (x, row) in enumerate(zip(outcomes, rows, strict=True))
     ]
     deliver(path, written(reports, form, list(varied)))
@@ -62,23 +62,30 @@ def answer(
 def _outcomes(
     report: MakeReport, settings: Sequence[dict[str, Any]], runtime: Runtime, table: bool
 ) -> list[Report | KhopflintError]:
-    """The report or the error for each set of arguments of `read_line`."""
+    """The report or the error for each of `settings`, which are arguments for `read_line`.
+
+    Consecutive rows with the same k have one `SharedWork`. A `table` shows one progress bar for all
+    its rows, in place of a bar for each job.
+    """
     outcomes: list[Any] = [_attempt(read_line, **setting) for setting in settings]
     readable = [i for i, x in enumerate(outcomes) if isinstance(x, Line)]
     groups = [list(group) for _, group in groupby(readable, lambda i: outcomes[i].k)]
-    within = replace(runtime, progress=False) if table else runtime
+    row_runtime = replace(runtime, progress=False) if table else runtime
     with reporting(runtime.progress and table, "the table") as progress:
         tick = counter(len(readable), progress)
         for group in groups:
-            shared = SharedWork([outcomes[i] for i in group], within)
+            shared = SharedWork([outcomes[i] for i in group], row_runtime)
             for i, line in zip(group, shared.lines, strict=True):
-                outcomes[i] = _attempt(report, line, within, shared)
+                outcomes[i] = _attempt(report, line, row_runtime, shared)
                 tick()
     return outcomes
 
 
 def _attempt(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
-    """The result, or the error without its traceback, which would keep the job's memory."""
+    """Call `function`, and return its result, or the error if it fails.
+
+    The error loses its traceback, which would keep the failed job's memory alive.
+    """
     try:
         return function(*arguments, **keywords)
     except KhopflintError as error:
