@@ -2,9 +2,13 @@
 
     python examples/density_planner.py K DISTANCE RADIUS ROUTES RISK
 
-It prints a whole number of relays per radius at which fewer than ROUTES routes have a probability
-of at most RISK. The proof is Markov's inequality on a central moment, in exact arithmetic. The
-moment is computed once, as a polynomial, and kept in the current folder for later runs.
+It prints a whole number of relays per radius that is proven to be enough: the probability of having
+fewer than ROUTES routes of K hops is then at most RISK. The proof is Markov's inequality, in exact
+arithmetic. If σ is the number of routes, n is even, and margin = E σ - (ROUTES - 1) is positive,
+
+    P(σ < ROUTES) <= E[(σ - E σ)^n] / margin^n.
+
+The central moment is computed once, as a polynomial, and kept in the current folder for later runs.
 """
 
 import argparse
@@ -13,10 +17,11 @@ from pathlib import Path
 
 import khopflint as kf
 
-ORDER = 8
+ORDER = 8  # the n of the inequality
 
 
 def central_moment(k):
+    """The central moment as a polynomial in tau and lam, from its file if that exists."""
     stored = Path(f"central-moment-k{k}-n{ORDER}.json")
     if not stored.exists():
         stored.write_text(kf.central_moment(k, ORDER).to_json())
@@ -24,6 +29,10 @@ def central_moment(k):
 
 
 def enough_relays(k, tau, routes, risk):
+    """A density for which the bound is at most `risk`, found by doubling and then bisection.
+
+    The unit of length is the radius, so `tau` is k less the distance in radii.
+    """
     mean, spread = kf.mean(k, tau=tau), central_moment(k).subs(tau=tau)
 
     def proven(density):

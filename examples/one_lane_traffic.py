@@ -2,27 +2,32 @@
 
     python examples/one_lane_traffic.py TRACE.csv
 
-Vehicles enter at random, each with a speed of its own. One that catches up stays behind, so
-platoons form further down the road.
+Vehicles enter at random, each with a speed of its own. A vehicle that catches up with a slower one
+stays behind it, so platoons form further down the road.
 """
 
 import argparse
 import csv
 from random import Random
 
-LENGTH, GAP = 3000, 10  # metres: of the road, and the least between two vehicles
-ARRIVALS, SPEEDS = 0.45, (22, 25)  # per second, and metres per second
-START, PERIOD, SNAPSHOTS = 300, 30, 500  # seconds to fill the road, and between two snapshots
+LENGTH = 3000  # the length of the road, in metres
+GAP = 10  # the least distance between two vehicles, in metres
+ARRIVALS = 0.45  # the mean number of vehicles that enter per second
+SPEEDS = (22, 25)  # the lowest and the highest speed of a free vehicle, in metres per second
+START = 300  # seconds before the first snapshot, in which the road fills
+PERIOD = 30  # seconds between two snapshots
+SNAPSHOTS = 500
 
 
-def snapshots(chance):
+def snapshots(rng):
+    """Yield a row (time, vehicle, position) for each vehicle in each snapshot."""
     entered, arrival = 0, 0.0
     road = []  # [name, position, speed] of each vehicle, the foremost first
     for second in range(START + SNAPSHOTS * PERIOD):
-        while arrival < second + 1:  # a vehicle starts so far back that it enters just then
-            entered, speed = entered + 1, chance.uniform(*SPEEDS)
+        while arrival < second + 1:  # start each new vehicle so that it passes 0 at `arrival`
+            entered, speed = entered + 1, rng.uniform(*SPEEDS)
             road.append([f"car{entered}", (second - arrival) * speed, speed])
-            arrival += chance.expovariate(ARRIVALS)
+            arrival += rng.expovariate(ARRIVALS)
         ahead = float("inf")
         for vehicle in road:
             ahead = vehicle[1] = min(vehicle[1] + vehicle[2], ahead - GAP)

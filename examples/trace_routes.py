@@ -1,4 +1,4 @@
-"""The routes in each snapshot of a vehicle trace, beside the model.
+"""Count the routes in each snapshot of a vehicle trace, and compare them with the model.
 
     python examples/trace_routes.py TRACE.csv K SOURCE SINK RADIUS [--each]
 
@@ -25,7 +25,7 @@ COLUMNS = ("time", "vehicle", "position")
 
 
 def read_snapshots(path):
-    """The positions at each time. Commas, semicolons or tabs may part the columns."""
+    """The vehicles' positions at each time. Commas, semicolons or tabs may separate the columns."""
     data = Path(path).read_bytes()
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # A byte that is not UTF-8 can only be in a name, which is kept as it is.
@@ -60,14 +60,15 @@ def is_number(text):
 
 
 def compare(snapshots, k, source, sink, radius, each):
-    # The ends go in by position. Subtracting one from the others would round them.
+    """Print the trace's statistics beside the model's, and with `each` every snapshot's count."""
+    # Pass the source and the sink as they are. Shifting the source to 0 would round the positions.
     counts = {
         time: kf.count_paths(positions, k, radius=radius, source=source, sink=sink)
         for time, positions in snapshots.items()
     }
     low, high = sorted((source, sink))
     relays = fmean(sum(low < x < high for x in positions) for positions in snapshots.values())
-    distance = Fraction(str(high)) - Fraction(str(low))  # exact, for the same reason
+    distance = Fraction(str(high)) - Fraction(str(low))  # a difference of floats would be rounded
     model = kf.HopCount(k, distance, radius, relays / distance).describe(random_state=1)
     for time, count in counts.items() if each else ():
         print(f"at {time}: {count} routes")
