@@ -1,1 +1,4 @@
-"""One endpoint and constant rates: three kernels that fill the same batches."""
+"""One endpoint and constant rates: the univariate, multivariate and three-hop kernels.
+
+All three give their batches the layout that `OneEndpointJob` describes.
+"""

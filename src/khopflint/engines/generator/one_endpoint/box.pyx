@@ -1,7 +1,8 @@
-"""The box of coefficients that a state holds when the rates are not proportional.
+"""The *box* of a state: the dense array of its coefficients, when the rates are not proportional.
 
-Each lens belongs to an axis, and its rate is its weight times that axis's variable. Along an axis
-the exponent runs from the number of its lenses with A_j > 0 to the sum of their A_j.
+The box has an axis for each variable, and the rate of each lens is an integer times the variable of
+one axis. Let A_j be the state's tails, as in `multi_index.pyx`. Along an axis, the exponent runs
+from the number of that axis's lenses with A_j > 0 to the sum of their A_j.
 """
 
 cimport cython
@@ -12,7 +13,10 @@ from ....runtime.budget cimport Arena
 
 @cython.final
 cdef class Box:
-    """The extents and strides of one box at a time; axis 0 is contiguous. `tails` is scratch."""
+    """The shape of one box at a time, as its `extents` and `strides`. Axis 0 is contiguous.
+
+    `index` is a position in the box, and `tails` is scratch in which the caller may keep a state.
+    """
 
     def __cinit__(self, axis_of, size_t n):
         cdef size_t lens, size = len(axis_of) + 2
@@ -26,7 +30,7 @@ cdef class Box:
             self.axis_of[lens] = axis_of[lens - 1]
 
     cdef size_t fit(self, const size_t *tails) noexcept nogil:
-        """Take the shape of this state's box, and return its size."""
+        """Take the shape of the box of the state with these tails, and return its size."""
         cdef size_t i
         for i in range(self.axes):
             self.extents[i] = 1
@@ -38,7 +42,7 @@ cdef class Box:
         return self.strides[self.axes]
 
     cdef size_t fit_order(self, size_t order) noexcept nogil:
-        """Set `tails` to the state of E[Z_d^order], and fit it."""
+        """Set `tails` to the state of E[Z_d^order], take its box's shape, and return its size."""
         cdef size_t lens
         for lens in range(1, self.d + 1):
             self.tails[lens] = order
@@ -54,7 +58,10 @@ cdef class Box:
             self.index[i] = 0
 
     cdef void scale(self, Field field, kh_vec *box, const kh_vec *by_degree) noexcept nogil:
-        """Multiply each entry of the box of an order by a factor for its total degree."""
+        """Multiply each entry of `box` by by_degree[m], where m is the entry's total degree.
+
+        The shape must have been set by `fit_order`, so that the first entry has the degree d.
+        """
         cdef size_t entry, i, degree
         for entry in range(self.strides[self.axes]):
             degree = self.d

@@ -1,8 +1,19 @@
-"""From the batches' residues to terms: the two ways to spare primes, and the boxes' exponents.
+"""From the batches' residues to the answer's terms, with the two ways to need fewer primes.
 
-With f_j = j! c_j the factorial cumulants (or moments), the cumulant of order n is Σ_j S(n, j) f_j.
-That is the passage from falling factorials to powers, which x^i (x)_j = x^(i-1) ((x)_(j+1) +
-j (x)_j) makes one step at a time. It is undone on the residues, and done again on the integers.
+`plan.py` describes both ways, and defines an order's *box* of integers. The first way only divides
+the residues by factorials. The second uses the counts c_j of diagrams with j distinct paths. For
+each entry of a box, the integer of order n is
+
+    v^(n) = Σ_j S(n, j) j! c_j,
+
+where S is Stirling's number of the second kind. The same numbers expand a power in falling
+factorials: x^n = Σ_j S(n, j) (x)_j. So let ⟨·⟩ be the linear map with ⟨x^n⟩ = v^(n), which has
+⟨(x)_j⟩ = j! c_j. The identity
+
+    x^i (x)_j = x^(i-1) (x)_(j+1) + j x^(i-1) (x)_j
+
+converts between the two in rounds, one for each j. The residues are converted from v to c, the CRT
+rebuilds the c_j, and those integers are converted back to v.
 """
 
 cimport cython
@@ -21,7 +32,10 @@ from itertools import accumulate
 
 @cython.final
 cdef class _Exponents:
-    """Those of a box's entries in turn: the total degree, and then each axis's."""
+    """Runs through the `count` entries of a box, whose exponents lie in `ranges`.
+
+    now[0] is the total degree of the current entry, and the exponent of each axis follows it.
+    """
 
     cdef Arena arena
     cdef size_t axes, count
@@ -52,7 +66,11 @@ cdef class _Exponents:
 
 
 def divide_by_factorials(residues, boxes, list fewest):
-    """Divide each entry of total degree m by fewest[m]!. Those of a higher degree are 0."""
+    """In every batch of `residues`, divide each entry of total degree m by fewest[m]!.
+
+    `boxes` has the ranges of the exponents for each order. An entry whose degree is past the end of
+    `fewest` is 0.
+    """
     cdef Field field
     cdef _Exponents entry
     cdef kh_vec *start
@@ -73,7 +91,11 @@ def divide_by_factorials(residues, boxes, list fewest):
 
 
 def from_sets(residues, list sizes, list set_bits, list bits):
-    """The integers of orders 1, 2, ..., below 2^bits, by way of their c_j below 2^set_bits."""
+    """The integers v of the orders 1, 2, ..., by way of the smaller c_j. `residues` is overwritten.
+
+    Order j has sizes[j - 1] entries. Their c_j are less than 2^set_bits[j - 1], and their v are
+    less than 2^bits[j - 1].
+    """
     cdef size_t n = len(sizes), i, entry
     cdef uint64_t j
     cdef Integers sets, higher, lower, factorial
@@ -91,7 +113,8 @@ def from_sets(residues, list sizes, list set_bits, list bits):
                 factorial.width,
             )
         rows.append(higher)
-    # Nothing is negative, so no row passes its final value.
+    # Undo the rounds of `_to_sets`. No term is negative, so no partial sum exceeds its final value,
+    # and each fits the limbs of its row.
     for j in range(n - 1, 0, -1):
         for i in range(j, n):
             higher, lower = rows[i], rows[i - 1]
@@ -104,7 +127,11 @@ def from_sets(residues, list sizes, list set_bits, list bits):
 
 
 cdef bytes _to_sets(Field field, bytes payload, list starts):
-    """Row j - 1 becomes c_j. After step j, row i has the mean of x^(i-j) (x)_(j+1) for i >= j."""
+    """Convert one batch from the residues of the v^(j) to those of the c_j.
+
+    Row i lies from starts[i] to starts[i + 1], and at first holds v^(i+1). After round j, each row
+    i >= j holds ⟨x^(i-j) (x)_(j+1)⟩, and row j - 1 holds c_j.
+    """
     cdef size_t n = len(starts) - 1, i, j, low, high
     cdef kh_vec *rows = field.read(payload)
     for j in range(1, n + 1):
@@ -118,7 +145,11 @@ cdef bytes _to_sets(Field field, bytes payload, list starts):
 
 
 def add_box(Assembly total not None, ranges, chunks, list factors):
-    """Add a box's integers, each times the factor for its total degree, as terms."""
+    """Add the integers of one box to `total` as terms, each times factors[its total degree].
+
+    The exponents of a term are its total degree, which is the power of τ, and then one for each
+    axis.
+    """
     cdef _Exponents entry = _Exponents(ranges)
     cdef Integers scales = integers_of(factors), chunk, term
     cdef size_t i
@@ -138,7 +169,7 @@ def add_box(Assembly total not None, ranges, chunks, list factors):
 cdef inline void add_unsigned_product(
     uint64_t *y, size_t size, const uint64_t *a, size_t a_size, const uint64_t *b, size_t b_size
 ) noexcept nogil:
-    """y += a b, where none is negative and the sum fits."""
+    """y += a b, on limbs. No number may be negative, and the sum must fit `size` limbs."""
     cdef size_t i, at
     cdef uint64_t carry
     a_size = significant(a, a_size)

@@ -16,8 +16,9 @@ from .univariate import univariate
 class OneEndpointJob(NamedTuple):
     """The moments or cumulants of orders `first` to n.
 
-    The rate of lens j is `weights[j]` times the variable of axis `axis_of[j]`. For each order in
-    turn, a batch holds a box of coefficients, each times m! for its total degree m.
+    The rate of lens j is the integer `weights[j]` times the variable of axis `axis_of[j]`. For each
+    order in turn, a batch holds a *box*: a dense array of the coefficients in those variables at
+    τ = 1. A coefficient of total degree m is multiplied by m!, which makes it an integer.
     """
 
     cumulant: bool
@@ -36,7 +37,7 @@ class OneEndpointJob(NamedTuple):
         return self._three_hops if len(self.weights) == 2 else self.general_kernel(monitor)
 
     def general_kernel(self, monitor: Monitor) -> Kernel:
-        """That for any number of lenses."""
+        """The kernel for any number of lenses: multivariate with several axes, else univariate."""
         if any(self.axis_of):
             orders = self.cumulant, self.first, self.n
             return partial(multivariate, *orders, self.axis_of, self.weights)
@@ -44,18 +45,19 @@ class OneEndpointJob(NamedTuple):
         return partial(univariate, self.cumulant, self.first, states, self.weights)
 
     def _three_hops(self, primes: Batch, team: int, monitor: Monitor) -> bytes:
-        if any(sum(self.weights) % prime == 0 for prime in primes):  # its unit would be 0
+        # The three-hop kernel divides by the sum of the weights, so no prime may divide that sum.
+        if any(sum(self.weights) % prime == 0 for prime in primes):
             return self.general_kernel(monitor)(primes, team, monitor)
         orders = self.cumulant, self.first, self.n
         return three_hops(*orders, any(self.axis_of), self.weights, primes, monitor)
 
     @property
     def slope(self) -> int:
-        """What one more path adds to the degree."""
+        """What one more path adds to the degree: the number of lenses, less 1 for a cumulant."""
         return len(self.weights) - self.cumulant
 
     def degree(self, order: int) -> int:
-        """The total degree of this order."""
+        """The total degree in the rates of the moment or cumulant of this order."""
         return self.slope * order + self.cumulant
 
     def ranges(self, order: int) -> list[range]:

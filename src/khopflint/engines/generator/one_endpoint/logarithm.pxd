@@ -5,12 +5,15 @@ from ....runtime.cancellation cimport Monitor
 
 
 cdef inline size_t width(size_t slope, size_t order) noexcept nogil:
-    """The coefficients of a series: the slope is d for a moment, and d - 1 for a cumulant."""
+    """The number of coefficients of a moment or cumulant of this order, from degree d on.
+
+    With d lenses, `slope` is d for a moment and d - 1 for a cumulant.
+    """
     return slope * (order - 1) + 1
 
 
 cdef inline size_t row(size_t slope, size_t order) noexcept nogil:
-    """The sum of the widths of the orders from 1 up to, but without, this one."""
+    """The index at which this order starts, if the orders from 1 on are stored end to end."""
     return (order - 1) * (slope * order + 2 - 2 * slope) // 2
 
 

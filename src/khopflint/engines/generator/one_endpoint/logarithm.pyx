@@ -1,9 +1,12 @@
-"""Cumulants from moments that are polynomials in x: Σ_i κ_i θ^i / i! = log Σ_i M_i θ^i / i!.
+"""Cumulants κ_i from moments M_i that are polynomials in x, for the orders i up to n:
 
-On polynomials the logarithm takes n^4 products. Here it is taken at x = 0, ±1, ±2, ..., and the
-cumulants are interpolated, with n^3 in all. A moment's even and odd parts give its values at x and
--x for the price of one. Every moment and cumulant is a multiple of x^d, which is left out of the
-series and of the interpolation.
+    Σ_(i>0) κ_i θ^i / i! = log Σ_i M_i θ^i / i!.
+
+On the polynomials themselves, this logarithm would take about n^4 products. Here it is taken at
+x = 0, ±1, ±2, ..., and the cumulants are interpolated, which takes about n^3 products in all. The
+even and odd parts of a moment give its values at both x and -x for the price of one evaluation.
+With d lenses, every moment and cumulant is a multiple of x^d. That factor is neither stored nor
+interpolated.
 """
 
 cimport cython
@@ -15,7 +18,7 @@ from ....runtime.cancellation cimport Monitor
 
 @cython.final
 cdef class Logarithm:
-    """`cumulants` gets the orders from `first` to n, which are `count` coefficients in all."""
+    """Computes the cumulants of orders `first` to n, as `count` coefficients in `cumulants`."""
 
     def __cinit__(
         self, Field field not None, Monitor monitor not None, size_t d, size_t first, size_t n
@@ -25,16 +28,18 @@ cdef class Logarithm:
         self.cumulants = <kh_vec *>field.arena.take(self.count, sizeof(kh_vec))
         self.powers = <kh_vec *>field.arena.take(2 * (d * n + 2) + 2 * (n + 1), sizeof(kh_vec))
         self.halves = self.powers + d * n + 2
-        self.values = self.halves + d * n + 2  # by order: at x, and from n + 1 on at -x
+        self.values = self.halves + d * n + 2  # [i] is order i at x, and [n + 1 + i] at -x
 
     cdef void take(self, kh_vec *moments, double start, double stop) noexcept nogil:
-        """From the m!-scaled moments of orders 1 to n, which are used up, to such cumulants.
+        """Fill `cumulants` from the `moments` of orders 1 to n, which are overwritten.
 
-        The monitor's progress goes from `start` to `stop`.
+        In both arrays, the coefficient of x^m is multiplied by m!. The monitor's progress goes from
+        `start` to `stop`.
         """
         cdef size_t order, x, size, reach = width(self.d - 1, self.n) // 2
         cdef kh_vec *cumulant = self.cumulants
-        for order in range(1, self.n + 1):  # at x = 0, a cumulant's lowest term is the moment's
+        # The point x = 0 needs no logarithm: a cumulant has the same term in x^d as its moment.
+        for order in range(1, self.n + 1):
             self.values[order] = self._part(moments + row(self.d, order), order)
         self._keep(self.values, 0)
         for x in range(1, reach + 1):
@@ -53,7 +58,11 @@ cdef class Logarithm:
             cumulant += size
 
     cdef kh_vec _part(self, kh_vec *moment, size_t order) noexcept nogil:
-        """Leave the true coefficients, of the even powers and then the odd; return the first."""
+        """Prepare one moment for `_evaluate`, in place, and return its coefficient of x^d.
+
+        The factors m! are divided out. The coefficients of x^d, x^(d+2), ... are put first, and
+        those of x^(d+1), x^(d+3), ... after them.
+        """
         cdef size_t i, size = width(self.d, order)
         self.field.multiply(moment, moment, self.field.inverse_factorial + self.d, size)
         for i in range(size):
@@ -62,7 +71,7 @@ cdef class Logarithm:
         return moment[0]
 
     cdef void _evaluate(self, const kh_vec *moments, size_t x) noexcept nogil:
-        """Every moment over x^d, at x and at -x."""
+        """Set `values` to M_i / x^d for every order i, at the points x and -x."""
         cdef size_t i, size, evens
         cdef kh_vec *at_x = self.values + 1
         cdef kh_vec *at_minus_x = at_x + self.n + 1
@@ -78,7 +87,7 @@ cdef class Logarithm:
         self.field.subtract(at_minus_x, at_minus_x, self.halves, self.n)
 
     cdef void _take_at(self, kh_vec *values, Py_ssize_t x) noexcept nogil:
-        """From the moments over x^d to the cumulants over x^d, which are kept."""
+        """Turn the `values` of M_i / x^d at the point x into those of κ_i / x^d, and store them."""
         cdef kh_vec power = small(1)
         cdef kh_vec inverse = self.field.integer(-1 if x < 0 and self.d % 2 else 1)
         for _ in range(self.d):
@@ -90,7 +99,10 @@ cdef class Logarithm:
         self._keep(values, x)
 
     cdef void _keep(self, const kh_vec *values, Py_ssize_t x) noexcept nogil:
-        """An order of w coefficients takes the w points from -⌊w/2⌋ up."""
+        """Store each order's value at the point x in `cumulants`, if its interpolation needs it.
+
+        An order with w coefficients needs the w consecutive points from -⌊w/2⌋ up.
+        """
         cdef size_t order, size
         cdef kh_vec *cumulant = self.cumulants
         for order in range(self.first, self.n + 1):

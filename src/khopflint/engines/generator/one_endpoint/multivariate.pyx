@@ -1,12 +1,19 @@
-"""The kernel for rates that are not proportional, in which each state holds a box of coefficients:
+"""The kernel for rates that are not proportional. Each state a holds a polynomial M_a:
 
     M_a = Σ_j x_j Σ_(i=1..a_j) C(a_j, i) M_(a - i·e_j + i·e_(j-1)),
 
-where x_j is lens j's rate times τ, and a coefficient of total degree m is scaled by m!, so that
-integrating only shifts the box. Then κ_n = M_n - Σ_(i<n) C(n - 1, i - 1) κ_i M_(n-i).
+where x_j is lens j's rate times τ. The coefficients lie in a dense array, the *box* of `box.pyx`. A
+coefficient of total degree m is multiplied by m!, so that an integration only shifts the box. The
+cumulants κ_n then come from the moments M_n of order n, without the factors m!, by
 
-A thread team shares the states of one weight, which do not draw on each other. Where there are few
-boxes to write, each is cut into layers along its last axis, which are dealt out to `parts` in turn.
+    κ_n = M_n - Σ_(i<n) C(n - 1, i - 1) κ_i M_(n-i).
+
+`multi_index.pyx` defines the rank, the tails and the weight of a state. The argument `weights`
+means something else: the integer factor of each lens's rate.
+
+States of equal weight do not depend on each other, so a thread team computes them together. When
+there are fewer boxes to write than threads, each box is cut into *layers* along its last axis. The
+layers are dealt out in turn to several *parts*, and a thread writes one part.
 """
 
 cimport cython
@@ -18,11 +25,11 @@ from ....runtime.thread_team cimport ThreadTeam
 from ..multi_index cimport MultiIndices
 from .box cimport Box
 
-cdef size_t SHARE = 1 << 15  # the entries that make it worth waking one more member
+cdef size_t SHARE = 1 << 15  # the number of entries that makes it worth waking one more thread
 
 
 def count_entries(size_t n, axis_of):
-    """The entries in the boxes of all states, which must be fewer than 2^64."""
+    """The number of entries in the boxes of all states, which must be less than 2^64."""
     cdef Box shape = Box(axis_of, n)
     cdef MultiIndices states = MultiIndices(shape.d, n)
     cdef size_t entries = 0
@@ -35,7 +42,7 @@ def count_entries(size_t n, axis_of):
 def multivariate(
     bint cumulant, size_t first, size_t n, axis_of, weights, primes, size_t team, monitor
 ):
-    """For each order from `first` to n, its box."""
+    """One batch: the box of the moment or cumulant of each order from `first` to n."""
     cdef Boxes job = Boxes(team, monitor, n, axis_of, weights, primes)
     if job.monitor.cancelled():
         return b""
@@ -49,22 +56,29 @@ def multivariate(
 
 @cython.final
 cdef class Boxes(ThreadTeam):
-    """One batch. By rank, a state's box is at table + starts; by order, at answers + rows."""
+    """The computation of one batch.
+
+    The box of a state is at table + starts[rank], and the box of an order's moment or cumulant is
+    at answers + rows[order].
+    """
 
     cdef Field field
     cdef MultiIndices states
-    cdef list kept
-    cdef void **shapes  # three for each member
+    cdef list kept  # keeps alive the `Box` objects that `shapes` points to
+    cdef void **shapes  # three `Box` objects for each thread
     cdef kh_vec *factors
     cdef kh_vec *table
     cdef kh_vec *answers
     cdef kh_vec **moments
     cdef size_t *starts
     cdef size_t *rows
-    cdef uint32_t *later  # the next rank of the same weight, or 0
-    cdef uint32_t *earliest  # the first rank of each weight
-    cdef uint32_t *level  # the ranks of the weight at hand
-    cdef size_t parts, order  # the order whose cumulant is at hand, or 0 while filling
+    # The states of each weight form a linked list, from the highest rank down.
+    cdef uint32_t *later  # for each rank, the next rank in its list, or 0 at the end
+    cdef uint32_t *earliest  # for each weight, the rank at the head of its list
+    cdef uint32_t *level  # the ranks of the states whose weight is being computed
+    # Each box is written in `parts` parts. `order` is that of the cumulant that is being computed,
+    # or 0 while the states' boxes are filled.
+    cdef size_t parts, order
 
     def __cinit__(self, team, monitor, size_t n, axis_of, weights, primes):
         cdef Box shape = Box(axis_of, n)
@@ -90,6 +104,7 @@ cdef class Boxes(ThreadTeam):
             self.shapes[i] = <void *>self.kept[i]
 
     cdef void _lay_out(self, Box shape) noexcept nogil:
+        """Set `starts` and `rows`, and link the states of each weight into a list."""
         cdef size_t i, lens, weight
         for i in range(self.states.count):
             if self.monitor.cancelled():
@@ -104,6 +119,7 @@ cdef class Boxes(ThreadTeam):
             self.rows[i + 1] = self.rows[i] + shape.fit_order(i)
 
     cdef void fill(self) noexcept nogil:
+        """Compute the boxes of all states, in the order of their weights."""
         cdef size_t weight, rank, count, done = 0
         self.table[0] = small(1)
         for weight in range(1, self.states.d * self.states.n + 1):
@@ -117,7 +133,7 @@ cdef class Boxes(ThreadTeam):
             self.monitor.show(0.5 * done / self.starts[self.states.count])
 
     cdef void collect(self, bint cumulant) noexcept nogil:
-        """Copy each order's moment to the answers, without the m! if a logarithm is to follow."""
+        """Copy each order's moment to `answers`. For a `cumulant`, first divide out the m!."""
         cdef size_t order, size
         for order in range(1, self.states.n + 1):
             size = (<Box>self.shapes[0]).fit_order(order)
@@ -131,6 +147,7 @@ cdef class Boxes(ThreadTeam):
             memcpy(self.answers + self.rows[order], self.moments[order], size * sizeof(kh_vec))
 
     cdef void logarithm(self) noexcept nogil:
+        """Turn the moments in `answers` into cumulants, and multiply them by the m! again."""
         cdef size_t order, n = self.states.n
         for order in range(2, n + 1):
             self.order, self.parts = order, self.size
@@ -152,7 +169,7 @@ cdef class Boxes(ThreadTeam):
             )
 
     cdef void _draw(self, size_t rank, size_t part, Box shape, Box source) noexcept nogil:
-        """Fill a part of one state's box from the states below it on each line."""
+        """Compute one part of a state's box, from the boxes of the states in its equation."""
         cdef size_t *tails = shape.tails
         cdef size_t lens, own, tail, origin
         cdef kh_vec factor
@@ -168,8 +185,8 @@ cdef class Boxes(ThreadTeam):
                 origin = rank - self.states.share(lens, own) + self.states.share(lens, tail)
                 factor = self.field.binomial(own - tails[lens + 1], own - tail)
                 factor = self.field.times(factor, self.factors[lens - 1])
-                # The lens's variable raises the exponent by one; when its tail was 0, so does
-                # the box's lower edge.
+                # The factor x_j raises one exponent by 1, which shifts the source along that axis.
+                # If the source has A_j = 0, its box starts one exponent lower, so no shift is left.
                 self._add(
                     part, self.table + self.starts[rank], shape,
                     shape.strides[shape.axis_of[lens]] if tail else 0,
@@ -178,12 +195,13 @@ cdef class Boxes(ThreadTeam):
             tails[lens] = own
 
     cdef void _subtract(self, size_t part, Box whole, Box low, Box rest) noexcept nogil:
-        """Take each C(order - 1, i - 1) (cumulant i) (moment order - i) from a part of a moment."""
+        """Subtract Σ_i C(n - 1, i - 1) κ_i M_(n-i) from one part of the box of n = `order`."""
         cdef size_t i, entry, axis, shift, corner = 0
         cdef const kh_vec *cumulant
         cdef kh_vec ways, factor
         whole.fit_order(self.order)
-        # Both factors start at the lower edge, so their product starts above it.
+        # The first entry of every order's box stands for x_1 ... x_d. So a product of two boxes
+        # starts at the square of that monomial, which is the entry `corner`.
         for i in range(1, whole.d + 1):
             corner += whole.strides[whole.axis_of[i]]
         for i in range(1, self.order):
@@ -208,7 +226,10 @@ cdef class Boxes(ThreadTeam):
         self, size_t part, kh_vec *y, Box into, size_t shift, const kh_vec *x, Box of,
         const kh_vec *factor,
     ) noexcept nogil:
-        """y[shift:] += factor * x, in this part of y's layers. There are at least two axes."""
+        """Add factor·x to y[shift:], but only in the layers of y that belong to `part`.
+
+        `into` is the shape of y, and `of` is the shape of x. There are at least two axes.
+        """
         cdef size_t last = of.axes - 1, layer = 0
         if self.parts > 1:
             layer = (part + self.parts - shift // into.strides[last] % self.parts) % self.parts

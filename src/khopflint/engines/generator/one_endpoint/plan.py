@@ -1,11 +1,18 @@
-"""Plans for one endpoint and constant rates, with as few primes as can be proven.
+"""Plans for one endpoint and constant rates, with as few primes as can be proven to suffice.
 
-The integer of order n and degree m is v = Σ_j S(n, j) j! c_(j,m), where S is Stirling's number of
-the second kind, and c_(j,m) counts the diagrams with m nodes and a set of j distinct paths. So the
-CRT may rebuild smaller integers than v, from the same residues:
+Let v be m! times a coefficient of total degree m in the moment or cumulant of order n. It is the
+integer
 
-- the *quotient* v / j!, for the least j whose paths can have m nodes;
+    v = Σ_j S(n, j) j! c_(j,m),
+
+where S is Stirling's number of the second kind, and c_(j,m) counts the diagrams with m nodes and a
+set of j distinct paths. So from the same residues, the CRT may rebuild smaller integers than v:
+
+- the *quotient* v / j!, for the least j such that j paths can have m nodes;
 - or the c_(j,m) themselves, if the batches hold all orders.
+
+The *box* of an order is the array of its integers v, with an axis for each unit of the rates. The
+*weight* of a lens is the integer factor of its rate. `weights.py` makes the units and the weights.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -37,26 +44,32 @@ from . import integers
 from .job import OneEndpointJob
 from .multivariate import count_entries
 
-_WALK = 30_000_000  # states times lenses that `count_entries` walks in a fifth of a second
+# The number of states times lenses that `count_entries` gets through in a fifth of a second.
+_WALK = 30_000_000
 
 _Order = tuple[Iterable[Integers], Sequence[int]]
-"""The integers of one order's box, and what to divide those of each total degree by."""
+"""One order's box of integers, in chunks, and for each total degree the divisor of its integers."""
 
 
 def accepts(question: Question) -> bool:
-    """One count, at constant rates in two or more lenses."""
+    """Whether the question is about one count, at constant rates in two or more lenses."""
     return question.single and question.constant and len(question.rates) > 1
 
 
 def plans(question: Question) -> list[Plan]:
-    """The best first. One order may need fewer batches as the last of all orders."""
+    """The plans for the ways to rebuild the integers, the one with the fewest batches first.
+
+    A single order may need fewer batches if the lower orders are computed too, since the c_(j,m)
+    can then be rebuilt.
+    """
     (tau, _, n), (weights, axis_of, units) = question.factors[0], split_rates(question.rates)
     job = OneEndpointJob(question.cumulant, 1 if question.lower else n, n, weights, axis_of)
     bits, values = _plain_bits(job, n), (tau, *units)
     if Driver(job, bits).batches == 1:
         return [_plan(question, job, values, bits, _whole)]
     found = [_plan(question, job, values, *_quotients(job))]
-    # With two lenses or several axes the kernel is too quick, beside the CRT, for this to pay.
+    # With two lenses or several axes, the kernel is so quick beside the CRT that rebuilding the
+    # c_(j,m) does not pay.
     if len(weights) > 2 and not any(axis_of):
         every = job._replace(first=1)
         found.append(_plan(question, every, values, _set_bits(every, n), _from_sets))
@@ -70,10 +83,15 @@ def _plan(
     bits: int,
     rebuild: Callable[[OneEndpointJob, Residues], Iterator[_Order]],
 ) -> Plan:
+    """The plan that runs `job` with primes for `bits` bits, and gets its integers from `rebuild`.
+
+    `values` are the endpoint, and then the unit of each axis.
+    """
     driver = Driver(job, bits)
 
     def run(how: Execution) -> list[fmpq_mpoly]:
-        answers, factors, common = [], [1], 1  # factors[m] is `common` over the divisor of degree m
+        # `common` is a common denominator, and factors[m] is `common` over the divisor of degree m.
+        answers, factors, common = [], [1], 1
         for order, (chunks, divisors) in enumerate(rebuild(job, driver.run(how)), job.first):
             if question.lower or order == job.n:
                 new = divisors[len(factors) :]
@@ -89,19 +107,23 @@ def _plan(
 
 
 def _weight_bits(job: OneEndpointJob, order: int) -> int:
-    """Each node multiplies a diagram by at most the largest weight."""
+    """The bits that the weights can add to v: each node contributes at most the largest weight."""
     largest, degree = max(job.weights), job.degree(order)
     return growth(largest**degree) if largest < 256 > order else degree * growth(largest)
 
 
 def _plain_bits(job: OneEndpointJob, order: int) -> int:
+    """A b such that every integer v of this order is less than 2^b."""
     d = len(job.weights)
     plain = min(coefficient_bits(d, order), degree_bits(d, order, job.degree(order)))
     return plain + _weight_bits(job, order)
 
 
 def _set_bits(job: OneEndpointJob, order: int) -> int:
-    """A bound on every c_(j,m) with j <= order; it is that of v over order!, which ascends."""
+    """A b such that c_(j,m) < 2^b for every j <= order.
+
+    The bound on c_(j,m) is the bound on v at order j, divided by j!, and it grows with j.
+    """
     saved = factorial(order).bit_length() - 1
     return coefficient_bits(len(job.weights), order) - saved + _weight_bits(job, order)
 
@@ -109,6 +131,7 @@ def _set_bits(job: OneEndpointJob, order: int) -> int:
 def _boxes(
     job: OneEndpointJob, residues: Residues, bits: Callable[[int], int], divisors: list[int]
 ) -> Iterator[_Order]:
+    """Rebuild the box of each order in turn, whose integers are less than 2^bits(order)."""
     start = 0
     for order in range(job.first, job.n + 1):
         stop = start + job.size(order)
@@ -117,12 +140,14 @@ def _boxes(
 
 
 def _whole(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
+    """Rebuild the integers v themselves, whose divisors are the m!."""
     return _boxes(job, residues, lambda j: _plain_bits(job, j), factorials_up_to(job.degree(job.n)))
 
 
 def _quotients(
     job: OneEndpointJob,
 ) -> tuple[int, Callable[[OneEndpointJob, Residues], Iterator[_Order]]]:
+    """The bits that the quotients v / j! need, and the function that rebuilds those quotients."""
     d = len(job.weights)
     thirteenths = best_thirteenths(d, job.n, job.slope)
 
@@ -132,11 +157,12 @@ def _quotients(
 
     def rebuild(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
         factorials = factorials_up_to(job.degree(job.n))
+        # fewest[m] is the least number of distinct paths in a diagram with m nodes.
         fewest = [-(-max(m - job.cumulant, 0) // job.slope) for m in range(len(factorials))]
         boxes = [job.ranges(order) for order in range(job.first, job.n + 1)]
         integers.divide_by_factorials(residues, boxes, fewest)
         divisors = [x // factorials[j] for x, j in zip(factorials, fewest, strict=True)]
-        # An integer ascends with the order, so the top order's bound holds for all.
+        # No quotient falls as the order rises, so the top order's bound holds for all orders.
         return _boxes(job, residues, lambda order: min(own_bits(order), top), divisors)
 
     top = own_bits(job.n)
@@ -144,6 +170,7 @@ def _quotients(
 
 
 def _from_sets(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
+    """Rebuild the c_(j,m), and compute the integers v of all orders from them."""
     orders, top = range(1, job.n + 1), _set_bits(job, job.n)
     rows = integers.from_sets(
         residues,
@@ -156,13 +183,16 @@ def _from_sets(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
 
 
 def _cost(driver: Driver, job: OneEndpointJob, values: Sequence[Scalar], lower: bool) -> Cost:
-    """Sums over all orders are taken as integrals: a box grows like the order to the axes."""
+    """The cost of the whole job, with the CRT and the answers.
+
+    The size of a box grows like order^axes, so a sum over all orders is estimated by an integral.
+    """
     n, axes, largest = job.n, len(values) - 1, job.size(job.n)
-    every = largest * n // (axes + 1) + largest // 2 + 1
-    held = every if job.first < n else largest
+    every = largest * n // (axes + 1) + largest // 2 + 1  # the integers of all orders up to n
+    held = every if job.first < n else largest  # the integers in one batch
     batch = (_three_hops_cost if len(job.weights) == 2 else _general_cost)(job, every, held)
     terms, free = largest, axes
-    if not isinstance(values[0], str):  # then the axis of the numeric rates collapses
+    if not isinstance(values[0], str):  # at a numeric τ, the numeric rates' axis is summed out
         for powers, unit in zip(job.ranges(n), values[1:], strict=True):
             if not isinstance(unit, str):
                 terms, free = largest // len(powers), axes - 1
@@ -174,25 +204,33 @@ def _cost(driver: Driver, job: OneEndpointJob, values: Sequence[Scalar], lower: 
 
 
 def _logarithm_work(job: OneEndpointJob) -> int:
-    """At each of its points: evaluating every moment, the logarithm, and the interpolation."""
+    """The work of `Logarithm` in one batch, which is 0 for moments.
+
+    At each point it evaluates every moment, takes the logarithm, and has a share in the
+    interpolation.
+    """
     points, every = job.degree(job.n), job.first < job.n
     products = (len(job.weights) + 2) * job.n**2 // 4 + points * (1 + every * job.n // 3)
     return job.cumulant * points * products * PRODUCT // 1000
 
 
 def _three_hops_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
+    """The work and the workspace of one batch of the three-hop kernel."""
     n, orders = job.n, job.n - job.first + 1
     work = 2 * n * (n * n * ADDITION + 6 * n * PRODUCT) // 1000 + _logarithm_work(job)
     moments = n * n if job.cumulant else orders * (2 * n - orders)
     series = orders * (job.slope * (2 * n - orders) + job.cumulant) // 2
-    arrays = [moments, job.cumulant * series, 24 * n]  # the last stands for all of about n entries
-    if any(job.axis_of):  # one run for each power of the rates' product
+    # The last entry stands for all the small arrays, which have about n vectors each.
+    arrays = [moments, job.cumulant * series, 24 * n]
+    # With two axes, the recurrence runs once for each power of the product of the two rates.
+    if any(job.axis_of):
         work *= job.degree(n) // 2
         arrays += [held, series * (job.degree(n) // 2)]
     return Cost(work, 0, workspace=sum(footprint(VECTOR * size) for size in arrays), team=0)
 
 
 def _general_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
+    """The cost of one batch of the univariate kernel, or of the multivariate kernel."""
     d, n, states = len(job.weights), job.n, costs.count_states(len(job.weights), job.n)
     if not any(job.axis_of):
         tables, workspace = costs.table_bytes(d, n), costs.slot_bytes(d, n)
@@ -208,7 +246,11 @@ def _general_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
 
 
 def _box_entries(job: OneEndpointJob, states: int) -> int:
-    """Those of all states; for very many, only of the states whose tails are all n/2 or more."""
+    """The number of entries in the boxes of all states, in the multivariate kernel.
+
+    If counting them would take long, this is a lower bound, from the states whose tails are all at
+    least n/2.
+    """
     d, half = len(job.weights), (job.n + 1) // 2
     if states * d < _WALK and states * job.size(job.n) < 2**64:
         return count_entries(job.n, job.axis_of)

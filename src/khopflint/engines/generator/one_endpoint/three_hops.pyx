@@ -1,15 +1,18 @@
 """The kernel for three hops, which needs no states.
 
-Read the nodes in order as a word in two letters, with rates a and b. The sum G_N, over all words
-of length N, of q^σ times the rates is a Rogers-Szegő polynomial:
+Let the two lenses have the rates α and β. Read their nodes, in the order of their lens coordinates,
+as a word in the letters α and β. The count σ is the number of pairs in which an α comes before a β.
+Let G_l be the sum, over all words of length l, of q^σ times the product of the letters. It is a
+Rogers-Szegő polynomial:
 
-    G_0 = 1,    G_1 = a + b,    G_(N+1) = (a + b) G_N + ab (q^N - 1) G_(N-1),
+    G_0 = 1,    G_1 = α + β,    G_(l+1) = (α + β) G_l + αβ (q^l - 1) G_(l-1),
 
-    E q^σ = e^(-(a+b)τ) Σ_N G_N τ^N / N!.
+    E q^σ = e^(-(α+β)τ) Σ_l G_l τ^l / l!.
 
-With q = e^θ, G_N is kept as its derivatives in θ at 0, up to order n. Order j needs N <= 2j. In the
-unit -(a + b), the rates enter only through t = ab/(a + b)^2, and the products with q^N and with
-e^(-(a+b)τ) are both binomial transforms, so Pascal's rule does them with about n^3 additions.
+With q = e^θ, each G_l is stored as its derivatives in θ at 0, up to order n. The moment of order j
+needs only l <= 2j. The rates are scaled so that α + β = -1, and then enter only through
+t = αβ/(α + β)^2. The products with q^l and with e^(-(α+β)τ) = e^τ are both binomial transforms, so
+Pascal's rule does them all with about n^3 additions.
 
 For named rates, each coefficient is a polynomial in t, and is interpolated from t = 1, 2, ....
 """
@@ -23,9 +26,10 @@ from .logarithm cimport Logarithm, row, width
 
 
 def three_hops(bint cumulant, size_t first, size_t n, bint named, weights, primes, monitor):
-    """What `univariate` gives for two lenses, or `multivariate` if `named`.
+    """One batch for two lenses, equal to that of `univariate`, or of `multivariate` if `named`.
 
-    No prime may divide the sum of the weights, which are 1 if `named`.
+    `weights` are the integer factors of the two rates, and are both 1 if `named`. No prime may
+    divide their sum.
     """
     cdef ThreeHops job = ThreeHops(Field(primes, 2 * n), monitor, cumulant, first, n)
     if named:
@@ -36,7 +40,11 @@ def three_hops(bint cumulant, size_t first, size_t n, bint named, weights, prime
 
 @cython.final
 cdef class ThreeHops:
-    """One batch. `series` gets each order's m!-scaled coefficients, from m = 2 to its degree."""
+    """The computation of one batch.
+
+    For each order from `first` to n, `series` gets m! times the coefficient of τ^m in the moment or
+    cumulant, from m = 2 to its degree.
+    """
 
     cdef Field field
     cdef Monitor monitor
@@ -60,11 +68,11 @@ cdef class ThreeHops:
             self.series = self.logarithm.cumulants
 
     cdef inline size_t start_of(self, size_t order) noexcept nogil:
-        """The place of that order in `series`."""
+        """The index in `series` at which the coefficients of this order start."""
         return row(self.slope, order) - row(self.slope, self.first)
 
     cdef void fill(self, kh_vec t, double start, double stop) noexcept nogil:
-        """Fill `series` for a + b = -1 and ab = t. The progress goes from `start` to `stop`."""
+        """Fill `series` for α + β = -1 and αβ = t. The progress goes from `start` to `stop`."""
         cdef double middle = stop if self.logarithm is None else (start + stop) / 2
         self._recur(t, start, (start + middle) / 2)
         self._take_away_mean((start + middle) / 2, middle)
@@ -72,7 +80,7 @@ cdef class ThreeHops:
             self.logarithm.take(self.moments, middle, stop)
 
     cdef void _recur(self, kh_vec t, double start, double stop) noexcept nogil:
-        """Put derivative j of G_N in the moment of order j, in the place of degree N."""
+        """Run the recurrence, and store derivative j of G_l as term l of order j in `moments`."""
         cdef size_t size = self.n + 1, length, order
         cdef kh_vec *earlier = self.scratch
         cdef kh_vec *latest = earlier + size
@@ -84,7 +92,8 @@ cdef class ThreeHops:
         for length in range(1, 2 * self.n):
             if self.monitor.cancelled():
                 return
-            # Derivative j of (q^N - 1) G is N^j Σ_(i<j) C(j, i) N^-i (derivative i of G).
+            # With l = length and G = G_(l-1), derivative j of (q^l - 1) G is
+            # l^j Σ_(i<j) C(j, i) l^-i (derivative i of G).
             self.field.powers(powers, self.field.reciprocal[length], size)
             self.field.multiply(shifted, earlier, powers, size)
             self.field.run.pascal(shifted, size, edge, &self.field.mod)
@@ -99,7 +108,11 @@ cdef class ThreeHops:
             self.monitor.show(start + (stop - start) * length / (2 * self.n))
 
     cdef void _take_away_mean(self, double start, double stop) noexcept nogil:
-        """Multiply by e^(-(a+b)τ) = e^τ. G_0 and G_1 have no paths, so they add nothing."""
+        """Multiply each order's series in `moments` by e^(-(α+β)τ) = e^τ, which gives the moment.
+
+        A word of length 0 or 1 has no path, so the terms of degree 0 and 1 are 0 and are not
+        stored.
+        """
         cdef size_t order, size
         cdef kh_vec *moment = self.moments
         for order in range(self.lowest, self.n + 1):
@@ -114,6 +127,7 @@ cdef class ThreeHops:
             self.monitor.show(start + (stop - start) * (<double>order / self.n) ** 3)
 
     cdef bytes in_one_variable(self, kh_vec t, kh_vec unit):
+        """The batch for proportional rates, whose weights have α + β = -unit and αβ = t·unit^2."""
         cdef size_t order
         cdef kh_vec *series
         with nogil:
@@ -125,7 +139,11 @@ cdef class ThreeHops:
         return self.field.export(self.series, self.start_of(self.n + 1))
 
     cdef bytes in_two_names(self):
-        """Degree m is Σ_(i=1..m/2) c_i (ab)^i (-a - b)^(m-2i), so t = 1, ..., m/2 determine it."""
+        """The batch for rates that are two variables α and β: a square of entries for each order.
+
+        The terms of total degree m are Σ_(i=1..m/2) c_i (αβ)^i (-α - β)^(m-2i) for some numbers
+        c_i. So their values at t = 1, ..., m/2 determine them.
+        """
         cdef size_t points = (width(self.slope, self.n) + 1) // 2, count = 0, t, order, m
         for order in range(self.first, self.n + 1):
             count += order * order
@@ -148,16 +166,21 @@ cdef class ThreeHops:
         return self.field.export(boxes, count)
 
     cdef void _expand(self, kh_vec *box, size_t order, size_t m, kh_vec *values) noexcept nogil:
-        """From the values of degree m to its entries of the box, by Horner's rule in (a + b)^2."""
+        """Write the entries of total degree m in an order's `box`, from `values` at t = 1, 2, ....
+
+        The c_i of `in_two_names` are interpolated, and their sum is expanded by Horner's rule in
+        (α + β)^2.
+        """
         cdef size_t count = m // 2, i, power
-        cdef kh_vec *total = self.scratch + 1  # by the power of a, from 1 up; a 0 lies before it
+        # total[i] is the coefficient of α^(i+1), and total[-1] stays 0.
+        cdef kh_vec *total = self.scratch + 1
         cdef kh_vec *other = total + m + 1
         self.field.multiply(values, values, self.field.reciprocal + 1, count)
         self.field.interpolate(values, count, 1)
         if m % 2:
             self.field.scale(values, values, self.field.integer(-1), count)
         memset(self.scratch, 0, (2 * m + 2) * sizeof(kh_vec))
-        for i in range(2, m + 1):  # the degree of `total`
+        for i in range(2, m + 1):  # i is the degree of `total` after this round
             self.field.add(other, total, total - 1, i - 1)
             total, other = other, total
             if i % 2 == 0:

@@ -1,8 +1,10 @@
-"""The kernel for proportional rates: the moment of order i is Σ_m v_m[i·e_d] x^m / m!, where
+"""The kernel for proportional rates. With d lenses, the moment of order i is
 
-    v_0 = 1 at a = 0,    v_(m+1) = L v_m,
+    Σ_m v_m[i·e_d] x^m / m!,    v_(m+1) = L v_m,
 
-and x is the common rate times τ. Only one v_m is held at a time.
+where v_0 is 1 at the state a = 0 and is 0 elsewhere. The rate of each lens is its integer in
+`weights` times a common unit. The matrix L has those integers as its rates, and x is the unit times
+τ. Only one v_m is held at a time.
 """
 
 from ....multimodular.field cimport Field, kh_slot, kh_vec, small
@@ -12,7 +14,7 @@ from .logarithm cimport Logarithm, row
 
 
 def univariate(bint cumulant, size_t first, Tiling states, weights, primes, size_t team, monitor):
-    """For each order from `first` to n, m! times its coefficients from m = d to its degree."""
+    """One batch: for each order from `first` to n, m! times the coefficient of each x^m, m >= d."""
     cdef size_t d = states.d, n = states.n
     cdef Field field = Field(primes, states.top)
     cdef Stepper stepper = Stepper(team, monitor, field, states, weights)
@@ -32,7 +34,7 @@ def univariate(bint cumulant, size_t first, Tiling states, weights, primes, size
 
 
 cdef void find_targets(Tiling states, size_t *tails, size_t *targets) noexcept nogil:
-    """The slot of E[Z_d^order], for each order."""
+    """Set targets[order] to the index of the slot of E[Z_d^order], for each order up to n."""
     cdef size_t order, lens
     for order in range(states.n + 1):
         for lens in range(1, states.d + 1):
@@ -43,6 +45,7 @@ cdef void find_targets(Tiling states, size_t *tails, size_t *targets) noexcept n
 cdef void take_steps(
     Stepper stepper, Tiling states, kh_slot *slots, const size_t *targets, kh_vec *moments
 ) noexcept nogil:
+    """Take all dn steps, and after each copy the new coefficient of every order to `moments`."""
     cdef size_t d = states.d, m, order
     slots[targets[0]].value = small(1)
     for m in range(1, states.top + 1):
@@ -52,4 +55,5 @@ cdef void take_steps(
         if m >= d:
             for order in range((m + d - 1) // d, states.n + 1):
                 moments[row(d, order) + m - d] = slots[targets[order]].value
-        stepper.monitor.show(1 - (1 - <double>m / states.top) ** 2)  # the states die off
+        # Later steps are quicker, since they skip the states that have become 0.
+        stepper.monitor.show(1 - (1 - <double>m / states.top) ** 2)
