@@ -18,13 +18,13 @@ cdef extern from "runs.h" nogil:
 
 
 cdef enum:
-    LONGEST_RUN = 1024  # states; the table of a run then stays in the cache
+    LONGEST_RUN = 1024  # the most states in a run, so that its table stays in the cache
 
 
-cdef struct Table:
-    size_t levels  # it holds the states whose particles are all below this level
-    uint32_t *entries  # as `kh_run` takes them
-    uint16_t *particles  # the levels of each state's inner particles
+cdef struct Table:  # describes the runs with a given number of inner particles
+    size_t levels  # it covers the states whose inner particles are all below level lo + `levels`
+    uint32_t *entries  # for each state, its words in the `table` of a `kh_run`
+    uint16_t *particles  # for each state, the levels of its inner particles, less lo
 
 
 @cython.final
@@ -38,11 +38,14 @@ cdef class Blocks:
     cdef kh_pattern *patterns
 
     cdef inline size_t count(self, size_t particles, size_t levels) noexcept nogil:
-        """The ways to put that many particles on that many levels."""
+        """The number of ways to put `particles` unlabelled particles on `levels` levels."""
         return self.counts[particles * (self.d + 2) + levels]
 
     cdef inline size_t offset(self, size_t middle, size_t level) noexcept nogil:
-        """What middle particle number `middle`, from 1 up, adds to an offset on that level."""
+        """What the middle particle t = `middle` adds to a state's offset if q_t = `level`.
+
+        The offset counts doubles, so it is the state's index in its block times the lanes.
+        """
         return self.count(middle, level) * self.lanes
 
     cdef int _fill_table(self, size_t middle) except -1

@@ -1,12 +1,18 @@
-"""Where the states lie. The *block* B(lo, hi) has those whose outermost particles are on lo and hi.
+"""How the pointwise kernel lays out its states, which are sorted particles p_1 <= ... <= p_n.
 
-Let q_1 <= ... <= q_(n-2) be the levels of the middle particles, less lo. A state's index is
+The *block* B(lo, hi) holds the states with p_1 = lo and p_n = hi. The other n - 2 particles are the
+*middle particles*. Let q_1 <= ... <= q_(n-2) be their levels, less lo. The index of a state in its
+block is its rank in colexicographic order,
 
-    Σ_t C(q_t + t - 1, t),
+    Σ_t C(q_t + t - 1, t).
 
-its rank in colexicographic order. So B(lo, hi - 1) is a prefix of B(lo, hi). The states that differ
-only in their lowest few particles are consecutive, and are called a *run*. Since the index is a
-sum, one small table describes the moves of those particles in every run of every block.
+So B(lo, hi - 1) is laid out like the beginning of B(lo, hi).
+
+States that differ only in their lowest few particles are consecutive, and a *run* is a sequence of
+such states. Its *inner* particles are p_1 and the middle particles that vary, and the others are
+its *outer* particles. Since the index is a sum over the particles, one small table describes the
+moves of the inner particles in every run with that many of them, in every block. A *source* of a
+state is a state on the right side of its recurrence.
 """
 
 cimport cython
@@ -23,19 +29,22 @@ NARROW, WIDE = KH_NARROW, KH_WIDE
 
 
 def block_size(n, width):
-    """The states of a block whose hi is lo + width."""
+    """The number of states in the block B(lo, lo + width), at order n."""
     return comb(width + n - 2, n - 2)
 
 
 def table_bytes(d, n):
-    """At least the size of `Blocks`."""
+    """An upper bound on the bytes that a `Blocks` takes."""
     tables = sum(footprint(4 * (inner + 1) * LONGEST_RUN) * 3 // 2 for inner in range(1, n))
     return tables + footprint(8 * n * (d + 2)) + footprint(sizeof(kh_pattern) << n - 1)
 
 
 @cython.final
 cdef class Blocks:
-    """The tables for slots of that many lanes; `tables[t]` is for lo and t middle particles."""
+    """The tables that all sweeps share, for d lenses, order n, and `lanes` doubles for each state.
+
+    `tables[t]` describes the runs whose inner particles are p_1 and the lowest t middle particles.
+    """
 
     def __cinit__(self, size_t d, size_t n, size_t lanes):
         cdef size_t i, j
@@ -55,13 +64,15 @@ cdef class Blocks:
                 self.binomials[i][j] = self.binomials[i - 1][j - 1] + self.binomials[i - 1][j]
         for i in range(n - 1):
             self._fill_table(i)
-        # In B(v, v) the highest particle ties with all others. That state gets pattern 0.
+        # The block B(lo, lo) has one state, in which even p_n is on the level of all the others. No
+        # table covers that case, so the state has its own entry `all_tied`, and pattern 0.
         self.patterns[0].lowest, self.patterns[0].ways = n - 1, 1
         for i in range(1, n):
             self.all_tied[i] = self.tables[n - 2].entries[i]
             self.patterns[0].from_below[i - 1] = self.binomials[n][i]
 
     cdef int _fill_table(self, size_t middle) except -1:
+        """Fill tables[middle], with as many levels as keep a run within LONGEST_RUN states."""
         cdef Table *table = &self.tables[middle]
         cdef size_t state, states, t, inner = middle + 1
         cdef uint16_t *levels
@@ -73,7 +84,9 @@ cdef class Blocks:
         table.particles = <uint16_t *>self.arena.take(states * inner, 2)
         for state in range(states):
             levels = table.particles + state * inner
-            if state:  # the lowest middle particle that can rise does, and those below it fall to 0
+            # To get from the previous state to this one, the lowest middle particle that can rise
+            # by one level does so, and the particles below it fall to 0.
+            if state:
                 t = 1
                 while t < middle and (levels - inner)[t] == (levels - inner)[t + 1]:
                     t += 1
@@ -84,11 +97,15 @@ cdef class Blocks:
         return 0
 
     cdef void _describe(self, const uint16_t *levels, size_t middle, uint32_t *entry) noexcept:
-        """Write a state's entry and its pattern, whose index has a bit for each end of a tie."""
+        """Write the table entry and the pattern of the state with these inner particles' `levels`.
+
+        A pattern says which inner particles share a level; see `kh_pattern` in runs.h. Its index
+        has bit t set if inner particle t, counted from 0, is the last on its level.
+        """
         cdef size_t t, source, level, first = 0, stop, index = 1 << middle, own = 0, below = 0
         for t in range(1, middle + 1):
             own += self.offset(t, levels[t])
-            below += self.offset(t, levels[t] + 1)  # in the block below, levels count from lo - 1
+            below += self.offset(t, levels[t] + 1)  # in B(lo - 1, hi), levels count from lo - 1
             index |= <size_t>(levels[t] != levels[t - 1]) << t - 1
         cdef double factor
         cdef kh_pattern *pattern = self.patterns + index

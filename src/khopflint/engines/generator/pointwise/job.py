@@ -10,9 +10,10 @@ from .sweep import Sweep
 
 
 class PointwiseJob(NamedTuple):
-    """A batch is one sweep, for up to `lanes` pairs of a prime and a point.
+    """The job for d lenses and order n. A batch is one sweep, for up to `lanes` evaluations.
 
-    For each pair it holds V of the orders 1 to n. These serve every moment and cumulant up to n.
+    An evaluation is at a pair of a prime and a point. For each pair, the batch holds the values of
+    the moments of orders 1 to n, which determine every moment and cumulant up to order n.
     """
 
     d: int
@@ -30,7 +31,10 @@ class PointwiseJob(NamedTuple):
 
 
 def _sweep(blocks: Blocks, idle: list[Sweep], batch: Batch, team: int, monitor: Monitor) -> bytes:
-    """Fresh memory would cost a fifth of a sweep's time, so that of `idle` ones is used again."""
+    """Compute one batch, in the memory of an `idle` sweep if there is one.
+
+    Fresh memory would cost a fifth of a sweep's time.
+    """
     try:
         sweep = idle.pop()
     except IndexError:

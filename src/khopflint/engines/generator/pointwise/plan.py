@@ -1,13 +1,14 @@
-"""When the pointwise kernel is used, what it costs, and the way from its values to the answers.
+"""When the pointwise kernel is used, what it costs, and how its values become the answers.
 
-The moment of order j is the cumulant of order j plus terms from lower orders:
+The moment M_j of order j is the cumulant κ_j plus terms from lower orders:
 
     M_j = κ_j + Σ_(i=1..j-1) C(j - 1, i - 1) κ_i M_(j-i).
 
-With each coefficient times m!, κ_j is in turn Σ_i S(j, i) i! c_i, where S is Stirling's number of
-the second kind, and c_i counts the connected diagrams with a set of i distinct paths. So the orders
-are rebuilt one after the other, and only c_j is unknown. It has a lower degree than M_j, which
-spares points, and smaller coefficients, which spares primes.
+Multiply the coefficient of degree m in κ_j by m!. The result is Σ_i S(j, i) i! c_i, where S is
+Stirling's number of the second kind, and the coefficient of x^m in c_i counts the connected
+diagrams with m nodes and a set of i distinct paths. So if the orders are rebuilt from the lowest
+up, only c_j is unknown at order j. It has a lower degree than M_j, so it needs fewer points, and
+smaller coefficients, so it needs fewer primes.
 """
 
 from collections.abc import Sequence
@@ -32,15 +33,17 @@ from .blocks import MAX_ORDER, NARROW, WIDE, table_bytes
 from .job import PointwiseJob
 from .sweep import count_slots, count_updates, prime_bits, sweep_bytes
 
-# Wide slots are up to a third faster while they stay in the cache, and no faster beyond it.
-# The lanes decide which pairs share a batch, so saved checkpoints rest on this number.
+# The most slots for which a sweep uses WIDE lanes. Wide slots are up to a third faster while they
+# stay in the cache, and no faster beyond it. The number of lanes decides which pairs of a prime and
+# a point share a batch, so saved checkpoints depend on this constant.
 _WIDE_SLOTS = 1 << 17
-# States times lenses below which a job takes milliseconds, and the interpolation most of them.
+# Below this number of states times lenses, a job takes only milliseconds, and this kernel would
+# spend most of them on interpolation.
 _SMALL = 250_000
 
 
 def accepts(question: Question) -> bool:
-    """One count at one constant rate, where this kernel is the faster and within its limits."""
+    """Whether this is one count at one constant rate, which this kernel can do and does faster."""
     d, n = len(question.rates), question.order
     if not (is_faster(d, n) and question.single and question.constant and question.one_rate):
         return False
@@ -48,12 +51,19 @@ def accepts(question: Question) -> bool:
 
 
 def is_faster(d: int, n: int) -> bool:
-    """Than the univariate kernel: the rule that `bench/many_hops.py rule` judges."""
+    """Whether this kernel is expected to beat the univariate kernel, at d lenses and order n.
+
+    This is a rule of thumb, which `bench/many_hops.py rule` judges.
+    """
     return n <= d + 3 and d * count_states(d, n) >= _SMALL
 
 
 def plan(question: Question) -> Plan:
-    """Its batches do not depend on the rate, the endpoint, or which of the orders are wanted."""
+    """The plan that evaluates the moments on a `Grid` of primes and points, and interpolates.
+
+    Its batches depend only on k and n: not on the rate, on the endpoint, on whether moments or
+    cumulants are wanted, or on whether the lower orders are.
+    """
     d, n = len(question.rates), question.order
     lanes = WIDE if count_slots(d, n) <= _WIDE_SLOTS else NARROW
     bounds = [_set_bits(d, j) for j in range(1, n + 1)]
@@ -78,9 +88,10 @@ def plan(question: Question) -> Plan:
 def _batch_cost(question: Question, job: PointwiseJob, bits: int) -> Cost:
     """The work and the residues of one sweep, with the sizes of the whole job."""
     (d, n, lanes), values = job, (question.factors[0].tau, question.rates[0][0])
-    # Over their common denominator (dn)!, the coefficients of low degree are the longest.
+    # Over the common denominator (dn)!, the numerators of low degree are the longest.
     bits = max(bits, factorial(d * n).bit_length())
-    series = 2 * (n + 3) * d * n * term_bytes(0, bits // 2)  # of all orders, and their temporaries
+    # The size of the moments and cumulants of all orders in `_series`, with their temporaries.
+    series = 2 * (n + 3) * d * n * term_bytes(0, bits // 2)
     degree = d * n - question.cumulant * (n - 1)
     terms = degree - d + 1 if any(isinstance(x, str) for x in values) else 1
     top, results = answer_bytes(values, bits, degree, degree - d + 1, terms)
@@ -96,7 +107,11 @@ def _batch_cost(question: Question, job: PointwiseJob, bits: int) -> Cost:
 
 
 def _set_bits(d: int, j: int) -> Bound:
-    """That of c_j. A set of j paths has j! labellings, and a connected one (d - 1) j + 1 nodes."""
+    """For each m, a b such that the coefficient of x^m in c_j is less than 2^b.
+
+    A set of j paths has j! labellings, so the bound on the labelled diagrams is divided by j!. A
+    connected set has at most (d - 1) j + 1 nodes.
+    """
     labellings = factorial(j)
     return [int((x // labellings).bit_length()) for x in node_bounds(d, j)[: (d - 1) * j + 2]]
 
@@ -104,7 +119,10 @@ def _set_bits(d: int, j: int) -> Bound:
 def _series(
     grid: Grid, d: int, bounds: Sequence[Bound], words: bytes
 ) -> tuple[list[fmpq_poly], list[fmpq_poly]]:
-    """The moments and the cumulants of the orders from 0 to n, as polynomials in λτ."""
+    """The moments and the cumulants of the orders from 0 to n, as polynomials in λτ.
+
+    `words` is the output of all batches, end to end, and bounds[j - 1] is the bound on c_j.
+    """
     n = len(bounds)
     if len(words) != 8 * n * sum(grid.points):
         raise wrong_batch()
@@ -115,21 +133,21 @@ def _series(
         disconnected = sum(products, fmpq_poly())
         labellings = (fmpz.stirling_s2(j, i) * factorials[i] for i in range(j))
         repeated = sum(map(mul, labellings, sets), fmpz_poly())
-        known = _times(disconnected, factorials) + repeated
+        known = _times_factorials(disconnected, factorials) + repeated
         sets.append(grid.rebuild(values, bounds[j - 1], factorials[j], known))
-        cumulants.append(_over(factorials[j] * sets[j] + repeated, factorials))
+        cumulants.append(_over_factorials(factorials[j] * sets[j] + repeated, factorials))
         moments.append(cumulants[j] + disconnected)
     return moments, cumulants
 
 
-def _times(series: fmpq_poly, factorials: Sequence[int]) -> fmpz_poly:
-    """The coefficient of x^m times m!, which makes it an integer."""
+def _times_factorials(series: fmpq_poly, factorials: Sequence[int]) -> fmpz_poly:
+    """`series` with its coefficient of x^m multiplied by m!, which must make it an integer."""
     pairs = zip(series.numer().coeffs(), factorials, strict=False)
     return fmpz_poly([x * y for x, y in pairs]) / series.denom()
 
 
-def _over(scaled: fmpz_poly, factorials: Sequence[int]) -> fmpq_poly:
-    """The coefficient of x^m over m!."""
+def _over_factorials(scaled: fmpz_poly, factorials: Sequence[int]) -> fmpq_poly:
+    """`scaled` with its coefficient of x^m divided by m!."""
     top = factorials[scaled.degree()]
     pairs = zip(scaled.coeffs(), factorials, strict=False)
     return fmpq_poly([x * (top // y) for x, y in pairs], top)

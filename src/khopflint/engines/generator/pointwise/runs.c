@@ -1,4 +1,5 @@
-/* The instruction sets of runs.h, each with its exact product modulo p. */
+/* The routines of runs.h for each instruction set. Each set defines its exact product modulo p,
+ * which runs_template.h specifies, and then includes that template. */
 #include "runs.h"
 
 #include <math.h>
@@ -10,8 +11,9 @@
 #error "-ffast-math lets the compiler drop the low part of a product"
 #endif
 
-/* With a fused multiply-add, a b is high + low exactly, and high - q p is a small integer, so it is
- * exact too. */
+/* The products for AVX2 and NEON use fused multiply-adds. Let high be a b rounded to a double. One
+ * fused multiply-add gives low = a b - high exactly. Another gives high - q p exactly, since that
+ * is an integer below 2^53 in absolute value. Their sum is a b - q p. */
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_MSC_VER)
 #define X86_64
 #include <immintrin.h>

@@ -3,12 +3,15 @@
  * The including file defines the register type V, which holds WIDTH doubles; LOAD, STORE, SPLAT,
  * ADD, MUL and ADD_PRODUCT (s + a b); NAME and TARGET; and the function NAME(product).
  *
- * product(a, b, quotient, p) is a b - q p exactly, where q is the integer nearest to `quotient`. That
- * is a b / p after at most three roundings, so the result is at most p/2 + |a b| / 2^50 in size, if
- * |a b| <= 2^49 p. docs/method.md has the proof.
+ * product(a, b, quotient, p) is a b - q p exactly, where q is the integer nearest to `quotient`.
+ * The caller passes a b / p, computed with at most three roundings, as `quotient`. Then the result
+ * has an absolute value of at most p/2 + |a b| / 2^50, provided that |a b| <= 2^49 p. "Exact
+ * arithmetic in doubles" in docs/method.md has the proof.
+ *
+ * `size` is the number of lanes in a slot, and a `part` of a slot is the lanes of one register.
  */
 
-#define AHEAD 20 /* how many states early a mirror image is fetched */
+#define AHEAD 20 /* `meet` prefetches the mirror image of the state this far ahead */
 #define INLINE static inline ALWAYS_INLINE TARGET
 #define EACH_PART UNROLL for (int part = 0; part < size / WIDTH; part++)
 #define GET(slot) LOAD((slot) + part * WIDTH)
@@ -24,7 +27,7 @@
         EACH_PART sum[part] = ADD_PRODUCT(sum[part], SPLAT((factors)[t]), GET(source)); \
     }
 
-/* The terms of a state that come from other blocks. */
+/* Set `sum` to the sum of those terms of a state whose sources are in other blocks. */
 INLINE void NAME(entering)(V *sum, const double *old, const double *below, const uint32_t *sources,
                            const kh_pattern *pattern, const int size)
 {
@@ -34,11 +37,12 @@ INLINE void NAME(entering)(V *sum, const double *old, const double *below, const
     }
 }
 
-/* The hot loop. The factors of a state's terms add up to less than 2^n, so no sum passes
- * (2^n - 1)(p/2 + p/2^(n+1)) < 2^53. Its product with x is then at most p/2 + p/2^(n+1) again.
+/* The hot loop. The factors of a state's terms add up to less than 2^n, so no sum exceeds
+ * (2^n - 1)(p/2 + p/2^(n+1)) < 2^53 in absolute value. The product of the sum with x, reduced
+ * modulo p, is then at most p/2 + p/2^(n+1) in absolute value again.
  *
- * Most states need the one just before them. That term comes last, and from registers, so that the
- * others are summed while it is still under way. */
+ * Most states have the previous state as a source. That term is added last, and from registers, so
+ * that the processor can sum the other terms while it is still computing the previous state. */
 INLINE void NAME(update)(const kh_run *run, const kh_lanes *lanes, const int size)
 {
     const size_t end = run->count * size, inner = run->inner, outer = run->outer;
@@ -70,7 +74,8 @@ INLINE void NAME(fetch)(const double *slot, const int size)
         PREFETCH(slot, lane, 0);
 }
 
-/* Each term is below p in size, and p < 2^50, so a reduced sum takes four more exactly. */
+/* A run's share of the sum over the middle blocks. Each term is below p in absolute value, and
+ * p < 2^50. So the sum stays exact if it is reduced, by a product with 1, after every 4 terms. */
 INLINE void NAME(meet)(const kh_run *run, const double *images, const size_t *mirror, double ways,
                        double *total, const kh_lanes *lanes, const int size)
 {

@@ -1,10 +1,13 @@
-"""One sweep: V(d, ..., d) for the orders 1 to n, at a point and a prime in each lane.
+"""One sweep: the moments of orders 1 to n, at one point x and one prime in each SIMD lane.
 
-The sources of a state in B(lo, hi) lie in that block, in B(lo - 1, hi) and in B(lo, hi - 1). So
-there is one array for each lo. When hi rises, the arrays are updated in place, from lo = 0 up.
+`__init__.py` defines the polynomials V(p), and `blocks.pyx` defines blocks, runs and sources. The
+sources of a state in B(lo, hi) lie in that block, in B(lo - 1, hi) and in B(lo, hi - 1); if
+lo = hi, the last of these is B(lo - 1, hi - 1) instead. So there is one array for each lo. When hi
+rises, the arrays are updated in place, from lo = 0 up.
 
-The sweep stops at the *middle blocks*, where lo + hi = d. With R p the mirror image of p, which has
-the levels d - p_i, and E(p) the terms of V(p) that come from other blocks,
+The sweep stops at the *middle blocks*, where lo + hi = d. Let R p be the mirror image of p, which
+has the levels d - p_i. Let E(p) be the terms of V(p) whose sources are in other blocks, and a_j the
+number of particles of p on level j. Then the moment of order n is
 
     V(d, ..., d) = Σ_(p in a middle block) n! / (a_0! ... a_d!) E(p) V(R p) + x V(h, ..., h)²,
 
@@ -52,11 +55,11 @@ cdef extern from "runs.h" nogil:
     const kh_run_routines *kh_choose_runs(const char *instruction_set, size_t lanes)
 
 
-cdef struct Place:  # what the particles that are placed so far contribute to a run
-    size_t own, old, below  # to its offsets in the block, and in the two arrays that it reads
-    size_t image  # to the offset of its mirror image
-    size_t terms  # how many of `kh_run`'s outer terms are theirs
-    double ways  # the ways to choose them from the n particles
+cdef struct Place:  # what the outer particles that have a level so far contribute to a run
+    size_t own, old, below  # their part of the run's offsets in the arrays `out`, `old` and `below`
+    size_t image  # their part of the offset of a state's mirror image
+    size_t terms  # the number of outer terms in `kh_run` that move these particles
+    double ways  # the number of ways to choose them, level by level, from n labelled particles
 
 
 def prime_bits(n):
@@ -65,26 +68,27 @@ def prime_bits(n):
 
 
 def count_updates(d, n):
-    """The states that a sweep computes, and how many of them are in the middle blocks."""
+    """The number of states that a sweep computes, and how many of them are in the middle blocks."""
     sizes = [block_size(n, width) for width in range(d + 1)]
     return sum([x * ((d - width) // 2 + 1) for width, x in enumerate(sizes)]), sum(sizes[d::-2])
 
 
 def count_slots(d, n):
-    """The states that a sweep holds at a time, with the gaps between its arrays."""
+    """The number of slots that a sweep allocates. A slot holds one state's value in every lane."""
     return max([x + block_size(n, d - 2 * lo) for lo, x in enumerate(_starts(d, n)[1:])])
 
 
 def sweep_bytes(d, n, lanes):
-    """The size of a `Sweep`."""
+    """The bytes that one `Sweep` takes."""
     return footprint(8 * lanes * count_slots(d, n)) + footprint(8 * n * LONGEST_RUN) + 8 * d + 4096
 
 
 def _starts(d, n):
-    """The first slot of each array, and the end of the last.
+    """The index of the first slot of the array for each lo, and then the end of the last array.
 
-    An array holds the blocks before the middle one. That is written over the later arrays, which
-    are done with by then, since E needs the old values too.
+    The array for lo has room only for the blocks B(lo, hi) with lo + hi < d. The middle block
+    cannot be computed in place, since E needs the old values too. So it is written over the arrays
+    of higher lo, which are no longer needed by then.
     """
     starts = [0]
     for lo in range(d // 2 + 1):
@@ -94,7 +98,7 @@ def _starts(d, n):
 
 @cython.final
 cdef class Sweep:
-    """The memory of one sweep. It serves any number of them, one after the other."""
+    """The memory for one sweep at a time. It can be used for any number of sweeps in turn."""
 
     cdef Blocks blocks
     cdef Arena arena
@@ -104,11 +108,16 @@ cdef class Sweep:
     cdef kh_run run
     cdef size_t back[KH_MAX_ORDER]  # how far the source of each outer term lies before its state
     cdef double **arrays
-    cdef size_t *mirrors  # for each table, the offsets of its states' mirror images
+    # For each table and each of its states, the inner particles' part of the mirror image's offset.
+    cdef size_t *mirrors
     cdef size_t done, updates
-    cdef double moments[KH_MAX_ORDER][KH_WIDE]  # order n lacks its factor x and the last term
+    # moments[j - 1] is the moment of order j. For order n it is only the sum over the middle
+    # blocks, without the factor x of E(p); `evaluate` completes it.
+    cdef double moments[KH_MAX_ORDER][KH_WIDE]
     cdef double centre[KH_WIDE]  # V(h, ..., h)
-    # The block at hand: hi - lo, whether it is being summed or updated, and its arrays.
+    # The current block B(lo, hi), whose `width` is hi - lo. It is written to `out`, and reads
+    # B(lo, hi - 1) from `old` and B(lo - 1, hi) from `below`. `meeting` is set while a middle
+    # block, once computed, is added to the moment of order n.
     cdef size_t width
     cdef bint meeting
     cdef double *old
@@ -127,11 +136,15 @@ cdef class Sweep:
             self.arrays[lo] = slots + <size_t>start * blocks.lanes
 
     def evaluate(self, primes, points, Monitor monitor not None):
-        """For each prime and its point, the least residues of the orders 1 to n, a word each."""
+        """Run one sweep, with primes[i] and points[i] in lane i.
+
+        For each of these pairs, the result has the moments of orders 1 to n, as least non-negative
+        residues in little-endian 64-bit words.
+        """
         cdef size_t lane, order, n = self.blocks.n
         if primes[self.blocks.lanes:] or max(primes) >> prime_bits(n) or max(points) >> 16:
             raise ValueError("the sweep does not take these primes and points")
-        for lane in range(self.blocks.lanes):  # lanes to spare repeat the others
+        for lane in range(self.blocks.lanes):  # unused lanes repeat the first pairs
             p, x = primes[lane % len(primes)], points[lane % len(primes)]
             self.lanes.x[lane], self.lanes.x_over_p[lane] = x, x / p
             self.lanes.p[lane], self.lanes.inverse[lane] = p, 1 / p
@@ -147,21 +160,26 @@ cdef class Sweep:
         return pack(f"<{len(values)}Q", *values)
 
     cdef void _all_blocks(self) noexcept nogil:
+        """Compute every block with lo + hi <= d, and copy out the moments below order n."""
         cdef size_t hi, lo, order, at = 0
         cdef size_t d = self.blocks.d, n = self.blocks.n, slot = 8 * self.blocks.lanes
         for hi in range(1, d + 1):
-            if 2 * hi <= d + 1:  # the one state of B(hi, hi) reads that of B(hi - 1, hi - 1)
+            # The one state of B(hi, hi) has the one state of B(hi - 1, hi - 1) as a source, so copy
+            # that before it is overwritten. For an odd d, the last copy saves V(h, ..., h).
+            if 2 * hi <= d + 1:
                 memcpy(self.arrays[hi] if 2 * hi <= d else self.centre, self.arrays[hi - 1], slot)
             for lo in range(min(hi, d - hi) + 1):
                 if self.monitor.cancelled():
                     return
                 self._block(lo, hi)
-        # The last block is B(0, d). Order j is its state with j particles on d and the others on 0.
+        # The last block is B(0, d). The moment of order j is its state with j particles on level d
+        # and the others on level 0.
         for order in range(1, n):
             memcpy(self.moments[order - 1], self.out + at, slot)
             at += self.blocks.offset(n - 1 - order, d)
 
     cdef void _block(self, size_t lo, size_t hi) noexcept nogil:
+        """Compute B(lo, hi). If it is a middle block, also add it to the moment of order n."""
         cdef bint middle = lo + hi == self.blocks.d
         self.width, self.meeting = hi - lo, False
         self.old, self.below = self.arrays[lo], self.arrays[lo - 1] if lo else NULL
@@ -175,10 +193,11 @@ cdef class Sweep:
             self._all_runs()
 
     cdef void _extend(self) noexcept nogil:
-        """Copy each new state's source in B(lo, hi - 1) to its slot, before it is overwritten.
+        """Grow the array from B(lo, hi - 1) to B(lo, hi), so that it can be updated in place.
 
-        A new state has middle particles on level hi, and its source has them one level lower. Every
-        other state has its source in its own slot already.
+        Afterwards every state's slot holds the value of its source in B(lo, hi - 1). A new state
+        has middle particles on level hi, and its source has them one level lower, so that value is
+        copied. Every other state has its source in its own slot already.
         """
         cdef size_t t, new = 0, source = 0, width = self.width
         for t in range(self.blocks.n - 2 if width else 0, 0, -1):
@@ -187,7 +206,10 @@ cdef class Sweep:
             memcpy(self.old + new, self.old + source, 8 * self.blocks.offset(t - 1, width))
 
     cdef void _find_mirrors(self) noexcept nogil:
-        """The t-th middle particle from the bottom becomes the t-th from the top."""
+        """Fill `mirrors` for the current middle block.
+
+        In a mirror image, the t-th middle particle from the bottom becomes the t-th from the top.
+        """
         cdef size_t middle, state, t, image, n = self.blocks.n
         cdef const Table *table
         cdef const uint16_t *levels
@@ -200,6 +222,7 @@ cdef class Sweep:
                 self.mirrors[middle * LONGEST_RUN + state] = image
 
     cdef void _all_runs(self) noexcept nogil:
+        """Call `_take_run` for every run of the current block, in the order of their slots."""
         cdef size_t n = self.blocks.n
         cdef Place nothing = Place(0, 0, 0, 0, 0, 1)
         if self.width:
@@ -210,10 +233,14 @@ cdef class Sweep:
     cdef void _place_level(
         self, Place above, size_t middle, size_t level, bint highest
     ) noexcept nogil:
-        """All ways to put the top of that many middle particles on this level, and the rest lower.
+        """Take the runs in which the highest of the `middle` unplaced particles are on `level`.
 
-        If it is the `highest` level, the last particle is on it too. The move of all particles
-        there leaves the block, and is the term in `old`.
+        These are the lowest middle particles, and `above` describes the particles that are placed
+        above them. Levels count from lo. At least one particle goes on this level, and the rest go
+        below it.
+
+        If it is the `highest` level, then p_n is on it, so it needs no middle particle. Moving all
+        particles of that level leaves the block, and gives the term that is read from `old`.
         """
         cdef size_t placed, i, t, back
         cdef Place place = above
@@ -230,14 +257,19 @@ cdef class Sweep:
                 self.back[above.terms + i] = back
                 self.run.factors[above.terms + i] = self.blocks.binomials[placed + highest][i + 1]
             place.old = above.old + place.own - above.own
-            if highest and self.out != self.old:  # so `_extend` has not copied that term
+            # In a middle block, `_extend` has not copied the source in `old` to the state's slot.
+            if highest and self.out != self.old:
                 place.old -= back
             place.terms = above.terms + placed
             place.ways = above.ways * self.blocks.binomials[middle + 1 + highest][placed + highest]
             self._place_below(place, middle - placed, level)
 
     cdef void _place_below(self, Place place, size_t middle, size_t level) noexcept nogil:
-        """All ways to put that many middle particles below this level: the first are one run."""
+        """Take the runs in which the lowest `middle` middle particles are all below `level`.
+
+        The states that their table covers are one run. The rest are split by the level of the
+        highest of these particles.
+        """
         cdef const Table *table = &self.blocks.tables[middle]
         cdef size_t top, covered = min(table.levels, level)
         if self.monitor.cancelled():
@@ -249,6 +281,7 @@ cdef class Sweep:
     cdef inline void _take_run(
         self, Place place, size_t middle, const uint32_t *table, size_t count
     ) noexcept nogil:
+        """Compute a run of `count` states, or if `meeting`, add it to the moment of order n."""
         cdef kh_run *run = &self.run
         cdef size_t t
         run.count, run.inner, run.outer, run.table = count, middle + 1, place.terms, table
