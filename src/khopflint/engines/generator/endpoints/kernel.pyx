@@ -1,8 +1,12 @@
-"""The kernel for several numeric endpoints. Between two of them, at a numeric common rate x,
+"""The kernel for several numeric endpoints and proportional rates.
+
+The rates are x times integer `weights`, and L is the generator's matrix with those integers as its
+rates. For a number x, the vector M of mixed moments is carried from one endpoint τ to the next by
 
     M(τ + gap) = exp(gap x L) M(τ) = Σ_m (gap x)^m L^m M(τ) / m!,
 
-which is a finite sum. If the rate is a name, the answer is interpolated from x = 1, 2, ....
+which is a finite sum. If x is a name, the answer is interpolated from x = 1, 2, ....
+`endpoint_walk.pyx` says what happens at an endpoint, and defines the levels and leaves of the walk.
 """
 
 cimport cython
@@ -19,14 +23,17 @@ from ..tiles cimport Tiling
 
 @cython.final
 cdef class Tables:
-    """What all batches share, for factors given as (power, copies) in the order of endpoints."""
+    """The tables that all batches share. `factors` has a pair (power, copies) for each level."""
 
     cdef Arena arena
     cdef object factors
     cdef bint cumulant
-    cdef list tilings  # the states on the way to each endpoint, and the one state after the last
-    cdef void **states  # the same, for use without the GIL
-    # For each endpoint and number of copies taken: the slot here of each slot that follows.
+    # For each level, the `Tiling` of the states that are carried to its endpoint. One more tiling,
+    # of order 0, has the single state that is left after the last endpoint.
+    cdef list tilings
+    cdef void **states  # pointers to the tilings, for use without the GIL
+    # For each level, each number of copies taken there, and each slot of the next level: the slot
+    # of this level from which it gets its first value.
     cdef uint32_t **sources
 
     def __cinit__(self, size_t d, factors, bint cumulant, Monitor monitor not None):
@@ -59,6 +66,7 @@ cdef void link(
     Tiling here, Tiling after, size_t power, size_t *tails, size_t *moved, Monitor monitor,
     uint32_t *sources,
 ) noexcept nogil:
+    """Fill `sources`, which maps the slot of a in `after` to that of a + power·e_d in `here`."""
     cdef size_t lens
     for _ in range(after.count):
         if monitor.cancelled():
@@ -71,7 +79,7 @@ cdef void link(
 
 @cython.final
 cdef class Walk(EndpointWalk):
-    """One batch's walk, at one value `x` of the common rate at a time."""
+    """The walk of one batch, for one value of x at a time."""
 
     cdef Tables tables
     cdef Stepper stepper
@@ -80,9 +88,9 @@ cdef class Walk(EndpointWalk):
     cdef kh_vec *gaps
     cdef kh_slot *slots
     cdef kh_vec **arrived  # for each endpoint, the mixed moments there
-    cdef kh_vec *moments  # by leaf; for a cumulant, its logarithm's scratch follows
-    cdef size_t *strides
-    cdef size_t *room
+    cdef kh_vec *moments  # the moment of each leaf, and then as much scratch for `_logarithm`
+    cdef size_t *strides  # the stride of each level, as an array for `add_box`
+    cdef size_t *room  # scratch for the extents that `_logarithm` passes to `add_box`
 
     def __cinit__(self, factors, branching, monitor, Tables tables, Stepper stepper):
         cdef size_t level
@@ -100,6 +108,7 @@ cdef class Walk(EndpointWalk):
             )
 
     cdef int evaluate(self, size_t x, kh_vec *value) except -1 nogil:
+        """Walk over all endpoints at this x, and put the joint moment or cumulant in `value`."""
         self.x = small(x)
         self.descend(0, 0, 0)
         value[0] = self._logarithm() if self.tables.cumulant else self.moments[0]
@@ -125,12 +134,15 @@ cdef class Walk(EndpointWalk):
     cdef inline kh_vec _before(
         self, size_t level, size_t taken, size_t count, size_t slot
     ) noexcept nogil:
-        """What one of this level's `count` slots starts with."""
+        """The first value of one of this level's `count` slots.
+
+        It is a mixed moment at the previous endpoint, times `taken` copies of the factor there.
+        """
         taken -= self.stages[level - 1].fewest
         return self.arrived[level - 1][self.tables.sources[level - 1][taken * count + slot]]
 
     cdef int _carry(self, Tiling states, kh_vec gap, kh_vec *total) except -1 nogil:
-        """total = exp(gap L) slots."""
+        """Set `total` to exp(gap L) times the values in `slots`, which are overwritten."""
         cdef kh_vec factor = small(1)
         cdef size_t m, i
         for i in range(states.count):
@@ -142,9 +154,12 @@ cdef class Walk(EndpointWalk):
         return 0
 
     cdef kh_vec _logarithm(self) noexcept nogil:
-        """The top coefficient of log a, for the exponential generating function a of the moments.
+        """The joint cumulant of all arguments, from the moments of the leaves.
 
-        With b = t ∂(log a)/∂t in the last variable t, a b = t ∂a/∂t; b is solved term by term.
+        Let a be the exponential generating function of those moments, with a variable for each
+        level. The cumulant is the top coefficient of log a, times the factorial of each level's
+        copies. Let t be the last variable, and b = t ∂(log a)/∂t. Then a b = t ∂a/∂t, which is
+        solved for b term by term.
         """
         cdef size_t top = self.leaves - 1, last = self.strides[self.depth - 1], leaf, level, size
         cdef kh_vec *a = self.moments
@@ -173,10 +188,11 @@ cdef class Walk(EndpointWalk):
 
 
 def endpoints(Tables tables, gaps, weights, scale, size_t count, primes, size_t team, monitor):
-    """The joint quantity when the rates are x times `weights`, and `gaps` part the endpoints.
+    """One batch of the joint moment or cumulant, when the rates are x times `weights`.
 
-    If `scale` is None: for `count` values of m from d up, m! times the coefficient of x^m.
-    Otherwise it is a pair (u, v): u times the value at x = 1/v.
+    `gaps` has the distance to each endpoint from the previous one, or from 0. If `scale` is None,
+    the batch holds m! times the coefficient of x^m, for `count` values of m from d up. Otherwise
+    `scale` is a pair (u, v), and the batch holds u times the value at x = 1/v.
     """
     cdef Tiling first = tables.tilings[0]
     cdef Field field = Field(primes, first.top)

@@ -25,7 +25,11 @@ from .kernel import Tables, endpoints
 
 
 class EndpointsJob(NamedTuple):
-    """A joint quantity at integer endpoints, when the rates are x times integer `weights`.
+    """A joint moment or cumulant at integer endpoints, with rates of x times integer `weights`.
+
+    `factors` has a pair (power, copies) for each endpoint, and `gaps` has the distance to each
+    endpoint from the previous one, or from 0. The answer is a polynomial in x with terms from x^d
+    to at most x^degree, where d is the number of lenses.
 
     If `divisor` is 0, a batch holds m! times the coefficient of x^m, for m from d to `degree`.
     Otherwise it holds the value at x = 1/divisor, times `denominator()`.
@@ -48,7 +52,7 @@ class EndpointsJob(NamedTuple):
         return 1 if self.divisor else self.degree - len(self.weights) + 1
 
     def denominator(self) -> int:
-        """What makes the value an integer."""
+        """A number whose product with the answer at x = 1/divisor is an integer."""
         return int(factorial(self.degree) * self.divisor**self.degree)
 
     def batch_bytes(self) -> int:
@@ -61,20 +65,26 @@ class EndpointsJob(NamedTuple):
 
 
 def accepts(question: Question) -> bool:
-    """Numeric endpoints, and constant rates that are all numbers or all the same name."""
+    """Whether the endpoints are numbers, and the rates are all numbers or all the same name."""
     kinds = {x if isinstance(x, str) else None for x, *_ in question.rates}
     return not question.named_endpoints and question.constant and len(kinds) == 1
 
 
 def plan(question: Question) -> Plan:
-    """The endpoints become integers, times one unit."""
+    """The plan for the endpoints kernel.
+
+    The endpoints are written as integers times one unit, and so are the rates. The answer depends
+    on the two units only through their product. If that product is a number, its numerator is moved
+    into the endpoints, and its denominator is the job's `divisor`.
+    """
     d, n, names = len(question.rates), question.order, question.variables
     weights, _, (rate,) = split_rates(question.rates)
     ends, unit = over_one_unit([fmpq(factor.tau) for factor in question.factors])
     divisor = 0
     if not isinstance(rate, str):
         ends, divisor = [x * int((unit * rate).p) for x in ends], int((unit * rate).q)
-    # Each argument of a cumulant after the first shares a point with those before it.
+    # A cumulant's diagrams are connected, so each argument after the first shares a node with the
+    # others, which lowers the degree by 1.
     degree = d * n - question.cumulant * (sum(factor.copies for factor in question.factors) - 1)
     factors = tuple(factor[1:] for factor in question.factors)
     gaps = tuple(high - low for low, high in pairwise([0, *ends]))
@@ -97,6 +107,7 @@ def plan(question: Question) -> Plan:
 
 
 def _cost(driver: Driver, job: EndpointsJob, n: int) -> Cost:
+    """The cost of the whole job, whose order is n. A batch takes one walk for each integer."""
     d, size = len(job.weights), job.size()
     states = costs.count_states(d, n)
     tables, workspace, work, branches = 0, costs.slot_bytes(d, n) + 5 * VECTOR * d * n, 0, 1
@@ -106,7 +117,7 @@ def _cost(driver: Driver, job: EndpointsJob, n: int) -> Cost:
         workspace += footprint(VECTOR * here)
         steps = costs.step_work(d, n, max(job.weights) > 1) + d * n * (here + 20) * PRODUCT // 2000
         work += branches * steps
-        if states > costs.MAX_STATES:  # the rest cannot matter, and would take long to add up
+        if states > costs.MAX_STATES:  # the job is refused, and the rest would take long to add up
             break
         n -= power * copies
         choices = copies + 1 if job.cumulant else 1
