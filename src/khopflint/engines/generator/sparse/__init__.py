@@ -1,1 +1,1 @@
-"""Any rates and any endpoints, on sparse polynomials."""
+"""The sparse kernel, which takes any rates and endpoints, and works on sparse polynomials."""

@@ -1,4 +1,7 @@
-"""The description of a job for the sparse kernel, and the integers that its answer is made of."""
+"""The description of a job for the sparse kernel, with the denominator and the bound of its answer.
+
+"The sparse kernel's bound" in docs/method.md has the proofs.
+"""
 
 from functools import partial
 from math import lcm, prod
@@ -16,11 +19,14 @@ from ..costs import count_states
 from .kernel import sparse
 
 MAX_DEGREE = 0xFFFF
-"""Past this, the degree's factorial alone would need too many primes."""
+"""The limit on a job's degree. Past it, the degree's factorial alone would need too many primes."""
 
 
 class Entry(NamedTuple):
-    """p/q, or 1/1 times the variable with this index."""
+    """An endpoint or a coefficient of a rate: the fraction p/q, or the name with index `variable`.
+
+    A fraction has None as its `variable`, and a name has p = q = 1.
+    """
 
     p: int
     q: int
@@ -66,30 +72,41 @@ class SparseJob(NamedTuple):
         return partial(sparse, self)
 
     def order(self) -> int:
-        """The number of paths."""
+        """The number of paths that are multiplied together."""
         return sum(power * copies for _, power, copies in self.factors)
 
     def degree(self) -> int:
-        """The most degree in the endpoints."""
+        """An upper bound on the answer's total degree in the endpoints."""
         return self.order() * sum(map(len, self.rates))
 
     def key_size(self) -> tuple[int, int]:
-        """The words of a key, and the bits of an exponent."""
+        """The number of 64-bit words in a key, and the number of bits for each exponent in it.
+
+        A *key* packs the exponents of one term: that of the kernel's x, and then one for each name.
+        """
         width = self.degree().bit_length()
         return self.variables // (64 // width) + 1, width
 
     def term_bytes(self) -> int:
-        """The size of a term, in the kernel and in a batch."""
+        """The bytes of one term's residues and key, both in the kernel and in a batch's result."""
         return VECTOR + 8 * self.key_size()[0]
 
     def branches(self, stage: int | None = None) -> int:
-        """How many times a stage runs, or how many moments come out of the last."""
+        """How many times the walk arrives at the factor with index `stage`.
+
+        Without a `stage`, this is the number of leaves of the walk, which are the moments that it
+        computes.
+        """
         if not (self.cumulant or self.lower):
             return 1
         return prod(copies + 1 for *_, copies in self.factors[:stage])
 
     def steps(self) -> int:
-        """The number of integrations and logarithms."""
+        """The number of polynomials that a batch computes, which measures its work and progress.
+
+        There is an integral for each state at each arrival at an endpoint. A cumulant adds a step
+        of the logarithm for each leaf.
+        """
         left, steps = self.order(), self.cumulant * self.branches()
         for stage, (_, power, copies) in enumerate(self.factors):
             steps += self.branches(stage) * count_states(len(self.rates), left)
@@ -97,35 +114,42 @@ class SparseJob(NamedTuple):
         return steps
 
     def denominator(self, order: int) -> fmpz:
-        """A common one for the answer of this order; docs/method.md has the proof."""
+        """A common denominator of the coefficients of the answer of this order."""
         unit = fmpz(lcm(*(tau.q for tau, *_ in self.factors)))
         nodes = prod(_denominator(rate) * unit ** len(rate) for rate in self.rates)
         return self._divisors(order) * nodes**order
 
     def bits(self, order: int) -> int:
-        """A b such that, over that denominator, every numerator is less than 2^b in size."""
+        """A b such that the numerators over `denominator(order)` have absolute values below 2^b."""
         d, degree = len(self.rates), order * sum(map(len, self.rates))
         if degree > MAX_DEGREE:
-            return degree * degree.bit_length()  # no bound, but enough to refuse the job
+            return degree * degree.bit_length()  # not a bound, but the job is refused anyway
         taus = [tau for tau, *_ in self.factors]
         unit = lcm(*(tau.q for tau in taus))
         length = growth(max(unit, *(tau.p * (unit // tau.q) for tau in taus)))
-        # The gaps, each taken as the sum of its ends, add up to at most `spread` longest endpoints.
+        # The bound replaces each gap between endpoints by the sum of its two ends, if any endpoint
+        # is a name. The gaps then add up to at most `spread` times the largest endpoint.
         spread = 2 * len(taus) - 1 if any(tau.variable is not None for tau in taus) else 1
+        # `nodes` is the bits that one node in each lens can contribute to a numerator.
         nodes = 0
         for rate in self.rates:
             q = _denominator(rate)
             nodes += growth(max(q, sum(abs(x.p) * (q // x.q) for x in rate)))
             nodes += len(rate) * length + (len(rate) - 1) * growth(spread)
-        volume = min(d * order * growth(spread), (3 * spread + 1) // 2)  # of spread^m / m!
+        # `volume` is the bits of spread^m / m!, for any number m of nodes up to d·order.
+        volume = min(d * order * growth(spread), (3 * spread + 1) // 2)
         divisors = self._divisors(order).bit_length()
         return divisors + coefficient_bits(d, order) + order * nodes + volume
 
     def _divisors(self, order: int) -> fmpz:
-        """The product of all degrees that some nodes of so many paths can have together."""
+        """The product of all total degrees that a set of nodes of `order` paths can have.
+
+        A node that takes the monomial s^i of its lens's rate has the degree i + 1. The product
+        clears the denominators that the integrations bring in.
+        """
         if all(x.p for rate in self.rates for x in rate):
             return fmpz.fac_ui(fmpz(order * sum(map(len, self.rates))))
-        sums = 1  # bit s says whether s is such a degree
+        sums = 1  # bit s is set if some set of nodes has the total degree s
         for rate in self.rates:
             degrees = [degree for degree, x in enumerate(rate, 1) if x.p]
             for _ in range(order):
@@ -139,4 +163,5 @@ class SparseJob(NamedTuple):
 
 
 def _denominator(rate: tuple[Entry, ...]) -> int:
+    """The least common denominator of the coefficients of a rate."""
     return lcm(*(x.q for x in rate))

@@ -1,9 +1,13 @@
-"""The kernel for densities, and for names among several endpoints. For x past the endpoint τ,
+"""The kernel for varying densities, and for names among several endpoints.
+
+From an endpoint τ to the next one, the mixed moment of the state a at the time x is
 
     M_a(x) = M_a(τ) + Σ_j ∫_τ^x λ_j(s) Σ_(i=1..a_j) C(a_j, i) M_(a - i·e_j + i·e_(j-1))(s) ds.
 
-Each state holds a sparse polynomial in x and the question's variables, and each endpoint has a
-table of all states.
+Each M_a is a sparse polynomial in x and the question's names, whose terms lie on a `PolyStack`. A
+*key* packs the exponents of one term. Each endpoint has a *table* of the M_a of all states, which
+hold on the interval that ends there. `endpoint_walk.pyx` says what happens at an endpoint, and
+defines the levels and leaves of the walk.
 """
 
 cimport cython
@@ -21,13 +25,13 @@ from ..multi_index cimport MultiIndices
 from ....multimodular.crt import wrong_batch
 
 
-cdef struct Monomial:
+cdef struct Monomial:  # one term of x λ_j(x); the extra factor x is the one that integration adds
     kh_vec factor
-    uint64_t *key  # with one more degree in x, for the integral
+    uint64_t *key
 
 
 cdef struct Table:
-    Point end
+    Point end  # the endpoint, as a value for x
     size_t states
     size_t *starts  # where each state's polynomial starts on the stack, and where the last stops
 
@@ -38,15 +42,19 @@ cdef inline Span span_of(const Table *table, size_t state) noexcept nogil:
 
 @cython.final
 cdef class Walk(EndpointWalk):
-    """One batch of a `SparseJob`."""
+    """The computation of one batch of a `SparseJob`.
+
+    `stack` holds the tables, `inflow` is scratch for `_add_lens`, and `results` holds the moments
+    and the cumulants of the leaves.
+    """
 
     cdef Field field
     cdef MultiIndices states
     cdef PolyStack stack, inflow, results
     cdef size_t words, width
-    cdef Monomial **rates  # those of lens j lie from rates[j - 1] to rates[j]
+    cdef Monomial **rates  # the terms of lens j's rate lie from rates[j - 1] to rates[j]
     cdef Table *tables
-    cdef Span *moments  # in `results`, by leaf
+    cdef Span *moments  # for each leaf, where its moment lies in `results`
     cdef Span *cumulants
     cdef size_t *tails
     cdef size_t *moved
@@ -66,7 +74,7 @@ cdef class Walk(EndpointWalk):
         self.cumulants = self.moments + self.leaves
 
     cdef uint64_t *_key(self, size_t degree, variable) except NULL:
-        """That of x^degree times a variable, or times 1 for None."""
+        """A new key for x^degree times the name with index `variable`, or times 1 if it is None."""
         cdef uint64_t *key = <uint64_t *>self.arena.take(self.words, 8)
         cdef size_t position, per_word = 64 // self.width
         key[0] = degree
@@ -106,7 +114,7 @@ cdef class Walk(EndpointWalk):
             table.states = self.states.share(1, self.stages[level].order + 1)
             if self.leaves > 1 or level < 2:
                 table.starts = <size_t *>self.arena.take(table.states + 1, sizeof(size_t))
-            else:
+            else:  # without branches, only two tables are in use at a time
                 table.starts = table[-2].starts
 
     cdef void _tick(self) noexcept nogil:
@@ -114,14 +122,20 @@ cdef class Walk(EndpointWalk):
         self.monitor.show(self.done)
 
     cdef Span _raised(self, size_t level, size_t taken) noexcept nogil:
-        """The state `tails` in that endpoint's table, times so many copies of its factor."""
+        """M_(a + p·e_d) in this level's table, where a is the state in `tails`.
+
+        Here p is the power of the count in `taken` copies of the level's factor.
+        """
         cdef size_t lens
         for lens in range(1, self.states.d + 1):
             self.moved[lens] = self.tails[lens] + taken * self.stages[level].power
         return span_of(self.tables + level, self.states.rank(self.moved))
 
     cdef int arrive(self, size_t level, size_t taken) except -1 nogil:
-        """Put this endpoint's table on the one before, which is dropped if nothing branches."""
+        """Compute this level's table, on the stack above the table of the previous level.
+
+        If the walk does not branch, the previous table is then dropped.
+        """
         cdef const Table *table = self.tables + level
         cdef size_t state, lens, below = table[-1].starts[table[-1].states] if level else 0
         cdef Span integral, start
@@ -186,9 +200,11 @@ cdef class Walk(EndpointWalk):
         return 0
 
     cdef int _logarithm(self) except -1 nogil:
-        """The cumulants of the leaves that have a copy of the first factor, which is marked.
+        """Compute the cumulant of every leaf that takes a copy of the first factor.
 
-        A moment sums, over the parts that hold the mark, their cumulant times the rest's moment.
+        Mark one such copy. The moment of a leaf is the sum, over the subsets of its arguments that
+        contain the marked one, of the subset's cumulant times the moment of the other arguments.
+        The term of the whole set is the cumulant that is wanted.
         """
         cdef size_t leaf
         for leaf in range(self.leaves):
@@ -200,6 +216,11 @@ cdef class Walk(EndpointWalk):
         return 0
 
     cdef int _add_splits(self, size_t level, size_t leaf, size_t rest, kh_vec ways) except -1 nogil:
+        """Add ways·(cumulant of a subset)·(moment of the rest) for each proper subset of a leaf.
+
+        The subsets contain the marked argument. `rest` is the leaf index of the arguments that the
+        levels before `level` have left out.
+        """
         cdef size_t free, i
         if level == self.depth:
             if rest:
@@ -214,6 +235,7 @@ cdef class Walk(EndpointWalk):
         return 0
 
     cdef int _add_product(self, Span a, Span b, kh_vec ways) except -1 nogil:
+        """Add ways·a·b to the open polynomial of `results`, where a and b lie too."""
         cdef size_t index
         cdef kh_vec factor
         if a.stop - a.start > b.stop - b.start:
@@ -225,7 +247,10 @@ cdef class Walk(EndpointWalk):
 
 
 def sparse(job, primes, size_t team, monitor):
-    """The residues of a `SparseJob`'s coefficients, with their keys. No team can share this."""
+    """One batch of a `SparseJob`: the residues of the answers' coefficients, with their keys.
+
+    It runs on one thread, so `team` is ignored.
+    """
     factors = [(power, copies) for _, power, copies in job.factors]
     cdef Walk walk = Walk(factors, job.cumulant or job.lower, monitor, job, primes)
     cdef bint cumulant = job.cumulant
@@ -242,7 +267,10 @@ def sparse(job, primes, size_t team, monitor):
 def add_terms(
     Assembly total not None, chunks, bytes payload not None, size_t at, size_t words, size_t width
 ):
-    """Add the integers of these chunks as terms, whose keys lie in the payload from byte `at`."""
+    """Add the integers in `chunks` to `total` as terms, with the keys from byte `at` of `payload`.
+
+    A key has `words` 64-bit words, with `width` bits for each exponent.
+    """
     cdef Arena arena = Arena()
     cdef uint64_t *exponents = <uint64_t *>arena.take(total.size + 1, 8)
     cdef const unsigned char *keys = payload
@@ -258,5 +286,5 @@ def add_terms(
                     word = read_word(keys + at + position // per_word * 8)
                 exponents[position] = word & (<uint64_t>1 << width) - 1
                 word >>= width
-            total.push(exponents + 1, chunk.at(term), chunk.width)  # position 0 was that of x
+            total.push(exponents + 1, chunk.at(term), chunk.width)  # skip x, whose exponent is 0
             at += 8 * words

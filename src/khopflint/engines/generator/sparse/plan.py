@@ -23,11 +23,17 @@ from ..costs import count_states, too_many_states
 from .job import MAX_DEGREE, SparseJob
 from .kernel import add_terms
 
-_LEAST_BLOCKS = 3 << 21  # the bytes by which three stacks may pass their terms
+# The kernel's three `PolyStack`s grow in large allocations, so together they may hold this many
+# bytes more than their terms need.
+_LEAST_BLOCKS = 3 << 21
 
 
 def plan(question: Question) -> Plan:
-    """The kernel holds the residues of fractions, whose numerators are rebuilt."""
+    """The plan for the sparse kernel.
+
+    The kernel computes the residues of fractions. The CRT rebuilds their numerators over a common
+    denominator that is known beforehand.
+    """
     job = SparseJob.of(question)
     entries = [*(x for rate in job.rates for x in rate), *(tau for tau, *_ in job.factors)]
     driver = Driver(job, job.bits(question.order) + 1, lcm(*(x.q for x in entries)))
@@ -39,7 +45,11 @@ def plan(question: Question) -> Plan:
 
 
 def _cost(question: Question, job: SparseJob, driver: Driver) -> Cost:
-    """At most, every polynomial has all possible terms; at least, it has one."""
+    """Bounds on the job's cost.
+
+    The upper bounds assume that every polynomial has all possible terms. The lower bound on memory
+    gives one term to each state and each leaf of the walk, and `fewest_terms` to the answer.
+    """
     n, size, leaves = question.order, job.term_bytes(), job.branches()
     states = count_states(len(job.rates), n)
     refusal = too_many_states(states)
@@ -49,7 +59,7 @@ def _cost(question: Question, job: SparseJob, driver: Driver) -> Cost:
             f" {job.degree():,}; ask for a lower order or degree"
         )
     endpoints, answer = len(question.factors), most_answer_terms(question)
-    # In a state, the variable x stands for the last endpoint.
+    # A state's polynomial is as large as an answer whose last endpoint is a name: the kernel's x.
     *before, last = question.factors
     state = most_answer_terms(question._replace(factors=(*before, last._replace(tau="#x"))))
     tables = endpoints if leaves > 1 else min(endpoints, 2)
@@ -72,7 +82,11 @@ def _cost(question: Question, job: SparseJob, driver: Driver) -> Cost:
 
 
 def _assemble(job: SparseJob, residues: Residues, names: Sequence[str]) -> Iterator[fmpq_mpoly]:
-    """The answers, from what the batches exported."""
+    """The answer of each order, from the results of the batches.
+
+    A batch's result has the residues of all terms, then their keys, and then the number of terms in
+    each answer.
+    """
     n, (words, width) = job.order(), job.key_size()
     orders = range(1 if job.lower else n, n + 1)
     residues = Residues(residues.batches, _aligned(job, residues.payloads, len(orders)))
@@ -86,12 +100,16 @@ def _assemble(job: SparseJob, residues: Residues, names: Sequence[str]) -> Itera
 
 
 def _ends(payload: bytes, answers: int) -> list[int]:
-    """How many terms come before each answer, and how many there are."""
+    """The index of each answer's first term in a batch's result, and then the number of terms."""
     return [0, *accumulate(unpack_from(f"<{answers}Q", payload, -8 * answers))]
 
 
 def _aligned(job: SparseJob, payloads: Sequence[bytes], answers: int) -> Sequence[bytes]:
-    """The batches with the same keys. They differ if four primes divide a coefficient."""
+    """The results of the batches, padded with zero terms so that all have the same keys.
+
+    A batch omits a term whose coefficient is a multiple of all its four primes, so the keys can
+    differ.
+    """
     keys = memoryview(payloads[0])[VECTOR * _ends(payloads[0], answers)[-1] :]
     if all(len(x) == len(payloads[0]) and x.endswith(keys) for x in payloads[1:]):
         return payloads
@@ -105,7 +123,7 @@ def _aligned(job: SparseJob, payloads: Sequence[bytes], answers: int) -> Sequenc
 
 
 def _by_key(payload: bytes, answers: int, size: int) -> dict[tuple[int, bytes], bytes]:
-    """The residues, by the answer that they belong to and their key of that size."""
+    """The residues in a batch's result, by the index of their answer and their `size`-byte key."""
     ends = _ends(payload, answers)
     keys = payload[VECTOR * ends[-1] :]
     return {
