@@ -1,8 +1,9 @@
-"""Proven bounds on v_m, the m!-scaled coefficients of a moment or cumulant at rate 1.
+"""Proven bounds on v_m, which is m! times the coefficient of τ^m in a moment or cumulant at rate 1.
 
-v_m counts some of the maps from the W = dn points of n paths onto m ordered nodes, and permuting
-the points within each path gives (d!)^n different maps for each that counts. The maps onto m nodes
-have the exponential generating function (e^u - 1)^m. So for every u > 0
+At order n and with d lenses, v_m counts diagrams. A diagram maps the W = dn relays of n paths onto
+m ordered nodes, so that the relays of each path ascend. Permuting the relays within each path turns
+a diagram into (d!)^n different maps onto m nodes. The number of all such maps has the exponential
+generating function (e^u - 1)^m. So for every u > 0
 
     v_m <= W! (e^u - 1)^m / (u^W d!^n).
 
@@ -16,28 +17,30 @@ from operator import mul
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
-_EXACT = 20_000  # with more points than this, there are too many states to run
+# Above this W, the bounds are loosened so that they need no long products. A job of that size is
+# nearly always too large to run.
+_EXACT = 20_000
 _SHIFT = 12  # e^u - 1 is rounded up to this many binary places
 
 FIRST_THIRTEENTHS = 9
-"""The most thirteenths in u for which e^u - 1 <= 1."""
+"""The largest whole number l for which u = l/13 has e^u - 1 <= 1."""
 
 
 def factorials_up_to(top: int) -> list[int]:
-    """The m! by which the coefficients are scaled, for m from 0 to `top`."""
+    """The factorials 0!, 1!, ..., top!."""
     return list(accumulate(range(1, top + 1), mul, initial=1))
 
 
 def coefficient_bits(d: int, n: int) -> int:
-    """A b such that the sum of all v_m is less than 2^b: it is at most W! (13/9)^W / d!^n."""
-    points = d * n
-    if points > _EXACT:  # W! (13/9)^W <= W^W spares a long product
-        return points * points.bit_length()
-    return int.bit_length(factorial(points) * 13**points // (9**points * factorial(d) ** n))
+    """A b such that Σ_m v_m < 2^b, from the bound Σ_m v_m <= W! (13/9)^W / d!^n."""
+    relays = d * n
+    if relays > _EXACT:  # for such a W, W! (13/9)^W <= W^W
+        return relays * relays.bit_length()
+    return int.bit_length(factorial(relays) * 13**relays // (9**relays * factorial(d) ** n))
 
 
 def degree_bits(d: int, n: int, degree: int) -> int:
-    """A b such that each v_m up to this degree is less than 2^b: it is at most C(m, d)^n."""
+    """A b such that v_m < 2^b for every m <= `degree`, from the bound v_m <= C(m, d)^n."""
     choices = comb(degree, d)
     return int.bit_length(choices**n) if d * n <= _EXACT else n * choices.bit_length()
 
@@ -45,11 +48,13 @@ def degree_bits(d: int, n: int, degree: int) -> int:
 def node_bounds(d: int, n: int) -> list[fmpz]:
     """For each m from 0 to dn, an upper bound on v_m.
 
-    The nodes of one lens part the n paths into blocks. Given these partitions, the nodes have at
-    most Π n/|B| orders, with a factor for each block B. So v_m is at most the coefficient of x^m in
-    P^d, where P is the sum over the partitions of Π n x/|B|.
+    The nodes of one lens partition the n paths: two paths are in the same part if they share their
+    node in that lens. Given the partitions of all lenses, the nodes can be ordered in at most Π
+    n/|A| ways, with a factor for each part A. So v_m is at most the coefficient of x^m in P^d,
+    where P is the sum of Π_A n x/|A| over the partitions of the n paths.
     """
-    sums = [fmpq_poly([1])]  # over the partitions of 0, 1, ... paths, by the last path's block
+    # sums[j] is the sum over the partitions of j paths, split by the size of the last path's part.
+    sums = [fmpq_poly([1])]
     for j in range(1, n + 1):
         terms = (comb(j - 1, size - 1) * fmpq(n, size) * sums[j - size] for size in range(1, j + 1))
         sums.append(sum(terms, fmpq_poly()).left_shift(1))
@@ -57,20 +62,25 @@ def node_bounds(d: int, n: int) -> list[fmpz]:
 
 
 def quotient_bits(d: int, n: int, slope: int, thirteenths: int) -> int:
-    """A b such that v_m / j! < 2^b whenever j <= n and m <= slope j + 1, at u = thirteenths/13."""
-    points = d * n
-    if points > _EXACT:
+    """A b such that v_m / j! < 2^b whenever j <= n and m <= slope·j + 1.
+
+    It comes from the bound on v_m at u = thirteenths/13. The `slope` is what one more path adds to
+    the degree: d for a moment, and d - 1 for a cumulant.
+    """
+    relays = d * n
+    if relays > _EXACT:
         return coefficient_bits(d, n)
     above, below = 27**thirteenths, 25**thirteenths  # their ratio is at least e^u
+    # `node` is an upper bound on max(e^u - 1, 1), in units of 2^-_SHIFT.
     node = fmpz(max(((above - below) << _SHIFT) // below + 1, 1 << _SHIFT))
     j = min(int(node**slope >> _SHIFT * slope), n)  # where (e^u - 1)^(slope j) / j! is largest
-    top = fmpz.fac_ui(fmpz(points)) * fmpz(13) ** points * node ** (slope * j + 1)
-    bottom = fmpz(thirteenths) ** points * fmpz.fac_ui(fmpz(d)) ** n * fmpz.fac_ui(fmpz(j))
+    top = fmpz.fac_ui(fmpz(relays)) * fmpz(13) ** relays * node ** (slope * j + 1)
+    bottom = fmpz(thirteenths) ** relays * fmpz.fac_ui(fmpz(d)) ** n * fmpz.fac_ui(fmpz(j))
     return int(top.bit_length() - bottom.bit_length()) + 1 - _SHIFT * (slope * j + 1)
 
 
 def best_thirteenths(d: int, n: int, slope: int) -> int:
-    """The value of 13 u at which `quotient_bits` is least.
+    """A value of 13 u at which `quotient_bits` is least, or nearly so.
 
     Every u gives a valid bound, so a local search is enough.
     """

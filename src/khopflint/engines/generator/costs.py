@@ -1,4 +1,8 @@
-"""The sizes of the dense kernels' arrays and answers, and the work of their steps."""
+"""The sizes of the dense kernels' arrays and answers, and the work of their steps.
+
+Here d is the number of lenses and n the order. Sizes are in bytes, and work is in the units of
+`Cost`. `tiles.pyx` describes the layout of the states that these sizes refer to.
+"""
 
 from collections.abc import Sequence
 from math import comb
@@ -19,14 +23,14 @@ def count_states(d: int, n: int) -> int:
 
 
 def too_many_states(states: int) -> str | None:
-    """The refusal for a job with that many."""
+    """The reason to refuse a job with this number of states, or None if it is within the limit."""
     if states <= MAX_STATES:
         return None
     return "the generator is limited to fewer than 2^32 states; ask for a lower k or n"
 
 
 def table_bytes(d: int, n: int) -> int:
-    """The size of a `Tiling`: the lines, places and counting sort of each half."""
+    """The size of a `Tiling`: for each half, its lines, its `Place`s and its sorting scratch."""
     h = early_lenses(d, n)
     halves = [(d - h, 0), (h, 0)] if h else [(d, n)]
     return sum(
@@ -38,23 +42,28 @@ def table_bytes(d: int, n: int) -> int:
 
 
 def useful_team(states: int) -> int:
-    """The threads that do better on one batch together: its slots would crowd a shared cache."""
+    """The number of threads that do better on one batch together than on a batch each.
+
+    With many states, the slots of several batches would crowd the cache that the cores share.
+    """
     return min(max(states >> 16, 1), 4)
 
 
 def slot_bytes(d: int, n: int) -> int:
-    """One batch's slots, each of two vectors."""
+    """The size of one batch's slots. Each state has a slot, which holds two vectors of residues."""
     return footprint(2 * VECTOR * count_states(d, n))
 
 
 def answer_bytes(
     values: Sequence[Scalar], bits: int, degree: int, integers: int, terms: int
 ) -> tuple[int, int]:
-    """The size of one answer, and the room that its `Assembly` takes.
+    """The size of one answer, and the memory that its `Assembly` takes while making it.
 
-    It is made from that many integers of `bits`, and has `terms` left once the values are put in.
+    The assembly receives `integers` coefficients of up to `bits` bits, with exponents up to
+    `degree`. After it has substituted the numbers among `values`, the answer has `terms` terms.
     """
-    # A coefficient has about the bits of its integer, and the numbers put in count as a second one.
+    # A coefficient has about `bits` bits. The substituted numbers are counted as a second
+    # coefficient.
     term = term_bytes(len(values), bits)
     if not all(isinstance(x, str) for x in values):
         term += term_bytes(0, 63 + degree * sum(map(scalar_bits, values)))
@@ -62,9 +71,11 @@ def answer_bytes(
 
 
 def step_counts(d: int, n: int) -> tuple[int, int]:
-    """The visits to states and the additions in all dn steps, while on average half are alive.
+    """The number of visits to states, and the number of additions, in all dn steps of a batch.
 
-    A state is on a line for each lens j with a_j + a_(j-1) > 0, and takes a_j additions there.
+    In one step, a state is visited on a line of each lens j with a_j + a_(j-1) > 0, where it takes
+    a_j additions. It is visited once more to store its new value. A step skips the states that have
+    become 0, which on average are half of them.
     """
     states = count_states(d, n)
     visits = d * (states - count_states(max(d - 2, 0), n)) + states
@@ -72,6 +83,10 @@ def step_counts(d: int, n: int) -> tuple[int, int]:
 
 
 def step_work(d: int, n: int, weighted: bool) -> int:
-    """That of those steps for one batch; with `weighted` rates a visit takes a product too."""
+    """The work of all dn steps of one batch.
+
+    `weighted` says that some lens's rate has an integer factor above 1, so that a visit to a state
+    takes a product too.
+    """
     visits, additions = step_counts(d, n)
     return (visits * (VISIT + weighted * SCALED_SUM) + additions * ADDITION) // 1000

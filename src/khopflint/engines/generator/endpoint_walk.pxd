@@ -2,11 +2,11 @@ from ...runtime.budget cimport Arena
 from ...runtime.cancellation cimport Monitor
 
 
-cdef struct Stage:
-    size_t power, copies  # of its factor
-    size_t fewest  # the copies that a branch must take: none, or all
+cdef struct Stage:  # one level of the walk, which handles one factor
+    size_t power, copies  # the factor is `copies` arguments, each the count to this `power`
+    size_t fewest  # the fewest copies that the walk takes: 0 if it branches, and otherwise all
     size_t stride  # what one more copy adds to the index of a leaf
-    size_t order  # the paths that end here or later
+    size_t order  # the number of paths in this factor and the later ones
 
 
 cdef class EndpointWalk:

@@ -1,13 +1,17 @@
 """The walk over several endpoints τ_1 <= τ_2 <= ..., for joint moments and cumulants.
 
-From one endpoint to the next, the mixed moments follow the moment equations. At an endpoint they
-are multiplied by a power p of the count there, which only moves them between states,
+From one endpoint to the next, the mixed moments M_a follow the generator's equations. At an
+endpoint, a power p of the count Z_d there is multiplied into every expectation. This only moves the
+mixed moments between states,
 
     M_a <- M_(a + p·e_d),
 
-and leaves a smaller order. A cumulant needs the moment of every sub-multiset of its arguments.
-Then the walk *branches* on how many copies of each factor it takes, and these moments are the
-leaves of a tree.
+and lowers the order of the states that are still needed by p.
+
+The walk has a *level* for each factor of the question, in the order of their endpoints. A factor is
+some copies of a power of one count. A cumulant needs the moment of every sub-multiset of its
+arguments. Then the walk *branches* at each level on how many copies it takes, and these moments are
+the *leaves* of a tree. A walk that does not branch takes all copies, and has one leaf.
 """
 
 from libc.stdint cimport SIZE_MAX
@@ -17,7 +21,7 @@ from ...runtime.cancellation cimport Monitor
 
 
 cdef class EndpointWalk:
-    """For factors given as (power, copies). A kernel overrides `arrive` and `read_off`."""
+    """The walk for `factors` given as (power, copies). Kernels override `arrive` and `read_off`."""
 
     def __cinit__(self, factors, bint branching, Monitor monitor not None, *args):
         cdef size_t level, order = sum([power * copies for power, copies in factors])
@@ -36,7 +40,11 @@ cdef class EndpointWalk:
             order -= stage.power * stage.copies
 
     cdef int descend(self, size_t level, size_t leaf, size_t taken) except -1 nogil:
-        """Fill all leaves below, after so many copies were `taken` at the endpoint before."""
+        """Compute all leaves that can be reached from this level.
+
+        The earlier levels contribute `leaf` to the index of each, and the previous level took
+        `taken` copies of its factor.
+        """
         cdef const Stage *stage = self.stages + level
         self.monitor.check_cancelled()
         if level == self.depth:
@@ -47,13 +55,16 @@ cdef class EndpointWalk:
         return 0
 
     cdef size_t taken_at(self, size_t leaf, size_t level) noexcept nogil:
-        """The copies that a leaf of a branching walk takes at that endpoint."""
+        """The number of copies that a leaf of a branching walk takes at the given level."""
         return leaf // self.stages[level].stride % (self.stages[level].copies + 1)
 
     cdef int arrive(self, size_t level, size_t taken) except -1 nogil:
-        """Carry the mixed moments to this endpoint, from the one before or from 0."""
+        """Carry the mixed moments to this level's endpoint, from the previous one or from 0.
+
+        They are first multiplied by the `taken` copies of the previous level's factor.
+        """
         return 0
 
     cdef int read_off(self, size_t leaf, size_t taken) except -1 nogil:
-        """Keep the moment that takes so many copies at the last endpoint."""
+        """Store the moment of a leaf, which takes `taken` copies of the last factor."""
         return 0

@@ -1,8 +1,13 @@
-"""The multi-indices a of the mixed moments, which are the *states*, and the lines that join them.
+"""The multi-indices a of the mixed moments, which are the *states*, and their numbering.
 
-The state a, with |a| <= n, is kept as its tails A_j = a_j + ... + a_d, so that
-n = A_0 >= A_1 >= ... >= A_d >= A_(d+1) = 0. Its weight is A_1 + ... + A_d. Lens j draws on the
-states that differ from it only by a smaller A_j; a *line* is the range of one A_j.
+With d lenses and order n, a state a has a_1 + ... + a_d <= n. It is stored as its *tails*
+A_j = a_j + ... + a_d, so that
+
+    n = A_0 >= A_1 >= ... >= A_d >= A_(d+1) = 0.
+
+The *weight* of a state is A_1 + ... + A_d, and its *rank* is its index in the lexicographic order
+of the tails. A *line* of lens j is a set of states that differ only in A_j. In the equation of a
+state, the terms of lens j are the states on its line with a smaller A_j.
 """
 
 from libc.stdint cimport UINT32_MAX
@@ -11,7 +16,7 @@ from ...runtime.budget cimport Arena
 
 
 cdef class MultiIndices:
-    """The states for d lenses and order n, ranked so that each follows those it draws on."""
+    """The `count` states for d lenses and order n. Each one's equation uses only lower ranks."""
 
     def __cinit__(self, size_t d, size_t n, *args):
         cdef size_t lens, tail
@@ -34,7 +39,10 @@ cdef class MultiIndices:
         return tails
 
     cdef size_t share(self, size_t lens, size_t tail) noexcept nogil:
-        """What A_lens = tail adds to the rank."""
+        """What A_lens = tail adds to a state's rank, which is the sum of this over the lenses.
+
+        In particular, share(1, b + 1) is the number of states with A_1 <= b.
+        """
         return self.shares[lens * (self.n + 2) + tail]
 
     cdef size_t rank(self, const size_t *tails) noexcept nogil:
@@ -44,6 +52,7 @@ cdef class MultiIndices:
         return total
 
     cdef void unrank(self, size_t rank, size_t *tails) noexcept nogil:
+        """Set A_1, ..., A_d in `tails` to the state of the given rank."""
         cdef size_t lens, tail = self.n
         for lens in range(1, self.d + 1):
             while self.share(lens, tail) > rank:
@@ -52,7 +61,7 @@ cdef class MultiIndices:
             rank -= self.share(lens, tail)
 
     cdef void advance(self, size_t *tails) noexcept nogil:
-        """Go to the next rank, and from the last to 0."""
+        """Move `tails` to the state of the next rank, or from the last state back to rank 0."""
         cdef size_t lens = self.d
         while lens and tails[lens] == tails[lens - 1]:
             tails[lens] = 0

@@ -12,11 +12,15 @@ from ..assembly import Assembly, term_bytes
 from ..question import Plan, Question
 from ..sizes import most_answer_terms, number_bits
 
-_LONG = 64  # bits
+_LONG = 64  # a number of more bits than this is replaced by a name
 
 
 def plans(question: Question, planner: Callable[[Question], list[Plan]]) -> list[Plan]:
-    """The planner's plans for those names, with the substitution; none if no number is long."""
+    """Plans that solve the question with names for its long numbers, and then substitute them.
+
+    `planner` makes the plans for the question with the names. If no number is long, the list is
+    empty.
+    """
     names: dict[tuple[str, Scalar], str] = {}
 
     def short(role: str, x: Scalar) -> Scalar:
@@ -49,6 +53,7 @@ def plans(question: Question, planner: Callable[[Question], list[Plan]]) -> list
 
 
 def _put_in(poly: fmpq_mpoly, values: Sequence[Scalar], names: Sequence[str]) -> fmpq_mpoly:
+    """`poly` with `values[i]` substituted for its variable i, as a polynomial in `names`."""
     over = common_denominator(poly.coeffs())
     total = Assembly(values, names, int(max(poly.degrees())))
     total.extend((poly.monomial(i), (poly.coefficient(i) * over).p) for i in range(len(poly)))

@@ -1,7 +1,7 @@
-"""One lens, where the count is Poisson with mean x = ∫_0^τ λ(s) ds.
+"""One lens (k = 2), where the count has a Poisson law with the mean x = ∫_0^τ λ(s) ds.
 
-Every cumulant is x, and a joint one is x at the least endpoint. The moments are Touchard's
-polynomials: T_0 = 1 and T_(n+1) = x (T_n + T_n').
+Every cumulant equals x, and a joint cumulant equals the value of x at the least endpoint. The
+moment of order n is Touchard's polynomial T_n(x), where T_0 = 1 and T_(n+1) = x (T_n + T_n').
 """
 
 from flint import fmpq_mpoly, fmpq_poly, fmpz_poly
@@ -19,13 +19,13 @@ from .time_change import compose, elapsed, with_composition
 
 
 def accepts(question: Question) -> bool:
-    """One lens; and one count, or a cumulant of first powers."""
+    """Whether there is one lens, and either one count or a joint cumulant of first powers."""
     plain = question.cumulant and all(factor.power == 1 for factor in question.factors)
     return len(question.rates) == 1 and (question.single or plain)
 
 
 def plan(question: Question) -> Plan:
-    """It needs no primes."""
+    """The plan that computes the answer directly with FLINT, without primes or batches."""
     tau, (rate,), names = question.factors[0].tau, question.rates, question.variables
     n = question.order
     first = 1 if question.lower else n
@@ -48,18 +48,20 @@ def plan(question: Question) -> Plan:
 
 
 def _touchard_bytes(n: int) -> int:
-    """Those of T_n. Its coefficient of x^m has about (n - m) log2(n) bits."""
+    """The size of the polynomial T_n, whose coefficient of x^m has about (n - m) log2(n) bits."""
     return n * term_bytes(1, n * n.bit_length() // 2)
 
 
 def _cost(question: Question, orders: int) -> Cost:
+    """The cost of answering the question for `orders` consecutive orders, up to its own."""
     if question.cumulant:
         return Cost(orders * RESULT_TERM // 1000, orders * RESULT)
     n, (rate,), tau = question.order, question.rates, question.factors[0].tau
     cost = Cost(n * _touchard_bytes(n) * LIMB // 8000, 3 * _touchard_bytes(n))
     if sum(map(bool, rate)) > 1 and question.variables:
         return with_composition(cost, question)
-    # The mean is one term, whose number is in the coefficient of x^m to the power m.
+    # Here the mean is a single term. Its numeric factor has about `bits` bits, and enters the term
+    # of x^m raised to the power m.
     bits = sum(map(scalar_bits, rate)) + len(rate) * scalar_bits(tau)
     terms = n if question.variables else 1
     top = terms * term_bytes(2, n * (n.bit_length() // 2 + bits) // (1 + (terms > 1)))

@@ -5,10 +5,10 @@ from ...runtime.cancellation cimport Monitor
 from .multi_index cimport MultiIndices
 
 
-cdef struct Place:
-    uint32_t offset  # what it adds to the index of a slot
-    uint32_t weight
-    uint32_t room  # the bound that it leaves to the other half
+cdef struct Place:  # one choice of the tails of a half
+    uint32_t offset  # what these tails add to the index of a state's slot
+    uint32_t weight  # what they add to the state's weight
+    uint32_t room  # the bound of the tile that the other half's tails then range over
 
 
 cdef class Half(MultiIndices):

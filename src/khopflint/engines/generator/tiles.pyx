@@ -1,9 +1,16 @@
 """The states laid out for the dense kernels, in tiles that fit in a core's cache.
 
-The lenses are cut into an early half 1..h and a late half. Given the tails of one half, the states
-form a *tile*, and no line of the other half leaves it. The halves are tied by A_h >= A_(h+1) alone,
-so all tiles with the same bound have the same shape, and share one table of lines. The slots are a
-ragged matrix: a row is a tile of the late half, and a column is one of the early half.
+`multi_index.pyx` defines the tails A_j of a state, its weight, and the lines of a lens. The d
+lenses are cut into an *early half* 1..h and a *late half* h+1..d. A *tile* of one half is the set
+of states that have given tails in the other half. A line of a half's lens never leaves a tile of
+that half.
+
+The only constraint between the halves is A_h >= A_(h+1). So the shape of a tile depends on a single
+number, its *bound*: A_h for a late tile, and n - A_(h+1) for an early one. All tiles of a half with
+the same bound share one table of lines, a `kh_tile` of `simd.h`.
+
+Each state is stored in a *slot*. The slots form a matrix with rows of unequal length, in which a
+row is a tile of the late half, and a column is a tile of the early half.
 """
 
 cimport cython
@@ -18,14 +25,17 @@ from math import comb
 
 
 def early_lenses(d, n):
-    """The h at which to cut; 0 if the slots fit in the cache as one tile."""
+    """The number h of lenses in the early half, or 0 if all slots fit in the cache as one tile."""
     return d // 2 if comb(n + d, d) > 2000 else 0
 
 
 def table_words(d, lowest, n):
-    """The room for the lines of a half with d lenses, at each bound from `lowest` to n."""
+    """The 32-bit words to reserve for the lines of a half of d lenses, at bounds `lowest` to n."""
 
-    def below(bound):  # per lens: the later slots of its lines, and three words for each line
+    # The words for all bounds less than `bound`. Every slot is listed once alone, in two words.
+    # Each lens adds a word for every slot that is not the first of its line, and at most three
+    # words for every line.
+    def below(bound):
         lines = comb(bound + d - 1, d + 1) + 3 * comb(bound + d - 2, d) if bound and d else 0
         return 2 * comb(bound + d, d + 1) + d * lines
 
@@ -34,10 +44,14 @@ def table_words(d, lowest, n):
 
 @cython.final
 cdef class Half(MultiIndices):
-    """The d lenses after the first `before`. `places` go by rank, and `tiles` by bound.
+    """One half: the d lenses that follow the first `before` lenses, with the tables of its tiles.
 
-    The early half is `mirrored`: its coordinates are n - A_h >= ... >= n - A_1. So in both halves
-    the states within a bound on the first coordinate come first.
+    `places` is indexed by the rank of this half's tails, and `tiles` by the bound, from `lowest`
+    on. `late` is the late half if this is the early one, and otherwise None.
+
+    The early half is `mirrored`: in the place of tails it has the coordinates
+    n - A_h >= ... >= n - A_1. So in both halves a tile's bound limits the first coordinate, and the
+    states of a tile are the first in rank.
     """
 
     def __cinit__(
@@ -60,12 +74,14 @@ cdef class Half(MultiIndices):
                     table = self._build(bound, table, tails, cursors, monitor)
 
     cdef size_t _weight(self, const size_t *tails) noexcept nogil:
+        """What these coordinates add to a state's weight: the sum of the A_j they stand for."""
         cdef size_t lens, total = 0
         for lens in range(1, self.d + 1):
             total += tails[lens]
         return self.d * self.n - total if self.mirrored else total
 
     cdef void _locate(self, Half late, size_t *tails, Monitor monitor) noexcept nogil:
+        """Fill `places`. An early offset is the start of a row, and a late one an index in it."""
         cdef size_t rank, offset = 0
         for rank in range(self.count):
             if monitor.cancelled():
@@ -77,7 +93,10 @@ cdef class Half(MultiIndices):
     cdef uint32_t *_build(
         self, size_t bound, uint32_t *table, size_t *tails, size_t *cursors, Monitor monitor
     ) noexcept nogil:
-        """Write a tile's lines by a counting sort, and return where they end."""
+        """Write the lines of the tile with this bound at `table`, and return where they end.
+
+        A counting sort puts them in the order of `kh_tile`: by kind, and then by falling weight.
+        """
         cdef size_t weights = self.d * self.n + 1, kind, i, total = 0
         tails[0] = bound
         memset(cursors, 0, KH_KINDS * weights * sizeof(size_t))
@@ -93,14 +112,19 @@ cdef class Half(MultiIndices):
     cdef void _trace(
         self, uint32_t *table, size_t *tails, size_t *cursors, Monitor monitor
     ) noexcept nogil:
-        """Walk over a tile's lines: to measure them if there is no table, or else to fill it."""
+        """Visit every line of the tile whose bound is tails[0].
+
+        `cursors` has an entry for each kind and weight of a line. If `table` is NULL, the line's
+        length in words is added to that entry. Otherwise the line is written where the entry
+        points, and the entry moves past it.
+        """
         cdef size_t rank, i, steps, top, lens, step, base, first
         cdef size_t *cursor
         cdef uint32_t *line
         for rank in range(self.share(1, tails[0] + 1)):
             if monitor.cancelled():
                 return
-            for i in range(self.d + 1):  # 0 stands for the slot alone
+            for i in range(self.d + 1):  # coordinate i; 0 lists the slot alone, as a line of kind 0
                 steps = tails[i - 1] - tails[i] if i else 0
                 if i and (steps == 0 or tails[i] != tails[i + 1]):
                     continue
@@ -122,7 +146,10 @@ cdef class Half(MultiIndices):
 
 @cython.final
 cdef class Tiling(MultiIndices):
-    """Both halves. `top` is the greatest weight, and `zero` the slot of weight 0."""
+    """The layout of all states for d lenses and order n, as an early and a late `Half`.
+
+    `top` is the greatest weight of a state, and `zero` is the index of the slot of the state a = 0.
+    """
 
     def __cinit__(self, size_t d, size_t n, Monitor monitor not None):
         cdef size_t h = early_lenses(d, n)
@@ -134,7 +161,7 @@ cdef class Tiling(MultiIndices):
         self.zero = self.early.places[self.early.count - 1].offset
 
     cdef size_t slot(self, const size_t *tails) noexcept nogil:
-        """The index of this state's slot."""
+        """The index of the slot of the state with these tails."""
         cdef size_t h = self.early.d, i, row = 0
         for i in range(1, h + 1):
             row += self.early.share(i, self.n - tails[h + 1 - i])

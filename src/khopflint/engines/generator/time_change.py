@@ -1,5 +1,7 @@
-"""One density λ(s) on all lenses is a change of time: with Λ(τ) = ∫_0^τ λ(s) ds, the count at τ is
-the count at Λ(τ) when the rate is 1."""
+"""One density λ(s) on all lenses is a change of time.
+
+With Λ(τ) = ∫_0^τ λ(s) ds, the count at τ has the law of the count at Λ(τ) when the rate is 1.
+"""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -23,12 +25,19 @@ _HORNER_COPIES = 4
 
 
 def accepts(question: Question) -> bool:
-    """One density, at one endpoint or with no name in it or among the endpoints."""
+    """Whether all lenses have the same varying density, and a change of time can remove it.
+
+    The question must be about one count, or else have no name in its density or its endpoints.
+    """
     return question.one_rate and not question.constant and (question.single or _numeric(question))
 
 
 def plans(question: Question, planner: Callable[[Question], list[Plan]]) -> list[Plan]:
-    """Those that `planner` makes for rate 1, in the new time."""
+    """Plans that answer the question at rate 1, with Λ(τ) in the place of each endpoint τ.
+
+    `planner` makes the plans at rate 1. If Λ(τ) contains names, those plans get a variable as their
+    endpoint, and Λ(τ) is substituted for it in their answers.
+    """
     rate, names = question.rates[0], question.variables
     uniform = question._replace(rates=((fmpq(1),),) * len(question.rates))
     if _numeric(question):
@@ -49,21 +58,25 @@ def plans(question: Question, planner: Callable[[Question], list[Plan]]) -> list
 
 
 def elapsed(rate: Rate, tau: Scalar, names: Sequence[str]) -> fmpq_mpoly:
-    """Λ(τ)."""
+    """Λ(τ), the integral of `rate` from 0 to `tau`, as a polynomial in `names`."""
     terms = (element(c, names) * element(tau, names) ** i / i for i, c in enumerate(rate, 1))
     return sum(terms, ring(len(names)).constant(0))
 
 
 def compose(outer: fmpq_poly, question: Question, time: fmpq_mpoly, report: Progress) -> fmpq_mpoly:
-    """`outer` at the question's Λ(τ), which is `time`. The result stays drawn from the budget."""
+    """The polynomial outer(time), where `time` is the question's Λ(τ).
+
+    The memory of the result stays drawn from the budget.
+    """
     integers, over, top, names = outer.numer(), outer.denom(), outer.degree(), question.variables
-    if len(time) == 1 and not time.is_constant():  # each power is one term
+    if len(time) == 1 and not time.is_constant():  # then each power of `time` is one term
         key, p, q = [int(e) for e in time.monomial(0)], time.coefficient(0).p, time.coefficient(0).q
         single, pairs = Assembly(names, names, top * max(key)), enumerate(integers.coeffs())
         single.extend(([m * e for e in key], x * p**m * q ** (top - m)) for m, x in pairs)
         return single.finish(over * q**top)
     scale = common_denominator(time.coeffs())
-    # Over scale^m, the coefficients of time^m add up in size to at most this to the m.
+    # The coefficients of (scale·time)^m are integers, and their absolute values add up to at most
+    # norm^m.
     norm = max(scale, sum(abs(x.p) * (scale // x.q) for x in time.coeffs()))
     size = _most_bytes(question, top, integers.height_bits() + (top + 1) * norm.bit_length())
     current_budget().draw(min(_HORNER_COPIES * size, 2 * sys.maxsize))  # it must fit a size_t
@@ -79,12 +92,13 @@ def compose(outer: fmpq_poly, question: Question, time: fmpq_mpoly, report: Prog
 
 
 def with_composition(cost: Cost, question: Question) -> Cost:
-    """A cost at rate 1, with that of putting in Λ(τ)."""
+    """The `cost` of a plan at rate 1, plus the cost of substituting Λ(τ) in its answers."""
     rate, d, n = question.rates[0], len(question.rates), question.order
     top, orders = (d - question.cumulant) * n + question.cumulant, n if question.lower else 1
     bits = 2 * coefficient_bits(d, n) + number_bits(question) + 2 * top * len(rate)
     size = _most_bytes(question, top, bits)
-    # The top power alone has every monomial of its degree in the names.
+    # A lower bound on the terms: Λ(τ)^top alone has every monomial of degree `top` in the names of
+    # the density.
     fewest = binomial_bound(top, max(_names(rate) - 1, 0))
     return cost._replace(
         work=cost.work + orders * top * len(rate) * size * LIMB // 8000,
@@ -94,23 +108,27 @@ def with_composition(cost: Cost, question: Question) -> Cost:
 
 
 def _numeric(question: Question) -> bool:
+    """Whether neither the endpoints nor the density contain a name."""
     return not (question.named_endpoints or _names(question.rates[0]))
 
 
 def _names(rate: Rate) -> int:
+    """The number of different names among the coefficients of a rate."""
     return len({x for x in rate if isinstance(x, str)})
 
 
 def _series(poly: fmpq_mpoly) -> fmpq_poly:
-    """A polynomial in one variable, as a dense one."""
+    """A sparse polynomial in one variable, converted to FLINT's dense type."""
     terms = {int(m): x for (m,), x in poly.terms()}
     return fmpq_poly([terms.get(m, 0) for m in range(max(terms) + 1)])
 
 
 def _most_bytes(question: Question, top: int, bits: int) -> int:
-    """Those of a polynomial of degree `top` in Λ(τ), whose coefficients have so many bits.
+    """An upper bound on the size of a polynomial of degree `top` in Λ(τ), once it is expanded.
 
-    A term is a choice of up to `top` terms of Λ, and also a monomial in the names and in τ.
+    Its coefficients have at most `bits` bits. Its terms are counted in two ways, and the smaller
+    count is used: each is a product of up to `top` terms of Λ, and each is a monomial in τ and the
+    names of the density.
     """
     rate = question.rates[0]
     in_tau = top * len(rate) * isinstance(question.factors[0].tau, str) + 1

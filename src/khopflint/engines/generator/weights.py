@@ -1,4 +1,9 @@
-"""Constant rates as integers times a few variables, which is what the kernels take."""
+"""Constant rates, written as integers times a few common units, which is what the kernels take.
+
+The integer of a lens is called its *weight* here; it has nothing to do with the weight of a state.
+A *unit* is a name or a fraction. The kernels treat each unit as a variable, and give it an *axis*
+in their arrays of coefficients.
+"""
 
 from collections.abc import Sequence
 from math import gcd, lcm
@@ -11,7 +16,7 @@ from ..question import Rate
 
 
 class Weights(NamedTuple):
-    """The rate of lens j is `weights[j] * units[axis_of[j]]`; all numbers share one unit."""
+    """The rate of lens j is `weights[j] * units[axis_of[j]]`. All numeric rates share one unit."""
 
     weights: tuple[int, ...]
     axis_of: tuple[int, ...]
@@ -19,7 +24,7 @@ class Weights(NamedTuple):
 
 
 def split_rates(rates: Sequence[Rate]) -> Weights:
-    """Split constant rates."""
+    """The weights and units of constant rates. A named rate is its own unit, with the weight 1."""
     values = [rate[0] for rate in rates]
     if values.count(values[0]) == len(values):
         return Weights((1,) * len(values), (0,) * len(values), (values[0],))
@@ -32,6 +37,6 @@ def split_rates(rates: Sequence[Rate]) -> Weights:
 
 
 def over_one_unit(values: Sequence[fmpq]) -> tuple[list[int], fmpq]:
-    """Coprime integers, and the unit that turns them into `values`."""
+    """Integers with no common factor, and the fraction whose products with them are `values`."""
     unit = fmpq(gcd(*(int(x.p) for x in values)) or 1, lcm(*(int(x.q) for x in values)))
     return [int((x / unit).p) for x in values], unit
