@@ -119,7 +119,7 @@ def cumulants_per_lens(k, n):
 
 
 def leading_coefficient(k, n):
-    """That of the cumulant of order n at one rate, by the mean-field equations in powers of s."""
+    """The top coefficient of the cumulant of order n at one rate, by the mean-field equations."""
     d, one = k - 1, [fmpq_poly([1])] + [fmpq_poly()] * n
 
     def product(left, right, order):
@@ -166,7 +166,7 @@ def joint_moment(k, n):
 
 
 def joint_moment_sympy(k, n):
-    """The same in SymPy, as the paper does it: every partition, ordering and region in turn."""
+    """A joint moment in SymPy, as the paper does it: by every partition, ordering and region."""
     from itertools import permutations
 
     import sympy

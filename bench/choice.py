@@ -40,7 +40,7 @@ def seconds(name, arguments, method, limit):
 
 
 def first_long_job(seed):
-    """Its function's name, its arguments and its time."""
+    """The function's name, the arguments and the time of the family's first job that is long."""
     (name, arguments), wanted = family(seed), 10 ** Random(seed).uniform(-2.5, 0)
     size = 2
     while True:

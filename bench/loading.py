@@ -1,4 +1,4 @@
-"""Measures the sizes in khopflint/loading.py: what NumPy and SciPy take as they load, on Linux."""
+"""Measures the sizes in machine/loading.py: what NumPy and SciPy take as they load, on Linux."""
 
 import os
 import subprocess

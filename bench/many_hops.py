@@ -70,7 +70,7 @@ def bandwidth():
 
 
 def slots_moved(d, n):
-    """Those that one sweep reads and writes if the cache keeps nothing from one pass to the next.
+    """The slots that one sweep reads and writes, if the cache keeps nothing between passes.
 
     A write to a slot that was not just read counts twice, since its cache line is fetched first.
     """

@@ -1,14 +1,15 @@
 """Measures the time and the memory that a cumulant takes, by the number of hops and the order.
 
-Each job runs once in a fresh process, with all cores. The memory is the peak of the whole process,
-which needs Linux. Arguments name the tables to print: lenses, pieces or one_distance.
+A job in a table by k runs once in a fresh process, with all cores. Its memory is the peak of the
+whole process, which needs Linux. Arguments name the tables to print: lenses, variants, pieces or
+one_distance.
 """
 
 import sys
 from fractions import Fraction
 
 from isolation import isolated
-from timing import bytes_text, heading, row, seconds_text
+from timing import bytes_text, heading, row, seconds_text, timed, two_digits
 
 import khopflint as kf
 
@@ -47,7 +48,7 @@ def measured(function, k, n):
 
 def table(function, orders):
     """Print a row for each k in `orders`, with one cell for each of its orders."""
-    heading("k", "**Order**: time, memory", "", "", "")
+    heading("k", "Smallest job", "Larger", "Larger", "Largest")
     for k, some in orders.items():
         cells = [measured(function, k, n) for n in some]
         row(k, *cells, *[""] * (4 - len(cells)))
@@ -55,6 +56,19 @@ def table(function, orders):
 
 def lenses():
     table(kf.cumulant, IN_THE_LENSES)
+
+
+def variants():
+    """The times of related questions, as multiples of the time of one cumulant."""
+    heading("k, n", "`moment`", "`cumulants`", "Rates 1, 2, 3, …")
+    for k, n in [(3, 200), (4, 64), (10, 12), (25, 6), (60, 4)]:
+        times = (
+            timed(kf.moment, k, n)[0],
+            timed(kf.cumulants, k, n)[0],
+            timed(kf.cumulant, k, n, lam=range(1, k))[0],
+        )
+        plain, _ = timed(kf.cumulant, k, n)
+        row(f"{k}, {n}", *(two_digits(seconds / plain) for seconds in times))
 
 
 def pieces():
@@ -71,6 +85,6 @@ def one_distance():
 
 
 if __name__ == "__main__":
-    for section in (lenses, pieces, one_distance):
+    for section in (lenses, variants, pieces, one_distance):
         if section.__name__ in (sys.argv[1:] or [section.__name__]):
             section()

@@ -1,4 +1,4 @@
-"""The measurements behind docs/distribution.md.
+"""The measurements behind the manual's pages on the distribution.
 
 python bench/road.py grid [STRIDE]   road questions through `describe --at-least`, each checked
 python bench/road.py intervals [N]   how often the intervals of simulated cumulants miss

@@ -22,6 +22,7 @@ myst_heading_anchors = 3
 
 # In a docstring, a name in single backticks becomes a link if the reference has that name.
 default_role = "py:obj"
+add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # each docstring describes its arguments' types in words
 numpydoc_show_class_members = False
@@ -29,6 +30,7 @@ maximum_signature_line_length = 100
 templates_path = ["_templates"]
 exclude_patterns = ["_templates"]
 
+smartquotes = False  # so that "auto" in a docstring can be copied into a program
 html_theme = "furo"
 html_title = f"{project} {release}"
 html_static_path = ["_static"]

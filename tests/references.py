@@ -49,7 +49,7 @@ def one_partition_per_lens(rates, taus, powers, cumulant):
 
 
 def _volume(nodes, limits):
-    """Of the positions below `limits` in which each path's nodes ascend."""
+    """The volume of the positions below `limits` in which each path's nodes ascend."""
     needs = [
         {b for b, (i, other) in enumerate(nodes) if i == j - 1 and other & block}
         for j, block in nodes

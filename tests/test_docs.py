@@ -136,7 +136,7 @@ def test_the_page_of_each_command_names_all_its_flags(name):
 
 
 def anchors(page):
-    """Those that GitHub makes of the page's headings."""
+    """The anchors that GitHub makes of the page's headings."""
     headings = re.findall(r"^#+ (.*)", prose(page), re.M)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 

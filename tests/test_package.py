@@ -101,7 +101,7 @@ def compiled(namespace, module):
 
 
 def declared(nodes, in_class=False):
-    """The same, from the statements of a stub."""
+    """The public functions and classes that the statements of a stub declare."""
     for node in nodes:
         if isinstance(node, ast.ClassDef):
             yield node.name, dict(declared(node.body, True))

@@ -13,7 +13,7 @@ HERE = Path(__file__).parent
 
 def graph(figure):
     figure.set_size_inches(9, 2.8)
-    kf.plot_graph(kf.HopCount(5, "4.5", 1, 6), random_state=5, ax=figure.subplots())
+    kf.plot_graph(kf.HopCount(4, 330, 100, "0.035"), random_state=660, ax=figure.subplots())
 
 
 def moments(figure):

@@ -172,7 +172,7 @@ def test_simulation_agrees_and_tells_a_nearby_distance_apart(k, distance):
     counts = kf.HopCount(k, distance, 1, "3/2").rvs(size, random_state=7).astype(float)
 
     def errors(at):
-        """Of the first two sample moments, in standard errors."""
+        """The errors of the first two sample moments, in standard errors."""
         m = [float(x) for x in values(False, road(k, at, profile((0, "3/2"))), 4)]
         return [
             abs(np.mean(counts**j) - m[j]) / ((m[2 * j] - m[j] ** 2) / size) ** 0.5 for j in (1, 2)

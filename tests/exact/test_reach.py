@@ -181,3 +181,9 @@ def test_every_way_to_name_a_piecewise_job_has_the_same_estimate():
 def test_what_does_not_go_with_a_distance_is_named(argument, setting):
     with pytest.raises(kf.InputError, match=f"^{argument}: "):
         kf.estimate(**{"k": 4, "n": 3, "distance": "t"} | setting)
+
+
+@pytest.mark.parametrize("function", [kf.moment, kf.cumulant, kf.cumulants, kf.piecewise_cumulant])
+def test_one_hop_is_refused_like_any_job_although_it_has_no_lens(function):
+    with pytest.raises(kf.ResourceLimitError, match="not enough memory"):
+        function(1, 3, runtime=kf.Runtime(max_memory=1))

@@ -11,7 +11,7 @@ from ..algebra.scalars import to_fraction
 from ..errors import ResourceLimitError
 from ..exact.line import Line
 from ..stats.approximations.edgeworth import series_of, trusted_tail
-from ..stats.description import LEVELS, Statistics, columns_of, figures_of, setting_of
+from ..stats.description import LEVELS, Statistics, columns_of, setting_of, statistics_of
 from ..stats.floats import TINY
 from ..stats.route.least_hops import UNDERFLOW
 from ..stats.simulation.intervals import CONFIDENCE, Statistic
@@ -30,7 +30,7 @@ def description(
     `least` is the value of --at-least. `insist` says that --exact was given, so that nothing may be
     simulated.
     """
-    stats = figures_of(summary, least, at_most)
+    stats = statistics_of(summary, least, at_most)
     main = {name: x for name, x in stats.items() if not name.startswith(("quantile", "at_least"))}
     quantiles = {q: stats[f"quantile_{q}"] for q in LEVELS}
     # If `least` is 1 or more, P(at least that many routes) cannot exceed the probability of a route

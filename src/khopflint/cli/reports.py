@@ -21,8 +21,8 @@ from .output import aligned
 from .statistic_text import number
 
 UNDEFINED = "an estimate is left out if the counts are all equal, or too large"
-DOMINATED = "a figure that a few graphs dominate has no estimate, and at best a lower limit"
-_AT_MOST = "only the figures with ≤ k hops count shorter routes; the others are for exactly k"
+DOMINATED = "a statistic that a few graphs dominate has no estimate, and at best a lower limit"
+_AT_MOST = "only the columns with ≤ k hops count shorter routes; the others are for exactly k"
 
 _LABELS = {
     "std": "standard deviation",
@@ -129,7 +129,7 @@ def written(reports: Sequence[Report], form: str, varied: Sequence[str]) -> Iter
                 " upper limit"
             )
         if any("-" in x.entries.values() and x.notes and not x.error for x in reports):
-            notes.append("where a figure is -, that row alone or --format json says why")
+            notes.append("where a statistic is -, that row alone or --format json says why")
     else:
         yield from aligned(first.rows)
         notes += first.notes

@@ -136,7 +136,7 @@ def _only_a_range(statistic: Statistic) -> bool:
 
 
 def _read(text: str) -> fmpq:
-    return read_number(text, "figure", signed=True)
+    return read_number(text, "statistic", signed=True)
 
 
 def _rational(value: Value) -> fmpq:

@@ -56,7 +56,7 @@ class Question(NamedTuple):
     @property
     def constant(self) -> bool:
         """Whether no rate varies along its lens."""
-        return max(map(len, self.rates)) == 1
+        return all(len(rate) == 1 for rate in self.rates)
 
     @property
     def one_rate(self) -> bool:

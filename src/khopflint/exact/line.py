@@ -200,12 +200,12 @@ class Line:
             constant=uniform is not None,
             certain=self.certain,
             lenses=tuple(tuple(x.coeffs() or [fmpq(0)]) for x in rates) if rates else None,
-            phases=None if name else lambda: self._cells,
+            phases=None if name else lambda: self._all_phases,
             measured=self.measured,
         )
 
     @cached_property
-    def _cells(self) -> Phases:
+    def _all_phases(self) -> Phases:
         """The rates of the cells in all phases, which are computed only if a plan asks for them."""
         return Phases(self.phases(after=False), self.phases(after=True))
 

@@ -298,7 +298,9 @@ def factorial_moment(
     method: str = "auto",
     runtime: Runtime | None = None,
 ) -> Polynomial:
-    """Compute the factorial moment E[σ (σ - 1) ... (σ - n + 1)] of the number σ of k-hop paths.
+    """Compute the factorial moment of order n of the number σ of k-hop paths.
+
+    That is the mean of σ (σ - 1) ... (σ - n + 1).
 
     Parameters
     ----------

@@ -49,7 +49,7 @@ def setting_of(line: Line, at_most: bool) -> Setting:
     return Setting(line.k, line.distance, line.radius, line.density, nodes, length, at_most)
 
 
-def figures_of(summary: Summary, least: int | None, at_most: bool) -> Statistics:
+def statistics_of(summary: Summary, least: int | None, at_most: bool) -> Statistics:
     """The cumulants, the probabilities of a route, the quantiles, and a tail if `least` is given.
 
     `at_most` changes only the probabilities of a route.
@@ -98,7 +98,7 @@ def in_numbers(summary: Summary, least: int | None, at_most: bool) -> dict[str, 
     def parameter(value: Any) -> Any:
         return nan if value is None else nearest(value) if isinstance(value, fmpq) else value
 
-    columns = columns_of(figures_of(summary, least, at_most), numbers, nan)
+    columns = columns_of(statistics_of(summary, least, at_most), numbers, nan)
     return setting_of(summary.line, at_most).row(columns, parameter)
 
 
