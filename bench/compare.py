@@ -82,7 +82,7 @@ JOBS = [
     call(kf.cumulant, 3, 400),
     call(kf.cumulants, 3, 100, plain=True),
     call(kf.cumulants, 3, 100)._replace(
-        label="the same, beside the plain recurrence",
+        label="`cumulants(3, 100)`, beside the plain recurrence",
         baseline=partial(baselines.three_hop_cumulants, 100),
     ),
     call(kf.cumulants, 4, 64, plain=True),

@@ -119,7 +119,7 @@ def has_its_leading_term(result):
 
 
 def largest():
-    heading("k", "Tasks", "One task", "Its memory", "All tasks, on one core")
+    heading("k", "Batches", "Time of one batch", "Its memory", "All batches, on one core")
     for k in (20, 30, 40, 50):
         use, tasks = isolated(one_task, k, 8), driver_of(k, 8).batches
         figures = seconds_text(use.seconds), bytes_text(use.added)
