@@ -77,7 +77,7 @@ cdef class Powers:
     cdef void find_diagonal(self, kh_vec *out, size_t step) noexcept nogil:
         """Set out[(r - 1) * step] to the coefficient of (αβ)^(k - r) in H^r, for r = 1 to k.
 
-        `power` must hold H at first. Later it holds H^held.
+        `power` must hold H at first, and is overwritten by the powers that are computed in full.
         """
         cdef size_t k = self.k, held = 1, r, a, b
         for r in range(1, k + 1):

@@ -40,8 +40,8 @@ def jump_bits(k: int, last: int) -> int:
     """The bits of the coefficients of z^j q^e / e! with j <= last, in two_paths.py.
 
     There are fewer than 4^k chains of bridges. Take a chain of l bridges, and let y be the sum of
-    their shorter sides, min(a, b). The absolute values of its coefficients add up to at most
-    2^l 16^k min(y, last)^e, and e <= 2k - y.
+    their shorter sides, min(a, b). For each e, the absolute values of the chain's coefficients,
+    summed over j, are at most 2^l 16^k min(y, last)^e. Only e <= 2k - y occurs.
     """
     return 7 * k + max(_power_bits(y, 2 * k - y) for y in range(1, last + 1))
 

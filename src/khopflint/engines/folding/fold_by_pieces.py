@@ -83,7 +83,7 @@ def _plan_piece(question: DistanceQuestion, cell: int) -> Plan:
 
 
 def _piece(cell: int, degree: int, integers: Iterator[int]) -> Piece:
-    """The piece of one order, from the next of `integers`: its c[m1, m2] with m1 + m2 <= degree.
+    """The piece of one order. Its c[m1, m2], with m1 + m2 <= degree, are read from `integers`.
 
     The piece is Σ_m λ^m P_m / m!. With B(z) = Σ C(m, m2) c[m - m2, m2] z^m2, we have
     P_m = φ^m B(1/φ - 1), where φ = t - cell.

@@ -88,7 +88,7 @@ cdef class Monomials:
     cdef int close(
         self, Source seeds, const size_t *heavier, size_t most_edges, Monitor monitor
     ) except -1:
-        """Find all monomials that repeated images lead to from the seeds, and the seeds too.
+        """Store the monomials in `seeds`, their images, the images of those images, and so on.
 
         The seeds are listed from the heaviest down, and heavier[w] of them weigh w or more. The
         index that each seed gets is written to `seeds.images`.

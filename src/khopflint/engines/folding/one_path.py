@@ -1,13 +1,13 @@
 """The mean at any k, which needs no fold.
 
-Let λ be the density, and f_j(x) the mean number of paths with j relays from the source to a point
+Let λ be the density, and f_j(x) the mean number of paths of j hops from the source to a point
 at x. At radius 1,
 
-    f_0(x) = 1 for 0 < x <= 1,        f_(j+1)(x) = ∫_(x-1)^x λ(y) f_j(y) dy.
+    f_1(x) = 1 for 0 < x <= 1,        f_(j+1)(x) = ∫_(x-1)^x λ(y) f_j(y) dy.
 
-The mean at the distance t is f_d(t), with d = k - 1. At a constant density this is the spline
+The mean at the distance t is f_k(t). At a constant density, and with d = k - 1, this is the spline
 
-    f_d(t) = λ^d Σ_(0 <= h < t) (-1)^h C(k, h) (t - h)^d / d!.
+    f_k(t) = λ^d Σ_(0 <= h < t) (-1)^h C(k, h) (t - h)^d / d!.
 """
 
 from collections.abc import Iterator
@@ -58,8 +58,9 @@ def plan_mean_by_phases(question: DistanceQuestion) -> Plan:
     rates, stride = phases.rates, len(phases.before) + len(phases.after)
 
     def run(how: Execution) -> list[fmpq_mpoly]:
-        # Each rate is for one interval: one phase of one cell. means[i] is f_j on interval i, where
-        # it is a polynomial. Interval i - stride lies exactly one radius before interval i.
+        # Each rate is for one interval: one phase of one cell. Interval i - stride lies exactly one
+        # radius before interval i. When round j begins, means[i] is f_(j+1) on interval i, as a
+        # polynomial in a time that runs from 0 to 1 through that interval.
         means = [fmpq_poly([int(i < stride)]) for i in range(len(rates))]
         for j in range(k - 1):
             totals, reached = [fmpq_poly()] * stride, fmpq(0)

@@ -127,8 +127,8 @@ def _gain(segment: Segment, c: int, sink: int, closed: bool) -> Iterator[_Term]:
     def entry(power: int, first: int, last: int) -> list[_Term]:
         """The coefficient of w^power in U[first, last].
 
-        It is 0 off the diagonal unless each of these cells can have a relay. Once the sink has
-        arrived, its cell needs none.
+        If first < last, it is 0 unless `power` relays are enough for one in each cell from `first`
+        to `last`. Once the sink has arrived, its cell needs no relay.
         """
         if first == last:
             return _binomial(first, power, 1)

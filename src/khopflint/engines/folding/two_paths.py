@@ -134,7 +134,7 @@ def _bridge(a: int, b: int, of_a: list[list[int]], of_b: list[list[int]]) -> Ite
 
 
 def _pieces(job: TwoPathsJob, cumulant: bool, cells: range, integers: Iterator[int]) -> list[Piece]:
-    """The piece in each of `cells`. That of cell T is the sum of the terms with a knot j <= T."""
+    """The piece in each cell T of `cells`, which is the sum of the terms with a knot j <= T."""
     k, last = job
     pieces: list[Piece] = [{} for _ in cells]
     for bridges in range(1, k + 1):
