@@ -7,7 +7,7 @@ system
 
     M_0 = 1,    dM_a/dτ = Σ_j λ_j(τ) Σ_(i=1..a_j) C(a_j, i) M_(a - i·e_j + i·e_(j-1)),    e_0 = 0.
 
-At constant rates this system is dM/dτ = L M for a matrix L. Let v_0 be M at τ = 0. Then v_m = L^m
-v_0 is m! times the coefficient of τ^m in M, and one product with L is called a *step*. The kernels
-in this package compute the moments modulo primes; docs/method.md has the proofs.
+At constant rates this system is dM/dτ = L M for a matrix L. Let v_0 be M at τ = 0. Then
+v_m = L^m v_0 is m! times the coefficient of τ^m in M, and one product with L is called a *step*.
+The kernels in this package compute the moments modulo primes; docs/method.md has the proofs.
 """

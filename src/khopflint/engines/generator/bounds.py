@@ -1,9 +1,10 @@
 """Proven bounds on v_m, which is m! times the coefficient of τ^m in a moment or cumulant at rate 1.
 
-At order n and with d lenses, v_m counts diagrams. A diagram maps the W = dn relays of n paths onto
-m ordered nodes, so that the relays of each path ascend. Permuting the relays within each path turns
-a diagram into (d!)^n different maps onto m nodes. The number of all such maps has the exponential
-generating function (e^u - 1)^m. So for every u > 0
+At order n and with d lenses, v_m counts diagrams: all of them for a moment, and the connected ones
+for a cumulant. A diagram maps the W = dn relays of n paths onto m ordered nodes, so that the relays
+of each path ascend, and only relays of the same lens share a node. Permuting the relays within each
+path turns a diagram into (d!)^n different maps onto m nodes. The numbers of all maps onto m nodes
+have the exponential generating function (e^u - 1)^m. So for every u > 0
 
     v_m <= W! (e^u - 1)^m / (u^W d!^n).
 
@@ -49,11 +50,11 @@ def node_bounds(d: int, n: int) -> list[fmpz]:
     """For each m from 0 to dn, an upper bound on v_m.
 
     The nodes of one lens partition the n paths: two paths are in the same part if they share their
-    node in that lens. Given the partitions of all lenses, the nodes can be ordered in at most Π
-    n/|A| ways, with a factor for each part A. So v_m is at most the coefficient of x^m in P^d,
+    node in that lens. Given the partitions of all lenses, the nodes can be ordered in at most
+    Π n/|A| ways, with a factor for each part A. So v_m is at most the coefficient of x^m in P^d,
     where P is the sum of Π_A n x/|A| over the partitions of the n paths.
     """
-    # sums[j] is the sum over the partitions of j paths, split by the size of the last path's part.
+    # sums[j] is like P, but over the partitions of j paths. The last path's part has `size` paths.
     sums = [fmpq_poly([1])]
     for j in range(1, n + 1):
         terms = (comb(j - 1, size - 1) * fmpq(n, size) * sums[j - size] for size in range(1, j + 1))

@@ -134,9 +134,10 @@ cdef class Walk(EndpointWalk):
     cdef inline kh_vec _before(
         self, size_t level, size_t taken, size_t count, size_t slot
     ) noexcept nogil:
-        """The first value of one of this level's `count` slots.
+        """The value with which one of this level's `count` slots starts.
 
-        It is a mixed moment at the previous endpoint, times `taken` copies of the factor there.
+        For the slot of the state a, it is M_(a + p·e_d) at the previous endpoint. Here p is the
+        power of the count in `taken` copies of the previous level's factor.
         """
         taken -= self.stages[level - 1].fewest
         return self.arrived[level - 1][self.tables.sources[level - 1][taken * count + slot]]

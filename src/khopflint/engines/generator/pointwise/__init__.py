@@ -1,8 +1,8 @@
 """The pointwise kernel: one count at one constant rate, evaluated at one point at a time.
 
 With d lenses and order n, write a state a as n sorted *particles* p_1 <= ... <= p_n on the *levels*
-0 to d. Level j > 0 holds a_j of them, and level 0 holds the rest. Then the polynomials V(p) = Σ_m
-v_m[a] x^m obey
+0 to d. Level j > 0 holds a_j of them, and level 0 holds the rest. Then the polynomials
+V(p) = Σ_m v_m[a] x^m obey
 
     V(0, ..., 0) = 1,
     V(p) = x Σ_(j>0) Σ_(i=1..a_j) C(a_j, i) V(p with i particles moved from level j to j - 1).

@@ -4,11 +4,11 @@ The moment M_j of order j is the cumulant κ_j plus terms from lower orders:
 
     M_j = κ_j + Σ_(i=1..j-1) C(j - 1, i - 1) κ_i M_(j-i).
 
-Multiply the coefficient of degree m in κ_j by m!. The result is Σ_i S(j, i) i! c_i, where S is
-Stirling's number of the second kind, and the coefficient of x^m in c_i counts the connected
-diagrams with m nodes and a set of i distinct paths. So if the orders are rebuilt from the lowest
-up, only c_j is unknown at order j. It has a lower degree than M_j, so it needs fewer points, and
-smaller coefficients, so it needs fewer primes.
+These are polynomials in x = λτ. With each coefficient of x^m multiplied by m!, κ_j becomes the
+polynomial Σ_i S(j, i) i! c_i. Here S is Stirling's number of the second kind, and the coefficient
+of x^m in c_i counts the connected diagrams with m nodes and a set of i distinct paths. So if the
+orders are rebuilt from the lowest up, only c_j is unknown at order j. It has a lower degree than
+M_j, so it needs fewer points, and smaller coefficients, so it needs fewer primes.
 """
 
 from collections.abc import Sequence

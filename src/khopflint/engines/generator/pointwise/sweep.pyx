@@ -233,11 +233,10 @@ cdef class Sweep:
     cdef void _place_level(
         self, Place above, size_t middle, size_t level, bint highest
     ) noexcept nogil:
-        """Take the runs in which the highest of the `middle` unplaced particles are on `level`.
+        """Take the runs in which some unplaced particles are on `level`, and the rest are below it.
 
-        These are the lowest middle particles, and `above` describes the particles that are placed
-        above them. Levels count from lo. At least one particle goes on this level, and the rest go
-        below it.
+        The lowest `middle` middle particles have no level yet, and `above` describes the particles
+        that are placed above them. Levels count from lo. At least one particle goes on this level.
 
         If it is the `highest` level, then p_n is on it, so it needs no middle particle. Moving all
         particles of that level leaves the block, and gives the term that is read from `old`.
