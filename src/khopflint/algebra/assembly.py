@@ -1,7 +1,7 @@
 """Building a large FLINT polynomial from a dict of terms, one chunk of terms at a time.
 
 The coefficients are put over a common denominator, which can make them far longer. Working in
-chunks keeps only a few of those long numerators as Python objects at any time.
+chunks keeps only a few thousand of those long numerators as Python objects at any time.
 """
 
 from collections.abc import Mapping

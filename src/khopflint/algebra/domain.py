@@ -28,7 +28,7 @@ class Domain(NamedTuple):
         return Domain(self.nonnegative | other.nonnegative, tidy(self.chains + other.chains))
 
     def check(self, values: Mapping[str, Scalar]) -> list[Chain]:
-        """Return the chains with `values` put in, or raise `InputError` if they leave the domain.
+        """The chains with `values` put in. Values outside the domain raise `InputError`.
 
         Only numbers are compared. Links that remain names are skipped.
         """

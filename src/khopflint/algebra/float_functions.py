@@ -9,7 +9,9 @@ where the e_i are the term's exponents, and c counts the roundings in one term a
 the terms cancel, the bound is large against the sum, and that point is evaluated exactly.
 
 An argument means the exact binary value of its float, not the decimal that it prints as. There is
-one exception: in the Bernstein form, the float nearest to an end of the interval means that end.
+one exception. When a polynomial on an interval is summed in floats in its Bernstein form (see
+formats/bernstein.py), the float nearest to an end of the interval means that end. A point that is
+evaluated exactly does not get this exception.
 
 NumPy is loaded only when such a function is made.
 """

@@ -69,10 +69,10 @@ class Polynomial(Numeric):
     questions and the order of their variables.
 
     A constant also acts as a number. It has ``float``, ``int``, ``round``, ``abs``, ``<``, ``//``,
-    ``%`` and the format specifications of a float, which round exactly at any size. Its exponent
-    may be negative, and an exponent that is not whole gives a float. NumPy's functions such as
-    ``sqrt`` work on ``float(p)``, so they overflow if p is past 1e308, while ``p ** 0.5`` overflows
-    only if the root is.
+    ``%`` and the format specifications of a float, which round exactly at any size. It can be
+    raised to a negative power, and an exponent that is not whole gives a float. NumPy's functions
+    such as ``sqrt`` work on ``float(p)``, so they overflow if p is past 1e308, while ``p ** 0.5``
+    overflows only if the root itself is that large.
 
     ``str(p)`` is the whole polynomial with its chamber. ``repr(p)`` and a notebook abbreviate a
     large polynomial and round a long constant, and say so.
@@ -489,7 +489,8 @@ class Polynomial(Numeric):
         """Refuse the operation `what` if a copy, with each term `more_bits` longer, would not fit.
 
         The coefficients of an engine's result are alike in length, so a sample gives their size.
-        Arithmetic can make a few of them far longer, so a footprint that it has left is preferred.
+        Arithmetic can make a few of them far longer, which a sample may miss. So if arithmetic has
+        cached a footprint, that footprint is used instead.
         """
         poly = self._parts.poly
         size = self._size() if hasattr(self, "_footprint") else sizes.sampled(poly)

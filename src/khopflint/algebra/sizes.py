@@ -167,9 +167,9 @@ def _check(
     """
     used = sorted(filter(None, degrees), reverse=True)
     check_degrees(what, used)
-    # In a moment or a cumulant the exponents of τ and λ determine each other, so far fewer terms
-    # occur than the degrees allow. `free` is the number of independent exponents. It is worked out
-    # only for a large product, and otherwise all exponents count as independent.
+    # Exponents may obey linear relations, as those of τ and λ do in a moment or a cumulant. Then
+    # far fewer terms occur than the degrees allow. `free` is the number of independent exponents.
+    # It is worked out only for a large product, and otherwise all exponents count as independent.
     free = len(used) if terms * (bits + 400) < memory.NEGLIGIBLE else _dimension(factors)
     monomials = min(prod(degree + 1 for degree in used[:free]), comb(total + free, free))
     require_terms(what, min(terms, monomials), len(used), bits)

@@ -13,7 +13,7 @@ from .notation import Formula, Interval
 
 
 def is_bernstein(form: object) -> bool:
-    """Check the user's argument `form`, and tell whether it is "bernstein" or "expanded"."""
+    """Whether the user's `form` is "bernstein". The only other valid form is "expanded"."""
     return read_choice(form, "form", ("expanded", "bernstein")) == "bernstein"
 
 

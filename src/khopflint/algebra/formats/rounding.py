@@ -18,8 +18,8 @@ _SPEC = re.compile(
 def formatted(value: fmpq, spec: str) -> str:
     """Write a rational number as `format` would write a float with this `spec`.
 
-    A whole number also takes the types of an int, such as "d" and "x". If `spec` has neither a type
-    nor a precision, the number is written as the fraction p/q.
+    A whole number also takes the format types of an int, such as "d" and "x". If `spec` has neither
+    a type nor a precision, the number is written as the fraction p/q.
 
     >>> [formatted(fmpq(7, 6), spec) for spec in (".3f", "+.2e", ">5")]
     ['1.167', '+1.17e+00', '  7/6']

@@ -47,9 +47,9 @@ def polynomial_text(parts: Parts, terms: Terms) -> str:
 def piecewise_text(stored: Pieces, cases: Iterable[Terms]) -> str:
     """The JSON of one piecewise polynomial, as one line of ASCII.
 
-    `cases` has the terms of each piece, and then the terms of the polynomial past the last knot.
-    Version 2 is written only if that last polynomial is not a constant, so that a reader of
-    version 1 can open all other results.
+    `cases` has the terms of each piece, and then those of the polynomial past the last knot, if
+    there is one. Version 2 is written only if that polynomial is not a constant, so that a reader
+    of version 1 can open all other results.
     """
     rows, count = list(map(_rows, cases)), len(stored.polys)
     beyond: object = None
