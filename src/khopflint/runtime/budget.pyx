@@ -2,9 +2,8 @@
 
 To *draw* bytes is to add them to the count, and to *refund* them is to take them off again.
 
-Inside a `with Budget(limit)` block, that budget is the current one. It is kept in a context
-variable, which the threads of the job inherit. Draws and refunds hold the GIL, so they need no
-lock.
+Inside `with Budget(limit)`, that budget is the current one. It is kept in a context variable, which
+the threads of the job inherit. Draws and refunds hold the GIL, so they need no lock.
 """
 
 cimport cython
@@ -96,8 +95,8 @@ cdef class Budget:
     cdef void *resize(self, void *block, size_t old, size_t new) except NULL:
         """`realloc` a block from `old` to `new` bytes, and count the change in the budget.
 
-        A NULL block starts a new one. After an error the block is as it was. Free it with
-        `release`. A block of a fixed size is better taken from `allocate`.
+        If `block` is NULL, a new block is allocated. After an error the block is as it was. Free it
+        with `release`. A block of a fixed size is better taken from `allocate`.
         """
         cdef size_t before = old + HEADER if block else 0
         self.draw(new + HEADER)
@@ -115,7 +114,7 @@ cdef class Budget:
 
 
 cpdef Budget current_budget():
-    """The budget of the innermost `with Budget(...)` block, or else a new budget with no limit."""
+    """The budget of the innermost `with Budget(...)`, or else a new budget with no limit."""
     return current.get() or Budget.__new__(Budget)
 
 

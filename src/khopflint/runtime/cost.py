@@ -70,15 +70,16 @@ class Cost(NamedTuple):
         return self.peak(running) if self.at_least is None else self.at_least
 
     def discounted(self, size: int) -> int:
-        """The part of `size` that is sure enough to refuse the job on: all, unless extrapolated."""
+        """The bytes of `size` that count towards refusing the job: all, unless extrapolated."""
         return size // FAR_PAST if self.extrapolated else size
 
 
 class Share(NamedTuple):
     """How a job shares out its threads: `running` batches at a time, on `threads` threads in all.
 
-    If `threads` is 0, no thread is started for the batches. `remote` is the least number of bytes
-    in which a worker of an executor can compute a batch, or 0 if that is unknown or not needed.
+    If `threads` is 0, no thread is started for the batches. `remote` is a lower bound on the bytes
+    that a worker of an executor needs for a batch. It is 0 if there is no executor, or if the
+    job's sizes are only upper bounds.
     """
 
     threads: int

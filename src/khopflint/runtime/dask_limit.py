@@ -72,7 +72,7 @@ class _Room:
 
     @contextmanager
     def part(self, worker: Any, parts: int) -> Iterator[int]:
-        """Wait until 1/`parts` of the room is free, and hold it. The block gets its bytes."""
+        """Wait until 1/`parts` of the room is free, hold that part, and yield its size in bytes."""
         share = Fraction(1, parts)
         with self._returned:
             self._returned.wait_for(lambda: self._lent + share <= 1)

@@ -9,7 +9,7 @@ from .progress import Progress
 from .settings import Runtime
 
 Batch: TypeAlias = tuple[int, ...]
-"""The primes of one batch. For a job with a `Grid`, its pairs, as (prime, point, prime, ...)."""
+"""The primes of one batch; for a job with a `Grid`, the tuple (prime, point, prime, point, ...)."""
 
 Kernel: TypeAlias = Callable[[Batch, int, Monitor], bytes]
 """`kernel(batch, threads, monitor)` computes one batch with a team of that many threads."""
