@@ -31,8 +31,8 @@
 /* Adds x to a slot's sum, or x * factor if `scaled`, and does not reduce the sum.
  *
  * With d lenses and the order n, the sum gets a term from at most min(d, n) lines. That is at most
- * 17, because a job has fewer than 2^32 states. A term must be below (2^7 + 2) F, so that the sum
- * fits in 64 bits. If `scaled`, the product is reduced, so x may be any 64-bit value. */
+ * 17, because a job has C(n + d, d) < 2^32 states. A term must be below (2^7 + 2) F, so that the
+ * sum fits in 64 bits. If `scaled`, the product is reduced, so x may be any 64-bit value. */
 INLINE void NAME(deposit)(kh_slot *slot, V x, const int scaled, V factor, V c, int part)
 {
     if (scaled)

@@ -68,9 +68,10 @@ cdef class PolyStack:
         return 0
 
     cdef int add_at(self, PolyStack source, Span span, Point x, kh_vec factor) except -1 nogil:
-        """Add `factor` times a closed polynomial, with a value put for x, to the open polynomial.
+        """Add `factor` times a closed polynomial, evaluated at x, to the open polynomial.
 
-        The closed polynomial is `span` in `source`, and the argument `x` is the value.
+        The closed polynomial is `span` in `source`. The argument `x` is the number or the other
+        variable that is substituted for the variable x.
         """
         cdef kh_vec *targets[PAGE]
         cdef kh_vec[PAGE] values

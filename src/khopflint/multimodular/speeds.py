@@ -1,8 +1,10 @@
 """The picoseconds that the basic operations take on one core, as `bench/tune.py` measures them.
 
 They scale the `work` of an estimate, and so help to choose an algorithm and to decide what is in
-reach. No exact result depends on them. The only refusal that does is that of a fold that would take
-hours. A *vector* holds the residues of one integer modulo the four primes of a batch.
+reach. No exact result depends on them, and only one refusal does: a fold of more than an hour needs
+a checkpoint folder or an executor.
+
+A *vector* holds the residues of one integer modulo the four primes of a batch.
 """
 
 ADDITION = 700
