@@ -64,7 +64,7 @@ def numbers_from(
 
 
 def _value(poly: fmpq_mpoly, line: Line) -> fmpq:
-    """An engine's answer as a number. The module's docstring has the rule for fixed nodes."""
+    """An engine's answer as a number. For N nodes, each λ^m becomes N! / ((N - m)! L^m)."""
     if not line.nodes or poly.is_constant():
         return constant_of(poly)
     count, length = line.nodes

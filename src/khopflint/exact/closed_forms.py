@@ -224,8 +224,8 @@ def own_names(rates: Sequence[Rate]) -> dict[Rate, int]:
     """For each distinct rate, the number of its names that occur in no other rate.
 
     Terms that differ in such names cannot merge, which gives a lower bound on the number of terms
-    in a product over the lenses. Rates without such a name are left out. If any rate is 0, so is
-    the product, and the dictionary is empty.
+    in a product over the lenses. Rates without such a name are left out. If any rate is 0, the
+    product is 0, and so the dictionary is empty.
     """
     if (fmpq(0),) in rates:
         return {}

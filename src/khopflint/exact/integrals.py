@@ -131,7 +131,10 @@ def _integrate(
     runtime: Runtime | None,
     largest_block: int | None,
 ) -> Polynomial:
-    """The sum over the partitions with at most `largest_block` variables in a block, or all."""
+    """The sum over the partitions whose blocks have at most `largest_block` variables.
+
+    If `largest_block` is None, the sum is over all partitions.
+    """
     runtime = read_runtime(runtime)
     try:
         [poly], names, domain = align([Polynomial(f)])

@@ -105,7 +105,10 @@ class Line:
 
     @property
     def uniform(self) -> fmpq | None:
-        """The density if it is constant between the ends, or None. Fixed nodes give their mean."""
+        """The density if it is constant between the ends, and otherwise None.
+
+        A fixed number of nodes counts as a constant density, namely their number over their length.
+        """
         first = self.spans[0].density
         same = first.degree() < 1 and all(span.density == first for span in self.spans)
         return first[0] if same else None
@@ -166,7 +169,9 @@ class Line:
         return [rate[0] * self.tau for rate in rates]
 
     def phases(self, after: bool) -> list[list[fmpq_poly]]:
-        """The rate of each cell in each of the fold's phases before the sink's offset, or `after`.
+        """The rate of each cell, for each of the fold's phases on one side of the sink's offset.
+
+        The phases are those after that offset if `after` is set, and otherwise those before it.
 
         A phase ends at the offset of the sink, and at the offset of every step of the density. A
         rate is a polynomial in a time that runs from 0 to 1 through the phase. After the sink's

@@ -90,7 +90,11 @@ class SharedMoments:
         return _can_share(line) and line.cell in self._known and n <= len(self._known[line.cell][1])
 
     def _best_offer(self, line: Line, n: int, all_cells: bool) -> _Offer | None:
-        """The offer for the line's cell, or with `all_cells` that for every cell if cheaper."""
+        """The offer with the least work per line that serves this line, or None if there is none.
+
+        One candidate covers the line's own cell. With `all_cells`, another covers the cells of all
+        the lines.
+        """
         if not _can_share(line):
             return None
         choices = [range(line.cell, line.cell + 1)]
