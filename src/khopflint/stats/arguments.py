@@ -21,7 +21,7 @@ _SHORTFALL = fmpq(1, 10**9)
 
 
 class Default(int):
-    """A default value of an argument, which `is` tells apart from an equal number of the caller."""
+    """An argument's default value. `is` tells it apart from an equal number that a caller gave."""
 
 
 DEFAULT_DENSITY = Default(1)

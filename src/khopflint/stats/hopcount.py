@@ -236,7 +236,8 @@ class HopCount:
         Raises
         ------
         ResourceLimitError
-            If the order is out of reach at this k and distance. The message names one that fits.
+            If the order is out of reach at this k and distance. The message names an order that
+            fits, if one is known.
         """
         return list(map(to_fraction, self._cumulants(read_order(n))))
 
@@ -401,8 +402,8 @@ class HopCount:
 
         The row has the parameters, the mean, the variance, the standard deviation, the skewness and
         the excess kurtosis, the probabilities of a route and of none, and the quantiles at 5%, 50%
-        and 95%. Each statistic is exact if that takes about a second, or ten for the mean and the
-        variance, and is simulated otherwise.
+        and 95%. Each statistic is exact if that takes about a second, or ten seconds for the mean
+        and the variance. Otherwise it is simulated or bounded.
 
         Parameters
         ----------
@@ -786,7 +787,7 @@ class HopCount:
             raise _with_advice(refusal, tools) from None
 
     def _law_or_refusal(self) -> Law:
-        """The true law, computed once. Out of reach, the error is raised without any advice."""
+        """The true law, computed once. If it is out of reach, the error carries no advice."""
         if self._law is None:
             self._law = true_law(self._line, self._runtime)
         return self._law

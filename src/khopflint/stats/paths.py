@@ -21,10 +21,10 @@ from .defaults import with_defaults
 
 # The caller may have subtracted the source's position from every point. The points then carry the
 # rounding error of the original positions, whose size we do not know. We assume that those lay
-# within `_FAR` radii of 0, which is 4000 km at a radius of 250 m. Floats of 32 bits get a lower
-# limit, since that far out their rounding could not be told from a true gap. In this estimate the
-# radius is capped at the same multiple of the distance between the ends, so that a huge radius does
-# not put every point in doubt.
+# within `_FAR` radii of 0, which is 4000 km at a radius of 250 m. Floats of 32 bits get the
+# smaller `_FAR_IN_32_BITS`, since at `_FAR` radii their rounding could not be told from a true gap.
+# In this estimate the radius is capped at the distance between the ends times the same constant, so
+# that a huge radius does not put every point in doubt.
 _FAR, _FAR_IN_32_BITS = 2**14, 2**4
 
 
@@ -235,8 +235,8 @@ def _from_array(x: NDArray[Any]) -> NDArray[Any]:
     if x.itemsize > 8:
         return _exact_points(x)
     if x.itemsize < 8:
-        # A narrow float stands for the decimal that it prints as. Unlike `str`, this function
-        # ignores the caller's print options.
+        # A narrow float stands for the decimal that it prints as. Unlike `str`,
+        # `format_float_scientific` ignores the caller's print options.
         x = np.array([float(np.format_float_scientific(point)) for point in x])
     return np.asarray(x[np.isfinite(x)])
 

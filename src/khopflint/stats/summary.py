@@ -328,7 +328,10 @@ def _in_float_range(value: float, cumulant: fmpq) -> Statistic | None:
 
 
 def _proven(low: fmpq, high: fmpq) -> Statistic:
-    """Exact bounds, rounded outward. The value is their middle, or the upper if the lower is 0."""
+    """A statistic whose interval is the proven bounds `low` and `high`, rounded outward.
+
+    Its value is the middle of the interval, or the upper end if the lower end is 0.
+    """
     below, above = rounded(low, -inf), rounded(high, inf)
     return Statistic((below + above) / 2 if below else above, below, above, "bounds")
 

@@ -28,7 +28,7 @@ GAUGED = 5
 # the two tails, and `_ABSOLUTE`.
 _RELATIVE, _ABSOLUTE = 0.1, 0.005
 _ATOM_ORDER = 16  # the highest moment in the bound on P(σ = 0), where that has no formula
-_BLOCK = 1 << 20  # the points are evaluated in chunks of about this many over the squared order
+_BLOCK = 1 << 20  # the points are evaluated in chunks of about `_BLOCK` / order² points
 
 
 @methods_with_defaults
@@ -44,7 +44,8 @@ class Edgeworth:  # numpydoc ignore=PR01
 
     def __init__(self, cumulants: Sequence[fmpq], order: int, atom: float) -> None:
         # A lens with few nodes gives the law an atom at 0. No smooth series can follow that atom,
-        # and the size of the terms need not reveal this, so its probability is checked separately.
+        # and the size of the terms need not reveal this. So `atom`, an upper bound on its
+        # probability, is checked separately.
         self._order, self._atom = order, atom
         self._deviation = root(cumulants[2])
         self._lattice = Series(cumulants, lattice=True)

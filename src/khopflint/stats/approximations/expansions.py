@@ -64,7 +64,10 @@ class Series:
             self._mean = exactly(state["_mean"]) + exactly(rounding)
 
     def count_at(self, z: Floats) -> tuple[int, Floats]:
-        """The counts at the standardised points z, rounded up, as an integer origin plus steps."""
+        """The counts at the standardised points z, rounded up, as a pair (origin, steps).
+
+        Each count is the integer `origin` plus its entry of `steps`.
+        """
         origin = self._mean.floor()
         return int(origin), np.ceil(nearest(self._mean - origin) + self._scale * z)
 

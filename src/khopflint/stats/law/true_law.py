@@ -33,10 +33,12 @@ def true_law(
     seconds: float = inf,
     connect: Callable[[Line], Connection] = connection,
 ) -> Law:
-    """The true law of the count, if it takes at most several seconds and about `seconds` or less.
+    """The true law of the count, if it can be computed in about `seconds`.
 
-    Otherwise an error is raised at once. The error gives the reason, and leaves it to the caller to
-    add advice. `connect` is the function that gives the probability of a route.
+    However large `seconds` is, `REACH` limits the time to several seconds. If the law would take
+    longer, or no method gives it, an error is raised at once. The error gives the reason, and
+    leaves it to the caller to add advice. `connect` is the function that gives the probability of a
+    route.
     """
     if line.certain is not None:
         return Table(line.certain, np.ones(1))

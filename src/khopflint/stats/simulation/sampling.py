@@ -83,7 +83,10 @@ def read_size(size: object) -> int | None:
 
 
 def size_within(seconds: float, work: int, most: int) -> int:
-    """A round number of graphs, up to `most`, that take about `seconds` at `work` ns for each."""
+    """A round number of graphs that take about `seconds`, at `work` nanoseconds for each.
+
+    The number is kept between `FEWEST_GRAPHS` and `most`.
+    """
     size = min(max(int(seconds * 10**9) // work, FEWEST_GRAPHS), most)
     return round(size, 1 - len(str(size)))
 
