@@ -31,7 +31,7 @@ def central_moment(k):
 def enough_relays(k, tau, routes, risk):
     """A density for which the bound is at most `risk`, found by doubling and then bisection.
 
-    The unit of length is the radius, so `tau` is k less the distance in radii.
+    The unit of length is the radius, so `tau` is k minus the distance in radii.
     """
     mean, spread = kf.mean(k, tau=tau), central_moment(k).subs(tau=tau)
 

@@ -102,7 +102,7 @@ def output(*formats: str) -> Decorator:
 
 
 def _warn_of_ending(output: str, formats: Sequence[str]) -> None:
-    """Warn if the file's ending suggests a format other than the default, which it will get."""
+    """Warn that the file gets the default format, if its ending suggests another format."""
     if (meant := _ENDINGS.get(PurePath(output).suffix.lower())) is None:
         return
     fix = f"add --format {meant}" if meant in formats else f"--format may be {', '.join(formats)}"

@@ -172,9 +172,8 @@ def _draw_curves(
         common |= {"distance": distances[0], "densities": densities}
     else:
         common |= {"distances": distances or None, **road.relays(**relays)}
-    with_mean = (
-        kind == "connection" and not at_most
-    )  # the mean counts only routes of exactly k hops
+    # The mean counts only routes of exactly k hops, so it is not drawn with --at-most.
+    with_mean = kind == "connection" and not at_most
     axes = figure.subplots(1 + with_mean, sharex=True, squeeze=False)[:, 0]
     draw(hops, kind, radius=radius, at_least=at_least, at_most=at_most, ax=axes[0], **common)
     if with_mean:

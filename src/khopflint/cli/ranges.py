@@ -28,7 +28,7 @@ def texts(given: Mapping[str, Any], name: str) -> Sequence[str]:
 
 
 def is_range(text: str, name: str) -> bool:
-    """Whether `text` is meant as a range. The colon of a density like `poly:1,2` makes none."""
+    """Whether `text` is meant as a range. A density like `poly:1,2` is not, despite its colon."""
     first, *others = _parts(text)
     return bool(others) and not (name == "density" and first.strip()[:1].isalpha())
 

@@ -102,7 +102,8 @@ def in_a_table(statistic: Statistic | None, ceiling: Statistic | None = None) ->
 
     A simulated statistic is marked with ~, and is usually written as value±margin. The interval is
     written instead if the margin would cross 0, 1 or the ceiling while the interval does not, since
-    a count or a probability cannot lie there.
+    a count or a probability cannot lie there. The interval is also written if the value is not an
+    estimate, as with proven bounds.
 
     >>> in_a_table(Statistic(0.41234, 0.40831, 0.41637, "simulation"))
     '~0.412±0.005'
