@@ -1,4 +1,4 @@
-"""The compiled modules; everything else is in pyproject.toml."""
+"""Builds the compiled modules. The rest of the package's configuration is in pyproject.toml."""
 
 import multiprocessing
 import os
@@ -12,7 +12,7 @@ SOURCE = Path("src")
 MULTIMODULAR = SOURCE / "khopflint/multimodular"
 POINTWISE = SOURCE / "khopflint/engines/generator/pointwise"
 
-# The SIMD routines in C, by the one module that each is linked into.
+# For each Cython module that has SIMD routines, the C file of routines that is linked into it.
 ROUTINES = {
     MULTIMODULAR / "field.pyx": MULTIMODULAR / "simd.c",
     POINTWISE / "sweep.pyx": POINTWISE / "runs.c",
@@ -33,7 +33,7 @@ SIMD_COMPILE += [] if sys.platform == "win32" else ["-fno-fast-math", "-ffp-cont
 
 
 def extension(pyx: Path) -> Extension:
-    """One module."""
+    """The extension module for one .pyx file, with its SIMD routines if it has any."""
     simd = pyx in ROUTINES
     sources = [pyx, ROUTINES[pyx]] if simd else [pyx]
     return Extension(
@@ -50,7 +50,7 @@ setup(
     ext_modules=cythonize(
         [extension(pyx) for pyx in sorted(SOURCE.rglob("*.pyx"))],
         build_dir="build/cython",
-        # Workers that are not forked would run this file again.
+        # Cythonize in parallel only if the workers are forked. Others would run this file again.
         nthreads=(os.cpu_count() or 0) if multiprocessing.get_start_method() == "fork" else 0,
         include_path=[SOURCE.as_posix()],
         compiler_directives={"language_level": 3, "cdivision": True, "auto_pickle": False},

@@ -1,6 +1,14 @@
-"""What an expert would write in an afternoon: the yardsticks for every speed claim.
+"""The baselines: plain implementations against which khopflint's speed is measured.
 
-Nothing here imports khopflint, so the tests also use these as independent references.
+Nothing here imports khopflint, so the tests also use these functions as independent references.
+
+There are d = k - 1 lenses, and Z_j is the number of paths from the source through lenses 1 to j. A
+state is a multi-index a = (a_1, ..., a_d), which stands for the mixed moment M_a = E Π Z_j^(a_j).
+With the rates λ_j, the endpoint τ, the unit vectors e_j and e_0 = 0, these moments satisfy
+
+    M_0 = 1,    dM_a/dτ = Σ_j λ_j Σ_(i=1..a_j) C(a_j, i) M_(a - i·e_j + i·e_(j-1)).
+
+docs/method.md derives these equations, and the other recurrences in this file.
 """
 
 from itertools import combinations_with_replacement, product
@@ -11,7 +19,10 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 
 def states_by_weight(d, n):
-    """All a in N^d with |a| <= n, each after the states that it depends on."""
+    """All states whose sum is at most n, in ascending order of their weight Σ j a_j.
+
+    In this order, each state comes after the states that it depends on.
+    """
     states = [()]
     for _ in range(d):
         states = [(*a, i) for a in states for i in range(n + 1 - sum(a))]
@@ -59,7 +70,11 @@ def cumulants(k, n):
 
 
 def three_hop_cumulants(n):
-    """`cumulants(3, n)` by the Rogers-Szegő recurrence, on series in θ cut after order n."""
+    """`cumulants(3, n)` by the Rogers-Szegő recurrence, on series in θ cut after order n.
+
+    A word lists the lens of each node, in the order of the lens coordinate. Its count σ is the
+    number of pairs in which a node of lens 1 comes before a node of lens 2.
+    """
     words = [fmpq_poly([1]), fmpq_poly([2])]  # the sum of e^(θσ) over the words of each length
     for length in range(1, 2 * n):
         shift = fmpq_poly([0, *(fmpq(length**j, factorial(j)) for j in range(1, n + 1))])
@@ -69,7 +84,7 @@ def three_hop_cumulants(n):
     for j in range(n + 1):
         series = fmpq_poly([g[j] / factorial(m) for m, g in enumerate(words[: 2 * j + 1])])
         moments.append(series.mul_low(decay, 2 * j + 1) * factorial(j))
-    # A cumulant has degree j + 1, so the products stop there.
+    # The cumulant of order j has degree j + 1, so the products are truncated there.
     cumulants = [fmpq_poly()]
     for j in range(1, n + 1):
         total = moments[j].truncate(j + 2)
@@ -82,8 +97,10 @@ def three_hop_cumulants(n):
 def scaled_moment_at(k, n, x, prime):
     """Σ_m m! c_m x^m modulo a prime, where c_m are the coefficients of the moment of order n.
 
-    It is `moments` with a number for each state, as a check on jobs too large for polynomials.
-    A state is kept as its tails a_j + ... + a_d, and lens j draws on smaller j-th tails.
+    This is the recurrence of `moments` with a number for each state, as a check on jobs that are
+    too large for polynomials. A state is stored as its tails a_j + ... + a_d. The terms of lens j
+    come from the states that have a smaller j-th tail and the same other tails. Together with the
+    state itself, they lie on one *line* of lens j.
     """
     d, lines = k - 1, [{} for _ in range(k - 1)]
     binomials = [[comb(a, i) % prime for i in range(a)] for a in range(n + 1)]
@@ -140,7 +157,7 @@ def leading_coefficient(k, n):
 
 
 def joint_moment(k, n):
-    """The joint moment of n ordered endpoints at rate 1: the slab sweep on `compose`."""
+    """The joint moment of n ordered endpoints at rate 1, by a slab sweep on FLINT's `compose`."""
     ring = fmpq_mpoly_ctx.get(("x", 2 * n + 1), "lex")
     gens = ring.gens()
     taus, us, x = gens[:n], gens[n:-1], gens[-1]
@@ -166,7 +183,7 @@ def joint_moment(k, n):
 
 
 def joint_moment_sympy(k, n):
-    """A joint moment in SymPy, as the paper does it: by every partition, ordering and region."""
+    """`joint_moment` in SymPy, as the paper does it: by every partition, ordering and region."""
     from itertools import permutations
 
     import sympy
@@ -198,7 +215,7 @@ def joint_moment_sympy(k, n):
 
 
 def simulate(k, distance, density, size, rng):
-    """Path counts of `size` graphs of radius 1: NumPy within a graph, Python between them."""
+    """The path counts of `size` graphs of radius 1, by a Python loop with NumPy in each graph."""
     import numpy as np
 
     counts = np.empty(size, dtype=np.int64)

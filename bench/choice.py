@@ -1,8 +1,9 @@
-"""How often `method="auto"` is within three times of the better engine, on random jobs.
+"""Counts the random jobs on which `method="auto"` is within three times of the faster engine.
 
-Arguments: the first seed, and the number of jobs. Each seed gives a family of jobs and a time
-between 3 ms and 1 s. The job is the first of its family on which "auto" takes that long. Needs
-POSIX timers.
+The arguments are the first seed and the number of jobs. Each seed gives a family of growing jobs
+and a time between 3 ms and 1 s. The job that is tested is the first of its family on which "auto"
+takes that long. The table lists only the jobs on which the other engine is over three times faster.
+This program needs POSIX timers.
 """
 
 import signal
@@ -18,7 +19,7 @@ from timing import heading, row, seconds_text
 import khopflint as kf
 
 FACTOR = 3
-PATIENCE = 5  # seconds
+PATIENCE = 5  # seconds after which a call with "auto" is stopped
 
 
 def _expire(*_):
@@ -40,7 +41,7 @@ def seconds(name, arguments, method, limit):
 
 
 def first_long_job(seed):
-    """The function's name, the arguments and the time of the family's first job that is long."""
+    """This seed's job: the function's name, the arguments, and the time of "auto"."""
     (name, arguments), wanted = family(seed), 10 ** Random(seed).uniform(-2.5, 0)
     size = 2
     while True:

@@ -1,8 +1,8 @@
 """Times whole calls of khopflint beside the baselines, or beside an earlier release, in one run.
 
-Without arguments it compares with the baselines, the first of which takes 10 GB. Otherwise the
-first argument is the folder in which a release is installed, or "" for the baselines, and the
-second is text that a job's label must contain. Both sides must give the same result.
+Without arguments it compares with the baselines, which needs 10 GB for the first job. Otherwise the
+first argument is the folder in which a release is installed, or "" for the baselines. A second
+argument selects the jobs whose labels contain that text. Both sides must give the same result.
 """
 
 import hashlib
@@ -23,11 +23,17 @@ import khopflint as kf
 
 ENDPOINTS = [f"t{i}" for i in range(1, 8)]
 SAMPLES = 50_000
-LONG = 30  # seconds of one call
+LONG = 30  # a job whose call takes more seconds than this is timed in only one round
 
 
 class Job(NamedTuple):
-    """`target` is the ratio to version 0.2.0 that we aim for; None if that lacks the function."""
+    """One row of the comparison.
+
+    ours: makes the call to khopflint.
+    target: the speed-up over version 0.2.0 that we aim for; None if 0.2.0 lacks the function.
+    baseline: makes the call to the baseline, if the job has a baseline.
+    same: takes our result and the baseline's, and says whether they agree.
+    """
 
     label: str
     ours: object
@@ -56,6 +62,7 @@ def same_mean(ours, theirs):
 
 
 def call(function, k, n, target=1, plain=False, **more):
+    """The job `function(k, n, **more)`. With `plain`, its baseline is `baselines.cumulants`."""
     extra = "".join(f", {name}={value}" for name, value in more.items())
     baseline = partial(baselines.cumulants, k, n) if plain else None
     ours = partial(function, k, n, **more)
@@ -67,7 +74,7 @@ JOBS = [
     call(kf.cumulant, 25, 6, 3, plain=True),
     call(kf.cumulant, 60, 4, 3),
     call(kf.cumulant, 15, 10, 2),
-    # Between those sizes.
+    # Sizes that lie between the four above.
     call(kf.cumulant, 17, 9, 2),
     call(kf.cumulant, 22, 7, 3),
     call(kf.moments, 22, 8, 3),
@@ -134,7 +141,7 @@ JOBS = [
 
 
 def evaluated(job):
-    """The call, and one evaluation of its result, so that no work can be put off."""
+    """Make the job's call and evaluate its result once, so that no work can be put off."""
     result = job.ours()
     last = result[-1] if isinstance(result, list) else result
     if isinstance(last, kf.Polynomial):
@@ -148,7 +155,10 @@ def digest(result):
 
 
 def in_process(task, index, folder=""):
-    """What a task says of a job in a fresh process, with the khopflint in `folder`, if any."""
+    """Run `TASKS[task]` on `JOBS[index]` in a fresh process, and return what it measures.
+
+    If `folder` is given, that process imports khopflint from there.
+    """
     command, path = [sys.executable, __file__, task, str(index)], folder and os.path.abspath(folder)
     output = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path})
     where, *measured = json.loads(output)
@@ -171,7 +181,10 @@ TASKS = {"--job": time_job, "--baseline": time_baseline}
 
 
 def in_turn(index, folders):
-    """Each side's median seconds in three rounds, or one that is long, and whether all agree."""
+    """The job's median seconds with the khopflint of each folder, and whether all results agree.
+
+    The folders take turns for three rounds, or for one if the first call takes over `LONG` seconds.
+    """
     rounds = []
     while len(rounds) < 3 and not (rounds and rounds[0][0][0] > LONG):
         rounds.append([in_process("--job", index, folder) for folder in folders])
@@ -180,7 +193,7 @@ def in_turn(index, folders):
 
 
 def baseline_cells(index, seconds):
-    """The baseline's time, and its ratio to these seconds of ours."""
+    """The table entries for the baseline's time, and for its ratio to our time of `seconds`."""
     plain, same = in_process("--baseline", index)
     if not same:
         sys.exit(f"{JOBS[index].label}: the baseline gives another result")
@@ -188,7 +201,7 @@ def baseline_cells(index, seconds):
 
 
 def release_cells(job, seconds, before):
-    """The release's time, its ratio to ours, and whether that meets the target."""
+    """The table entries for the release's time `before`, its ratio to ours, and the target."""
     verdict = f"{job.target}{' MISSED' * (before / seconds < job.target)}"
     return seconds_text(before), two_digits(before / seconds), verdict
 

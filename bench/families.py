@@ -1,4 +1,8 @@
-"""Random families of jobs, each of which has one job for every size from 2 on."""
+"""Random families of jobs, for choice.py.
+
+A family has one job for every size from 2 on. The size is the order of the moment or the cumulant,
+or for a joint quantity the sum of its powers.
+"""
 
 from fractions import Fraction
 from random import Random
@@ -9,7 +13,7 @@ SINGLE = ["moment", "cumulant"] * 2 + ["moments", "cumulants", "central_moment",
 
 
 class Dice(Random):
-    """One seed in eight has long numbers."""
+    """A random generator with a limit `longest` for `number`, which is huge for one seed in 8."""
 
     def __init__(self, seed):
         super().__init__(seed)
@@ -49,7 +53,7 @@ def rates(random, d):
 
 
 def family(seed):
-    """The name of a function, and what gives its arguments for a size."""
+    """The name of a function of khopflint, and a function that gives its arguments for a size."""
     random = Dice(seed)
     k = random.choice([2, 3, 3, 3, 4, 4, 4, 5, 5, 6, 8, 12])
     common = {"k": k, "lam": rates(random, k - 1)}
@@ -60,7 +64,7 @@ def family(seed):
     repeats, unit, start = random.random() < 0.5, number(random), random.random()
 
     def arguments(size):
-        """Each path gets a new endpoint, or joins an earlier one as a copy or a higher power."""
+        """Each unit of size adds a new endpoint, or repeats an old one or raises its power."""
         random, taus, powers = Random(start), [], []
         for i in range(size):
             if i < 2 or random.random() >= joins:

@@ -1,6 +1,11 @@
-"""Exact results at any distance: the speed against the plain fold, estimates and constants.
+"""Measures the fold, which gives the exact results at any distance.
 
-Run it whole, or name some of its sections: speed, estimates, variance, constants.
+Arguments name the sections to run, and by default all run:
+
+speed       the compiled fold against the plain fold of folding_plain.py
+estimates   the estimated time and memory against the measured ones; this needs Linux
+variance    the gain from truncating the series for two paths
+constants   the tuned constants in the fold's estimates of time
 """
 
 import sys
@@ -47,7 +52,7 @@ def estimates():
 
 
 def variance():
-    """One piece of the variance, with the series in z truncated at its cell and with the whole."""
+    """Time one piece of the variance, with the series truncated at its cell and untruncated."""
     heading("Variance, one thread: k, cell", "Truncated", "Whole", "Ratio")
     for k, cell in [(20, 2), (20, 7), (30, 2), (30, 6), (30, 9)]:
         question = DistanceQuestion(True, k, 2, False, "t", fmpq(1), range(cell, cell + 1), "lam")
@@ -62,7 +67,7 @@ def variance():
 
 
 def constants():
-    """The time for each edge is `sizes.EDGE`."""
+    """Measure the fold's tuned constants. The first table's time for each edge is `sizes.EDGE`."""
     heading("Tables of a fold: k, cell, n", "Monomials", "Edges", "Time for each edge")
     for k, cell, n in [(4, 2, 20), (6, 3, 5), (8, 5, 3)]:
         seconds, fold = timed(Fold, process(k, cell), n, Monitor())

@@ -1,8 +1,17 @@
-"""The fold as one would first write it: the yardstick for the compiled one.
+"""A plain implementation of the fold, which is the baseline for the compiled fold.
 
-Nothing here imports khopflint, so the tests also use it as an independent reference. S[a, b, l]
-counts the segments of l nodes, the source and the sink included, from cell a to cell b; b is
-SINK if they end with the sink. The generator acts on polynomials in these, by composition.
+Nothing here imports khopflint, so the tests also use it as an independent reference.
+
+The radius is 1, and the sink lies in the cell numbered `cell`. Nodes arrive in the order of their
+offsets, and a segment is a run of consecutive nodes of a path that have arrived. The variable
+(a, b, l) counts the segments of l nodes, the source and the sink included, from cell a to cell b.
+For segments that end with the sink, b is SINK. So the count of paths is (0, SINK, k + 1).
+
+An arrival adds products of variables to other variables, and so acts on a polynomial in them by
+composition. Let A be the sum over the cells of this action minus the identity, before the sink's
+offset, and let B be the same sum after it. With φ = t - cell, and S for the arrival of the sink,
+
+    E σ^n = exp(λφ A) S exp(λ(1 - φ) B) σ^n,    evaluated where all variables but SOURCE are 0.
 """
 
 from itertools import product
@@ -15,7 +24,7 @@ SOURCE = (0, 0, 1)
 
 
 def _gains(k, cell, c):
-    """What a node in cell c adds: pairs of a variable and the variables whose product it gains."""
+    """The gains from a node in cell c, as pairs (x, y): x grows by the product of those in y."""
     for a, b, nodes in product(range(c + 1), [*range(c, cell + 1), SINK], range(1, k + 2)):
         for left in range(nodes):
             right = nodes - 1 - left
@@ -24,9 +33,10 @@ def _gains(k, cell, c):
 
 
 def _rules(k, cell):
-    """The gains of each cell before the sink, of the sink, and of each cell after it.
+    """The variables, and the gains before the sink arrives, as it arrives, and afterwards.
 
-    Only the variables that can be non-zero and can reach the count are kept.
+    Before and after the sink, there is a list of gains for each cell. Only the variables that can
+    be non-zero and can contribute to the count are kept.
     """
     sink = [((a, SINK, n + 1), [(a, cell, n)]) for a in range(cell + 1) for n in range(1, k + 1)]
     sink += [((cell, SINK, 1), [])] * (cell > 0)

@@ -1,4 +1,4 @@
-"""Time against n, for khopflint and the baselines; writes the data of the manual's plot."""
+"""Times khopflint and the baselines against the order n, and writes the data for the manual."""
 
 import json
 import timeit
@@ -12,18 +12,19 @@ import khopflint as kf
 
 DATA = Path(__file__).parent.parent / "docs/figures/timings.json"
 ORDERS = [2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 140, 200]
+# Each curve ends with the first order that takes more than this many seconds.
 LONGEST = {
     "khopflint": 1.5,
     "plain baseline": 3.0,
     "SymPy (the paper's recursion for one moment)": 1.0,
-}  # to go on after
+}
 
 
 def curve(function, k, patience):
     seconds = {}
     for n in ORDERS:
         timer = timeit.Timer(partial(function, k, n))
-        first = timer.timeit(1)  # a logarithmic plot needs no closer time for a long call
+        first = timer.timeit(1)  # for a long call, one timing is enough on a logarithmic plot
         seconds[n] = float(f"{first if first > 1 else median(timer.repeat(3, 1)):.3g}")
         if seconds[n] > patience:
             break

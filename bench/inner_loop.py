@@ -1,4 +1,7 @@
-"""The kernel's additions per second, beside the most that this core can do. Needs AVX2 and cc."""
+"""Compares the univariate kernel's additions per second with the most that this core can do.
+
+This program needs AVX2, and the C compiler cc.
+"""
 
 import subprocess
 import tempfile
@@ -17,7 +20,7 @@ ROUNDS, CHAINS = 10**8, 12
 
 
 def peak_rate(instruction="vpaddq"):
-    """Independent four-lane operations in registers, per second."""
+    """How many independent four-lane instructions on registers this core executes per second."""
     body = "".join(f"{instruction} %ymm15, %ymm{r}, %ymm{r};" for r in range(CHAINS))
     source = f"""int main(void) {{
         __asm__ volatile("vzeroall");
@@ -31,7 +34,7 @@ def peak_rate(instruction="vpaddq"):
 
 
 def batch_seconds(job, team=1):
-    """The time of one batch of the general kernel, without its tables."""
+    """The time of one batch of `job.general_kernel` on `team` threads, once its tables exist."""
     [primes], monitor = choose_batches(1), Monitor()
     return timed(job.general_kernel(monitor), primes, team, monitor)[0]
 
@@ -41,7 +44,11 @@ def moment_job(k, n):
 
 
 def pascal_additions(d, n):
-    """The additions of Pascal's rule on live slots in one batch, and the live slots visited."""
+    """The number of additions of Pascal's rule in one batch, and the number of visits to slots.
+
+    The job has d lenses and order n, and a slot stores one state. Only live slots are counted: a
+    state is 0, and is skipped, once the number of steps exceeds its weight Σ j a_j.
+    """
     lines = Counter()
     for inner in combinations_with_replacement(range(n + 1), d):
         tails = (0, *inner, n)

@@ -1,4 +1,4 @@
-"""Time and memory of one call in a fresh process. The memory needs Linux."""
+"""Measuring the time and the memory of one call in a fresh process. This needs Linux."""
 
 import multiprocessing
 import time
@@ -11,12 +11,15 @@ class Usage(NamedTuple):
     seconds: float
     core_seconds: float
     peak: int  # the bytes of the whole process at its largest
-    added: int  # how many of those the call added
+    added: int  # `peak` minus the bytes of the process before the call
     digest: object
 
 
 def isolated(function, *arguments, digest=None, **keywords):
-    """What the call takes; `digest(result)` is computed afterwards, in the same process."""
+    """Call `function` in a fresh process, and return the `Usage` of that call.
+
+    If `digest` is given, `digest(result)` is computed in that process after the measurement.
+    """
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measure, function, arguments, keywords, digest).result()
 

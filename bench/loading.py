@@ -1,4 +1,7 @@
-"""Measures the sizes in machine/loading.py: what NumPy and SciPy take as they load, on Linux."""
+"""Measures the `SIZES` of machine/loading.py: the address space that NumPy and SciPy take to load.
+
+In the output, -v and -d are the limits of `ulimit` that each size counts against. This needs Linux.
+"""
 
 import os
 import subprocess

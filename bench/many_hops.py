@@ -1,6 +1,13 @@
-"""The pointwise kernel: its rule, its limits, its largest jobs, and a cluster that loses parts.
+"""Measures the pointwise kernel, which computes the jobs with many hops, on Linux.
 
-Arguments name the sections to run. They need Linux; `limits` also AVX2 and cc, and `largest` 10 GB.
+Arguments name the sections to run, and by default all run:
+
+rule      how well `plan.is_faster` chooses between this kernel and the univariate kernel
+limits    its speed against the limits of the core and of the memory; this needs AVX2 and cc
+largest   its largest jobs; this needs 10 GB
+cluster   a job on a local Dask cluster, during which a worker and the caller are killed
+
+docs/method.md defines the sweeps, the blocks and the middle blocks. There are d = k - 1 lenses.
 """
 
 import os
@@ -41,7 +48,7 @@ def seconds(function, *arguments):
 
 
 def rule():
-    """The univariate kernel's time over this one's, around the first k that the rule gives it."""
+    """Print the univariate kernel's time over the pointwise kernel's, near the k of the switch."""
 
     def with_kernel(pointwise, k, n):
         with patch.object(plan, "is_faster", lambda d, n: pointwise):
@@ -58,19 +65,22 @@ def rule():
 
 
 def on_every_core(tasks):
-    """The seconds for these to run side by side."""
+    """The seconds that the tasks take when they run side by side, on `CORES` threads."""
     with ThreadPoolExecutor(CORES) as pool:
         return timed(lambda: list(pool.map(lambda task: task(), tasks)))[0]
 
 
 def bandwidth():
-    """The bytes per second that a core moves in a += b, far past the cache, while all are busy."""
+    """The bytes per second that each core moves in a += b, on arrays far larger than the cache.
+
+    All cores are busy during the measurement.
+    """
     pairs = [(np.ones(1 << 25), np.ones(1 << 25)) for _ in range(CORES)]
     return (3 << 28) / on_every_core([lambda a=a, b=b: np.add(a, b, out=a) for a, b in pairs])
 
 
 def slots_moved(d, n):
-    """The slots that one sweep reads and writes, if the cache keeps nothing between passes.
+    """The number of slots that a sweep reads and writes, if the cache keeps nothing between passes.
 
     A write to a slot that was not just read counts twice, since its cache line is fetched first.
     """
@@ -86,7 +96,11 @@ def slots_moved(d, n):
 
 
 def limits():
-    """A state takes n + 3 multiplications of four lanes, and 8 more in the last sum."""
+    """Print the shares of a core's arithmetic and of its bandwidth that a sweep uses.
+
+    For every four lanes, a state takes n + 3 vector multiplications. A state in a middle block
+    takes 8 more, in the last sum.
+    """
     heading("k, n", "Lanes", "ns per state", "Of the core's limit", "Of the bandwidth")
     for k, n in [(60, 4), (25, 6), (14, 8), (20, 8), (15, 10), (30, 8)]:
         driver = driver_of(k, n)
@@ -131,7 +145,11 @@ def largest():
 
 
 def cluster(k=26, n=8):
-    """Kills a worker a quarter of the way, and the caller half way, and counts the tasks begun."""
+    """Time a job on Dask workers, and check that it resumes from its checkpoint after failures.
+
+    A worker is killed a quarter of the way through the job, and the caller half way. The command is
+    then run again, and the table shows how many batches were begun twice.
+    """
     from distributed import Client, LocalCluster, WorkerPlugin
 
     class Counting(WorkerPlugin):

@@ -1,8 +1,8 @@
 """Measures the time and the memory that a cumulant takes, by the number of hops and the order.
 
-A job in a table by k runs once in a fresh process, with all cores. Its memory is the peak of the
-whole process, which needs Linux. Arguments name the tables to print: lenses, variants, pieces or
-one_distance.
+Arguments name the tables to print: lenses, variants, pieces or one_distance. Except in variants,
+each job runs once in a fresh process, with all cores. Its memory is the peak of the whole process,
+and measuring that needs Linux.
 """
 
 import sys

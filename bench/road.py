@@ -44,7 +44,11 @@ def describe(k, distance, radius, density, least, seed):
 
 
 def grid(stride="1"):
-    """Each case with any route asks for at least the mean number of routes, and at least two."""
+    """Run `describe --at-least` on every `stride`-th setting in which a route is possible.
+
+    The tail starts at the mean number of routes, or at 2 if that is more. Each answer is checked
+    against an independent sample.
+    """
     cases = [x for x in product(HOPS, DISTANCES, RADII, DENSITIES) if x[1] < x[0] * x[2]]
     seconds, methods, exact, conflicts = {}, Counter(), Counter(), []
     for seed, case in enumerate(cases[:: int(stride)]):
@@ -66,7 +70,10 @@ def grid(stride="1"):
 
 
 def intervals(repeats="50"):
-    """From k - 1 radii on, where the exact values are cheap."""
+    """Count how often the interval of a simulated cumulant misses the exact value.
+
+    The distance is k - 1 radii, where the exact values are cheap. "open" means no upper end.
+    """
     settings = [(3, 1), (3, 30), (4, 1), (4, 3), (4, 20), (6, 3), (6, 10), (8, 4), (10, 10)]
     tally = {n: Counter() for n in range(1, 5)}
     for (k, density), size in product(settings, (2000, 100_000)):
@@ -93,7 +100,7 @@ def law():
 
 
 def sharing():
-    """The exact part of each row, at a radius of 250 m, with and without what the rows share."""
+    """Time the exact statistics of 100 rows, with and without the polynomials that rows share."""
     densities, runtime = [Fraction(i, 1000) for i in range(1, 101)], kf.Runtime()
     jobs = {
         "4 moments, k = 6, 100 densities": (4, [(6, 1000, 250, x) for x in densities]),

@@ -1,4 +1,13 @@
-"""Threads, memory and the largest jobs. Arguments name the sections to run; Linux only."""
+"""Measures how khopflint scales to more threads and to large jobs, on Linux.
+
+Arguments name the sections to run, and by default all run:
+
+threads       the gain from a second thread
+memory        the estimated memory against the measured memory
+reach         the time and the memory of large jobs of several kinds
+conversions   the time per term to convert a result to other forms
+largest       the largest jobs, each checked against a second algorithm
+"""
 
 import sys
 from fractions import Fraction
@@ -45,7 +54,7 @@ def memory():
 
 
 def agrees_with_the_states(result):
-    """A three-hop cumulant against the general kernel, modulo four primes that it did not use."""
+    """Check a three-hop cumulant with the general kernel, modulo four primes not used for it."""
     n = result.question["n"]
     primes = choose_batches(kf.estimate(3, n).batches + 10)[-1]
     kernel = OneEndpointJob(True, n, n, (1, 1), (0, 0)).general_kernel(Monitor())
@@ -56,7 +65,10 @@ def agrees_with_the_states(result):
 
 
 def agrees_with_plain_python(results):
-    """All cumulants against the plain moment equations, at a point modulo the prime 2^61 - 1."""
+    """Check the cumulants of all orders with `baselines.scaled_moment_at`, modulo 2^61 - 1.
+
+    They are combined into the moment of the highest order, which is compared at one point.
+    """
     k, n, prime, x = results[-1].question["k"], len(results) - 1, 2**61 - 1, 3**37
     cumulants, moments = [], [nmod_poly([1], prime)]
     for result in results[1:]:

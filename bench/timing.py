@@ -1,13 +1,14 @@
-"""The one way in which every side of every comparison is timed."""
+"""Timing a call in the same way for both sides of a comparison, and printing Markdown tables."""
 
 import time
 from statistics import median
 
 
 def timed(function, *arguments, **keywords):
-    """The median seconds of the calls that start within two seconds, and the result.
+    """Call `function` repeatedly, and return the median seconds of a call and the last result.
 
-    There are three at least if that is quick, since the first may have modules to import.
+    Calls are started for two seconds. Since the first call may have modules to import, they go on
+    for up to five seconds if that is needed to make three calls.
     """
     times = []
     while sum(times) < (2 if len(times) > 2 else 5):

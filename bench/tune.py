@@ -1,6 +1,7 @@
 """Measures the constants of `multimodular/speeds.py`, and the sizes at which threads begin to pay.
 
-The first are picoseconds for one operation. Each comes from a job that does little else.
+Each constant is the picoseconds for one basic operation, and is measured on a job that does little
+else. Each measuring function yields pairs of a constant's name and its value in seconds.
 """
 
 from math import comb, factorial
@@ -26,7 +27,10 @@ from khopflint.runtime.threads import run_threads
 
 
 def steps():
-    """Two jobs, one with long lines and one with short, give two equations."""
+    """Solve for the times of an addition and of a visit to a state, from the times of two jobs.
+
+    One job has long lines of states, and so many additions for each visit. The other has few.
+    """
     (v, a), (w, b) = step_counts(3, 100), step_counts(9, 11)
     s, t = batch_seconds(moment_job(4, 100)), batch_seconds(moment_job(10, 11))
     yield "ADDITION", (s * w - t * v) / (a * w - b * v)
@@ -34,7 +38,10 @@ def steps():
 
 
 def products():
-    """A three-hop cumulant takes n^3 products more than the moments do."""
+    """Measure PRODUCT on a three-hop cumulant, and SCALED_SUM on the multivariate kernel.
+
+    A three-hop cumulant of order n takes n^3 products more than the moments do.
+    """
     n, [primes], monitor = 400, choose_batches(1), Monitor()
     jobs = (OneEndpointJob(x, n if x else 1, n, (1, 1), (0, 0)) for x in (True, False))
     cumulant, moments = (timed(job.kernel(monitor), primes, 1, monitor)[0] for job in jobs)
@@ -52,7 +59,11 @@ def terms():
 
 
 def sweeps():
-    """One sweep that is too large for the cache, and the interpolation after a small job."""
+    """Measure the constants of the pointwise kernel.
+
+    LANE_TERM comes from one sweep that is too large for the cache. POINT comes from a small job
+    whose batches are in a checkpoint after the first call, so that the interpolation remains.
+    """
     d, n, monitor = 21, 8, Monitor()
     driver, (updates, middle) = driver_of(d + 1, n), count_updates(d, n)
     taken = timed(driver.job.kernel(monitor), driver.grid.choose_batches()[0], 1, monitor)[0]

@@ -1,4 +1,4 @@
-"""The law, its bounds and samples."""
+"""Time and peak memory of `HopCount`: the law, its bounds, samples, a route and a tail."""
 
 import khopflint as kf
 

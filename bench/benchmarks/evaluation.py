@@ -1,7 +1,7 @@
-"""The value of a result at a point: as a user gets it, and by each way in algebra/evaluation.py.
+"""The time to evaluate a result at a point, by each of the three ways in algebra/evaluation.py.
 
-"call" should be level with the best of the others. The points lie on both sides of the two
-crossovers there.
+"call" is what a user runs. It chooses among those ways, and so should be as fast as the best of
+them. The points lie on both sides of the two crossovers at which that choice changes.
 """
 
 from flint import fmpq

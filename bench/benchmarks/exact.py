@@ -1,4 +1,4 @@
-"""Time and peak memory of the exact functions, whole calls."""
+"""Time and peak memory of whole calls of the exact functions, from k - 1 radii on."""
 
 from fractions import Fraction
 
@@ -10,7 +10,7 @@ def names(count, letter="t"):
 
 
 class _Job:
-    """A subclass says what `job` is for its parameters."""
+    """A benchmark of time and of peak memory. A subclass defines `params` and the method `job`."""
 
     timeout = 600
     repeat = (1, 5, 5.0)

@@ -1,4 +1,4 @@
-"""Time and peak memory of the exact results at any distance, whole calls."""
+"""Time and peak memory of whole calls for the exact results at any distance."""
 
 import khopflint as kf
 
