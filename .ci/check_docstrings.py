@@ -1,9 +1,12 @@
 """Check the docstring of every public function, class and method with numpydoc's validator."""
 
 import inspect
+import pkgutil
 import sys
 from collections.abc import Iterator
+from operator import attrgetter
 
+from numpydoc.docscrape import NumpyDocString
 from numpydoc.validate import validate
 
 import khopflint as kf
@@ -32,6 +35,24 @@ def public_objects() -> Iterator[tuple[str, set[str]]]:
                 yield f"{name}.{member}", OPTIONAL | {NO_EXAMPLE} | spared
 
 
+def other_faults(name: str) -> Iterator[str]:
+    """Yield two kinds of fault that numpydoc does not look for in the docstring of `name`."""
+    value = pkgutil.resolve_name(name)
+    sections = NumpyDocString(inspect.getdoc(value))
+    if inspect.isclass(value):
+        entries = sections["Parameters"] + sections["Attributes"]
+        described = {field for entry in entries for field in entry.name.split(", ")}
+        for field in inspect.get_annotations(value).keys() - described:
+            if not field.startswith("_"):
+                yield f"the field {field} is not described"
+    for links, _ in sections["See Also"]:
+        for link, _ in links:
+            try:
+                attrgetter(link)(kf)
+            except AttributeError:
+                yield f'"See Also" names {link}, which does not exist'
+
+
 def main() -> None:
     objects = list(public_objects())
     faults = [
@@ -40,6 +61,7 @@ def main() -> None:
         for code, message in validate(name)["errors"]
         if code not in spared
     ]
+    faults += [f"{name}: {fault}" for name, _ in objects for fault in other_faults(name)]
     if faults:
         sys.exit("\n".join(faults))
     print(f"The docstrings of {len(objects)} public objects are valid.")

@@ -8,12 +8,10 @@ variance    the gain from truncating the series for two paths
 constants   the tuned constants in the fold's estimates of time
 """
 
-import sys
-
 import folding_plain
 from flint import fmpq
 from isolation import isolated
-from timing import bytes_text, heading, row, seconds_text, timed, two_digits
+from timing import bytes_text, heading, row, run_sections, seconds_text, timed, two_digits
 
 import khopflint as kf
 from khopflint.engines.folding.fold_by_phases import PhasesJob
@@ -94,6 +92,4 @@ def constants():
 
 
 if __name__ == "__main__":
-    for section in (speed, estimates, variance, constants):
-        if section.__name__ in (sys.argv[1:] or [section.__name__]):
-            section()
+    run_sections(speed, estimates, variance, constants)

@@ -24,7 +24,7 @@ from unittest.mock import patch
 import numpy as np
 from inner_loop import peak_rate
 from isolation import isolated
-from timing import bytes_text, heading, row, seconds_text, timed, two_digits
+from timing import bytes_text, heading, row, run_sections, seconds_text, timed, two_digits
 
 import khopflint as kf
 from khopflint.engines.generator.costs import count_states
@@ -192,6 +192,4 @@ def cluster(k=26, n=8):
 
 
 if __name__ == "__main__":
-    for section in (rule, limits, largest, cluster):
-        if section.__name__ in (sys.argv[1:] or [section.__name__]):
-            section()
+    run_sections(rule, limits, largest, cluster)

@@ -5,11 +5,10 @@ each job runs once in a fresh process, with all cores. Its memory is the peak of
 and measuring that needs Linux.
 """
 
-import sys
 from fractions import Fraction
 
 from isolation import isolated
-from timing import bytes_text, heading, row, seconds_text, timed, two_digits
+from timing import bytes_text, heading, row, run_sections, seconds_text, timed, two_digits
 
 import khopflint as kf
 
@@ -85,6 +84,4 @@ def one_distance():
 
 
 if __name__ == "__main__":
-    for section in (lenses, variants, pieces, one_distance):
-        if section.__name__ in (sys.argv[1:] or [section.__name__]):
-            section()
+    run_sections(lenses, variants, pieces, one_distance)

@@ -4,12 +4,11 @@ Arguments name the sections to run, and by default all run:
 
 threads       the gain from a second thread
 memory        the estimated memory against the measured memory
-reach         the time and the memory of large jobs of several kinds
+other_jobs    the time and the memory of large jobs of several kinds
 conversions   the time per term to convert a result to other forms
 largest       the largest jobs, each checked against a second algorithm
 """
 
-import sys
 from fractions import Fraction
 from math import comb, factorial
 from struct import iter_unpack
@@ -19,7 +18,7 @@ from benchmarks.conversions import FORMS
 from benchmarks.exact import names
 from flint import nmod, nmod_poly
 from isolation import isolated
-from timing import bytes_text, heading, row, seconds_text, timed
+from timing import bytes_text, heading, row, run_sections, seconds_text, timed
 
 import khopflint as kf
 from khopflint.engines.generator.one_endpoint.job import OneEndpointJob
@@ -98,7 +97,7 @@ def law(k, density):
     kf.HopCount(k, k - 1, 1, density).pmf(0)
 
 
-def reach():
+def other_jobs():
     heading("Job", "Time", "Peak memory")
     twelve = [Fraction(i, 12) for i in range(1, 13)]
     for label, *call in [
@@ -124,6 +123,4 @@ def conversions():
 
 
 if __name__ == "__main__":
-    for section in (threads, memory, reach, conversions, largest):
-        if section.__name__ in (sys.argv[1:] or [section.__name__]):
-            section()
+    run_sections(threads, memory, other_jobs, conversions, largest)

@@ -1,5 +1,6 @@
 """Timing a call in the same way for both sides of a comparison, and printing Markdown tables."""
 
+import sys
 import time
 from statistics import median
 
@@ -43,3 +44,12 @@ def heading(*cells):
     print()
     row(*cells)
     row(*["---"] * len(cells))
+
+
+def run_sections(*sections):
+    """Call the functions that the command line names, or all of them if it names none."""
+    known = {section.__name__: section for section in sections}
+    if unknown := set(sys.argv[1:]) - set(known):
+        sys.exit(f"There is no section {min(unknown)}; choose from {', '.join(known)}.")
+    for name in sys.argv[1:] or known:
+        known[name]()

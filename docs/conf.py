@@ -26,6 +26,8 @@ add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # each docstring describes its arguments' types in words
 numpydoc_show_class_members = False
+# Some file systems cannot tell this page from that of `estimate`.
+autosummary_filename_map = {"khopflint.Estimate": "khopflint.Estimate-class"}
 maximum_signature_line_length = 100
 templates_path = ["_templates"]
 exclude_patterns = ["_templates"]

@@ -150,6 +150,18 @@ def test_links_lead_to_a_file_and_to_a_heading_in_it(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
+@showing("math")
+def test_formulas_close_what_they_open(page):
+    """Formulas are typeset only in the browser, so building the site does not notice this."""
+    text = re.sub(r"`[^`]*`", "", prose(page))
+    assert all(line.count("$") % 2 == 0 for line in text.splitlines())
+    displayed = re.findall(r"```math\n(.*?)```", page.read_text("utf-8"), re.S)
+    for formula in displayed + re.findall(r"\$(.*?)\$", text):
+        assert formula.count("{") == formula.count("}"), formula
+        opened, closed = (re.findall(rf"\\{x}{{(\w+)}}", formula) for x in ("begin", "end"))
+        assert sorted(opened) == sorted(closed), formula
+
+
 def test_the_files_that_the_architecture_names_exist():
     named = re.findall(r"`([\w/]+\.(?:pyx?|h|c))`", prose(ROOT / "docs/architecture.md"))
     files = [path.as_posix() for path in (ROOT / "src").rglob("*.*")]

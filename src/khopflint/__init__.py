@@ -1,4 +1,15 @@
-"""Exact moments and cumulants of k-hop path counts in the 1D unit disk random graph."""
+"""Exact moments and cumulants of k-hop path counts in the 1D unit disk random graph.
+
+Relays lie at random on a line, and two nodes are linked if they are at most one radius apart. This
+package is about the number of paths of exactly k forward hops between two given nodes. Start with
+`HopCount` for numbers and probabilities in one setting, with `cumulant` for a formula from k - 1
+radii on, or with `piecewise_cumulant` for a formula at every distance.
+
+In the docstrings, a *number* is an int, a Fraction, a float or text such as "1/2". A float means
+the decimal that it prints as. A *name* is text such as "lam", which stays a variable of the result.
+The examples assume ``from khopflint import *``, and :doc:`/method` means the manual's page
+docs/method.md.
+"""
 
 import importlib as _importlib
 import typing as _typing

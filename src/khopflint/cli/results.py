@@ -83,7 +83,7 @@ _joint = options.together(
         "--power",
         multiple=True,
         metavar="P",
-        help="The power to which a count is raised. Give one for each --tau, or none for all 1.",
+        help="The power to which a count is raised. Give one for each --tau.  [default: 1]",
     ),
     _shared,
 )

@@ -30,7 +30,8 @@ def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> 
     n : int
         The order.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
 

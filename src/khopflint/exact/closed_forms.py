@@ -32,7 +32,8 @@ def mean(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
     k : int
         The number of hops.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
 
@@ -60,7 +61,8 @@ def variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
     k : int
         The number of hops.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
 
@@ -89,7 +91,8 @@ def asymptotic_variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> P
     k : int
         The number of hops.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
 
@@ -123,7 +126,8 @@ def asymptotic_cumulant(k: int, n: int, *, tau: Number = "tau", lam: Rates = "la
     n : int
         The order.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
 
@@ -173,7 +177,8 @@ def chaos_kernel(
     lenses : list of int
         The set S, as ascending numbers from 1 to k - 1. The empty set gives the mean.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
     points : list of numbers or names, optional

@@ -38,8 +38,8 @@ class Estimate:  # numpydoc ignore=PR01
 
     Attributes
     ----------
-    method : str
-        The algorithm that would run, or "formula" if none is needed.
+    method : {"generator", "partitions", "folding", "mean field", "formula"}
+        The algorithm that would run. "mean field" is for a leading term.
     states : int
         The number of mixed moments that the generator or the fold would carry, or 0.
     primes : int
@@ -113,7 +113,8 @@ def estimate(
     n : int, optional
         The order. Give either this or `taus`.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     taus : list of numbers or names, optional
         The lengths ``k * radius - distance`` of a joint quantity, as in `joint_moment`.
     powers : list of int, optional
@@ -121,9 +122,10 @@ def estimate(
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
     quantity : str, optional
-        The name of the function, such as "moment" or "piecewise_cumulant". The default is
-        "cumulants", or "joint_cumulant" with `taus`. "asymptotic_cumulants" stands for the
-        command's ``--leading --all``.
+        The name of the function. With `n` it may be "moment", "cumulant" or "asymptotic_cumulant",
+        or the plural of one for all orders; "central_moment" or "factorial_moment"; or the name of
+        a piecewise function. With `taus` it may be "joint_moment" or "joint_cumulant". The default
+        is "cumulants", or "joint_cumulant" with `taus`.
     method : {"auto", "generator", "partitions"}, default "auto"
         The algorithm. "auto" takes the one that is expected to be faster.
     runtime : Runtime, optional

@@ -50,7 +50,8 @@ def moment(
     n : int
         The order.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
     method : {"auto", "generator", "partitions"}, default "auto"
@@ -113,7 +114,8 @@ def cumulant(
     n : int
         The order.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
     method : {"auto", "generator", "partitions"}, default "auto"
@@ -188,7 +190,8 @@ def moments(
     n : int
         The highest order.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
     method : {"auto", "generator", "partitions"}, default "auto"
@@ -227,7 +230,8 @@ def cumulants(
     n : int
         The highest order.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
     method : {"auto", "generator", "partitions"}, default "auto"
@@ -266,7 +270,8 @@ def central_moment(
     n : int
         The order.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
     method : {"auto", "generator", "partitions"}, default "auto"
@@ -309,7 +314,8 @@ def factorial_moment(
     n : int
         The order.
     tau : number or name, default "tau"
-        ``k * radius - distance``, a length from 0 to the radius. A name stays a variable.
+        The length ``k * radius - distance``, or a name that stays a variable. The result holds only
+        if this is at most the radius, which the function cannot check.
     lam : number, name, Density or a list of them, default "lam"
         The density of relays per unit of length: one for all k - 1 lenses, or one for each.
     method : {"auto", "generator", "partitions"}, default "auto"

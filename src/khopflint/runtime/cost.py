@@ -19,7 +19,7 @@ _SMALL_STACKS = 16 << 20
 FAR_PAST = 4
 """A job is refused on extrapolated sizes only if they exceed the limit by more than this factor.
 
-Such sizes are up to about twice the true ones; `python bench/folding.py large` shows both.
+Such sizes are up to about twice the true ones; `python bench/folding.py estimates` shows both.
 """
 
 # `Cost.peak` adds these bytes, and 1/32 of the large arrays, for small arrays that no plan lists.

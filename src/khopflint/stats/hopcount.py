@@ -51,7 +51,8 @@ class HopCount:
 
     The object is used like a frozen distribution of SciPy. Moments are exact, `tail` and `describe`
     answer in every setting and state their error, and `pmf`, `cdf`, `sf` and the quantiles come
-    only from the true law.
+    only from the true law. `connection_probability` is the probability of any route, `cdf_bounds`
+    and `edgeworth` give bounds and a series from the moments, and `rvs` simulates.
 
     Parameters
     ----------

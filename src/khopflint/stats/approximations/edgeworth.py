@@ -33,13 +33,14 @@ _BLOCK = 1 << 20  # the points are evaluated in chunks of about `_BLOCK` / order
 
 @methods_with_defaults
 class Edgeworth:  # numpydoc ignore=PR01
-    """The Edgeworth approximation of a count, as `HopCount.edgeworth` gives it.
+    """The Edgeworth approximation of a count, as `khopflint.HopCount.edgeworth` gives it.
 
     The series is asymptotic in the density, so more terms help only while they shrink. `cdf` and
-    `sf` give an `ApproximationWarning` where the last terms, or at k >= 3 the probability of no
-    route, exceed 0.005 or a tenth of the smaller tail. `pdf` and `ppf` warn by similar rules, at a
-    relative error of about a tenth. All four warn within one radius at k >= 3, where the count is a
-    binomial coefficient. These are rules of thumb; `HopCount.cdf_bounds` gives guarantees.
+    `sf` give a `khopflint.ApproximationWarning` where the last terms, or at k >= 3 the probability
+    of no route, exceed 0.005 or a tenth of the smaller tail. `pdf` and `ppf` warn by similar rules,
+    at a relative error of about a tenth. All four warn within one radius at k >= 3, where the count
+    is a binomial coefficient. These are rules of thumb; `khopflint.HopCount.cdf_bounds` gives
+    guarantees.
     """
 
     def __init__(self, cumulants: Sequence[fmpq], order: int, atom: float) -> None:
