@@ -60,7 +60,10 @@ def variance():
         )
         assert result == expected
         row(
-            f"{k}, {cell}", seconds_text(truncated), seconds_text(whole), f"{whole / truncated:.2g}"
+            f"{k}, {cell}",
+            seconds_text(truncated),
+            seconds_text(whole),
+            two_digits(whole / truncated),
         )
 
 

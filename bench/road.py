@@ -18,6 +18,8 @@ from pathlib import Path
 from statistics import median
 from time import perf_counter
 
+from timing import seconds_text, two_digits
+
 import khopflint as kf
 from khopflint.cli.main import main
 from khopflint.stats.arguments import read_line
@@ -116,10 +118,9 @@ def sharing():
                 for line in shared.lines:
                     _ = shared.moments.values(False, line, n) if n else shared.connection(line)
             seconds.append(perf_counter() - start)
-        alone, jointly = seconds
-        print(
-            f"{name}: {alone:.2g} s one by one, {jointly:.2g} s shared, ratio {alone / jointly:.0f}"
-        )
+        alone, jointly = map(seconds_text, seconds)
+        ratio = two_digits(seconds[0] / seconds[1])
+        print(f"{name}: {alone} one by one, {jointly} shared, ratio {ratio}")
 
 
 if __name__ == "__main__":
