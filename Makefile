@@ -2,8 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 ARGS ?= cumulant -k 4 -n 8
-# The commit that `make compare` measures against: version 0.2.0.
-RELEASE ?= 59a4db1
+# The commit that `make compare` measures against: the latest release.
+RELEASE ?= 3945962
 
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile

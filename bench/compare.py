@@ -30,7 +30,7 @@ class Job(NamedTuple):
     """One row of the comparison.
 
     ours: makes the call to khopflint.
-    target: the speed-up over version 0.2.0 that we aim for; None if 0.2.0 lacks the function.
+    target: the speed-up over the latest release that we aim for; None if it lacks the function.
     baseline: makes the call to the baseline, if the job has a baseline.
     same: takes our result and the baseline's, and says whether they agree.
     """
@@ -70,19 +70,19 @@ def call(function, k, n, target=1, plain=False, **more):
 
 
 JOBS = [
-    call(kf.cumulant, 20, 8, 3, plain=True),
-    call(kf.cumulant, 25, 6, 3, plain=True),
-    call(kf.cumulant, 60, 4, 3),
-    call(kf.cumulant, 15, 10, 2),
+    call(kf.cumulant, 20, 8, plain=True),
+    call(kf.cumulant, 25, 6, plain=True),
+    call(kf.cumulant, 60, 4),
+    call(kf.cumulant, 15, 10),
     # Sizes that lie between the four above.
-    call(kf.cumulant, 17, 9, 2),
-    call(kf.cumulant, 22, 7, 3),
-    call(kf.moments, 22, 8, 3),
-    call(kf.cumulants, 36, 5, 3),
+    call(kf.cumulant, 17, 9),
+    call(kf.cumulant, 22, 7),
+    call(kf.moments, 22, 8),
+    call(kf.cumulants, 36, 5),
     Job(
         "`asymptotic_cumulant(50, 8)`",
         lambda: kf.asymptotic_cumulant(50, 8),
-        None,
+        1,
         partial(baselines.leading_coefficient, 50, 8),
         lambda ours, theirs: ours(tau=1, lam=1) == fraction(theirs),
     ),

@@ -1,10 +1,12 @@
 """The jobs whose checkpoints and results, as each release wrote them, are in its `archive`.
 
 There is one for each kernel that was new in that release, for each way in which it lays out a
-batch, and for each way to ask for it. Run with a release installed, this script writes its archive.
+batch, and for each way to ask for it. Run with a release installed, and with that release's key in
+`JOBS` as its argument, this script writes its archive.
 """
 
 import shutil
+import sys
 from contextlib import redirect_stderr
 from functools import partial
 from io import StringIO
@@ -107,11 +109,31 @@ SECOND = {
     "many-hops-road": partial(road, "cumulants", 6, 14, 13.5, 1, 3),
 }
 
-JOBS = {"0.1.0": FIRST, "0.2.0": SECOND}
+THIRD = {
+    "pointwise": partial(kf.cumulant, 14, 6),
+    "pointwise-narrow": partial(kf.moments, 18, 8, tau=1, lam=1),
+    "pointwise-near-the-switch": partial(kf.cumulant, 9, 10, tau=1, lam=1),
+    "pointwise-density": partial(kf.cumulant, 22, 4, lam=kf.Density([0, 2])),
+    "pointwise-road": partial(road, "cumulants", 6, 14, 13.5, 1, 3),
+    "univariate-near-the-switch": partial(kf.cumulant, 8, 12, tau=1, lam=1),
+    "all-orders-for-one": partial(kf.moment, 4, 45, tau=1, lam=1),
+    "prime-divides-the-rates": partial(kf.cumulant, 3, 9, tau=1, lam=[1, 2**52 - 48]),
+    "truncated-two-paths": partial(kf.piecewise_cumulant, 20, 2, between=(2, 3)),
+    "truncated-from-the-source": partial(kf.piecewise_cumulants, 14, 2, between=(0, 4)),
+    "truncated-before-the-last-cell": partial(kf.piecewise_cumulant, 4, 2),
+    "truncated-road": partial(road, "cumulants", 2, 24, 2.5, 1, 3),
+    "truncated-at-a-knot": partial(road, "cumulants", 2, 16, 3, 1, 3),
+    "whole-two-paths": partial(kf.piecewise_cumulant, 12, 2, lam=1),
+    "moments-of-a-piece": partial(road, "cumulants", 3, 50, 0.41, 1, 3),
+}
+
+# Two releases have the version 0.2.0. The later one is named by its commit.
+JOBS = {"0.1.0": FIRST, "0.2.0": SECOND, "3945962": THIRD}
 
 if __name__ == "__main__":
+    [release] = sys.argv[1:]
     with TemporaryDirectory() as top:
-        for name, job in JOBS[kf.__version__].items():
+        for name, job in JOBS[release].items():
             result = job(runtime=kf.Runtime(checkpoint=Path(top, name)))
             Path(top, name, "result.json").write_text(kf.to_json(result))
-        shutil.make_archive(str(archive(kf.__version__).with_suffix("")), "zip", top)
+        shutil.make_archive(str(archive(release).with_suffix("")), "zip", top)

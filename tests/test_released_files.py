@@ -11,14 +11,18 @@ import pytest
 import khopflint as kf
 
 FIXTURES = Path(__file__).parent / "fixtures"
-FIRST, SECOND = (runpy.run_path(f"{FIXTURES}/release-{x}/write.py") for x in ("0.1.0", "0.2.0"))
+WRITERS = {
+    release: runpy.run_path(f"{FIXTURES}/release-{release}/write.py")
+    for release in ("0.1.0", "0.2.0", "3945962")
+}
+FIRST, SECOND, THIRD = WRITERS.values()
 
 
 def unpickled(release, protocol):
     return pickle.loads((FIXTURES / f"release-{release}/protocol-{protocol}.pickle").read_bytes())
 
 
-@pytest.mark.parametrize(("release", "writer"), [("0.1.0", FIRST), ("0.2.0", SECOND)])
+@pytest.mark.parametrize(("release", "writer"), WRITERS.items())
 def test_json(release, writer):
     text = (FIXTURES / f"release-{release}/results.json").read_text()
     today = list(writer["results"]().values())
@@ -56,4 +60,14 @@ def test_pickles_of_the_second_release(protocol):
     in_lenses, along_the_line = old["floats"]
     assert in_lenses(tau=1, lam=1) == pytest.approx(7 / 6)
     assert along_the_line(t=2.5, lam=3) == pytest.approx(62577 / 160)
+    assert old["series"].cdf(81_000) == pytest.approx(today["series"].cdf(81_000), rel=1e-12)
+
+
+@pytest.mark.parametrize("protocol", THIRD["PROTOCOLS"])
+def test_pickles_of_the_third_release(protocol):
+    old, today = unpickled("3945962", protocol), THIRD["objects"]()
+    assert kf.to_json(old["results"].values()) == kf.to_json(today["results"].values())
+    assert all(value is getattr(kf, name) for name, value in old["names"].items())
+    assert (repr(old["count"]), old["count"].mean()) == (repr(today["count"]), F(207, 16))
+    assert old["floats"](t=[2, 5], lam=1) == pytest.approx([7 / 6 + 2, 5])
     assert old["series"].cdf(81_000) == pytest.approx(today["series"].cdf(81_000), rel=1e-12)

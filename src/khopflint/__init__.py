@@ -55,7 +55,7 @@ from .exact.quantities import (
 )
 from .runtime.settings import Runtime
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ApproximationWarning",
