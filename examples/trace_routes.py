@@ -2,18 +2,21 @@
 
     python examples/trace_routes.py TRACE.csv K SOURCE SINK RADIUS [--each]
 
-The file has the columns time, vehicle and position. A message goes between the positions SOURCE
-and SINK in exactly K hops. The model is a Poisson road with the trace's mean density between them.
-A time with no vehicle at all has no row, and so is not counted.
+The file is CSV, which may be gzipped, with a row for each vehicle at each time. Its columns are
+named time, vehicle and position, or as SUMO names them. For other names there are the options
+--time, --vehicle and --position. A row with only a time is a snapshot without vehicles.
 
-Real traffic bunches, which leaves longer gaps than the model has at the same density. Where it
-does, a trace is connected less often than the model says.
+A message goes between the positions SOURCE and SINK in exactly K hops. The model is a Poisson road
+with the trace's mean density between them. Real traffic bunches, which leaves longer gaps than the
+model has at the same density. Where it does, a trace is connected less often than the model says.
 """
 
 import argparse
 import codecs
 import csv
-from collections import defaultdict
+import gzip
+import re
+import zlib
 from fractions import Fraction
 from math import isfinite
 from pathlib import Path
@@ -21,42 +24,86 @@ from statistics import fmean, median_low
 
 import khopflint as kf
 
-COLUMNS = ("time", "vehicle", "position")
+# The usual names of each column, the preferred one first. SUMO's `pos` is not among them, since it
+# starts again on each edge. Its x is the position on a straight road that runs from west to east.
+COLUMNS = {
+    "time": ["time", "timestep_time"],
+    "vehicle": ["vehicle", "vehicle_id", "id"],
+    "position": ["position", "vehicle_x", "x"],
+}
+TITLE_LINES = 20  # the most lines above the header, such as a title or a spreadsheet's `sep=`
 
 
-def read_snapshots(path):
-    """The vehicles' positions at each time. Commas, semicolons or tabs may separate the columns."""
+def read_lines(path):
     data = Path(path).read_bytes()
+    data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # A byte that is not UTF-8 can only be in a name, which is kept as it is.
-    lines = data.decode("utf-16" if wide else "utf-8-sig", "surrogateescape").splitlines()
-    rows = csv.reader(lines, delimiter=max(",;\t", key="".join(lines[:1]).count))
-    header = [name.strip().lower() for name in next(rows, [])]
-    if any(header.count(name) != 1 for name in COLUMNS):
-        raise ValueError(f"its first line must name the columns {', '.join(COLUMNS)}, once each")
-    snapshots = defaultdict(dict)
+    return data.decode("utf-16" if wide else "utf-8-sig", "surrogateescape").splitlines(True)
+
+
+def find_header(lines, columns):
+    """The rows below the header, the header's length, and the index of each of `columns` in it."""
+    for delimiter in ",;\t":
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        for _, row in zip(range(TITLE_LINES + 1), rows, strict=False):
+            header = [name.strip().lower() for name in row]
+            found = [next((x for x in names if x in header), None) for names in columns.values()]
+            if all(header.count(name) == 1 for name in found) and len(set(found)) == len(found):
+                return rows, len(header), [header.index(name) for name in found]
+    wanted = "; ".join(" or ".join(names) for names in columns.values())
+    raise ValueError(
+        f"no line near its top names these three columns, once each: {wanted}. Give a CSV file,"
+        " and name its columns with --time, --vehicle and --position"
+    )
+
+
+def read_snapshots(path, **named):
+    """The vehicles' positions at each time. `named` may give the name of each of the `COLUMNS`."""
+    columns = {x: [named[x].lower()] if named.get(x) else usual for x, usual in COLUMNS.items()}
+    rows, width, places = find_header(read_lines(path), columns)
+    snapshots, texts = {}, set()
     for row in rows:
         if not "".join(row).strip():
             continue
-        entry = dict(zip(header, map(str.strip, row), strict=False))
-        time, vehicle, position = (entry.get(name, "") for name in COLUMNS)
-        if not (time and vehicle and is_number(position)) or "".join(row[len(header) :]).strip():
+        time, vehicle, text = (row[i].strip() if i < len(row) else "" for i in places)
+        position = number(text)
+        # A time without a vehicle must start with a digit, so that a footer is not taken for one.
+        whole = (time and position is not None) if vehicle else (time[:1].isdigit() and not text)
+        if not whole or "".join(row[width:]).strip():
             raise ValueError(
-                f"line {rows.line_num} is {row}; give a time, a vehicle and a position like 12.5"
+                f"line {rows.line_num} is {row}; give a time, a vehicle and a position like 12.5,"
+                " without separators for thousands"
             )
-        time = str(float(time)).removesuffix(".0") if is_number(time) else time  # 1.00 is 1
-        if snapshots[time].setdefault(vehicle, float(position)) != float(position):
+        time = time if number(time) is None else str(number(time)).removesuffix(".0")  # 1.00 is 1
+        vehicles = snapshots.setdefault(time, {})
+        if vehicle and vehicles.setdefault(vehicle, position) != position:
             raise ValueError(f"line {rows.line_num} gives {vehicle} a second position at {time}")
+        texts.add(text)
     if not snapshots:
         raise ValueError("it has no rows")
+    check_commas(texts)
     return {time: list(positions.values()) for time, positions in snapshots.items()}
 
 
-def is_number(text):
+def check_commas(texts):
+    """Refuse positions whose commas or points may separate thousands, as in 1,200."""
+    commas = [text for text in texts if "," in text]
+    all_grouped = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text) for text in commas)
+    if commas and (all_grouped or any("." in text for text in texts)):
+        raise ValueError(
+            f"it is not clear whether the comma in {min(commas)} marks decimals or thousands; save"
+            " the file with decimal points, and without separators for thousands"
+        )
+
+
+def number(text):
+    """A finite number with a decimal point or a decimal comma, or None for any other text."""
     try:
-        return isfinite(float(text))
+        value = float(text.replace(",", "."))
     except ValueError:
-        return False
+        return None
+    return value if isfinite(value) else None
 
 
 def compare(snapshots, k, source, sink, radius, each):
@@ -80,7 +127,7 @@ def compare(snapshots, k, source, sink, radius, each):
         ("median routes", median_low(found), "quantile_0.5"),
         ("mean routes", fmean(found), "mean"),
     ):
-        print(f"{label:14}{seen:12.3g}{model[key]:12.3g}")
+        print(f"{label:14}{seen:12.3g}{float(model[key]):12.3g}")
 
 
 if __name__ == "__main__":
@@ -89,12 +136,14 @@ if __name__ == "__main__":
     for name in ("k", "source", "sink", "radius"):
         parser.add_argument(name, type=int if name == "k" else float)
     parser.add_argument("--each", action="store_true", help="print the count of every snapshot")
+    for name in COLUMNS:
+        parser.add_argument(f"--{name}", metavar="COLUMN", help=f"the column with the {name}")
     given = parser.parse_args()
     if given.source == given.sink:
         parser.error("the source and the sink must differ")
     try:
-        trace = read_snapshots(given.trace)
-    except (OSError, ValueError, csv.Error) as error:
+        trace = read_snapshots(given.trace, **{name: vars(given)[name] for name in COLUMNS})
+    except (OSError, EOFError, ValueError, csv.Error, zlib.error) as error:
         parser.exit(1, f"{given.trace}: {error}\n")
     try:
         compare(trace, given.k, given.source, given.sink, given.radius, given.each)

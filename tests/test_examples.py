@@ -1,5 +1,6 @@
 """The example that reads users' files. The manual runs every example once."""
 
+import gzip
 import runpy
 from pathlib import Path
 
@@ -20,6 +21,8 @@ def read(tmp_path, text, encoding="utf-8"):
         (TEXT, "utf-8-sig"),
         (TEXT.replace(",", "\t").replace("\n", "\r\n"), "utf-16"),
         (TEXT.replace(",", "; ").replace("time", "Time").replace("b", "é") + ";;\n", "cp1252"),
+        ("sep=;\n" + TEXT.replace(",", ";").replace(".", ","), "utf-8"),
+        ("Lane 1, northbound\n\n" + TEXT, "utf-8"),
     ],
 )
 def test_a_trace_as_spreadsheets_save_it(tmp_path, capsys, text, encoding):
@@ -34,7 +37,36 @@ def test_times_are_numbers_and_the_model_has_the_exact_distance(tmp_path, capsys
     assert (summary[:11], route.split()[-2:]) == ("1 snapshots", ["1", "1"])
 
 
-@pytest.mark.parametrize("row", ["1,c,12,5", "1,c,nan", "1,c", "1,b,3"])
+@pytest.mark.parametrize("row", ["1,c,12,5", "1,c,nan", "1,c", "1,b,3", "1,,3", ",c,3", "Total,,"])
 def test_a_bad_row_is_named(tmp_path, row):
     with pytest.raises(ValueError, match=r"^line 5 "):
         read(tmp_path, TEXT + row)
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time;vehicle;position\n0.00;;\n10.00;a;200.00\n",
+        "timestep_time;vehicle_id;vehicle_x;vehicle_pos\n0.00;;;\n10.00;a;200.00;5.00\n",
+        "time;id;x;y;pos\n00:00:00;;;;\n00:00:10;a;200.00;-1.60;5.00\n",
+    ],
+)
+def test_sumos_files_have_snapshots_without_vehicles(tmp_path, capsys, text, pack):
+    (tmp_path / "trace").write_bytes(pack(text.encode()))
+    TRACE["compare"](TRACE["read_snapshots"](tmp_path / "trace"), 2, 0, 400, 250, False)
+    summary, _, route, *_ = capsys.readouterr().out.splitlines()
+    assert (summary[:11], route.split()[-2]) == ("2 snapshots", "0.5")
+
+
+def test_other_columns_are_named_by_options(tmp_path):
+    with pytest.raises(ValueError, match="--time, --vehicle and --position"):
+        read(tmp_path, "Vehicle_ID,Global_Time,Local_X,Local_Y\n7,1100,16.4,35.3\n")
+    named = {"time": "Global_Time", "position": "Local_Y"}
+    assert TRACE["read_snapshots"](tmp_path / "trace.csv", **named) == {"1100": [35.3]}
+
+
+@pytest.mark.parametrize("rows", ["0;a;1,200\n0;b;900", "0;a;1.200\n0;b;900,5"])
+def test_a_mark_that_may_separate_thousands_is_not_guessed(tmp_path, rows):
+    with pytest.raises(ValueError, match="decimals or thousands"):
+        read(tmp_path, "time;vehicle;position\n" + rows)
