@@ -37,6 +37,13 @@ class ResourceLimitError(KhopflintError):
     """
 
 
+class FloatRangeError(ResourceLimitError, OverflowError):
+    """A result is too large for a float. Python's protocols for numbers expect an `OverflowError`.
+
+    This class is not public: callers catch either of its bases.
+    """
+
+
 class MissingExtraError(KhopflintError, ImportError):
     """SymPy, Matplotlib or Dask is needed and is not installed. This is an `ImportError` too."""
 

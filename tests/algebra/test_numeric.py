@@ -121,3 +121,20 @@ def test_more_of_numpy():
 def test_a_constant_compares_with_a_float_of_sympy_as_its_rationals_do():
     two = sympy.Float(2)
     assert (constant(2) == two, constant(1) < two) == (False, True)
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        lambda: constant(10**700) ** 0.5,
+        lambda: constant(F(1, 10**700)) ** -0.5,
+        lambda: 3 ** constant(F(5001, 2)),
+        lambda: 2.0 ** constant(5000),
+        lambda: float(constant(10**700)),
+        lambda: np.sqrt(constant(10**700)),
+    ],
+)
+def test_an_overflow_is_explained_and_is_still_pythons(operation):
+    with pytest.raises(kf.ResourceLimitError, match="past the range of a float") as error:
+        operation()
+    assert isinstance(error.value, OverflowError)

@@ -1,6 +1,7 @@
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction as F
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -17,7 +18,8 @@ from khopflint.algebra.scalars import decimal_text, read_number, read_scalar
     [
         *(0.1, "0.1", ".1", " 1/10 ", "+1e-1", "10E-2", "1 / 10", F(1, 10), Decimal("0.10")),
         *(fmpq(1, 10), np.float64(0.1), np.float32(0.1), np.array(0.1)),
-        *(sympy.Rational(1, 10), sympy.Float("0.1")),
+        *(sympy.Rational(1, 10), sympy.Float("0.1"), sympy.Float("0.1", 40), mpmath.mpf("0.1")),
+        F(np.int64(1), np.int8(10)),
     ],
 )
 def test_every_kind_of_number(tenth):
@@ -33,6 +35,48 @@ def test_every_kind_of_whole_number(three):
 @given(st.floats(allow_nan=False, allow_infinity=False))
 def test_a_float_is_the_decimal_that_it_prints_as(x):
     assert str(read_number(x, "x", signed=True)) == str(F(repr(x)))
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False, allow_subnormal=False))
+@example(2.0**53 - 1)
+@example(0.1 + 0.2)
+@example(1e23)  # halfway between two floats
+@example(2.0**51 + 0.25)  # halfway between two decimals of 17 digits
+@example(2.0**70)
+def test_the_floats_of_other_libraries_are_read_like_pythons(x):
+    for other in (mpmath.mpf(x), sympy.Float(x)):
+        assert read_number(other, "x", signed=True) == read_number(x, "x", signed=True)
+
+
+@given(st.integers(-(10**60), 10**60), st.integers(-300, 300))
+def test_an_mpf_keeps_its_digits_past_the_current_precision(digits, power):
+    text = f"{digits}123456789123456789e{power}"
+    with mpmath.workdps(100):
+        value = mpmath.mpf(text)
+    assert read_number(value, "x", signed=True) == read_number(text, "x", signed=True)
+
+
+def test_an_mpf_of_too_many_digits_is_refused():
+    with pytest.raises(kf.InputError, match=r"^tau: .*more than 10,000 digits"):
+        kf.mean(2, tau=mpmath.mpf("1e1000000000"))
+
+
+def test_a_fraction_of_numpys_integers_as_a_density():
+    assert kf.HopCount(4, 250, 100, F(np.int64(30), 1000)).mean() == F(207, 16)
+
+
+def test_a_number_of_another_library_is_taken_or_its_type_is_named():
+    class Third:  # like SymEngine's rationals, which are not registered with `numbers`
+        is_Rational, p, q = True, 1, 3
+
+    class Real:
+        def __float__(self):
+            return 3.0
+
+    assert kf.mean(2, tau=Third(), lam=1) == F(1, 3)
+    for arguments in ({"k": Real()}, {"k": 2, "tau": Real()}):
+        with pytest.raises(kf.InputError, match=r"of the type \w+\.Real, is not a number"):
+            kf.mean(**arguments)
 
 
 def test_numbers_up_to_the_digit_limit():

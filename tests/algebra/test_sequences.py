@@ -94,3 +94,50 @@ def test_floats_from_a_table_or_from_fractions():
     function = kf.Polynomial("x").to_numpy()
     assert function(x=pd.DataFrame([[5, 6]])).tolist() == [[5, 6]]
     assert function(x=[F(1, 2)]).tolist() == [0.5]
+
+
+class Subclass(np.ndarray):
+    """An array with a unit, as Astropy has them."""
+
+    unit = "km"
+
+
+class Wrapper:
+    """An array with a unit, as Pint has them."""
+
+    units = "km"
+
+    def __init__(self, values):
+        self.values = values
+
+    def __array__(self, dtype=None, copy=None):
+        return np.array(self.values, dtype)
+
+    def __len__(self):
+        return len(self.values)
+
+
+@pytest.mark.parametrize("with_unit", [lambda x: np.array(x).view(Subclass), Wrapper])
+@pytest.mark.parametrize(
+    ("argument", "call"),
+    [
+        ("points", lambda x: kf.count_paths(x, 3, radius=100, source=0, sink=250)),
+        ("density", lambda x: kf.HopCount(3, 2, 1, x)),
+        ("edges", lambda x: kf.Density.steps(x, [1])),
+        ("taus", lambda x: kf.joint_moment(3, x)),
+        ("x", lambda x: kf.HopCount(3, 2).cdf([x])),
+        ("q", lambda x: kf.HopCount(3, 2).ppf(x)),
+        ("tau", lambda x: kf.mean(3).to_numpy()(tau=x, lam=1)),
+        ("operand", lambda x: np.multiply(kf.mean(3), x)),
+    ],
+)
+def test_an_array_with_a_unit_is_refused(with_unit, argument, call):
+    with pytest.raises(kf.InputError, match=f"^{argument}: it has the unit km"):
+        call(with_unit([0.09, 0.18]))
+
+
+def test_a_column_named_unit_or_an_empty_unit_is_no_unit():
+    plain = np.array([90, 180]).view(Subclass)
+    plain.unit = ""
+    for points in (pd.DataFrame({"unit": [90, 180]}), plain):
+        assert kf.count_paths(points, 3, radius=100, source=0, sink=250) == 1

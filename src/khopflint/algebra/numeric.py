@@ -9,10 +9,10 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-from ..errors import InputError, show
+from ..errors import FloatRangeError, InputError, show
 from .formats.rounding import formatted
 from .immutable import Immutable
-from .scalars import read_number, to_fraction
+from .scalars import read_number, refuse_units, to_fraction
 
 # The NumPy ufuncs that are applied exactly to polynomials. For any other ufunc, a polynomial must
 # be constant, and is converted to a float.
@@ -39,7 +39,10 @@ class Numeric(Immutable):
         raise NotImplementedError
 
     def __float__(self) -> float:
-        return float(self())
+        try:
+            return float(self())
+        except OverflowError:
+            raise _past_floats("this number") from None
 
     def __int__(self) -> int:
         return math.trunc(self())
@@ -149,7 +152,25 @@ def real_power(base: fmpq, exponent: fmpq) -> float:
         shift = 0
     whole, part = divmod(to_fraction(shift * exponent), 1)
     mantissa = float(to_fraction(base / fmpq(2) ** shift))
-    return math.ldexp(mantissa ** float(to_fraction(exponent)) * 2 ** float(part), whole)
+    try:
+        return math.ldexp(mantissa ** float(to_fraction(exponent)) * 2 ** float(part), whole)
+    except OverflowError:
+        raise _past_floats("this power") from None
+
+
+def float_power(base: float, exponent: float) -> Any:
+    """base ** exponent as Python computes it, but with an error that says what went wrong."""
+    try:
+        return base**exponent
+    except OverflowError:
+        raise _past_floats("this power") from None
+
+
+def _past_floats(what: str) -> FloatRangeError:
+    return FloatRangeError(
+        f"{what} is past the range of a float, which ends near 1e308; divide by a power of ten"
+        " first, or keep it exact, with whole exponents and without floats"
+    )
 
 
 def _objects(value: Any, exact: bool) -> Any:
@@ -160,6 +181,7 @@ def _objects(value: Any, exact: bool) -> Any:
     """
     import numpy as np
 
+    refuse_units(value, "operand")
     entries = np.asanyarray(value)
     objects = entries.astype(object)
     if exact and entries.dtype.kind == "f":

@@ -11,6 +11,7 @@ from typing import Any, SupportsFloat, TypeAlias
 from flint import fmpq, fmpz
 
 from ..errors import InputError, show
+from .binary_floats import shortest_decimal
 from .names import is_symbol, read_name
 from .numerals import FORMS, is_numeral, read_numeral
 
@@ -47,6 +48,8 @@ def read_integer(value: object, argument: str, low: int, high: int | None = None
         try:
             number = _exact(value, argument)
         except InputError:
+            if not isinstance(value, (str, numbers.Number)) and hasattr(value, "__float__"):
+                raise  # it may well be a whole number, but of a type that is not read
             number = None
         if number is None or number.q != 1:
             raise InputError(argument, f"{show(value)} is not a whole number; give one, like 4")
@@ -79,13 +82,37 @@ def _exact(value: Any, argument: str) -> fmpq:
             return fmpq(int(value.numerator), int(value.denominator))
         if isinstance(value, (float, Decimal, numbers.Number)):
             return read_numeral(_printed(value), argument)
+    if getattr(type(value), "is_Rational", None) and value.is_Rational is True:  # SymEngine's
+        return fmpq(int(value.p), int(value.q))
+    refuse_units(value, argument)
     if hasattr(type(value), "_as_number") and (constant := value._as_number()) is not None:
         return fmpq(constant)
     if getattr(value, "shape", None) == () and hasattr(value, "__len__"):  # a 0-d array
         entry = value[()]
-        if type(entry) is not type(value):  # unlike a masked entry, or a quantity with a unit
+        if type(entry) is not type(value):  # unlike a masked entry
             return _exact(entry, argument)
-    raise InputError(argument, f"{show(value)} is not a number; {FORMS}")
+    library = type(value).__module__.partition(".")[0]
+    kind = f"{library}.{type(value).__name__}".removeprefix("builtins.")
+    raise InputError(
+        argument, f"{show(value)}, of the type {kind}, is not a number that is read; {FORMS}"
+    )
+
+
+def refuse_units(value: Any, argument: str) -> None:
+    """Raise an error for a number or an array that has a unit, as in Astropy, Pint or unyt.
+
+    NumPy would drop the unit, and so take kilometres for metres.
+    """
+    for name in ("unit", "units"):
+        # A table has attributes for its columns, so only the types and NumPy's arrays are asked.
+        asked = hasattr(type(value), name) or hasattr(type(value), "__array_finalize__")
+        unit = getattr(value, name, None) if asked else None
+        if unit is not None and str(unit) not in ("", "dimensionless"):
+            raise InputError(
+                argument,
+                f"it has the unit {unit}, and only plain numbers are read; convert all lengths to"
+                " one unit, and give their values, as with x.to_value('m') or x.m_as('m')",
+            )
 
 
 def _printed(value: Any) -> str:
@@ -95,6 +122,8 @@ def _printed(value: Any) -> str:
     """
     if isinstance(value, float):
         return float.__repr__(value)
+    if hasattr(value, "_mpf_"):
+        return shortest_decimal(value)
     numpy = sys.modules.get("numpy")
     if numpy is not None and isinstance(value, numpy.floating):
         return str(numpy.format_float_scientific(value, trim="-"))
@@ -133,8 +162,8 @@ def to_fraction(value: fmpq) -> Fraction:
 
 
 def to_fmpq(value: Fraction) -> fmpq:
-    """Convert a `Fraction` to an `fmpq`."""
-    return fmpq(value.numerator, value.denominator)
+    """Convert a `Fraction` to an `fmpq`. A user's `Fraction` may hold NumPy's integers."""
+    return fmpq(int(value.numerator), int(value.denominator))
 
 
 def nearest(value: fmpq) -> float:
@@ -164,6 +193,8 @@ def decimal_text(value: fmpq, digits: int = 15) -> str:
 
     >>> decimal_text(fmpq(2, 3)), decimal_text(fmpq(10) ** 400 / 8)
     ('0.666666666666667', '1.25e+399')
+    >>> decimal_text(fmpq(234), 2), decimal_text(fmpq(2345678), 2)
+    ('230', '2.3e+6')
     """
     if not value:
         return "0"
@@ -174,6 +205,7 @@ def decimal_text(value: fmpq, digits: int = 15) -> str:
     text, sign = text.rstrip("0"), "-" if value < 0 else ""
     if -5 <= power < 0:
         return f"{sign}0.{'0' * (-power - 1)}{text}"
-    point = power + 1 if 0 <= power < digits else 1
+    plain = 0 <= power < max(digits, 6)
+    point = power + 1 if plain else 1
     body = f"{text[:point].ljust(point, '0')}.{text[point:]}".rstrip(".")
-    return sign + body + ("" if 0 <= power < digits else f"e{power:+d}")
+    return sign + body + ("" if plain else f"e{power:+d}")

@@ -13,7 +13,7 @@ from typing import Any
 from flint import fmpq
 
 from ..errors import InputError, show
-from .scalars import read_number, to_fraction
+from .scalars import read_number, refuse_units, to_fraction
 
 
 def is_polynomial(value: object) -> bool:
@@ -59,7 +59,7 @@ def as_array(value: Any, argument: str) -> Any:
         return None
     import numpy as np
 
-    refuse_masked(value, argument)
+    refuse_wrapped(value, argument)
     entries = np.asanyarray(value)
     if sum(length > 1 for length in entries.shape) > 1:
         shape = " by ".join(map(str, entries.shape))
@@ -77,7 +77,7 @@ def read_floats(value: Any, argument: str) -> Any:
 
     if isinstance(value, str):
         value = to_fraction(read_number(value, argument, signed=True))
-    refuse_masked(value, argument)
+    refuse_wrapped(value, argument)
     try:
         # NumPy would drop an imaginary part, and count the ticks of a date or a time span.
         if value is None or is_polynomial(value) or np.asarray(value).dtype.kind in "cmM":
@@ -93,9 +93,18 @@ def _is_array(value: object) -> bool:
     return hasattr(type(value), "__array__") or isinstance(value, (array, memoryview))
 
 
-def refuse_masked(value: Any, argument: str) -> None:
-    """Raise an error for a masked array of NumPy in which an entry is masked."""
-    if hasattr(type(value), "filled") and value.mask.any():
+def refuse_wrapped(value: Any, argument: str) -> None:
+    """Raise an error for an array that says more than its numbers, which `np.asarray` would drop.
+
+    That is an array with a unit, or with a masked entry. Lists are searched for such arrays.
+    """
+    if isinstance(value, (list, tuple)):
+        if not set(map(type, value)) <= {int, float, str}:
+            for entry in value:
+                refuse_wrapped(entry, argument)
+        return
+    refuse_units(value, argument)
+    if hasattr(type(value), "filled") and hasattr(value.mask, "any") and value.mask.any():
         raise InputError(
             argument, "some entries are masked; drop them with compressed(), or use filled(...)"
         )

@@ -16,7 +16,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from ..algebra.scalars import exactly, nearest, read_number, to_fmpq, to_fraction
-from ..algebra.sequences import is_polynomial, read_floats, refuse_masked
+from ..algebra.sequences import is_polynomial, read_floats, refuse_wrapped
 from ..errors import InputError
 from .floats import Floats
 
@@ -27,8 +27,8 @@ _EXACT, _LARGEST = 2**53, sys.float_info.max
 
 def read_counts(x: Any, argument: str = "x") -> Counts:
     """Read an argument as `Counts` of any shape. A large float means the decimal it prints as."""
+    refuse_wrapped(x, argument)
     if _may_hold_fractions(x):
-        refuse_masked(x, argument)
         entries = np.asarray(x, object)
         counts, large = np.empty(entries.shape, object), np.ones(entries.shape, bool)
     else:

@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike, NDArray
 
-from ..algebra.scalars import Number, exactly, nearest, read_integer, read_number
+from ..algebra.scalars import Number, exactly, nearest, read_integer, read_number, refuse_units
 from ..algebra.sequences import as_array, is_sequence
 from ..errors import InputError, KhopflintWarning, show
 from ..exact.arguments import MAX_HOPS, float_slack, read_radius
@@ -213,6 +213,7 @@ def _read_points(points: Any) -> tuple[NDArray[Any], fmpq]:
         raise InputError(
             "points", f"{show(points)} is not a flat list; give positions, like [1, 2]"
         )
+    refuse_units(points, "points")
     if isinstance(points, np.ma.MaskedArray) and points.ndim == 1:
         points = points.compressed()
     if (entries := as_array(points, "points")) is not None:
