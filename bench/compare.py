@@ -86,6 +86,8 @@ JOBS = [
         partial(baselines.leading_coefficient, 50, 8),
         lambda ours, theirs: ours(tau=1, lam=1) == fraction(theirs),
     ),
+    call(kf.asymptotic_cumulant, 3, 200),
+    call(kf.cumulant, 10, 13),
     call(kf.cumulant, 3, 400),
     call(kf.cumulants, 3, 100, plain=True),
     call(kf.cumulants, 3, 100)._replace(
@@ -123,6 +125,9 @@ JOBS = [
     call(kf.cumulants, 4, 64, lam=[1, 2, 3]),
     call(kf.cumulants, 6, 22, plain=True),
     *(call(kf.cumulant, *size, plain=True) for size in [(4, 8), (4, 4), (3, 3), (3, 2)]),
+    # Jobs that are just large enough for the planner to compare several algorithms.
+    *(call(kf.cumulant, *size) for size in [(4, 20), (5, 16), (6, 16), (14, 6)]),
+    *(call(kf.piecewise_cumulant, *size) for size in [(3, 3), (4, 8), (7, 2), (20, 2)]),
     Job(
         "joint moment, k = 4, 4 named endpoints, beside SymPy",
         partial(kf.joint_moment, 4, ENDPOINTS[:4], lam=1),

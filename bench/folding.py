@@ -14,9 +14,9 @@ from isolation import isolated
 from timing import bytes_text, heading, row, run_sections, seconds_text, timed, two_digits
 
 import khopflint as kf
+from khopflint.engines.distance_question import DistanceQuestion
 from khopflint.engines.folding.fold_by_phases import PhasesJob
 from khopflint.engines.folding.monomials import Fold
-from khopflint.engines.folding.question import DistanceQuestion
 from khopflint.engines.folding.segments import process
 from khopflint.engines.folding.two_paths import plan_two_paths
 from khopflint.exact.solving import carry_out
@@ -85,7 +85,7 @@ def constants():
     heading("What passes through Python", "Time")
     seconds, result = timed(kf.piecewise_moment, 2, 100, between=(1, 2))
     each = seconds / len(result.pieces[0].terms())
-    row("a term of a piece (`question.TERM`)", seconds_text(each))
+    row("a term of a piece (`pieces.TERM`)", seconds_text(each))
     batches = choose_batches(250)
     seconds, _ = timed(lambda: Residues(batches, [bytes(32)] * 250).rebuild(0, 1, 52 * 999))
     row(

@@ -34,13 +34,13 @@ def peak_rate(instruction="vpaddq"):
 
 
 def batch_seconds(job, team=1):
-    """The time of one batch of `job.general_kernel` on `team` threads, once its tables exist."""
+    """The time of one batch of the job on `team` threads, once its tables exist."""
     [primes], monitor = choose_batches(1), Monitor()
-    return timed(job.general_kernel(monitor), primes, team, monitor)[0]
+    return timed(job.kernel(monitor), primes, team, monitor)[0]
 
 
 def moment_job(k, n):
-    return OneEndpointJob(False, n, n, (1,) * (k - 1), (0,) * (k - 1))
+    return OneEndpointJob(False, n, n, (1,) * (k - 1), (0,) * (k - 1), "univariate")
 
 
 def pascal_additions(d, n):

@@ -2,7 +2,6 @@
 
 Arguments name the sections to run, and by default all run:
 
-rule      how well `plan.is_faster` chooses between this kernel and the univariate kernel
 limits    its speed against the limits of the core and of the memory; this needs AVX2 and cc
 largest   its largest jobs; this needs 10 GB
 cluster   a job on a local Dask cluster, during which a worker and the caller are killed
@@ -18,8 +17,6 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import median
-from unittest.mock import patch
 
 import numpy as np
 from inner_loop import peak_rate
@@ -38,30 +35,13 @@ CORES = 2
 
 
 def driver_of(k, n):
-    return plan.plan(read_single(k, 1, 1).question(True, n)).driver
+    return plan.plan(read_single(k, 1, 1).question(True, n)).drivers[0]
 
 
 def seconds(function, *arguments):
     start = time.perf_counter()
     function(*arguments)
     return time.perf_counter() - start
-
-
-def rule():
-    """Print the univariate kernel's time over the pointwise kernel's, near the k of the switch."""
-
-    def with_kernel(pointwise, k, n):
-        with patch.object(plan, "is_faster", lambda d, n: pointwise):
-            return seconds(lambda: kf.cumulant(k, n, method="generator"))
-
-    heading("n", "First k", "At k - 3", "At k - 1", "At k", "At k + 2")
-    for n in (3, 4, 6, 8, 10, 12):
-        first = next(k for k in range(3, 99) if plan.is_faster(k - 1, n))
-        ratios = []
-        for k in (first - 3, first - 1, first, first + 2):
-            pairs = range(15 if count_states(k - 1, n) < 200_000 else 3)
-            ratios.append(median(with_kernel(False, k, n) / with_kernel(True, k, n) for _ in pairs))
-        row(n, first, *(two_digits(ratio) for ratio in ratios))
 
 
 def on_every_core(tasks):
@@ -192,4 +172,4 @@ def cluster(k=26, n=8):
 
 
 if __name__ == "__main__":
-    run_sections(rule, limits, largest, cluster)
+    run_sections(limits, largest, cluster)

@@ -22,6 +22,7 @@ from timing import seconds_text, two_digits
 
 import khopflint as kf
 from khopflint.cli.main import main
+from khopflint.engines.select import Planner
 from khopflint.stats.arguments import read_line
 from khopflint.stats.law.true_law import REACH
 from khopflint.stats.shared_work import SharedWork
@@ -114,7 +115,7 @@ def sharing():
         for together in (False, True):
             lines, start = [read_line(*x) for x in settings], perf_counter()
             for group in [lines] if together else [[x] for x in lines]:
-                shared = SharedWork(group, runtime)
+                shared = SharedWork(group, Planner(runtime))
                 for line in shared.lines:
                     _ = shared.moments.values(False, line, n) if n else shared.connection(line)
             seconds.append(perf_counter() - start)

@@ -56,7 +56,7 @@ def agrees_with_the_states(result):
     """Check a three-hop cumulant with the general kernel, modulo four primes not used for it."""
     n = result.question["n"]
     primes = choose_batches(kf.estimate(3, n).batches + 10)[-1]
-    kernel = OneEndpointJob(True, n, n, (1, 1), (0, 0)).general_kernel(Monitor())
+    kernel = OneEndpointJob(True, n, n, (1, 1), (0, 0), "univariate").kernel(Monitor())
     expected = iter_unpack("<4Q", kernel(primes, 2, Monitor()))
     scaled = (int(c * factorial(m)) for (m, _), c in result.terms().items())
     pairs = zip(scaled, expected, strict=True)

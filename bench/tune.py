@@ -43,10 +43,12 @@ def products():
     A three-hop cumulant of order n takes n^3 products more than the moments do.
     """
     n, [primes], monitor = 400, choose_batches(1), Monitor()
-    jobs = (OneEndpointJob(x, n if x else 1, n, (1, 1), (0, 0)) for x in (True, False))
+    jobs = (
+        OneEndpointJob(x, n if x else 1, n, (1, 1), (0, 0), "three hops") for x in (True, False)
+    )
     cumulant, moments = (timed(job.kernel(monitor), primes, 1, monitor)[0] for job in jobs)
     yield "PRODUCT", (cumulant - moments) / n**3
-    job = OneEndpointJob(False, 18, 18, (1, 1, 1), (0, 1, 2))
+    job = OneEndpointJob(False, 18, 18, (1, 1, 1), (0, 1, 2), "multivariate")
     yield "SCALED_SUM", batch_seconds(job) / (count_entries(18, job.axis_of) * 18 // 2)
 
 

@@ -37,14 +37,15 @@ class Evaluation:
             self.run = lambda: p(**dict(zip(p.variables, values, strict=True)))
             return
         try:
-            from khopflint.algebra.evaluation import by_splitting, by_substitution
-        except ImportError:  # a commit from before there was a choice
+            from khopflint.algebra.evaluation import by_substitution
+            from khopflint.algebra.splitting import by_splitting
+        except ImportError:  # a commit that has these ways elsewhere, or not at all
             raise NotImplementedError from None
         poly = p._parts.poly
         self.run = {
             "evaluation": lambda: poly(*values),
             "substitution": lambda: by_substitution(poly, values),
-            "splitting": lambda: by_splitting(poly, values),
+            "splitting": lambda: by_splitting(poly, values, ()),
         }[way]
 
     def time_value(self, result, point, way):

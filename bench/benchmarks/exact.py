@@ -48,11 +48,19 @@ class ManyHops(_Job):
 
 
 class LeadingTerm(_Job):
-    params = [[(50, 8), (4, 40), (200, 3)], ["one name", "numbers"]]
+    params = [[(50, 8), (3, 200), (4, 40), (200, 3)], ["one name", "numbers"]]
     param_names = ["k, n", "rates"]
 
     def job(self, size, rates):
         kf.asymptotic_cumulant(*size, lam=range(1, size[0]) if rates == "numbers" else "lam")
+
+
+class LongEndpoint(_Job):
+    params = [["1e9999", "1e-9999"], [1, "lam"]]
+    param_names = ["tau", "lam"]
+
+    def job(self, tau, lam):
+        kf.cumulant(30, 5, tau=tau, lam=lam)
 
 
 class SmallCalls(_Job):

@@ -8,12 +8,15 @@ import pytest
 import sympy
 from flint import fmpq
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from strategies import at, fractions, points, polynomials
 
 import khopflint as kf
 from khopflint.algebra.assembly import _CHUNK, from_rationals
-from khopflint.algebra.evaluation import by_splitting, by_substitution
+from khopflint.algebra.evaluation import by_substitution, substitute
+from khopflint.algebra.rings import constant_of
 from khopflint.algebra.scalars import to_fmpq, to_fraction
+from khopflint.algebra.splitting import by_splitting
 
 x, y = kf.Polynomial("x"), kf.Polynomial("y")
 
@@ -74,8 +77,15 @@ def test_every_way_to_evaluate_gives_the_sum_of_the_terms(p, point):
     values = [point[name] for name in p.variables]
     expected = sum(c * prod(map(pow, values, key)) for key, c in p.terms().items())
     assert at(p, point) == expected
-    for way in (by_splitting, by_substitution):
-        assert to_fraction(way(p._parts.poly, list(map(to_fmpq, values)))) == expected
+    poly, numbers = p._parts.poly, list(map(to_fmpq, values))
+    assert to_fraction(by_substitution(poly, numbers)) == expected
+    assert to_fraction(constant_of(by_splitting(poly, numbers, ()))) == expected
+
+
+@given(polynomials, st.lists(st.sampled_from("uv") | fractions.map(to_fmpq), min_size=9))
+def test_splitting_leaves_the_variables_that_flint_leaves(p, images):
+    poly, values = p._parts.poly, images[: len(p.variables)]
+    assert by_splitting(poly, values, "vwu") == substitute(poly, values, "vwu")
 
 
 def test_a_value_at_long_numbers():

@@ -55,9 +55,18 @@ def test_exact_simulates_nothing_and_waits_for_the_law(command):
     output = command("describe -k 3 --distance 1.5 --density 3 --at-least 9 --exact")[1]
     assert ("simulated" in output, "(proven)" in output) == (False, True)
     assert "leave out --exact" in output
-    job = "describe -k 6 --distance 5 --density 0.18 --size 9 --at-least 2 --format json"
-    quick, waited = (json.loads(command(job + x)[1])["at_least"] for x in ("", " --exact"))
-    assert (quick["exact"], quick["low"] < waited["exact"] < quick["high"]) == (None, True)
+    job = "describe -k 4 --distance 3 --density 4.01 --size 999 --seed 1 --format json"
+    quick, waited = (json.loads(command(job + x)[1]) for x in ("", " --exact"))
+    median = quick["simulated"]["quantiles"]["0.5"]
+    assert median["low"] <= waited["quantiles"]["0.5"] <= median["high"]
+
+
+@pytest.mark.parametrize("name", ["describe --size 99999", "simulate", "plot histogram -o a.png"])
+def test_max_memory_holds_for_samples(command, name):
+    job = f"{name} -k 3 --distance 1.5 --density 2 --max-memory"
+    status, _, message = command(f"{job} 500kB")
+    assert (status, "500 kB is available" in message, "--max-memory" in message) == (1, True, True)
+    assert command(f"{job} 50MB")[0] == 0
 
 
 def test_an_underflow_is_not_printed_as_zero(command):

@@ -256,8 +256,6 @@ def test_a_whole_number_with_a_chamber_has_no_decimal(command):
     assert command("joint-moment -k 1 --tau s --tau t")[1] == "1  for s <= t\n"
 
 
-def test_a_refusal_names_max_memory_only_if_the_command_has_it(command):
-    with_flag = command("cumulant -k 30 -n 30")[2]
-    without = command("describe -k 2 --distance 1.5 --nodes 1e15 --size 2")[2]
-    assert "not enough memory" in without
-    assert ("--max-memory" in with_flag, "--max-memory" in without) == (True, False)
+def test_a_refusal_names_max_memory(command):
+    assert "--max-memory" in command("cumulant -k 30 -n 30")[2]
+    assert "--max-memory" in command("describe -k 2 --distance 1.5 --nodes 1e15 --size 2")[2]

@@ -99,7 +99,7 @@ def test_a_row_that_is_refused_does_not_lose_the_others(command):
     job = "simulate -k 3 --distance 2 --density 1:1e15:1e15 --size 50 -o t.csv --format csv"
     status, _, message = command(job)
     rows = list(csv.DictReader(Path("t.csv").read_text().splitlines()))
-    assert (status, "max_memory" in message) == (1, False)
+    assert (status, "--max-memory" in message) == (1, True)
     assert [(x["density"], x["mean_exact"]) for x in rows] == [("1", "0.5"), ("1e+15", "")]
 
 

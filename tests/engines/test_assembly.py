@@ -39,12 +39,13 @@ def test_this_python_flint_has_the_layout_that_we_know():
 
 @pytest.mark.usefixtures("route")
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@pytest.mark.parametrize("q", [3, 3**20])  # a short number, and a long one
 @given(st.lists(st.tuples(st.tuples(*[exponents] * 4), edges | st.integers()), max_size=40))
-def test_terms_are_renamed_substituted_and_collected(terms):
-    total, expected = Assembly(["b", fmpq(-2, 3), "a", "b"], ["a", "b", "c"], 600), Counter()
+def test_terms_are_renamed_substituted_and_collected(q, terms):
+    total, expected = Assembly(["b", fmpq(-2, q), "a", "b"], ["a", "b", "c"], 600), Counter()
     total.extend(terms)
     for (i, j, k, m), x in terms:
-        expected[k, i + m, 0] += x * F(-2, 3) ** j / 7
+        expected[k, i + m, 0] += x * F(-2, q) ** j / 7
     assert content(total.finish(7)) == {key: x for key, x in expected.items() if x}
 
 

@@ -10,26 +10,32 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from processes import Inline
+from rows import only
 
 import khopflint as kf
+from khopflint.engines.algorithms import Kind
+from khopflint.exact.arguments import read_single
+from khopflint.exact.quantities import answers
 
 rate = st.sampled_from([0, 1, 2, F(2, 3), 10**20, "a", "b", "c"])
 rates = st.lists(rate, max_size=4)
 
 
+@pytest.mark.parametrize("row", ["mean field", "top terms"])
 @given(rates, st.integers(0, 6), st.sampled_from(["t", 0, F(3, 2)]))
 @example(["a", "b", "c", "d"], 5, "t")
 @example(["a", F(2, 3), "a", 5], 6, 2)
-def test_it_is_the_top_of_the_whole_cumulant(lam, n, tau):
+def test_it_is_the_top_of_the_whole_cumulant(row, lam, n, tau):
     k, scale = len(lam) + 1, kf.Polynomial("tau")
-    leading = kf.asymptotic_cumulant(k, n, lam=lam)
+    with only(row, kind=Kind.LEADING):
+        leading, at_tau = (kf.asymptotic_cumulant(k, n, tau=x, lam=lam) for x in ("tau", tau))
     rest, degree = kf.cumulant(k, n, lam=lam) - leading, (k - 2) * n + 1
     if k > 1 and n and all(lam):
         assert rest.degree("tau") < degree
         assert leading == leading.subs(tau=1) * scale**degree != 0
     else:
         assert rest == 0
-    assert kf.asymptotic_cumulant(k, n, tau=tau, lam=lam) == leading.subs(tau=tau)
+    assert at_tau == leading.subs(tau=tau)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +53,8 @@ def test_a_known_value_at_unequal_rates():
 
 @pytest.mark.parametrize(("k", "n"), [(3, 60), (4, 30), (12, 6), (60, 3)])
 def test_high_orders_and_many_hops(k, n):
-    leading = kf.asymptotic_cumulant(k, n)
+    with only("mean field", kind=Kind.LEADING):
+        leading = kf.asymptotic_cumulant(k, n)
     assert (kf.cumulant(k, n) - leading).degree("tau") == (k - 2) * n
     assert str(leading(tau=1, lam=1)) == str(baselines.leading_coefficient(k, n))
 
@@ -132,6 +139,36 @@ def test_the_batches_of_the_whole_cumulant_are_left_aside(command):
     assert command(f"{job} --checkpoint saved") == command(job)
 
 
+def test_a_whole_cumulant_that_was_begun_does_not_hold_up_its_leading_term(tmp_path):
+    runtime = kf.Runtime(checkpoint=tmp_path)
+    kf.cumulant(20, 6, runtime=runtime)
+    assert (
+        kf.estimate(20, 6, quantity="asymptotic_cumulant", runtime=runtime).method == "mean field"
+    )
+
+
+def test_a_leading_term_resumes_its_own_batches(tmp_path):
+    def job(executor):
+        runtime = kf.Runtime(executor=executor, checkpoint=tmp_path)
+        return answers("asymptotic_cumulant", read_single(20, 1, 1), 6, False, "auto", runtime)
+
+    with only("top terms", kind=Kind.LEADING):
+        expected = job(None)
+    min(tmp_path.rglob("*.batch")).unlink()
+    executor = Inline()
+    assert (job(executor), len(executor.tasks)) == (expected, 1)
+
+
+def test_few_hops_take_it_from_the_whole_cumulant():
+    for n in (200, 1500):
+        runtime = kf.Runtime(1, max_memory=10**9)
+        whole, leading = (
+            kf.estimate(3, n, quantity=name, runtime=runtime)
+            for name in ("cumulant", "asymptotic_cumulant")
+        )
+        assert (leading.method, leading.work, leading.fits) == ("generator", whole.work, True)
+
+
 def test_it_stops_at_max_memory(command):
     job = "cumulant -k 30 -n 7 --leading --max-memory"
     assert command(f"{job} 20MB")[0] == 0
@@ -140,8 +177,8 @@ def test_it_stops_at_max_memory(command):
 
 
 def test_the_normal_limit_needs_no_whole_cumulant():
-    executor = Inline()
-    limit = kf.HopCount(60, 59, runtime=kf.Runtime(executor=executor)).normal_limit()
+    with only("mean field", kind=Kind.LEADING):
+        limit = kf.HopCount(60, 59).normal_limit()
+    assert limit == kf.HopCount(60, 59).normal_limit()
     second, third = (max(c.terms().items())[1] for c in kf.cumulants(60, 3)[2:])
     assert (limit.kolmogorov * 6) ** 2 * 6.283185307179586 == pytest.approx(third**2 / second**3)
-    assert not executor.tasks

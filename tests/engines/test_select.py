@@ -5,9 +5,10 @@ from fractions import Fraction as F
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from rows import only
 
 import khopflint as kf
-from khopflint.engines.select import select
+from khopflint.engines.select import Planner
 from khopflint.engines.sizes import fewest_terms, most_answer_terms
 from khopflint.exact.arguments import read_endpoints, read_model
 from khopflint.runtime.budget import Budget
@@ -17,6 +18,7 @@ from khopflint.runtime.progress import ignore
 
 D = kf.Density
 NAMES = [f"t{i}" for i in range(60)]
+DENSE = "Poisson", "three hops", "univariate", "multivariate", "pointwise", "endpoints"
 entries = st.sampled_from([1, F(2, 3), 10**30, "a", "b", "c"])
 rates = entries | st.lists(entries | st.just(0), max_size=2).flatmap(
     lambda low: entries.map(lambda top: D([*low, top]))
@@ -42,7 +44,7 @@ def test_the_bounds_on_terms_and_on_memory_hold(job, cumulant, method):
     k, taus, powers, lam = job
     model = read_model(k, read_endpoints(taus), lam)
     question, runtime = model.joint_question(cumulant, powers), kf.Runtime(1)
-    plan = select(question, runtime, method)
+    plan = Planner(runtime, method).select(question)
     with Budget() as budget:
         [answer] = plan.run(Execution(share_out(plan.cost, runtime), runtime, ignore))
     assert fewest_terms(question) <= len(answer) <= most_answer_terms(question)
@@ -75,8 +77,9 @@ def test_a_dense_job_runs_within_its_estimate_and_is_refused_below(job):
     function = getattr(kf, job.get("quantity", "cumulants"))
     arguments = {name: value for name, value in job.items() if name != "quantity"}
     assert function(**arguments, runtime=kf.Runtime(1, max_memory=estimate.bytes))
-    with pytest.raises(kf.ResourceLimitError):
-        function(**arguments, runtime=kf.Runtime(1, max_memory=estimate.bytes // 2))
+    half = kf.Runtime(1, max_memory=estimate.bytes // 2)
+    with only(*DENSE), pytest.raises(kf.ResourceLimitError):
+        function(**arguments, runtime=half)
 
 
 @pytest.mark.parametrize("method", ["auto", "generator", "partitions"])

@@ -14,7 +14,7 @@ from lines import line_of_parts
 from processes import Inline
 
 import khopflint as kf
-from khopflint.engines.select import select
+from khopflint.engines.select import Planner
 from khopflint.exact.any_distance import exact_values, order_in_reach
 from khopflint.exact.line import Line, Nodes
 from khopflint.exact.solving import carry_out
@@ -36,11 +36,11 @@ def road(k, distance, relays, radius=1):
 
 
 def values(cumulant, line, n, runtime=None):
-    return exact_values(cumulant, line, n, runtime or kf.Runtime())
+    return exact_values(cumulant, line, n, Planner(runtime or kf.Runtime()))
 
 
 def highest_order(line, n, seconds):
-    return order_in_reach(False, line, n, seconds, kf.Runtime())
+    return order_in_reach(False, line, n, seconds, Planner(kf.Runtime()))
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_reversing_the_density_changes_nothing(k, place, polys, radius):
 
 def test_the_fold_by_phases_agrees_with_the_lenses_on_the_last_interval():
     line, runtime = road(4, "10/3", profile((0, 1, 2))), kf.Runtime()
-    plan = select(replace(line.question(True, 4, lower=True), lenses=None), runtime)
+    plan = Planner(runtime).select(replace(line.question(True, 4, lower=True), lenses=None))
     assert plan.method == "folding"
     assert carry_out(plan, runtime) == values(True, line, 4)[1:]
 
@@ -211,10 +211,14 @@ def test_the_mean_and_the_variance_in_the_lenses_get_more_time():
     densities = tuple(Fraction(97 + i, 97) for i in range(59))
     lenses, steps = (Line(60, fmpq(x, 2), fmpq(1), densities) for x in (119, 61))
     constant = Line(60, fmpq(61, 2), fmpq(1), Fraction(3))
-    orders = [order_in_reach(True, x, 4, 0, kf.Runtime()) for x in (lenses, constant, steps)]
+    orders = [
+        order_in_reach(True, x, 4, 0, Planner(kf.Runtime())) for x in (lenses, constant, steps)
+    ]
     assert orders == [2, 1, 0]
     many = Line(400, fmpq(799, 2), fmpq(1), tuple(Fraction(2100 + i, 7) for i in range(399)))
-    assert order_in_reach(True, many, 4, 0, kf.Runtime()) == 1  # its variance takes minutes
+    assert (
+        order_in_reach(True, many, 4, 0, Planner(kf.Runtime())) == 1
+    )  # its variance takes minutes
 
 
 def test_the_mean_at_a_rate_for_each_lens_is_their_product():

@@ -9,6 +9,7 @@ import pytest
 from processes import Inline
 
 import khopflint as kf
+from khopflint.engines.folding.sizes import TOO_LARGE
 from khopflint.runtime.cost import Cost
 
 MB = 10**6
@@ -92,7 +93,19 @@ def test_an_estimate_reads_a_float_distance_as_a_road_does():
 
 def test_a_refused_piece_is_not_hidden_behind_those_before_it():
     estimate = kf.estimate(9, 9, distance="t")
-    assert (estimate.work, estimate.fits) == (0, False)
+    assert (estimate.refusal, estimate.fits) == (TOO_LARGE.refusal, False)
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [{"distance": "t"}, {"distance": 5.5}, {"distance": 5, "lam": 3}, {"between": (4, 6)}],
+)
+def test_a_refused_job_never_looks_cheaper_than_a_smaller_one(setting):
+    jobs = [kf.estimate(9, n, **setting, runtime=kf.Runtime(1)) for n in (2, 3, 9, 30)]
+    for column in ("work", "bytes", "states"):
+        values = [getattr(job, column) for job in jobs]
+        assert values == sorted(values)
+        assert values[-1] == 2**63 - 1
 
 
 def test_a_size_that_is_extrapolated_past_the_limit_is_left_to_the_budget():

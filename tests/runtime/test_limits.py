@@ -26,11 +26,43 @@ NAMES = [f"t{i}" for i in range(5000)]
         lambda: kf.joint_moment(2, NAMES[:100]),
         lambda: kf.moments(2, 5000, tau="1e9999", lam="x"),
         lambda: kf.cumulant(4, 64, runtime=kf.Runtime(max_memory=10**6)),
+        lambda: kf.cumulant(1000, 50, tau="1e9999", lam=kf.Density([1] * 100)),
     ],
 )
 def test_a_job_that_cannot_fit_is_refused(job):
     with pytest.raises(kf.ResourceLimitError, match=r"needs about .*max_memory"):
         job()
+
+
+@pytest.mark.parametrize(
+    ("job", "work"),
+    [
+        (lambda: kf.factorial_moment(20, 5000), "quantities._falling"),
+        (lambda: kf.central_moment(20, 5000), "quantities._binomials"),
+        (lambda: kf.moment_bound(1000, 5000, lam=range(1, 1000)), "bounds.within_reach"),
+        (lambda: kf.moment_bound(1000, 5000, tau="1e9999", lam=1), "bounds.within_reach"),
+        (lambda: kf.mean(1000, lam=kf.Density(NAMES[:100])), "closed_forms.check_product"),
+    ],
+)
+def test_no_work_comes_before_a_refusal(monkeypatch, job, work):
+    monkeypatch.setattr(f"khopflint.exact.{work}", lambda *_: pytest.fail("work was begun"))
+    with pytest.raises(kf.ResourceLimitError, match="needs about"):
+        job()
+
+
+@real_memory
+@pytest.mark.parametrize(("tau", "limit"), [("1e9999", 7e6), ("1e-9999", 10e6)])
+def test_a_long_number_is_put_in_within_the_limit(tau, limit):
+    added = python(f"""
+import khopflint as kf
+from khopflint.machine.system import process_size
+kf.cumulant(30, 3, tau="1e999", lam=1)
+before = process_size("VmRSS")
+value = kf.cumulant(30, 5, tau="{tau}", lam=1, runtime=kf.Runtime(1, max_memory={limit}))
+print(process_size("VmHWM") - before)
+assert value == kf.cumulant(30, 5, lam=1).subs(tau="{tau}")
+""")
+    assert int(added) < limit
 
 
 @pytest.mark.parametrize("taus", [NAMES[:70], range(1, 71)])

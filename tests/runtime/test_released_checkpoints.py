@@ -76,7 +76,10 @@ def test_the_saved_residues_are_read_and_checked(released):
     """So a job cannot pass the tests above by leaving the folder aside."""
     released.keep_only_the_first()
     _, header, payload = released.files[0].read_bytes().split(b"\n", 2)
-    body = header + b"\n" + bytes([payload[0] ^ 1]) + payload[1:]
+    # The pointwise kernel needs every value of the top order, but only a few of order 1.
+    wrong = bytearray(payload)
+    wrong[-8 if b"pointwise" in header else 0] ^= 1
+    body = header + b"\n" + wrong
     released.files[0].write_bytes(hashlib.sha256(body).hexdigest().encode() + b"\n" + body)
     with pytest.raises(kf.KhopflintError, match="fail their check"):
         released.run()

@@ -1,5 +1,5 @@
 from fractions import Fraction
-from math import comb, isnan
+from math import comb, factorial, isnan
 
 import numpy as np
 import pandas as pd
@@ -55,3 +55,30 @@ def test_large_numbers_stay_exact():
 def test_bad_input(bad):
     with pytest.raises(kf.InputError, match=f"^{next(iter(bad))}: "):
         ROAD.describe(**bad)
+
+
+def test_small_numbers_stay_exact_or_get_bounds():
+    row = kf.HopCount(200, 199.99, 1, 1).describe(size=9)
+    assert (row["mean"], row["mean_method"]) == (Fraction(1, 100**199 * factorial(199)), "exact")
+    assert row["variance"] > row["mean"]
+    route = [row[f"connection_probability{x}"] for x in ("", "_low", "_high", "_method")]
+    assert route == [1e-300, 0, 1e-300, "bounds"]
+    assert kf.HopCount(3, 2, 1, 1000).describe(size=9)["outage_probability_method"] == "bounds"
+    assert kf.HopCount(2, 1, 1, "1e-320").describe(size=9)["density"] == Fraction(1, 10**320)
+
+
+def test_a_tail_has_one_rule_and_no_answer_depends_on_earlier_calls():
+    """This law is in reach, but is not quick."""
+    used, fresh = (kf.HopCount(6, 5, 1, "0.18") for _ in range(2))
+    tail, settings = used.tail(9), {"size": 50, "random_state": 1}
+    assert repr(used.describe(**settings)) == repr(fresh.describe(**settings))
+    for h in (used, fresh):
+        row = h.describe(at_least=9, **settings)
+        assert [row[f"at_least{x}"] for x in ("", "_low", "_high", "_method")] == list(tail)
+    assert tail.method == "law"
+
+
+def test_a_law_that_is_not_quick_gives_no_quantile_even_if_it_is_at_hand():
+    h = kf.HopCount(3, 2, 1, 126)
+    h._law = kf.HopCount(3, 2, 1, 1)._true_law()  # in place of its own, which takes seconds
+    assert h.describe(at_least=1, size=50)["quantile_0.5_method"] == "simulation"

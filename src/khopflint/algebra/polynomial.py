@@ -15,26 +15,26 @@ from ..errors import InputError
 from ..machine.loading import prepare_numpy
 from . import sizes
 from .domain import Domain
-from .evaluation import evaluate
+from .evaluation import evaluate, substitute
 from .float_functions import FloatFunction, Sum
 from .formats import export, notation, storage
 from .formats.bernstein import in_bernstein_form, interval_of, is_bernstein
 from .formats.latex import Layout
 from .formats.notation import Formula
 from .names import by_variable, distinct
-from .numeric import Numeric, is_operand, real_power
+from .numeric import Numeric, float_power, is_operand, real_power
 from .parts import Parts
-from .rings import MAX_DEGREE, Exponents, constant_of, element, ring, substitute, terms_of
+from .rings import MAX_DEGREE, Exponents, constant_of, element, ring, terms_of
 from .scalars import (
     Number,
     decimal_text,
     read_integer,
     read_number,
     read_scalar,
-    scalar_bits,
     to_fraction,
 )
 from .sizes import Footprint
+from .splitting import LONG_NUMBERS, added_bits
 
 # The most terms, and the most bits in all their coefficients, that `repr` and a notebook show.
 SHOWN_TERMS = 40
@@ -231,9 +231,10 @@ class Polynomial(Numeric):
         left = distinct(image for image in images if isinstance(image, str))
         degrees = sizes.degrees_of(poly)
         if left:
-            # FLINT holds every substituted term before it collects them.
-            bits = sum(map(operator.mul, degrees, map(scalar_bits, images)))
-            self._check_copy("this substitution", bits)
+            # FLINT holds every substituted term before it collects them. Splitting, which is for
+            # long numbers, has a check of its own.
+            if (bits := added_bits(degrees, images)) <= LONG_NUMBERS:
+                self._check_copy("this substitution", bits)
             poly = substitute(poly, images, left)
             sizes.check_degrees("this substitution", sizes.degrees_of(poly))
         else:
@@ -270,7 +271,7 @@ class Polynomial(Numeric):
         # In `Fraction ** Polynomial`, Python may round the base to a float before it gets here.
         # So a float base is not read as an exact decimal, and the result is a float.
         if isinstance(base, float):
-            return base ** float(self)
+            return float_power(base, float(self))
         return _combine(self, base, lambda a, b: _power(b, a))
 
     __radd__ = __add__

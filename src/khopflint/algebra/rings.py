@@ -73,13 +73,3 @@ def move(poly: fmpq_mpoly, places: Sequence[int | fmpq], size: int) -> fmpq_mpol
     # FLINT ignores a mapping from a ring to itself, so go through a ring with one more variable.
     wider = poly.project_to_context(ring(size + 1), targets)
     return wider.project_to_context(ring(size), {i: i for i in range(size)})
-
-
-def substitute(poly: fmpq_mpoly, values: Sequence[Scalar], names: Sequence[str]) -> fmpq_mpoly:
-    """Replace variable i by `values[i]`, which is a number or one of `names`.
-
-    The variables of the result are `names`, in that order.
-    """
-    if values == names:
-        return poly
-    return move(poly, [names.index(x) if isinstance(x, str) else x for x in values], len(names))

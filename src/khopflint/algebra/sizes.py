@@ -126,6 +126,16 @@ def check_degrees(what: str, degrees: Sequence[int]) -> None:
 def require_terms(what: str, terms: int, variables: int, bits: int) -> None:
     """Refuse if `terms` terms, each with a coefficient of `bits` bits, would be too large."""
     memory.require(_bytes(terms, variables, terms * bits), what)
+    _check_length(what, bits)
+
+
+def require_numbers(what: str, count: int, bits: int) -> None:
+    """Refuse if `count` numbers of `bits` bits, temporaries included, would be too large."""
+    memory.require(count * (bits // 8), what)
+    _check_length(what, bits)
+
+
+def _check_length(what: str, bits: int) -> None:
     if bits > _MAX_BITS:
         raise ResourceLimitError(f"{what} would pass the limit of 2^35 bits in one number")
 

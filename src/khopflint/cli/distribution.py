@@ -119,6 +119,7 @@ def simulate(at_least: str | None, at_most: bool, size: str, seed: Any, **given:
     least, graphs = read_least(at_least), read_integer(size, "size", 2, MAX_SIZE)
 
     def report(line: "Line", runtime: "Runtime", shared: "SharedWork") -> "Report":
-        return simulation(Summary(line, runtime, graphs, seed, shared=shared), least, at_most, seed)
+        summary = Summary(line, runtime, graphs, seed, shared=shared, hurried=True)
+        return simulation(summary, least, at_most, seed)
 
     answer(report, **given)

@@ -10,10 +10,10 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..errors import InputError, KhopflintError, KhopflintWarning, ResourceLimitError
+from ..errors import InputError, KhopflintError, KhopflintWarning
 from ..machine.memory import shortage
 from .distribution import describe, simulate
-from .messages import for_command
+from .messages import for_command, with_counterpart
 from .plotting import plot
 from .results import cumulant, joint_cumulant, joint_moment, moment
 from .stored import evaluate
@@ -27,8 +27,10 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except (InputError, ResourceLimitError) as error:
+        except InputError as error:
             raise for_command(error, self.get_command(ctx, ctx.invoked_subcommand or "")) from None
+        except click.NoSuchOption as error:
+            raise with_counterpart(error) from None
         except BrokenPipeError:
             _abandon_stdout()
             return 0

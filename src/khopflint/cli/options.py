@@ -63,8 +63,13 @@ def together(*options: Decorator) -> Decorator:
 
 
 hops = option("-k", required=True, metavar="K", help="The number of hops.")
-threads = option(
-    "--threads", metavar="N", help="The most threads to use.  [default: one for each core]"
+resources = together(
+    option("--threads", metavar="N", help="The most threads to use.  [default: one for each core]"),
+    option(
+        "--max-memory",
+        metavar="SIZE",
+        help="The most memory that a job may use, such as 8GB.  [default: 90% of what is free]",
+    ),
 )
 
 
@@ -114,12 +119,7 @@ def _warn_of_ending(output: str, formats: Sequence[str]) -> None:
 
 
 running = together(
-    threads,
-    option(
-        "--max-memory",
-        metavar="SIZE",
-        help="Refuse or stop a job that needs more memory than SIZE, such as 8GB.",
-    ),
+    resources,
     option(
         "--checkpoint",
         metavar="FOLDER",
@@ -173,9 +173,7 @@ def _rate(text: str) -> str | Density:
     return Density.steps(entries[::2], entries[1::2])
 
 
-def local_runtime(
-    threads: Any, max_memory: str | None = None, checkpoint: str | None = None
-) -> Runtime:
+def local_runtime(threads: Any, max_memory: str | None, checkpoint: str | None = None) -> Runtime:
     """The `Runtime` for these options. It shows progress only if standard error is a terminal."""
     size = None if max_memory is None else _bytes(max_memory)
     # A limit above the default holds for the whole command, so also while the answer is written. A

@@ -76,7 +76,9 @@ _RANGE_TAKEN_BY = {
 @option(
     "-o", "--output", required=True, metavar="FILE", help="The .png, .svg or .pdf file to write."
 )
-def plot(kind: str, output: str, size: Any, seed: Any, threads: Any, **given: Any) -> None:
+def plot(
+    kind: str, output: str, size: Any, seed: Any, threads: Any, max_memory: Any, **given: Any
+) -> None:
     """Draw a figure, and write it to a file. KIND is one of:
 
     \b
@@ -112,7 +114,7 @@ def plot(kind: str, output: str, size: Any, seed: Any, threads: Any, **given: An
         raise InputError("output", "its ending tells the format; give a .png, .svg or .pdf file")
     _check_options(kind, given)
     path = destination(output)
-    common = {"random_state": seed, "runtime": options.local_runtime(threads)}
+    common = {"random_state": seed, "runtime": options.local_runtime(threads, max_memory)}
     common |= {} if size is None else {"size": read_integer(size, "size", 0)}
     figure = import_extra("matplotlib.figure", "plot").Figure((7, 4.2), layout="constrained")
     taken = {name: x for name, x in given.items() if kind in _TAKEN_BY.get(name, _KINDS)}

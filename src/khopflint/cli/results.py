@@ -12,13 +12,14 @@ from flint import fmpq
 
 from ..algebra.scalars import decimal_text
 from ..algebra.tables import Result
-from ..engines.select import METHODS
+from ..engines.algorithms import METHODS
 from ..errors import InputError
 from ..exact import quantities
 from ..exact.arguments import Rates, read_single
 from ..exact.estimates import Estimate, estimate
 from ..exact.piecewise import at_distance
 from ..machine import memory
+from ..runtime.cost import UNSIZED
 from ..runtime.settings import Runtime
 from . import options
 from .cluster import on_cluster
@@ -246,7 +247,7 @@ def _cost_lines(cost: Estimate, form: str) -> Iterator[str]:
         head = {"format": "khopflint.estimate", "version": 1}
         return iter([json.dumps(head | texts | {"fits": cost.fits})])
     refused = [("would be refused", cost.refusal)] if cost.refusal else []
-    if refused and not cost.work:  # the job is too large even to be sized
+    if cost.work == UNSIZED:
         return aligned([("method", cost.method), *refused])
     counts = [
         (x, decimal_text(fmpq(fields[x]))) for x in ("states", "primes", "batches", "threads")

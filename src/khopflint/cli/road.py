@@ -34,7 +34,7 @@ setting = options.together(
         help="The length of road on which the --nodes lie. It includes both ends of the route."
         "  [default: the distance]",
     ),
-    options.threads,
+    options.resources,
 )
 seed = option(
     "--seed", metavar="N", help="A seed for the random graphs, to make the result repeatable."

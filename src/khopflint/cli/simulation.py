@@ -126,4 +126,9 @@ def _with_error(value: float, error: float) -> tuple[str, str]:
     if not (isfinite(value) and isfinite(error)):
         return "", ""
     digits = 2 + floor(log10(abs(value))) - floor(log10(error)) if value and error else DIGITS
-    return f"{value:.{min(max(digits, 1), DIGITS)}g}", f"{error:.2g}"
+    return _rounded(value, min(max(digits, 1), DIGITS)), _rounded(error, 2)
+
+
+def _rounded(value: float, digits: int) -> str:
+    """`value` with this many significant digits, and without an exponent from 1 up to a million."""
+    return f"{float(f'{value:.{digits}g}'):g}"

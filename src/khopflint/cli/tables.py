@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import click
 
+from ..engines.select import Planner
 from ..errors import KhopflintError
 from ..exact.line import Line
 from ..machine.memory import shortage
@@ -25,14 +26,19 @@ _LISTED = 5  # the most failed rows that the error message lists
 
 
 def answer(
-    report: MakeReport, threads: str | None, form: str, output: str | None, **given: Any
+    report: MakeReport,
+    threads: str | None,
+    max_memory: str | None,
+    form: str,
+    output: str | None,
+    **given: Any,
 ) -> None:
     """Write one report, or a table of them. `given` has the options of the road, as typed.
 
     A row that fails stays in the table without its statistics, and an error is raised after the
     table is written. If every row fails, nothing is written, and the first row's error is raised.
     """
-    path, runtime = destination(output), options.local_runtime(threads)
+    path, runtime = destination(output), options.local_runtime(threads, max_memory)
     varied = ranges.varied(given)
     rows = ranges.combinations(varied)
     densities = ["0"] if "density" in varied else given["density"]  # each row replaces the 0
@@ -74,7 +80,7 @@ def _outcomes(
     with reporting(runtime.progress and table, "the table") as progress:
         tick = counter(len(readable), progress)
         for group in groups:
-            shared = SharedWork([outcomes[i] for i in group], row_runtime)
+            shared = SharedWork([outcomes[i] for i in group], Planner(row_runtime))
             for i, line in zip(group, shared.lines, strict=True):
                 outcomes[i] = _attempt(report, line, row_runtime, shared)
                 tick()

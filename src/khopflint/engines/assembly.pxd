@@ -16,8 +16,9 @@ cdef class Assembly:
     cdef size_t *places  # for each of the caller's `size` variables, its number in the writer
     cdef uint64_t *exponents
     # `added` is the bytes of a term with a short coefficient, including what the substituted
-    # numbers can add to it. A chunk ends when it has more than `limit` bytes.
-    cdef size_t added, limit
+    # numbers can add to it. Long numbers count in `late` instead, which is what they can add to a
+    # collected term. A chunk ends when it has more than `limit` bytes.
+    cdef size_t added, late, limit
     # The terms and the bytes of the current chunk, and the bytes that are drawn for that chunk.
     cdef size_t terms, bytes, allowed
     # All bytes that are drawn from the budget, and the most bytes per term of any chunk so far.

@@ -3,6 +3,10 @@
 When FLINT substitutes numbers for variables, it holds all the resulting terms before it collects
 like terms. So the numbers are substituted in one *chunk* of terms at a time. The chunks'
 polynomials are then added as in merge sort, those of similar length first.
+
+Long numbers are substituted by binary splitting, which holds only the collected terms. They do not
+count towards the size of a chunk, since adding two chunks then takes greatest common divisors of
+long numbers, which are slow.
 """
 
 cimport cython
@@ -17,8 +21,10 @@ from .bulk cimport TermWriter
 
 from flint import fmpq, fmpq_mpoly
 
-from ..algebra.rings import ring, substitute
+from ..algebra.evaluation import substitute
+from ..algebra.rings import ring
 from ..algebra.scalars import scalar_bits
+from ..algebra.splitting import LONG_NUMBERS, by_splitting
 
 cdef enum:
     CHUNK = 1 << 20  # the bytes of terms at which a chunk ends
@@ -59,7 +65,11 @@ cdef class Assembly:
             later += not isinstance(x, str)
         self.added = 8 * (self.writer.size * max(degree.bit_length() + 1, 8) // 64 + 2)
         if numbers:
-            self.added += BIG_INTEGER + degree * sum(map(scalar_bits, numbers)) // 8
+            bits = degree * sum(map(scalar_bits, numbers))
+            if bits > LONG_NUMBERS:
+                self.late = min(BIG_INTEGER + bits // 8, SIZE_MAX >> 24)
+            else:
+                self.added += BIG_INTEGER + bits // 8
         self.limit = CHUNK if numbers or not self.writer.context else SIZE_MAX
 
     def __dealloc__(self):
@@ -127,8 +137,8 @@ cdef class Assembly:
         """Substitute the numbers in the current chunk, and add its polynomial to `sums`."""
         self._hold(2 * self.bytes)  # each step below makes a copy
         poly = fmpq_mpoly(self.writer.take(), ring(self.writer.size))
-        self.sums.append(substitute(poly, self.values, self.names))
-        self.longest = max(self.longest, self.bytes // (self.terms or 1))
+        self.sums.append((by_splitting if self.late else substitute)(poly, self.values, self.names))
+        self.longest = max(self.longest, self.bytes // (self.terms or 1) + self.late)
         self.terms = self.bytes = self.allowed = 0
         while len(self.sums) > 1 and len(self.sums[-2]) < 2 * len(self.sums[-1]):
             self._merge()

@@ -4,16 +4,17 @@ A count is *certain* if it does not depend on chance. A path has d = k - 1 relay
 in lens j, and τ is the length of a lens.
 """
 
-from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 from math import comb, factorial, prod
 
 from flint import fmpq, fmpq_mpoly
 
-from ..algebra.rings import element, ring, substitute
+from ..algebra.evaluation import substitute
+from ..algebra.rings import element, ring
 from ..algebra.scalars import scalar_bits
 from ..runtime.cost import Cost
-from .folding.question import DistanceQuestion
+from .distance_question import DistanceQuestion
 from .question import Plan, Question
 from .sizes import RESULT, number_bits
 
@@ -70,7 +71,7 @@ def is_low_order(question: Question) -> bool:
 def plan_low_order(question: Question) -> Plan:
     """The plan for the mean, λ_1 ... λ_d τ^d / d!, and for order 2, which uses `_variance`."""
     (tau, _, n), d, names = question.factors[0], len(question.rates), question.variables
-    powers = [(tau, d), *Counter(rate for (rate,) in question.rates).items()]
+    powers = [(tau, d), *((rate, len(list(run))) for (rate,), run in groupby(question.rates))]
 
     def run(_: object) -> list[fmpq_mpoly]:
         scale = element(fmpq(1, factorial(d)), names)
@@ -81,8 +82,9 @@ def plan_low_order(question: Question) -> Plan:
         variance = substitute(poly, (tau, question.rates[0][0]), names)
         return [mean] * question.lower + [variance if question.cumulant else variance + mean**2]
 
+    terms = d ** (n - 1)
     size = 200 + (24 * d + sum(scalar_bits(x) * e for x, e in powers)) // 2
-    return Plan("formula", Cost(10 * d * size, d ** (n - 1) * size), run)
+    return Plan("formula", Cost(10 * terms * size, terms * size), run)
 
 
 def _variance(d: int) -> dict[int, fmpq]:
@@ -99,8 +101,8 @@ def _variance(d: int) -> dict[int, fmpq]:
 
 
 def is_leading_variance(question: Question) -> bool:
-    """Whether this asks for the variance's leading term alone."""
-    return question.leading and question.order == 2 and not question.lower
+    """Whether this question for a leading term asks for that of the variance alone."""
+    return question.order == 2 and not question.lower
 
 
 def plan_leading_variance(question: Question) -> Plan:

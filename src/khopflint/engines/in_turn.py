@@ -39,4 +39,5 @@ def in_turn(plans: Iterable[Plan]) -> Plan:
             done += part.cost.work
         return answers
 
-    return Plan(parts[0].method if parts else "formula", cost, run)
+    drivers = tuple(driver for part in parts for driver in part.drivers)
+    return Plan(parts[0].method if parts else "formula", cost, run, drivers)

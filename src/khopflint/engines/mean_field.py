@@ -41,6 +41,7 @@ monomial are the digits of its key in base n, so the keys add when monomials are
 
 _ENTRY = 200  # the bytes of a polynomial in a dictionary, beside its coefficients
 _TEMPORARIES = 12  # FLINT takes the memory of this many long polynomials to multiply two
+_BYTE = 16  # the work of a product for each byte of a polynomial; see bench/planner.py
 
 
 class _Reciprocal(NamedTuple):
@@ -48,11 +49,6 @@ class _Reciprocal(NamedTuple):
 
     key: int
     factor: fmpq
-
-
-def accepts(question: Question) -> bool:
-    """Whether the question asks for a leading term. It then has one count and constant rates."""
-    return question.leading
 
 
 def plan(question: Question) -> Plan:
@@ -172,5 +168,7 @@ def _cost(question: Question, variables: int) -> tuple[Cost, int]:
     term = term_bytes(variables, 2 * d * n * (d * n).bit_length() + number_bits(question))
     results = (n * question.lower + 4) * (binomial_bound(n - 1, variables) * term + RESULT)
     # There is one product of polynomials for each pair of monomials and each split of θ's power.
-    work = d * sum(binomial_bound(a, 2 * variables + 1) * (8 * size(a) + 2000) for a in range(n))
+    work = d * sum(
+        binomial_bound(a, 2 * variables + 1) * (_BYTE * size(a) + 2000) for a in range(n)
+    )
     return Cost(work, held + temporaries + results, extrapolated=True), temporaries

@@ -46,7 +46,10 @@ class Question(NamedTuple):
     @property
     def order(self) -> int:
         """The number of paths that are multiplied together."""
-        return sum(factor.power * factor.copies for factor in self.factors)
+        total = 0
+        for _, power, copies in self.factors:  # every row asks, and a loop is quicker than `sum`
+            total += power * copies
+        return total
 
     @property
     def single(self) -> bool:
@@ -56,7 +59,7 @@ class Question(NamedTuple):
     @property
     def constant(self) -> bool:
         """Whether no rate varies along its lens."""
-        return all(len(rate) == 1 for rate in self.rates)
+        return sum(map(len, self.rates)) == len(self.rates)
 
     @property
     def one_rate(self) -> bool:
@@ -76,10 +79,12 @@ class Question(NamedTuple):
 class Plan(NamedTuple):
     """One way to answer a question. Making it is cheap; `run` does the work.
 
-    If the work comes in batches, `driver` is the `Driver` that runs them.
+    If the work comes in batches, `drivers` has the driver of each job that `run` carries out. They
+    save their batches in the checkpoint folder, or in its `subfolder` if that is not empty.
     """
 
     method: str
     cost: Cost
     run: Callable[[Execution], list[fmpq_mpoly]]
-    driver: Driver | None = None
+    drivers: tuple[Driver, ...] = ()
+    subfolder: str = ""

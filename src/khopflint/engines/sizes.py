@@ -1,6 +1,5 @@
 """Proven bounds on the number of terms of a symbolic answer, and the cost of building it."""
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby, takewhile
 from math import comb, prod
@@ -16,6 +15,11 @@ INDEX_BYTES = 16
 """The most bytes that a hash index takes for each term."""
 
 _COUNTLESS = 128  # a number of terms past 2^128 need not be known more closely
+
+
+def _runs(rates: Sequence[Rate]) -> list[tuple[Rate, int]]:
+    """Each run of equal rates, with its length. Hashing a rate would take far longer."""
+    return [(rate, len(list(run))) for rate, run in groupby(rates)]
 
 
 def binomial_bound(size: int, free: int) -> int:
@@ -35,7 +39,10 @@ def most_terms(rates: Sequence[Rate], order: int, endpoints: int, numbers: bool 
     Each node adds at most its rate's degree plus 1 to the endpoints' total degree, and 1 to the
     degree of at most one of its rate's names. A lens has at most `order` nodes.
     """
-    lenses = Counter(x for rate in rates for x in set(rate) if isinstance(x, str))
+    lenses: dict[str, int] = {}  # for each name, the number of lenses whose rate has it
+    for rate, count in _runs(rates):
+        for name in {x for x in rate if isinstance(x, str)}:
+            lenses[name] = lenses.get(name, 0) + count
     exponents = sorted(order * count + 1 for count in lenses.values())
     named_rates = all(len(rate) == 1 and isinstance(rate[0], str) for rate in rates)
     if endpoints and named_rates and not numbers:
@@ -55,14 +62,15 @@ def fewest_terms(question: Question) -> int:
 
     docs/method.md has the proof, under "Memory".
     """
-    if any(not isinstance(x, str) and x < 0 for rate in set(question.rates) for x in rate):
+    runs = _runs(question.rates)
+    if any(not isinstance(x, str) and x < 0 for rate, _ in runs for x in rate):
         return 1
     seen: set[str] = set()
     n, choices = question.order, []
     # A lens has 1 to n nodes, which are shared among the names that no earlier lens has.
-    for rate in question.rates:
+    for rate, count in runs:
         new = {x for x in rate if isinstance(x, str)} - seen
-        choices.append(max(binomial_bound(n, len(new)) - 1, 1))
+        choices += [max(binomial_bound(n, len(new)) - 1, 1)] + [1] * (count - 1)
         seen |= new
     terms = prod(sorted(choices)[question.cumulant :])
     if question.cumulant or not question.constant:
@@ -74,7 +82,7 @@ def fewest_terms(question: Question) -> int:
 
 def number_bits(question: Question) -> int:
     """The most bits that the numeric rates and endpoints can add to a coefficient of the answer."""
-    rates = sum(scalar_bits(x) for rate in question.rates for x in rate)
+    rates = sum(count * sum(map(scalar_bits, rate)) for rate, count in _runs(question.rates))
     endpoints = sum(scalar_bits(factor.tau) for factor in question.factors)
     return question.order * (rates + sum(map(len, question.rates)) * endpoints)
 

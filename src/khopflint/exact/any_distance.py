@@ -13,8 +13,8 @@ from flint import fmpq, fmpq_mpoly
 
 from ..algebra.conversion import cumulant_list
 from ..algebra.rings import constant_of, terms_of
-from ..engines.folding.question import DistanceQuestion
-from ..runtime.settings import Runtime
+from ..engines.distance_question import DistanceQuestion
+from ..engines.select import Planner
 from .line import Line
 from .reach import highest_order, within_reach
 
@@ -22,23 +22,23 @@ from .reach import highest_order, within_reach
 _SPARE_SECONDS = 10
 
 
-def exact_values(cumulant: bool, line: Line, n: int, runtime: Runtime) -> list[fmpq]:
+def exact_values(cumulant: bool, line: Line, n: int, planner: Planner) -> list[fmpq]:
     """The moments of orders 0 to n of the line's count, or the cumulants if `cumulant` is set."""
     question = question_of(cumulant, line, n)
-    return numbers_from(cumulant, line, question, within_reach(question, runtime))
+    return numbers_from(cumulant, line, question, within_reach(question, planner))
 
 
-def order_in_reach(cumulant: bool, line: Line, n: int, seconds: float, runtime: Runtime) -> int:
+def order_in_reach(cumulant: bool, line: Line, n: int, seconds: float, planner: Planner) -> int:
     """The highest order up to n that `exact_values` is estimated to compute within `seconds`.
 
     Two results are allowed at least `_SPARE_SECONDS`: the mean, if the density is constant or the
     line has `lens_rates`, and the variance, if the line has `lens_rates` that are constant.
     """
     question = question_of(cumulant, line, n)
-    order = highest_order(question, runtime, seconds)
+    order = highest_order(question, planner, seconds)
     if order < min(n, 2) and (question.constant or line.lens_rates):
         lowest = min(n, 2 if line.lens_masses else 1)
-        return highest_order(question.at_order(lowest), runtime, max(seconds, _SPARE_SECONDS))
+        return highest_order(question.at_order(lowest), planner, max(seconds, _SPARE_SECONDS))
     return order
 
 

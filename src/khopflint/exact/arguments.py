@@ -25,9 +25,11 @@ from ..algebra.scalars import (
     read_scalar,
 )
 from ..algebra.sequences import is_sequence, read_sequence
+from ..engines.algorithms import METHODS
 from ..engines.question import Factor, Question, Rate
-from ..engines.select import METHODS
+from ..engines.select import Planner
 from ..errors import InputError
+from ..runtime.settings import read_runtime
 from .density import Density, as_density, goes_negative
 
 MAX_HOPS = 1000
@@ -109,9 +111,9 @@ def read_order(n: object) -> int:
     return read_integer(n, "n", 0, MAX_ORDER)
 
 
-def read_method(method: object) -> str:
-    """The engine that the user asks for, or "auto"."""
-    return read_choice(method, "method", METHODS)
+def read_planner(runtime: object = None, method: object = "auto") -> Planner:
+    """A planner for the user's `runtime`, and for the engine that `method` asks for."""
+    return Planner(read_runtime(runtime), read_choice(method, "method", METHODS))
 
 
 def read_radius(radius: object) -> fmpq:

@@ -8,11 +8,10 @@ from math import prod
 from flint import fmpq, fmpz
 
 from ..algebra.polynomial import Polynomial
-from ..algebra.scalars import Number, read_number
+from ..algebra.scalars import Number, read_number, scalar_bits
 from ..algebra.sizes import check_power, check_product, require_terms
 from ..errors import InputError
-from ..runtime.settings import read_runtime
-from .arguments import Rates, read_order, read_single
+from .arguments import Rates, read_order, read_planner, read_single
 from .closed_forms import own_names
 from .reach import within_reach
 
@@ -53,11 +52,17 @@ def moment_bound(k: int, n: int, *, tau: Number = "tau", lam: Rates = "lam") -> 
         # c (n - 1) + 1 degrees. If the rate has a name of its own, these terms never merge.
         # The coefficients of E[N^n] are Stirling numbers, with more than n/4 bits on average.
         least = prod(counts[rate] * (n - 1) + 1 for rate in own_names(model.rates))
-        require_terms("this bound", least, len(model.variables), len(model.rates) * (n // 4))
+        bits, tau = len(model.rates) * (n // 4), model.taus[0]
+        if all(len(rate) == 1 and rate[0] for rate in counts):
+            if isinstance(tau, str):  # the product over all lenses has as many degrees in τ
+                least = max(least, len(model.rates) * (n - 1) + 1)
+            elif not model.variables:  # E[N^n] is at least as long as the n-th power of the mean
+                bits += n * sum(scalar_bits(tau * fmpq(rate)) for (rate,) in model.rates)
+        require_terms("this bound", least, len(model.variables), bits)
     powers = []
     for rate, count in counts.items():
         one_lens = model._replace(rates=(rate,)).question(False, n)
-        [poisson] = within_reach(one_lens, read_runtime(None), "generator")
+        [poisson] = within_reach(one_lens, read_planner(method="generator"))
         check_power(poisson, count)
         powers.append(poisson**count)
     check_product(*powers)

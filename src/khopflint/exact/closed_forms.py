@@ -9,15 +9,16 @@ from math import prod
 
 from flint import fmpq, fmpq_mpoly
 
+from ..algebra.evaluation import substitute
 from ..algebra.polynomial import Polynomial
-from ..algebra.rings import element, move, ring, substitute
+from ..algebra.rings import element, move, ring
 from ..algebra.scalars import Number, Scalar, read_integer, read_scalar
 from ..algebra.sequences import read_sequence
 from ..algebra.sizes import check_product, require_terms
 from ..engines.question import Rate
+from ..engines.sizes import binomial_bound
 from ..errors import InputError
-from ..runtime.settings import read_runtime
-from .arguments import MAX_HOPS, Rates, read_model, read_single
+from .arguments import MAX_HOPS, Rates, read_model, read_planner, read_single
 from .quantities import answers
 from .reach import within_reach
 
@@ -77,7 +78,7 @@ def variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> Polynomial:
     a*b/2 + a**2*b/3 + a*b**2/3
     """
     model = read_single(k, tau, lam)
-    [poly] = within_reach(model.question(True, 2), read_runtime(None))
+    [poly] = within_reach(model.question(True, 2), read_planner())
     return model.result(poly, "variance")
 
 
@@ -107,7 +108,7 @@ def asymptotic_variance(k: int, *, tau: Number = "tau", lam: Rates = "lam") -> P
     2*tau**5*lam**5/15
     """
     model = read_single(k, tau, lam)
-    [poly] = within_reach(model.question(True, 2, leading=True), read_runtime(None))
+    [poly] = within_reach(model.question(True, 2, leading=True), read_planner())
     return model.result(poly, "asymptotic_variance")
 
 
@@ -115,9 +116,8 @@ def asymptotic_cumulant(k: int, n: int, *, tau: Number = "tau", lam: Rates = "la
     """Compute the term of a cumulant that leads as the densities grow in proportion.
 
     That term is the part of `cumulant` of degree (k - 2) n + 1 in the densities, and it is exact.
-    At many hops it is in reach where the whole cumulant is not, but at k = 3 the whole cumulant is
-    faster. The densities must be constant. For one `Density` on all lenses, give its integral from
-    0 to τ as `tau`, and 1 as `lam`.
+    At many hops it is in reach where the whole cumulant is not. The densities must be constant. For
+    one `Density` on all lenses, give its integral from 0 to τ as `tau`, and 1 as `lam`.
 
     Parameters
     ----------
@@ -141,8 +141,8 @@ def asymptotic_cumulant(k: int, n: int, *, tau: Number = "tau", lam: Rates = "la
     The term counts the ways for n paths to share relays in the pattern of a tree, so it solves the
     mean-field equations in :doc:`/method`. The time is polynomial in k and n. The memory grows
     about like (kn)³: at order 8, 4 GB reach to about k = 260. With g different densities, where all
-    numbers count as one, the result has C(n + g - 2, n - 1) terms. The function runs on the
-    caller's thread, within the default memory limit.
+    numbers count as one, the result has C(n + g - 2, n - 1) terms. With few hops the whole
+    cumulant is cheaper, and the term is read off it. The function has the default `Runtime`.
 
     Examples
     --------
@@ -248,7 +248,9 @@ def _chains(rates: Sequence[Rate], low: Scalar, high: Scalar, names: Sequence[st
     """
     x = len(names)
     if low != high and any(len(rate) > 1 for rate in rates):
-        require_terms("this mean", prod(own_names(rates).values()), x, 0)
+        # The c lenses that have one rate give every monomial of degree c in its own names.
+        counts = (binomial_bound(rates.count(rate), m - 1) for rate, m in own_names(rates).items())
+        require_terms("this mean", prod(counts), x, 0)
     total, s = ring(x + 1).constant(1), ring(x + 1).gen(x)  # s is one more variable after the names
     at_low = [*range(x), names.index(low) if isinstance(low, str) else low]
     for rate in rates:

@@ -6,19 +6,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..algebra.scalars import Number, read_choice
-from ..engines.folding.question import DistanceQuestion
+from ..engines.distance_question import DistanceQuestion
 from ..engines.question import Plan, Question
-from ..engines.select import select
 from ..errors import InputError
 from ..machine import memory
-from ..runtime.cost import FAR_PAST, share_out
-from ..runtime.settings import Runtime, read_runtime
+from ..runtime.cost import FAR_PAST, UNSIZED, share_out
+from ..runtime.settings import Runtime
 from .arguments import (
     Rates,
     read_endpoints,
-    read_method,
     read_model,
     read_order,
+    read_planner,
     read_powers,
     read_radius,
     read_single,
@@ -39,7 +38,7 @@ class Estimate:  # numpydoc ignore=PR01
     Attributes
     ----------
     method : {"generator", "partitions", "folding", "mean field", "formula"}
-        The algorithm that would run. "mean field" is for a leading term.
+        The algorithm that would run. "mean field" is only for a leading term.
     states : int
         The number of mixed moments that the generator or the fold would carry, or 0.
     primes : int
@@ -58,11 +57,12 @@ class Estimate:  # numpydoc ignore=PR01
     basis : {"arrays", "upper bound", "lower bound", "low orders"}
         How `bytes` is known. "arrays" means from the sizes of the job's arrays. Where the number of
         terms is not known beforehand, `bytes` is an "upper bound", or else a "lower bound" that is
-        already past the limit. For the fold and for a leading term, `bytes` may be extrapolated
+        already past the limit. For "folding" and "mean field", `bytes` may be extrapolated
         from "low orders", and may then be two or three times the truth.
     refusal : str or None
-        Why the job would be refused whatever the memory, if it would. If `work` is then 0, the job
-        is too large even to be sized, and the other numbers mean nothing.
+        Why the job would be refused whatever the memory, if it would. If the job is too large even
+        to be sized, then `work`, `bytes` and `states` are 2**63 - 1, and the other counts mean
+        nothing.
     """
 
     method: str
@@ -151,7 +151,7 @@ def estimate(
     >>> estimate(4, 8, distance="t").method
     'folding'
     """
-    runtime, method = read_runtime(runtime), read_method(method)
+    planner = read_planner(runtime, method)
     if (n is None) == (taus is None) or (taus is None and powers is not None):
         raise InputError("n", "give either n, or taus and perhaps powers")
     if quantity is None:
@@ -175,13 +175,13 @@ def estimate(
         lower = name in (*_ALL_ORDERS, _LEADING[1])
         model = read_single(k, tau, lam)
         question = model.question("cumulant" in name, read_order(n), lower, name in _LEADING)
-    return _described(select(question, runtime, method), runtime)
+    return _described(planner.select(question), planner.runtime)
 
 
 def _described(plan: Plan, runtime: Runtime) -> Estimate:
     """The public `Estimate` of a plan's cost, with the threads and the memory of this runtime."""
     cost, share = plan.cost, share_out(plan.cost, runtime)
-    size = cost.reserved(share.running)
+    size = UNSIZED if cost.work == UNSIZED else cost.reserved(share.running)
     limit = runtime.max_memory or memory.available(share.threads)
     if cost.at_least is None:
         basis = "low orders" if cost.extrapolated else "arrays"

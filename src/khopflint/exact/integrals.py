@@ -17,10 +17,11 @@ from math import factorial
 from flint import fmpq_mpoly
 
 from ..algebra.domain import Domain
+from ..algebra.evaluation import substitute
 from ..algebra.names import distinct, read_name
 from ..algebra.parts import Parts
 from ..algebra.polynomial import Polynomial, align, wrap
-from ..algebra.rings import move, substitute
+from ..algebra.rings import move
 from ..algebra.scalars import Number
 from ..algebra.sequences import read_sequence
 from ..engines.partitions.costs import too_high

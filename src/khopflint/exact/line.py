@@ -6,9 +6,8 @@ for the fold as a rate in each cell and phase.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 from math import comb, inf, prod
 from typing import NamedTuple
@@ -16,8 +15,8 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly
 
 from ..algebra.scalars import to_fmpq
-from ..engines.folding.question import DistanceQuestion, Phases
-from ..engines.folding.sizes import Sizes
+from ..engines.distance_question import DistanceQuestion, Phases
+from ..runtime.lazy import lazy
 from .density import Density
 
 
@@ -43,8 +42,6 @@ class Line:
     The relays are a fixed number of `nodes`, or else have a numeric `density`, in the form that
     the user gave. That is one number, a `Density`, or a number for each of the first k - 1 cells,
     the last of which also holds beyond them.
-
-    `measured` caches the sizes of the fold, by the sink's cell. Lines with the same k may share it.
     """
 
     k: int
@@ -52,7 +49,6 @@ class Line:
     radius: fmpq
     density: Fraction | tuple[Fraction, ...] | Density | None
     nodes: Nodes | None = None
-    measured: dict[int, Sizes] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def cell(self) -> int:
@@ -80,7 +76,7 @@ class Line:
         spans = self.spans_within(self.distance - self.radius, self.radius)
         return sum((x.integral()(end) - x.integral()(start) for start, end, x in spans), fmpq(0))
 
-    @cached_property
+    @lazy
     def spans(self) -> list[Span]:
         """The way from 0 to the distance, cut into spans at the steps of the density.
 
@@ -113,7 +109,7 @@ class Line:
         same = first.degree() < 1 and all(span.density == first for span in self.spans)
         return first[0] if same else None
 
-    @cached_property
+    @lazy
     def certain(self) -> int | None:
         """The number of paths if it does not depend on chance, and otherwise None."""
         if self.k == 1:
@@ -143,7 +139,7 @@ class Line:
         count, d = self.nodes.count, self.k - 1
         return 0, prod((count + j) // d for j in range(d)) if self.disjoint else comb(count, d)
 
-    @cached_property
+    @lazy
     def lens_rates(self) -> list[fmpq_poly] | None:
         """The rate of each lens j, as a polynomial in the lens coordinate j * radius - position.
 
@@ -206,10 +202,9 @@ class Line:
             certain=self.certain,
             lenses=tuple(tuple(x.coeffs() or [fmpq(0)]) for x in rates) if rates else None,
             phases=None if name else lambda: self._all_phases,
-            measured=self.measured,
         )
 
-    @cached_property
+    @lazy
     def _all_phases(self) -> Phases:
         """The rates of the cells in all phases, which are computed only if a plan asks for them."""
         return Phases(self.phases(after=False), self.phases(after=True))

@@ -16,7 +16,8 @@ from ..algebra.rings import ring
 from ..algebra.scalars import Number, read_integer, read_number, read_scalar, to_fraction
 from ..algebra.sequences import is_sequence, read_sequence
 from ..algebra.tables import Result
-from ..engines.folding.question import DistanceQuestion
+from ..engines.distance_question import DistanceQuestion
+from ..engines.select import Planner
 from ..errors import InputError, show
 from ..runtime.settings import Runtime, read_runtime
 from .arguments import MAX_HOPS, read_distance, read_order, read_radius
@@ -277,8 +278,9 @@ def read_request(
         return Request(line.question(cumulant, n, lower, name), (place, place))
     if isinstance(rate, str) and len(distinct([place, rate], "lam")) == 1:
         raise InputError("lam", f"{place!r} also names the distance; give it a name of its own")
-    cells = _cells_between(k, r, ends)
-    return Request(DistanceQuestion(cumulant, k, n, lower, place, r, cells, rate), ends)
+    cells, certain = _cells_between(k, r, ends), 1 if k == 1 else None
+    question = DistanceQuestion(cumulant, k, n, lower, place, r, cells, rate, certain=certain)
+    return Request(question, ends)
 
 
 def _piecewise(
@@ -301,7 +303,7 @@ def _results(request: Request, runtime: Runtime) -> list[Result]:
         constant = ring(len(question.variables)).constant(int(not question.cumulant))
         results.append(_result(request, 0, [constant] * len(question.cells)))
     if question.order:
-        polys, orders = within_reach(question, runtime), question.orders
+        polys, orders = within_reach(question, Planner(runtime)), question.orders
         results += [_result(request, n, polys[i :: len(orders)]) for i, n in enumerate(orders)]
     return results
 

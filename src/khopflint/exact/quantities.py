@@ -5,23 +5,21 @@ Each reads its arguments into a `Model`, puts a `Question` to the engines, and w
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from math import comb
+from collections.abc import Callable, Iterable
 
-from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
+from flint import fmpq, fmpq_mpoly, fmpz_poly
 
 from ..algebra.polynomial import Polynomial
 from ..algebra.scalars import Number
-from ..algebra.sizes import check_copy, checked_product, sampled
-from ..engines.select import select
-from ..runtime.settings import Runtime, read_runtime
+from ..algebra.sizes import check_copy, checked_product, require_numbers, sampled
+from ..runtime.settings import Runtime
 from .arguments import (
     Model,
     Rates,
     read_endpoints,
-    read_method,
     read_model,
     read_order,
+    read_planner,
     read_powers,
     read_single,
 )
@@ -290,8 +288,8 @@ def central_moment(
     tau + 3*tau**2
     """
     model, n = read_single(k, tau, lam), read_order(n)
-    weights = [comb(n, i) for i in range(n + 1)]
-    return model.result(_of_moments(model, weights, True, method, runtime), "central_moment", n=n)
+    total = _of_moments(model, n, _binomials, True, method, runtime)
+    return model.result(total, "central_moment", n=n)
 
 
 def factorial_moment(
@@ -334,10 +332,7 @@ def factorial_moment(
     tau**4*lam**4
     """
     model, n = read_single(k, tau, lam), read_order(n)
-    falling = fmpz_poly([1])
-    for i in range(n):
-        falling *= fmpz_poly([-i, 1])
-    total = _of_moments(model, falling.coeffs(), False, method, runtime)
+    total = _of_moments(model, n, _falling, False, method, runtime)
     return model.result(total, "factorial_moment", n=n)
 
 
@@ -431,15 +426,36 @@ def joint_cumulant(
     return _joint("joint_cumulant", k, taus, powers, lam, method, runtime)
 
 
-def _of_moments(
-    model: Model, weights: Sequence[int | fmpz], centred: bool, method: str, runtime: Runtime | None
-) -> fmpq_mpoly:
-    """The sum of weights[i] E[σ^i] over i from 0 to n, where σ is the number of paths.
+def _binomials(n: int) -> fmpz_poly:
+    """The polynomial (1 + x)^n."""
+    return fmpz_poly([1, 1]) ** n
 
-    If `centred`, term i also has the factor (-E σ)^(n - i), which Horner's rule supplies.
+
+def _falling(n: int, first: int = 0) -> fmpz_poly:
+    """The product of the n factors x - first, x - first - 1, ..., taken in two halves."""
+    if n < 2:
+        return fmpz_poly([-first, 1]) ** n
+    # The halves, the product, and the temporaries of FLINT's multiplication are held together.
+    require_numbers("the falling factorial", 8 * n, n * (first + n).bit_length())
+    return _falling(n // 2, first) * _falling(n - n // 2, first + n // 2)
+
+
+def _of_moments(
+    model: Model,
+    n: int,
+    weighting: Callable[[int], fmpz_poly],
+    centred: bool,
+    method: str,
+    runtime: Runtime | None,
+) -> fmpq_mpoly:
+    """The sum of w_i E[σ^i] over i from 0 to n, where σ is the number of paths.
+
+    The w_i are the coefficients of `weighting(n)`, which is called only if the moments are in
+    reach. If `centred`, term i also has the factor (-E σ)^(n - i), which Horner's rule supplies.
     """
 
     def combined(moments: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
+        weights = weighting(n).coeffs()
         moments.reverse()  # so that each moment is popped, and its memory freed, once it is used
         total = model.element(fmpq(weights[0]))
         minus_mean = -moments[-1] if centred and moments else None
@@ -450,8 +466,8 @@ def _of_moments(
             total += moments.pop() * weight
         return [total]
 
-    question = model.question(False, len(weights) - 1, lower=True)
-    return within_reach(question, read_runtime(runtime), read_method(method), combined)[0]
+    question = model.question(False, n, lower=True)
+    return within_reach(question, read_planner(runtime, method), combined)[0]
 
 
 def answers(
@@ -463,7 +479,7 @@ def answers(
     """
     leading = quantity == "asymptotic_cumulant"
     question = model.question(quantity != "moment", read_order(n), lower, leading)
-    polys = within_reach(question, read_runtime(runtime), read_method(method))
+    polys = within_reach(question, read_planner(runtime, method))
     if lower:
         polys.insert(0, model.element(fmpq(not question.cumulant)))
     first = 0 if lower else question.order
@@ -479,8 +495,8 @@ def _joint(
     method: str,
     runtime: Runtime | None,
 ) -> Polynomial:
-    model, runtime = read_model(k, read_endpoints(taus), lam), read_runtime(runtime)
+    model, planner = read_model(k, read_endpoints(taus), lam), read_planner(runtime, method)
     exponents = read_powers(powers, len(model.taus))
     question = model.joint_question(quantity == "joint_cumulant", exponents)
-    [poly] = carry_out(select(question, runtime, read_method(method)), runtime)
+    [poly] = carry_out(planner.select(question), planner.runtime)
     return model.result(poly, quantity, taus=list(map(str, model.taus)), powers=exponents)

@@ -8,10 +8,10 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_mpoly
 
-from ..engines.folding import last_cell
-from ..engines.folding.question import DistanceQuestion
+from ..engines.distance_question import DistanceQuestion
 from ..engines.question import Factor, Plan, Question
-from ..engines.select import select
+from ..engines.reductions import last_cell
+from ..engines.select import Planner
 from ..errors import ResourceLimitError
 from ..runtime.cost import expected_to_end
 from ..runtime.settings import Runtime
@@ -27,9 +27,7 @@ def in_reach(plan: Plan, runtime: Runtime, seconds: float = inf) -> bool:
     return plan.cost.work <= seconds * 1e9 and expected_to_end(plan.cost, runtime)
 
 
-def highest_order(
-    question: OneCount, runtime: Runtime, seconds: float = inf, method: str = "auto"
-) -> int:
+def highest_order(question: OneCount, planner: Planner, seconds: float = inf) -> int:
     """The highest order in reach that is at most the question's order, or 0 if there is none.
 
     The search climbs from order 1 in growing steps and then bisects, so it never plans an order far
@@ -37,7 +35,7 @@ def highest_order(
     """
 
     def too_high(order: int) -> bool:
-        return not in_reach(select(question.at_order(order), runtime, method), runtime, seconds)
+        return not in_reach(planner.select(question.at_order(order)), planner.runtime, seconds)
 
     low, high, n = 0, 1, question.order
     while high <= n and not too_high(high):
@@ -47,18 +45,18 @@ def highest_order(
 
 def within_reach(
     question: OneCount,
-    runtime: Runtime,
-    method: str = "auto",
-    finish: Callable[[Answers], Answers] = lambda answers: answers,
+    planner: Planner,
+    finish: Callable[[Answers], Answers] | None = None,
 ) -> Answers:
-    """Compute the answers to the question, and return `finish` of them.
+    """Compute the answers to the question, and return them, or `finish` of them if it is given.
 
     `finish` runs within the job's memory budget. If the job is refused or runs out of memory, the
     `ResourceLimitError` says what would work instead, such as the highest order in reach.
     """
-    plan = select(question, runtime, method)
+    plan, runtime = planner.select(question), planner.runtime
+    whole = plan._replace(run=lambda how: finish(plan.run(how))) if finish else plan
     try:
-        return carry_out(plan._replace(run=lambda how: finish(plan.run(how))), runtime)
+        return carry_out(whole, runtime)
     except ResourceLimitError as refusal:
         reason = str(refusal)  # keeping the error would keep the job's memory during the search
     if in_reach(plan, runtime):
@@ -67,9 +65,10 @@ def within_reach(
         # The job failed although its estimate fit. So suggest an order that needs at most half of
         # that estimate.
         runtime = replace(runtime, max_memory=plan.cost.peak(1) // 2)
-    order = highest_order(question, runtime, inf, method)
+        planner = Planner(runtime, planner.method)
+    order = highest_order(question, planner)
     reason += f"; order {order} would fit" if order else "; no order is sure to fit"
-    if (leading := _leading_term(question)) and in_reach(select(leading, runtime), runtime):
+    if (leading := _leading_term(question)) and in_reach(planner.select(leading), runtime):
         reason += "; its leading term is in reach (asymptotic_cumulant, or --leading)"
     raise ResourceLimitError(f"{reason}; simulation works (HopCount.rvs, or khopflint simulate)")
 
@@ -84,4 +83,4 @@ def _leading_term(question: OneCount) -> Question | None:
     if isinstance(question, Question):
         return None if question.leading else question._replace(leading=True)
     rates, factors = ((fmpq(1),),) * (question.k - 1), (Factor(fmpq(1), 1, question.order),)
-    return Question(True, rates, factors, (), leading=True) if last_cell.accepts(question) else None
+    return Question(True, rates, factors, (), leading=True) if last_cell.can_do(question) else None

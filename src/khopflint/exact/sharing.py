@@ -15,13 +15,12 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
-from ..algebra.rings import substitute
+from ..algebra.evaluation import substitute
 from ..algebra.scalars import to_fraction
-from ..engines.folding.question import DistanceQuestion
+from ..engines.distance_question import DistanceQuestion
 from ..engines.question import Plan
-from ..engines.select import select
+from ..engines.select import Planner
 from ..errors import ResourceLimitError
-from ..runtime.settings import Runtime
 from .any_distance import exact_values, numbers_from, order_in_reach, question_of
 from .line import Line, Nodes
 from .reach import in_reach
@@ -42,16 +41,12 @@ class _Offer(NamedTuple):
 class SharedMoments:
     """The exact moments of several `Line`s, from shared polynomials wherever that saves work.
 
-    The lines have the same k, and either all or none of them have a fixed number of nodes. The
-    attribute `lines` has versions of them that share one cache of the fold's sizes. Pass those to
-    the methods.
+    The lines have the same k, and either all or none of them have a fixed number of nodes.
     """
 
-    def __init__(self, lines: Sequence[Line], runtime: Runtime) -> None:
-        first, *others = lines  # the first line is not copied, so it keeps its cached properties
-        self.lines = [first, *(replace(line, measured=first.measured) for line in others)]
-        self._runtime = runtime
-        sharing = [_in_radii(line) for line in self.lines if _can_share(line)]
+    def __init__(self, lines: Sequence[Line], planner: Planner) -> None:
+        self._planner, self._runtime = planner, planner.runtime
+        sharing = [_in_radii(line) for line in lines if _can_share(line)]
         self._lines_in_cell = Counter(line.cell for line in sharing)
         self._one_distance = len({line.distance for line in sharing}) == 1
         self._one_density = len({line.density for line in sharing}) == 1
@@ -64,11 +59,11 @@ class SharedMoments:
         # Up to order 2, one job can give all cells at once. At higher orders each cell is a job of
         # its own, so a cell is computed only when a line needs it.
         if not self._knows(line, n) and (offer := self._best_offer(line, n, all_cells=n <= 2)):
-            alone = select(question_of(cumulant, line, n), self._runtime)
+            alone = self._planner.select(question_of(cumulant, line, n))
             if offer.work < alone.cost.work or not in_reach(alone, self._runtime):
                 self._compute(offer)
         if not self._knows(line, n):
-            return exact_values(cumulant, line, n, self._runtime)
+            return exact_values(cumulant, line, n, self._planner)
         scaled, (names, polys) = _in_radii(line), self._known[line.cell]
         asked = question_of(False, scaled, n)
         point = [asked.distance if name == "t" else asked.lam for name in names]
@@ -84,7 +79,7 @@ class SharedMoments:
         offer = self._best_offer(line, n, all_cells=True)
         if offer and offer.work <= seconds * 1e9:
             return n
-        return order_in_reach(cumulant, line, n, seconds, self._runtime)
+        return order_in_reach(cumulant, line, n, seconds, self._planner)
 
     def _knows(self, line: Line, n: int) -> bool:
         return _can_share(line) and line.cell in self._known and n <= len(self._known[line.cell][1])
@@ -117,7 +112,7 @@ class SharedMoments:
             cells=cells,
             phases=None,
         )
-        plan = select(question, self._runtime)
+        plan = self._planner.select(question)
         fits = in_reach(plan, self._runtime)
         return _Offer(plan.cost.work / served, question, plan) if fits else None
 
@@ -147,4 +142,4 @@ def _in_radii(line: Line) -> Line:
     assert density is not None
     nodes = line.nodes and Nodes(line.nodes.count, line.nodes.length / radius)
     rate = None if nodes else to_fraction(density * radius)
-    return Line(k, line.distance / radius, fmpq(1), rate, nodes, line.measured)
+    return Line(k, line.distance / radius, fmpq(1), rate, nodes)

@@ -19,11 +19,14 @@ values. So a single wrong value is always noticed. The result must also lie with
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, zip_longest
+from os import PathLike
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpz_poly, nmod, nmod_poly
 
-from ..runtime.job import Batch
+from ..runtime.batches import run_batches
+from ..runtime.checkpoint import Checkpoint
+from ..runtime.job import Batch, Execution, Job
 from .crt import wrong_batch
 from .primes import primes_below
 
@@ -81,6 +84,32 @@ class Grid(NamedTuple):
         if any(x.bit_length() > most for x, most in zip(found.coeffs(), bits, strict=False)):
             raise wrong_batch()
         return found
+
+
+class GridDriver(NamedTuple):
+    """The driver for a job whose batch is a few of a grid's pairs of a prime and a point."""
+
+    job: Job
+    grid: Grid
+
+    @property
+    def primes(self) -> int:
+        """The number of primes that determine the polynomials."""
+        return len(self.grid.points)
+
+    @property
+    def batches(self) -> int:
+        """The number of batches that the job needs."""
+        return self.grid.batches
+
+    def saved(self, folder: str | PathLike[str]) -> list[Batch]:
+        """The batches of the grid that this checkpoint folder holds."""
+        store = Checkpoint(folder, self.job.identity())
+        return list(filter(store.holds, self.grid.choose_batches()))
+
+    def run(self, how: Execution) -> bytes:
+        """Run the job, and return the results of all batches, end to end in the grid's order."""
+        return b"".join(run_batches(self.job, self.grid.choose_batches(), how))
 
 
 def _lowest(bits: Bound, prime_bits: int) -> list[int]:

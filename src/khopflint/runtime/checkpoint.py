@@ -81,8 +81,10 @@ class Checkpoint:
 
 
 def has_batches(folder: str | os.PathLike[str] | None) -> bool:
-    """Whether `folder` is given, and holds a saved batch of any job."""
-    return folder is not None and any(iglob("*.batch", root_dir=folder))
+    """Whether `folder` is given, and it or a subfolder holds a saved batch of any job."""
+    if folder is None:
+        return False
+    return any(iglob("*.batch", root_dir=folder)) or any(iglob("*/*.batch", root_dir=folder))
 
 
 def _checksum(*chunks: bytes) -> bytes:

@@ -22,6 +22,12 @@ FAR_PAST = 4
 Such sizes are up to about twice the true ones; `python bench/folding.py estimates` shows both.
 """
 
+UNSIZED = 2**63 - 1
+"""The work and the bytes of a job that is too large even to be sized.
+
+It is more than any job that can run takes, and it still fits a table's column of 64-bit integers.
+"""
+
 # `Cost.peak` adds these bytes, and 1/32 of the large arrays, for small arrays that no plan lists.
 _SMALL_ARRAYS = 1 << 15
 
@@ -69,9 +75,20 @@ class Cost(NamedTuple):
         """
         return self.peak(running) if self.at_least is None else self.at_least
 
+    def plus(self, work: int, assembly: int) -> "Cost":
+        """This cost with a last step, which takes more work and more bytes for the result."""
+        if self.work == UNSIZED:
+            return self
+        return self._replace(work=self.work + work, assembly=self.assembly + assembly)
+
     def discounted(self, size: int) -> int:
         """The bytes of `size` that count towards refusing the job: all, unless extrapolated."""
         return size // FAR_PAST if self.extrapolated else size
+
+
+def unsized(refusal: str) -> Cost:
+    """The cost of a job that is too large even to be sized, with the message that refuses it."""
+    return Cost(UNSIZED, UNSIZED, states=UNSIZED, extrapolated=True, refusal=refusal)
 
 
 class Share(NamedTuple):
@@ -103,14 +120,20 @@ def refusal_of(
 ) -> ResourceLimitError | None:
     """The error for a job that cannot fit or exceeds a stated limit; None if it may start."""
     needed = cost.reserved(_fewest_running(cost, runtime))
-    if cost.discounted(needed) > (limit := memory_limit(runtime, needed)):
+    limit = memory_limit(runtime, needed)
+    if cost.discounted(needed) > limit and cost.work != UNSIZED:
         return memory.shortage(what, advice + memory.OR_RAISE, needed, limit)
     return None if cost.refusal is None else ResourceLimitError(cost.refusal)
 
 
+def least_peak(cost: Cost, runtime: Runtime) -> int:
+    """The job's estimated peak in bytes, or its upper bound, with the fewest batches at a time."""
+    return cost.peak(_fewest_running(cost, runtime))
+
+
 def expected_to_end(cost: Cost, runtime: Runtime) -> bool:
     """Whether the job is within every stated limit, and its whole estimate or upper bound fits."""
-    needed = cost.peak(_fewest_running(cost, runtime))
+    needed = least_peak(cost, runtime)
     return cost.refusal is None and needed <= memory_limit(runtime, needed)
 
 
@@ -119,7 +142,7 @@ def _fewest_running(cost: Cost, runtime: Runtime) -> int:
 
     That is 1, or 0 if the job has no batches or sends them to an executor.
     """
-    return int(cost.batches > 0 and runtime.executor is None)
+    return 1 if cost.batches and runtime.executor is None else 0
 
 
 def share_out(cost: Cost, runtime: Runtime) -> Share:

@@ -4,15 +4,17 @@
 """
 
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from math import isfinite, nan
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
-from ..algebra.scalars import nearest, to_fmpq
+from ..algebra.scalars import nearest, to_fmpq, to_fraction
 from ..exact.density import Density
 from ..exact.line import Line
+from .floats import TINY, in_float_range
 from .simulation.intervals import Statistic, Value
 from .summary import Summary
 
@@ -96,22 +98,32 @@ def in_numbers(summary: Summary, least: int | None, at_most: bool) -> dict[str, 
         return value, low, high
 
     def parameter(value: Any) -> Any:
-        return nan if value is None else nearest(value) if isinstance(value, fmpq) else value
+        if isinstance(value, fmpq):
+            return _number(to_fraction(value), False)
+        return nan if value is None else value
 
-    columns = columns_of(statistics_of(summary, least, at_most), numbers, nan)
+    statistics = statistics_of(summary, least, at_most)
+    columns = columns_of({name: _bounded(x) for name, x in statistics.items()}, numbers, nan)
     return setting_of(summary.line, at_most).row(columns, parameter)
+
+
+def _bounded(statistic: Statistic | None) -> Statistic | None:
+    """The statistic, or bounds in its place if it is a positive probability that no float holds."""
+    value = statistic.value if statistic else None
+    if isinstance(value, Decimal) and value and not in_float_range(float(value)):
+        return Statistic(TINY, 0.0, TINY, "bounds")
+    return statistic
 
 
 def _number(value: Value, is_count: bool) -> Any:
     """An integer for a count, and otherwise a float; NaN for a float that is not finite.
 
-    A fraction that is too large for a float is returned as it is.
+    A fraction that is too large or too small for a float is returned as it is.
     """
     if isinstance(value, float) and not isfinite(value):
         return nan
     if is_count:
         return int(value)
-    try:
-        return float(value)
-    except OverflowError:
+    if isinstance(value, Fraction) and value and not in_float_range(nearest(to_fmpq(value))):
         return value
+    return float(value)

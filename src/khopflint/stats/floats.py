@@ -1,5 +1,6 @@
 """Rounding exact numbers to floats, and reading probabilities as floats."""
 
+import sys
 from math import nextafter
 from typing import Any, TypeAlias
 
@@ -18,6 +19,11 @@ TINY = 1e-300
 
 RELATIVE_ERROR = 1e-10
 """An upper bound on what this package calls a "small relative error" of a probability."""
+
+
+def in_float_range(value: float) -> bool:
+    """Whether a float is finite, and far enough from 0 to have all its digits."""
+    return sys.float_info.min <= abs(value) <= sys.float_info.max
 
 
 def rounded(value: fmpq, towards: float) -> float:

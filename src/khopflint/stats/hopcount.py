@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from ..algebra.scalars import Number, nearest, read_integer, to_fmpq, to_fraction
 from ..algebra.sequences import read_sequence
+from ..engines.select import Planner
 from ..errors import ApproximationWarning, InputError, KhopflintError, ResourceLimitError, show
 from ..exact.any_distance import exact_values, order_in_reach
 from ..exact.arguments import MAX_ORDER, read_distance, read_order
@@ -36,6 +37,7 @@ from .law.distributions import ACCURACY, Law, Table
 from .law.true_law import true_law
 from .normal import NormalDistance, NormalLimit
 from .route.connection import Connection, connection
+from .shared_work import SharedWork
 from .simulation.sampling import Seed, read_entropy, read_shape, read_size, sample_counts
 from .summary import Summary, standardised
 from .tail import Tail, tails
@@ -93,7 +95,7 @@ class HopCount:
     Tail(value=0.2..., low=0.2..., high=0.2..., method='simulation')
     """
 
-    __slots__ = ("_law", "_line", "_runtime")
+    __slots__ = ("_law", "_line", "_planner", "_runtime")
 
     def __init__(
         self,
@@ -108,6 +110,7 @@ class HopCount:
     ) -> None:
         self._line = read_line(k, distance, radius, density, nodes, length)
         self._runtime = read_runtime(runtime)
+        self._planner = Planner(self._runtime)
         self._law: Law | None = None
 
     def __copy__(self) -> HopCount:
@@ -387,8 +390,7 @@ class HopCount:
         >>> h.tail(20)
         Tail(value=0.046947..., low=0.046947..., high=0.046947..., method='law')
         """
-        size, law = read_size(size), self._law_or_refusal
-        return tails(Summary(self._line, self._runtime, size, random_state, law=law), x)
+        return tails(self._summary(size, random_state), x)
 
     def describe(
         self,
@@ -409,7 +411,7 @@ class HopCount:
         Parameters
         ----------
         at_least : int, optional
-            Also give the probability of at least this many routes.
+            Also give the probability of at least this many routes, as `tail` finds it.
         at_most : bool, default False
             Whether the probabilities of a route and of none also count routes of fewer than k hops.
         size : int, optional
@@ -426,7 +428,8 @@ class HopCount:
             The columns of ``khopflint describe --format csv``, so that a list of rows makes a
             pandas ``DataFrame``. Each statistic NAME comes with NAME_method, and unless that is
             "exact", with the interval from NAME_low to NAME_high. Quantiles are integers. Other
-            statistics are floats, except that a value too large for a float stays a fraction. A
+            statistics are floats, except that an exact value too large or too small for a float
+            stays a fraction. A probability too small for a float has the bounds 0 and 1e-300. A
             number that is not known is NaN, and so is an open end of an interval. The method is
             None if there is neither a value nor a limit.
 
@@ -440,8 +443,7 @@ class HopCount:
         """
         least, at_most = read_least(at_least), read_flag(at_most, "at_most")
         seconds = inf if read_flag(exact, "exact") else 1
-        summary = Summary(self._line, self._runtime, read_size(size), random_state, seconds)
-        return in_numbers(summary, least, at_most)
+        return in_numbers(self._summary(size, random_state, seconds), least, at_most)
 
     def pmf(self, x: ArrayLike) -> Any:
         """Compute the probability of exactly x routes, from the true law.
@@ -762,11 +764,16 @@ class HopCount:
         self._require_chance("the normal limit")
         return normal.limit_constants(self._line, self._runtime)
 
+    def _summary(self, size: object, random_state: Seed, seconds: float = 1) -> Summary:
+        line, shared = self._line, SharedWork([self._line], self._planner)
+        law = self._law_or_refusal
+        return Summary(line, self._runtime, read_size(size), random_state, seconds, law, shared)
+
     def _moments(self, n: int) -> list[fmpq]:
-        return exact_values(False, self._line, n, self._runtime)
+        return exact_values(False, self._line, n, self._planner)
 
     def _cumulants(self, n: int) -> list[fmpq]:
-        return exact_values(True, self._line, n, self._runtime)
+        return exact_values(True, self._line, n, self._planner)
 
     def _require_chance(self, what: str) -> None:
         """Raise an `InputError` that says that `what` does not exist, if the count is certain."""
@@ -806,7 +813,7 @@ class HopCount:
                 route, outage = map(float, connection(self._line))
                 if enough(atom := Table(0, np.array([outage, route]))):
                     return atom
-            raise _with_advice(refusal, _beyond_the_law(self._line, self._runtime)) from None
+            raise _with_advice(refusal, _beyond_the_law(self._line, self._planner)) from None
 
     def _from_law(self, points: Counts, function: Callable[[Law, Counts], Any]) -> Any:
         """Evaluate ``function(law, counts)`` at the points rounded down, and keep their shape."""
@@ -848,14 +855,14 @@ def parts_of(h: object) -> tuple[Line, Runtime]:
     return h._line, h._runtime
 
 
-def _beyond_the_law(line: Line, runtime: Runtime) -> str:
+def _beyond_the_law(line: Line, planner: Planner) -> str:
     """Advice for an error message: the methods that work where the true law is out of reach."""
     tools = [
         "tail for a probability with its error",
         "describe() for the median and two other quantiles",
         "rvs for samples",
     ]
-    order, masses = order_in_reach(False, line, 16, 2, runtime), line.lens_masses
+    order, masses = order_in_reach(False, line, 16, 2, planner), line.lens_masses
     # Away from the tails, the Edgeworth series is accurate once every lens holds many nodes.
     if order >= 8 and masses is not None and min(masses) >= 4 * line.k**2:
         tools.append("edgeworth for an approximation")

@@ -11,10 +11,10 @@ from functools import lru_cache
 
 from flint import fmpq
 
+from ..engines.select import Planner
 from ..errors import ResourceLimitError
 from ..exact.line import Line
 from ..exact.sharing import SharedMoments
-from ..runtime.settings import Runtime
 from .route.connection import Connection, connection
 from .route.least_hops import NAMED, Terms, route_terms
 
@@ -25,9 +25,9 @@ class SharedWork:
     The methods take the members of `lines`. Sharing saves time, and changes no statistic of a line.
     """
 
-    def __init__(self, lines: Sequence[Line], runtime: Runtime) -> None:
-        self.moments = SharedMoments(lines, runtime)
-        self.lines = self.moments.lines
+    def __init__(self, lines: Sequence[Line], planner: Planner) -> None:
+        self.lines, self.planner = lines, planner
+        self.moments = SharedMoments(lines, planner)
         self._rows = Counter(line.distance / line.radius for line in lines)
         # Two entries are enough: lines at the same distance come one after another, and each may
         # ask for the terms with and without `at_most`.

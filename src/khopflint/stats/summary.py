@@ -1,8 +1,8 @@
 """Each statistic of a line's count σ, with its error, by the best method in reach."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
-from math import inf, isfinite, nan, sqrt
+from functools import partial
+from math import inf, nan, sqrt
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,14 +11,16 @@ from numpy.typing import NDArray
 
 from ..algebra.conversion import cumulant_list
 from ..algebra.scalars import exactly, nearest, to_fraction
+from ..engines.select import Planner
 from ..errors import InputError, ResourceLimitError
 from ..exact.any_distance import order_in_reach
 from ..exact.line import Line
+from ..runtime.lazy import lazy
 from ..runtime.settings import Runtime
 from .approximations.stieltjes import MomentBounds
-from .floats import RELATIVE_ERROR, TINY, root, rounded
+from .floats import RELATIVE_ERROR, TINY, in_float_range, root, rounded
 from .law.distributions import ACCURACY, Law
-from .law.true_law import true_law
+from .law.true_law import require_quick, true_law
 from .route.connection import Connection
 from .shared_work import SharedWork
 from .simulation.intervals import Statistic, exact, proportion, sample_cumulant, sample_quantile
@@ -49,9 +51,12 @@ class Summary:
     """Statistics that are exact if that takes about `seconds`, and come from one sample otherwise.
 
     If `seconds` is infinite, or `size` is 0, nothing is simulated. A statistic that no method gives
-    is None. `law` is a function to call in place of `true_law`, so that a caller can keep the law
-    between summaries. `shared` is a `SharedWork` that includes this line; it saves work without
-    changing any statistic.
+    is None. A tail comes from the true law wherever that is in reach, even if it takes longer than
+    `seconds`, unless `hurried` is set.
+
+    Two arguments save work without changing any statistic. `law` is a function to call in place of
+    `true_law`, so that a caller can keep the law between summaries. `shared` is a `SharedWork` that
+    includes this line.
     """
 
     def __init__(
@@ -63,29 +68,41 @@ class Summary:
         seconds: float = 1.0,
         law: Callable[[], Law] | None = None,
         shared: SharedWork | None = None,
+        hurried: bool = False,
     ) -> None:
-        self._shared = shared or SharedWork([line], runtime)
-        self._find_law = law or partial(true_law, line, runtime, seconds, self._shared.connection)
+        self._shared = shared or SharedWork([line], Planner(runtime))
+        self._find_law = law or partial(true_law, line, runtime, self._shared.connection)
+        self._hurried = hurried
         self.line, self._runtime, self._seconds = line, runtime, seconds
         self._size, self._generator = size if seconds < inf else 0, read_generator(random_state)
         self._obstacles: dict[str, str] = {}
 
-    @cached_property
+    @lazy
     def law(self) -> Law | None:
         """The true law, or None if it is out of reach."""
         return self._attempt("law", self._find_law)
 
-    @cached_property
+    @lazy
+    def quick_law(self) -> Law | None:
+        """The true law, or None if it takes more than about `seconds`, even if it is at hand."""
+
+        def if_quick() -> Law | None:
+            require_quick(self.line, self._seconds)
+            return self.law
+
+        return self._attempt("law", if_quick)
+
+    @lazy
     def connection(self) -> Connection | None:
         """The exact probabilities of a route and of none."""
         return self._attempt("connection", lambda: self._shared.connection(self.line))
 
-    @cached_property
+    @lazy
     def connection_at_most(self) -> Connection | None:
         """The exact probabilities of a route of k hops or fewer, and of none."""
         return self._attempt("at most", lambda: self._shared.connection(self.line, True))
 
-    @cached_property
+    @lazy
     def cumulants(self) -> list[fmpq]:
         """The exact cumulants from order 0, up to 4 or as far as they are in reach."""
         # The variance gets extra time, because users need it and a sample often misjudges it.
@@ -97,19 +114,19 @@ class Summary:
             )
         return values
 
-    @cached_property
+    @lazy
     def moments(self) -> list[fmpq]:
         """The exact moments from order 0, up to `_BOUND_ORDER` or as far as they are in reach."""
         first = self._first_moments
         seconds = min(self._seconds / 2, _BOUND_SECONDS)
         return self._extended(first, _BOUND_ORDER, seconds) if len(first) > 4 else first
 
-    @cached_property
+    @lazy
     def samples(self) -> NDArray[Any] | None:
         """The counts in random graphs."""
         return self._sample("paths")
 
-    @cached_property
+    @lazy
     def routes_at_most(self) -> NDArray[Any] | None:
         """For each random graph, 1 if it has a route of k hops or fewer, and otherwise 0.
 
@@ -177,11 +194,11 @@ class Summary:
 
     def quantile(self, q: float) -> Statistic | None:
         """The least count x with P(σ <= x) >= q, for 0 < q < 1."""
-        if self.law is not None:
-            [count] = self.law.quantile(np.array([q]), False).tolist()
-            return exact(count)
         if self.connection is not None and float(self.connection.outage) >= q:
             return exact(0.0)
+        if self.quick_law is not None:
+            [count] = self.quick_law.quantile(np.array([q]), False).tolist()
+            return exact(count)
         if self.samples is None:
             return None
         # If the probability of no route is known to be below q, the quantile is not 0.
@@ -233,16 +250,16 @@ class Summary:
         route = 1.0 if self.connection is None else _around(float(self.connection.route))[1]
         return _proven(1 - high, min(1 - low, exactly(route)))
 
-    @cached_property
+    @lazy
     def _moment_bounds(self) -> MomentBounds:
         return MomentBounds(self.moments)
 
     def _from_law(self, least: int) -> Statistic | None:
         """P(σ >= least) from the true law, with the law's error as its interval."""
-        if self.law is None:
+        if (law := self.quick_law if self._hurried else self.law) is None:
             return None
-        [value] = self.law.tail(np.array([least - 1], object), True).tolist()
-        low, high = _around(value) if self.law.relative else (0.0, 1.0)
+        [value] = law.tail(np.array([least - 1], object), True).tolist()
+        low, high = _around(value) if law.relative else (0.0, 1.0)
         return Statistic(value, max(value - ACCURACY, low), min(value + ACCURACY, high), "law")
 
     def _least_cumulant(self, n: int) -> float | None:
@@ -266,7 +283,7 @@ class Summary:
             return None
         return least if 0 < least < inf else None
 
-    @cached_property
+    @lazy
     def _first_moments(self) -> list[fmpq]:
         return self._extended([fmpq(1)], 4, self._seconds / 2)
 
@@ -274,7 +291,8 @@ class Summary:
         """The `known` moments, extended to order n or as far as about `seconds` allow."""
         if n < len(known):
             return known
-        order = order_in_reach(False, self.line, n, min(seconds, _CUMULANT_SECONDS), self._runtime)
+        seconds = min(seconds, _CUMULANT_SECONDS)
+        order = order_in_reach(False, self.line, n, seconds, self._shared.planner)
         while order >= len(known):
             try:
                 return self._shared.moments.values(False, self.line, order)
@@ -296,12 +314,12 @@ class Summary:
         ends = [self.line.distance]
         return sample_counts(self.line, ends, (size,), self._entropy, self._runtime, outcome)[:, 0]
 
-    @cached_property
+    @lazy
     def _entropy(self) -> list[int]:
         return read_entropy(self._generator)
 
     def _length_of(self, sample: str) -> int:
-        """The size of the sample in the cached property of this name; 0 if it was not drawn."""
+        """The size of the sample in the lazy attribute of this name; 0 if it was not drawn."""
         drawn = vars(self).get(sample)
         return 0 if drawn is None else len(drawn)
 
@@ -322,9 +340,9 @@ def standardised(cumulants: list[fmpq], n: int) -> float:
 def _in_float_range(value: float, cumulant: fmpq) -> Statistic | None:
     """`value` as an exact statistic, or None if it is NaN, has overflowed or has underflowed.
 
-    `value` was computed from `cumulant`, so it has underflowed if it is 0 and `cumulant` is not.
+    `value` was computed from `cumulant`, so it may be 0 only if `cumulant` is.
     """
-    return exact(value) if isfinite(value) and (value or not cumulant) else None
+    return exact(value) if in_float_range(value) or not (cumulant or value) else None
 
 
 def _proven(low: fmpq, high: fmpq) -> Statistic:

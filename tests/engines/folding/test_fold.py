@@ -9,19 +9,19 @@ from lines import line_of_parts
 
 import khopflint as kf
 from khopflint.algebra.conversion import logarithm
+from khopflint.engines.distance_question import DistanceQuestion
 from khopflint.engines.folding.bounds import diagram_bits, jump_bits
-from khopflint.engines.folding.fold_by_phases import plan_phases
-from khopflint.engines.folding.fold_by_pieces import plan_pieces
+from khopflint.engines.folding.fold_by_phases import plan_phases as plan_by_phases
+from khopflint.engines.folding.fold_by_pieces import plan_pieces as plan_by_pieces
 from khopflint.engines.folding.monomials import Fold
 from khopflint.engines.folding.one_path import plan_mean_by_phases, plan_spline
-from khopflint.engines.folding.question import DistanceQuestion
 from khopflint.engines.folding.segments import process
-from khopflint.engines.folding.sizes import Sizes
+from khopflint.engines.folding.sizes import Sizes, SizeTable
 from khopflint.engines.folding.two_paths import plan_two_paths
 from khopflint.engines.in_turn import in_turn
 from khopflint.engines.question import Plan
 from khopflint.exact.line import Line
-from khopflint.multimodular.driver import Driver
+from khopflint.multimodular.prime_driver import PrimeDriver
 from khopflint.multimodular.primes import choose_batches
 from khopflint.runtime.budget import Budget
 from khopflint.runtime.cancellation import Monitor
@@ -29,6 +29,14 @@ from khopflint.runtime.cost import Cost, share_out
 from khopflint.runtime.job import Execution
 
 ONE = fmpq(1)
+
+
+def plan_pieces(question):
+    return plan_by_pieces(question, SizeTable())
+
+
+def plan_phases(question):
+    return plan_by_phases(question, SizeTable())
 
 
 def execution(plan, threads=1):
@@ -112,8 +120,8 @@ def test_a_team_shares_one_batch():
 @pytest.mark.parametrize(("k", "cell", "n"), [(2, 0, 40), (3, 1, 20), (4, 2, 9), (9, 1, 3)])
 def test_the_bound_holds_with_primes_to_spare(k, cell, n):
     plan = plan_pieces(ask(one(cell), k, n, lower=False))
-    job, bits = plan.driver.job, diagram_bits(k - 1, cell, n, (k - 1) * n)
-    integers = list(Driver(job, 2 * bits).run(execution(plan)).integers(0, job.size, 2 * bits))
+    job, bits = plan.drivers[0].job, diagram_bits(k - 1, cell, n, (k - 1) * n)
+    integers = list(PrimeDriver(job, 2 * bits).run(execution(plan)).integers(0, job.size, 2 * bits))
     assert bits // 2 < max(integers).bit_length() <= bits
     assert integers[-1 - (k - 1) * n] % factorial(n) == 0  # disjoint paths can be permuted
 
@@ -130,8 +138,10 @@ def test_the_series_for_two_paths_may_be_truncated_at_any_knot(k):
 @pytest.mark.parametrize(("k", "cells"), [(2, 2), (5, 5), (12, 12), (12, 2), (12, 5), (25, 3)])
 def test_the_bound_for_two_paths_holds_with_primes_to_spare(k, cells):
     plan = plan_two_paths(ask(range(cells), k, 2), truncated=cells < k)
-    job, bits = plan.driver.job, jump_bits(*plan.driver.job)
-    integers = Driver(job, 2 * bits + 1).run(execution(plan)).integers(0, job.size, 2 * bits, True)
+    job, bits = plan.drivers[0].job, jump_bits(*plan.drivers[0].job)
+    integers = (
+        PrimeDriver(job, 2 * bits + 1).run(execution(plan)).integers(0, job.size, 2 * bits, True)
+    )
     assert 0 < max(map(abs, integers)).bit_length() <= bits
 
 
@@ -177,14 +187,14 @@ def one_plan_for_each_kernel():
 def test_kernels_show_progress_and_stop_when_cancelled():
     for plan in one_plan_for_each_kernel():
         monitor, [batch] = Monitor(), choose_batches(1)
-        kernel = plan.driver.job.kernel(monitor)
+        kernel = plan.drivers[0].job.kernel(monitor)
         kernel(batch, 1, monitor)
         assert monitor.done == pytest.approx(1)
         monitor.cancel()
         with pytest.raises(InterruptedError):
             kernel(batch, 1, monitor)
         with pytest.raises(InterruptedError):
-            plan.driver.job.kernel(monitor)
+            plan.drivers[0].job.kernel(monitor)
 
 
 def test_kernels_draw_on_the_budget_about_what_they_announce():

@@ -82,7 +82,7 @@ def test_rows_and_columns_are_carried_between_endpoints(k, powers):
 @pytest.mark.usefixtures("routines")
 def test_long_sums_of_products_do_not_overflow():
     """At order 600 a dot product has over 512 terms; 3! times the term in (λτ)^3 is known."""
-    job = OneEndpointJob(True, 600, 600, (1, 1), (0, 0))
+    job = OneEndpointJob(True, 600, 600, (1, 1), (0, 0), "three hops")
     first = memoryview(job.kernel(Monitor())(PRIMES, 1, Monitor())).cast("Q")[:8].tolist()
     assert first == [1] * 4 + [2 * (2**600 - 2) % p for p in PRIMES]
 
@@ -96,9 +96,16 @@ weights = st.sampled_from([1, 2, 7, 2**52 - 49, 2**52 - 48, 2**52 - 47, 10**30])
 @example(False, 70, False, (1, 1))
 def test_three_hops_give_the_general_kernels_batches(cumulant, n, lower, numbers):
     rates = ((1, 1), (0, 1)) if numbers is None else (numbers, (0, 0))
-    job, monitor = OneEndpointJob(cumulant, 1 if lower else n, n, *rates), Monitor()
-    ours, general = job.kernel(monitor), job.general_kernel(monitor)
-    assert ours(PRIMES, 1, monitor) == general(PRIMES, 1, monitor)
+    job, monitor = OneEndpointJob(cumulant, 1 if lower else n, n, *rates, "three hops"), Monitor()
+    general = job._replace(algorithm="univariate" if numbers else "multivariate")
+    [primes] = choose_batches(1, sum(job.weights))
+    assert job.identity() == general.identity()
+    assert job.kernel(monitor)(primes, 1, monitor) == general.kernel(monitor)(primes, 1, monitor)
+
+
+def test_three_hops_skip_a_prime_that_divides_the_sum_of_the_rates():
+    rates = {"a": 1, "b": PRIMES[1] - 1}
+    assert kf.cumulant(3, 9, lam=rates.values()) == kf.cumulant(3, 9, lam=list(rates)).subs(**rates)
 
 
 @pytest.mark.parametrize("function", [kf.moments, kf.cumulants])
@@ -113,10 +120,10 @@ def test_fewer_primes_do_for_unequal_rates(function, k, n):
 @pytest.mark.parametrize(
     "job",
     [
-        OneEndpointJob(False, 1, 45, (1, 1, 1), (0, 0, 0)),
-        OneEndpointJob(True, 9, 9, (1, 2, 3) * 3, (0,) * 9),
-        OneEndpointJob(True, 1, 14, (1, 3, 1), (0, 1, 2)),
-        OneEndpointJob(True, 7, 7, (1, 1, 2, 1, 1), (0, 1, 2, 3, 1)),
+        OneEndpointJob(False, 1, 45, (1, 1, 1), (0, 0, 0), "univariate"),
+        OneEndpointJob(True, 9, 9, (1, 2, 3) * 3, (0,) * 9, "univariate"),
+        OneEndpointJob(True, 1, 14, (1, 3, 1), (0, 1, 2), "multivariate"),
+        OneEndpointJob(True, 7, 7, (1, 1, 2, 1, 1), (0, 1, 2, 3, 1), "multivariate"),
         EndpointsJob(False, ((1, 20), (1, 25)), (1, 2), (1, 1, 1), 135, 7),
     ],
 )

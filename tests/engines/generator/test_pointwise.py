@@ -13,8 +13,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from processes import Inline
 from references import series_terms
+from rows import only
 
 import khopflint as kf
+from khopflint.engines.algorithms import Kind
 from khopflint.engines.generator.costs import count_states
 from khopflint.engines.generator.pointwise import plan
 from khopflint.engines.generator.pointwise.blocks import MAX_ORDER, NARROW, WIDE, Blocks
@@ -27,8 +29,7 @@ MB = 10**6
 
 
 def with_kernel(pointwise, job):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(plan, "is_faster", lambda d, n: pointwise)
+    with only("pointwise" if pointwise else "univariate", "time change"):
         return job()
 
 
@@ -130,7 +131,8 @@ def test_unequal_rates_and_high_orders_keep_the_univariate_kernel(job, tmp_path)
 
 
 def test_the_top_coefficient_is_the_leading_term():
-    rest = kf.cumulant(20, 7) - kf.asymptotic_cumulant(20, 7)
+    with only("mean field", kind=Kind.LEADING):
+        rest = kf.cumulant(20, 7) - kf.asymptotic_cumulant(20, 7)
     assert rest.degree("tau") == 18 * 7
 
 
@@ -149,7 +151,7 @@ def test_it_asks_for_hardly_more_memory_than_the_univariate_kernel(size, values,
 
 
 def test_the_pairs_of_each_batch_stay_as_checkpoints_have_them():
-    wide, narrow = (plan.plan(read_single(k, 1, 1).question(True, 8)).driver for k in (12, 20))
+    wide, narrow = (plan.plan(read_single(k, 1, 1).question(True, 8)).drivers[0] for k in (12, 20))
     assert wide.grid == ((70, 66, 61, 54, 45, 33), 46, 16)
     assert narrow.grid == ((126, 122, 118, 113, 107, 100, 93, 84, 73, 59, 39), 46, 8)
     assert narrow.job.identity() == {"kernel": "pointwise", "k": 20, "n": 8}

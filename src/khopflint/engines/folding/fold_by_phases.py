@@ -17,18 +17,18 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from ...algebra.rings import ring
-from ...multimodular.driver import Driver
+from ...multimodular.prime_driver import PrimeDriver
 from ...multimodular.primes import VECTOR
 from ...multimodular.speeds import LIMB
 from ...runtime.cancellation import Monitor
 from ...runtime.cost import Cost
 from ...runtime.job import Execution, Kernel
+from ..distance_question import DistanceQuestion
 from ..question import Plan
 from .bounds import scaled_moment_bits
 from .monomials import Fold
-from .question import DistanceQuestion
 from .segments import process
-from .sizes import EDGE, TOO_LARGE, Size
+from .sizes import EDGE, TOO_LARGE, Size, SizeTable
 from .taylor_series import taylor_series
 
 _BASIS = 100
@@ -75,10 +75,10 @@ class PhasesJob(NamedTuple):
         return int(self.denominator**top * factorial(self.terms * top))
 
 
-def plan_phases(question: DistanceQuestion) -> Plan:
+def plan_phases(question: DistanceQuestion, sizes: SizeTable) -> Plan:
     """The plan for the moments of orders 1 to n, which it returns as constant polynomials."""
     assert question.phases is not None
-    phases, n, sizes = question.phases(), question.order, question.sizes(question.cells[0])
+    phases, n = question.phases(), question.order
     rates = phases.rates
     terms = max(1, *map(len, rates))
     denominator = lcm(*(int(rate.denom()) for rate in rates))
@@ -87,21 +87,21 @@ def plan_phases(question: DistanceQuestion) -> Plan:
         return tuple(int((rate[i] * denominator).p) for i in range(terms) for rate in phase)
 
     before, after = (tuple(map(numerators, side)) for side in phases)
-    job = PhasesJob(sizes.k, sizes.cell, n, terms, denominator, before, after)
+    job = PhasesJob(question.k, question.cells[0], n, terms, denominator, before, after)
     mass = sum((rate.integral()(1) for rate in rates), fmpq(0))
     bits = scaled_moment_bits((job.k - 1) * n, terms, denominator, mass)
-    driver = Driver(job, bits, denominator)
+    driver = PrimeDriver(job, bits, denominator)
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         integers, scale = driver.run(how).integers(0, n, bits), job.scale()
         return [ring(0).constant(fmpq(x, scale)) for x in integers]
 
-    if (size := sizes.at(n)) is None:
+    if (size := sizes.at(job.k, job.cell, n)) is None:
         return Plan("folding", TOO_LARGE, run)
     cost = driver.cost(_batch_cost(job, size)._replace(assembly=n * bits // 2))
     crt = cost.primes**2 * (_BASIS + n * LIMB // 1000)
     work = cost.work + crt + EDGE * size.edges
-    return Plan("folding", cost._replace(work=work), run, driver)
+    return Plan("folding", cost._replace(work=work), run, (driver,))
 
 
 def _batch_cost(job: PhasesJob, size: Size) -> Cost:

@@ -17,20 +17,21 @@ from typing import Any, NamedTuple
 from flint import fmpq_mpoly, fmpz_poly
 
 from ...machine import memory
-from ...multimodular.driver import Driver
+from ...multimodular.prime_driver import PrimeDriver
 from ...multimodular.primes import VECTOR
 from ...multimodular.speeds import PRODUCT
 from ...runtime.cancellation import Monitor
 from ...runtime.cost import Cost
 from ...runtime.job import Execution, Kernel
+from ..distance_question import DistanceQuestion
 from ..in_turn import in_turn
+from ..pieces import Piece, answer_cost, answer_from, count_terms
 from ..question import Plan
 from .bivariate import bivariate
 from .bounds import diagram_bits
 from .monomials import Fold
-from .question import DistanceQuestion, Piece
 from .segments import process
-from .sizes import EDGE, TOO_LARGE, Size
+from .sizes import EDGE, TOO_LARGE, Size, SizeTable
 
 
 class PieceJob(NamedTuple):
@@ -54,18 +55,17 @@ class PieceJob(NamedTuple):
         return partial(bivariate, fold, self.cumulant, self.first)
 
 
-def plan_pieces(question: DistanceQuestion) -> Plan:
+def plan_pieces(question: DistanceQuestion, sizes: SizeTable) -> Plan:
     """A plan that runs one job for each of the question's cells."""
-    return in_turn(_plan_piece(question, cell) for cell in question.cells)
+    return in_turn(_plan_piece(question, cell, sizes) for cell in question.cells)
 
 
-def _plan_piece(question: DistanceQuestion, cell: int) -> Plan:
-    job = PieceJob(
-        question.cumulant, question.k, cell, question.first, question.order, question.terms
-    )
-    results = question.result_cost(job.size)
+def _plan_piece(question: DistanceQuestion, cell: int, sizes: SizeTable) -> Plan:
+    terms = count_terms(question)
+    job = PieceJob(question.cumulant, question.k, cell, question.first, question.order, terms)
+    results = answer_cost(question, terms)
     degree = question.degree(job.n)
-    driver = Driver(job, diagram_bits(job.k - 1, job.cell, job.n, degree))
+    driver = PrimeDriver(job, diagram_bits(job.k - 1, job.cell, job.n, degree))
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         # A job with extrapolated sizes may be accepted although its estimate passes the memory
@@ -73,13 +73,13 @@ def _plan_piece(question: DistanceQuestion, cell: int) -> Plan:
         memory.require(results.assembly, "this job", memory.JOB_ADVICE)
         integers = driver.run(how).integers(0, job.size, driver.bits)
         degrees = map(question.degree, question.orders)
-        return [question.polynomial(_piece(job.cell, top, integers)) for top in degrees]
+        return [answer_from(question, _piece(job.cell, top, integers)) for top in degrees]
 
-    if (size := question.sizes(cell).at(job.n)) is None:
+    if (size := sizes.at(job.k, cell, job.n)) is None:
         return Plan("folding", TOO_LARGE, run)
     cost = driver.cost(_batch_cost(job, size)._replace(assembly=results.assembly))
     work = cost.work + results.work + EDGE * size.edges
-    return Plan("folding", cost._replace(work=work), run, driver)
+    return Plan("folding", cost._replace(work=work), run, (driver,))
 
 
 def _piece(cell: int, degree: int, integers: Iterator[int]) -> Piece:

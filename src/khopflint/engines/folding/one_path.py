@@ -21,8 +21,9 @@ from ...runtime.cost import Cost
 from ...runtime.job import Execution
 from ...runtime.progress import Progress, ignore
 from ..assembly import term_bytes
+from ..distance_question import DistanceQuestion
+from ..pieces import TERM, answer_bits
 from ..question import Plan
-from .question import TERM, DistanceQuestion
 
 
 def spline(question: DistanceQuestion, report: Progress = ignore) -> Iterator[fmpq_mpoly]:
@@ -45,9 +46,10 @@ def spline(question: DistanceQuestion, report: Progress = ignore) -> Iterator[fm
 def plan_spline(question: DistanceQuestion) -> Plan:
     """The plan for the mean at a constant density."""
     terms, cells = question.k if isinstance(question.distance, str) else 1, question.cells
-    limbs = question.coefficient_bits // 64
+    bits = answer_bits(question)
+    limbs = bits // 64
     work = cells.stop * (TERM + terms * limbs * 4 * isqrt(limbs) * LIMB // 1000)
-    size = (len(cells) + 3) * terms * term_bytes(len(question.variables), question.coefficient_bits)
+    size = (len(cells) + 3) * terms * term_bytes(len(question.variables), bits)
     return Plan("formula", Cost(work, size), lambda how: list(spline(question, how.report)))
 
 

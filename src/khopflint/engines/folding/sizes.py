@@ -16,7 +16,7 @@ from ...multimodular.primes import VECTOR
 from ...multimodular.speeds import VISIT
 from ...runtime.budget import footprint
 from ...runtime.cancellation import Monitor
-from ...runtime.cost import Cost
+from ...runtime.cost import unsized
 from .monomials import Fold, Monomials, TooManyEdgesError
 from .segments import TooManyTermsError, process
 
@@ -26,9 +26,7 @@ EDGE = 80
 _START = 10
 """The time to start a loop of Pascal's rule, counted in additions; see `bench/folding.py`."""
 
-TOO_LARGE = Cost(
-    0, 0, extrapolated=True, refusal="the fold would be far too large; ask for a lower k or n"
-)
+TOO_LARGE = unsized("the fold would be far too large; ask for a lower k or n")
 """The cost that refuses a fold for which `Sizes.at` returns None."""
 
 # The limits for a fold that is built only to be measured. This many edges take about 0.05 s.
@@ -142,6 +140,19 @@ class Sizes:
         sizes = self._measured[: known + 1]
         before, after = [size.before for size in sizes], [size.after for size in sizes]
         return Size(_grown(before, n), _grown(after, n), sizes[-1].words)
+
+
+class SizeTable:
+    """The `Sizes` of all folds that one caller asks about, so that each is measured only once."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[int, int], Sizes] = {}
+
+    def at(self, k: int, cell: int, n: int) -> Size | None:
+        """`Sizes.at(n)` for k hops to a sink in `cell`."""
+        if (k, cell) not in self._known:
+            self._known[k, cell] = Sizes(k, cell)
+        return self._known[k, cell].at(n)
 
 
 def _side(monomials: Monomials) -> Side:

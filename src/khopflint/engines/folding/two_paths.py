@@ -24,18 +24,19 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly, fmpz_poly
 
-from ...multimodular.driver import Driver
+from ...multimodular.prime_driver import PrimeDriver
 from ...multimodular.primes import VECTOR
 from ...multimodular.speeds import PRODUCT
 from ...runtime.cancellation import Monitor
 from ...runtime.cost import Cost
 from ...runtime.job import Execution, Kernel
+from ..distance_question import DistanceQuestion
+from ..pieces import TERM, Piece, answer_cost, answer_from
 from ..question import Plan
 from .baby_step_giant_step import baby_step_giant_step
 from .bounds import jump_bits
 from .first_knots import first_knots
 from .one_path import spline
-from .question import TERM, DistanceQuestion, Piece
 
 
 class TwoPathsJob(NamedTuple):
@@ -80,11 +81,12 @@ def plan_two_paths(question: DistanceQuestion, truncated: bool = False) -> Plan:
     """The plan for order 2. If `truncated`, the series in z ends at the last of the cells."""
     k, cells = question.k, question.cells
     job = TwoPathsJob(k, max(cells[-1], 1) if truncated else k)
-    driver = Driver(job, jump_bits(*job) + 1)  # one more for the sign
+    driver = PrimeDriver(job, jump_bits(*job) + 1)  # one more for the sign
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         integers = driver.run(how).integers(0, job.size, driver.bits - 1, True)
-        second = list(map(question.polynomial, _pieces(job, question.cumulant, cells, integers)))
+        pieces = _pieces(job, question.cumulant, cells, integers)
+        second = [answer_from(question, piece) for piece in pieces]
         if not question.lower:
             return second
         return [poly for both in zip(spline(question), second, strict=True) for poly in both]
@@ -98,7 +100,7 @@ def plan_two_paths(question: DistanceQuestion, truncated: bool = False) -> Plan:
         products = k**5 * comb(job.last + 1, 3) // 4 + k**4 * job.last**2 // 3
     else:  # each of 2k² points takes about √k products of series
         entries, squares, products = k**4 // 8 + k**3, 0, int(k**6.5) // 5
-    results = question.result_cost(3 * k * k * len(cells) // 2)
+    results = answer_cost(question, 3 * k * k * len(cells) // 2)
     batch = Cost(
         work=products * PRODUCT // 1000 + TERM * entries,
         assembly=results.assembly + job.size * (driver.bits // 8 + 64),
@@ -108,7 +110,7 @@ def plan_two_paths(question: DistanceQuestion, truncated: bool = False) -> Plan:
         team=0,
     )
     cost = driver.cost(batch)
-    return Plan("folding", cost._replace(work=cost.work + results.work), run, driver)
+    return Plan("folding", cost._replace(work=cost.work + results.work), run, (driver,))
 
 
 def _derivative(a: int, j: int, e: int) -> int:

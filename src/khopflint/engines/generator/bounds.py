@@ -54,12 +54,14 @@ def node_bounds(d: int, n: int) -> list[fmpz]:
     Π n/|A| ways, with a factor for each part A. So v_m is at most the coefficient of x^m in P^d,
     where P is the sum of Π_A n x/|A| over the partitions of the n paths.
     """
-    # sums[j] is like P, but over the partitions of j paths. The last path's part has `size` paths.
-    sums = [fmpq_poly([1])]
-    for j in range(1, n + 1):
-        terms = (comb(j - 1, size - 1) * fmpq(n, size) * sums[j - size] for size in range(1, j + 1))
-        sums.append(sum(terms, fmpq_poly()).left_shift(1))
-    return (fmpz_poly([x.ceil() for x in sums[n].coeffs()]) ** d).coeffs()
+    # By the exponential formula, the partitions into m parts add n! [z^n] part^m / m! to P, where
+    # `part` has the term n z^size / (size · size!) for each size of a part.
+    part = fmpq_poly([0] + [fmpq(n, size * factorial(size)) for size in range(1, n + 1)])
+    power, coefficients = fmpq_poly([factorial(n)]), [fmpz(0)]
+    for m in range(1, n + 1):
+        power = power.mul_low(part, n + 1) / m
+        coefficients.append(power[n].ceil())
+    return (fmpz_poly(coefficients) ** d).coeffs()
 
 
 def quotient_bits(d: int, n: int, slope: int, thirteenths: int) -> int:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from math import comb
 
 from ...algebra.scalars import Scalar, scalar_bits
+from ...algebra.splitting import LONG_NUMBERS, TERM_BYTES, scratch
 from ...multimodular.primes import VECTOR
 from ...multimodular.speeds import ADDITION, SCALED_SUM, VISIT
 from ...runtime.budget import footprint
@@ -64,10 +65,18 @@ def answer_bytes(
     """
     # A coefficient has about `bits` bits. The substituted numbers are counted as a second
     # coefficient.
-    term = term_bytes(len(values), bits)
+    term = chunk_term = term_bytes(len(values), bits)
+    added = splitting = 0
     if not all(isinstance(x, str) for x in values):
-        term += term_bytes(0, 63 + degree * sum(map(scalar_bits, values)))
-    return terms * term, 2 * terms * term + 3 * min(integers * term, CHUNK_BYTES)
+        added = degree * sum(map(scalar_bits, values))
+        term += term_bytes(0, 63 + added)
+    if added > LONG_NUMBERS:
+        chunk = min(integers, CHUNK_BYTES // chunk_term + 1)
+        splitting = scratch(values) * term + chunk * TERM_BYTES
+    else:
+        chunk_term = term
+    chunks = 3 * min(integers * chunk_term, CHUNK_BYTES)
+    return terms * term, 2 * terms * term + chunks + splitting
 
 
 def step_counts(d: int, n: int) -> tuple[int, int]:

@@ -18,10 +18,11 @@ from ..sizes import RESULT
 from .time_change import compose, elapsed, with_composition
 
 
-def accepts(question: Question) -> bool:
+def can_do(question: Question) -> bool:
     """Whether there is one lens, and either one count or a joint cumulant of first powers."""
-    plain = question.cumulant and all(factor.power == 1 for factor in question.factors)
-    return len(question.rates) == 1 and (question.single or plain)
+    if len(question.rates) > 1:
+        return False
+    return question.single or (question.cumulant and all(x.power == 1 for x in question.factors))
 
 
 def plan(question: Question) -> Plan:

@@ -24,7 +24,7 @@ from .bounds import coefficient_bits
 _HORNER_COPIES = 4
 
 
-def accepts(question: Question) -> bool:
+def can_do(question: Question) -> bool:
     """Whether all lenses have the same varying density, and a change of time can remove it.
 
     The question must be about one count, or else have no name in its density or its endpoints.
@@ -32,11 +32,11 @@ def accepts(question: Question) -> bool:
     return question.one_rate and not question.constant and (question.single or _numeric(question))
 
 
-def plans(question: Question, planner: Callable[[Question], list[Plan]]) -> list[Plan]:
-    """Plans that answer the question at rate 1, with Λ(τ) in the place of each endpoint τ.
+def plan(question: Question, planner: Callable[[Question], Plan]) -> Plan:
+    """The plan that answers the question at rate 1, with Λ(τ) in the place of each endpoint τ.
 
-    `planner` makes the plans at rate 1. If Λ(τ) contains names, those plans get a variable as their
-    endpoint, and Λ(τ) is substituted for it in their answers.
+    `planner` makes the plan at rate 1. If Λ(τ) contains names, that plan gets a variable as its
+    endpoint, and Λ(τ) is substituted for it in the answers.
     """
     rate, names = question.rates[0], question.variables
     uniform = question._replace(rates=((fmpq(1),),) * len(question.rates))
@@ -45,20 +45,19 @@ def plans(question: Question, planner: Callable[[Question], list[Plan]]) -> list
         factors = (f._replace(tau=time) for f, time in zip(question.factors, times, strict=True))
         return planner(uniform._replace(factors=tuple(factors)))
     [factor] = question.factors
+    in_time = planner(uniform._replace(factors=(factor._replace(tau="time"),), variables=("time",)))
 
-    def composed(plan: Plan) -> Plan:
-        def run(how: Execution) -> list[fmpq_mpoly]:
-            time = elapsed(rate, factor.tau, names)
-            return [compose(_series(poly), question, time, ignore) for poly in plan.run(how)]
+    def run(how: Execution) -> list[fmpq_mpoly]:
+        time = elapsed(rate, factor.tau, names)
+        return [compose(_series(poly), question, time, ignore) for poly in in_time.run(how)]
 
-        return plan._replace(cost=with_composition(plan.cost, question), run=run)
-
-    in_time = uniform._replace(factors=(factor._replace(tau="time"),), variables=("time",))
-    return list(map(composed, planner(in_time)))
+    return in_time._replace(cost=with_composition(in_time.cost, question), run=run)
 
 
 def elapsed(rate: Rate, tau: Scalar, names: Sequence[str]) -> fmpq_mpoly:
     """Λ(τ), the integral of `rate` from 0 to `tau`, as a polynomial in `names`."""
+    if not (isinstance(tau, str) or _names(rate)):  # far quicker than a sum of polynomials
+        return ring(len(names)).constant(fmpq_poly(list(map(fmpq, rate))).integral()(tau))
     terms = (element(c, names) * element(tau, names) ** i / i for i, c in enumerate(rate, 1))
     return sum(terms, ring(len(names)).constant(0))
 

@@ -23,11 +23,16 @@ class Weights(NamedTuple):
     units: tuple[Scalar, ...]
 
 
+def proportional(rates: Sequence[Rate]) -> bool:
+    """Whether constant rates have a single unit: they are all numbers, or all the same name."""
+    return rates.count(rates[0]) == len(rates) or not any(isinstance(x, str) for (x,) in rates)
+
+
 def split_rates(rates: Sequence[Rate]) -> Weights:
     """The weights and units of constant rates. A named rate is its own unit, with the weight 1."""
+    if rates.count(rates[0]) == len(rates):
+        return Weights((1,) * len(rates), (0,) * len(rates), rates[0])
     values = [rate[0] for rate in rates]
-    if values.count(values[0]) == len(values):
-        return Weights((1,) * len(values), (0,) * len(values), (values[0],))
     integers, unit = over_one_unit([x for x in values if not isinstance(x, str)])
     rest = iter(integers)
     by_lens = [x if isinstance(x, str) else unit for x in values]

@@ -1,7 +1,6 @@
 """The true law: where it is in reach, and by which method."""
 
 from collections.abc import Callable
-from math import inf
 
 import numpy as np
 from flint import fmpq
@@ -28,17 +27,13 @@ _TABULATED = 10**8  # the largest variance of a number of nodes that gets a tabl
 
 
 def true_law(
-    line: Line,
-    runtime: Runtime,
-    seconds: float = inf,
-    connect: Callable[[Line], Connection] = connection,
+    line: Line, runtime: Runtime, connect: Callable[[Line], Connection] = connection
 ) -> Law:
-    """The true law of the count, if it can be computed in about `seconds`.
+    """The true law of the count.
 
-    However large `seconds` is, `REACH` limits the time to several seconds. If the law would take
-    longer, or no method gives it, an error is raised at once. The error gives the reason, and
-    leaves it to the caller to add advice. `connect` is the function that gives the probability of a
-    route.
+    `REACH` limits the time to several seconds. If the law would take longer, or no method gives it,
+    an error is raised at once. The error gives the reason, and leaves it to the caller to add
+    advice. `connect` is the function that gives the probability of a route.
     """
     if line.certain is not None:
         return Table(line.certain, np.ones(1))
@@ -46,7 +41,7 @@ def true_law(
         if line.one_window:
             return _in_one_window(line)
         try:
-            masses = _masses_in_reach(line, seconds)
+            masses = _masses_in_reach(line)
         except (InputError, ResourceLimitError):
             if (law := _nearly_zero(line, connect)) is None:
                 raise
@@ -55,6 +50,25 @@ def true_law(
             return law
         with reporting(runtime.progress, "the law") as report:
             return Table(0, *chain_law(masses, runtime.max_memory, report))
+
+
+def require_quick(line: Line, seconds: float) -> None:
+    """Raise a `ResourceLimitError` if the law is in reach, but would take more than `seconds`."""
+    if line.certain is not None or line.one_window or (masses := line.lens_masses) is None:
+        return
+    # At half the limit the law takes about a second, and the time grows like the cube of the mean
+    # number of nodes in a lens; see bench/road.py.
+    reach = REACH.get(line.k, _REACH_BEYOND)
+    quick = reach * exactly(min(seconds ** (1 / 3) / 2, 1))
+    if quick < max(masses) <= reach:
+        raise _too_full(line, "quick", quick, max(masses))
+
+
+def _too_full(line: Line, verdict: str, limit: fmpq, fullest: fmpq) -> ResourceLimitError:
+    return ResourceLimitError(
+        f"the true law at k = {line.k} is {verdict} up to density * tau = {nearest(limit):g},"
+        f" and here that is {nearest(fullest):.4g}"
+    )
 
 
 def _in_one_window(line: Line) -> Law:
@@ -69,7 +83,7 @@ def _in_one_window(line: Line) -> Law:
     return law if line.k == 2 else Subsets(law, line.k - 1)
 
 
-def _masses_in_reach(line: Line, seconds: float) -> list[float]:
+def _masses_in_reach(line: Line) -> list[float]:
     """The mean number of nodes in each lens. Raises an error if `chain_law` is out of reach."""
     if line.nodes:
         raise InputError("nodes", "the true law needs a density, and not a fixed number of nodes")
@@ -77,17 +91,8 @@ def _masses_in_reach(line: Line, seconds: float) -> list[float]:
         raise InputError("distance", "the true law needs a distance of k - 1 radii or more")
     if (masses := line.lens_masses) is None:
         raise InputError("density", "the true law needs a constant rate in each lens")
-    fullest, reach = max(masses), REACH.get(line.k, _REACH_BEYOND)
-    # At half the limit the law takes about a second, and the time grows like the cube of the mean
-    # number of nodes in a lens; see bench/road.py.
-    quick = reach * exactly(min(seconds ** (1 / 3) / 2, 1))
-    if fullest > quick:
-        verdict = "in reach" if fullest > reach else "quick"
-        limit = reach if fullest > reach else quick
-        raise ResourceLimitError(
-            f"the true law at k = {line.k} is {verdict} up to density * tau = {nearest(limit):g},"
-            f" and here that is {nearest(fullest):.4g}"
-        )
+    if max(masses) > (reach := REACH.get(line.k, _REACH_BEYOND)):
+        raise _too_full(line, "in reach", reach, max(masses))
     return [max(nearest(mass), 1e-300) for mass in masses]
 
 

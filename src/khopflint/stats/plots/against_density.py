@@ -10,6 +10,7 @@ from itertools import count
 from flint import fmpq
 
 from ...algebra.scalars import Number, decimal_power, read_number, to_fraction
+from ...engines.select import Planner
 from ...errors import ResourceLimitError
 from ...exact.any_distance import exact_values
 from ...exact.line import Line
@@ -114,7 +115,7 @@ def _last_density(line: Line, quantity: Quantity) -> fmpq:
     if line.certain is not None:
         return next(densities)
     # `line` has density 1, and at density λ the mean is λ^(k - 1) times as large.
-    mean = exact_values(False, line, 1, Runtime())[1] if quantity.least else fmpq(0)
+    mean = exact_values(False, line, 1, Planner(Runtime()))[1] if quantity.least else fmpq(0)
 
     def is_enough(density: fmpq) -> bool:
         if mean * (density / 2) ** (line.k - 1) < quantity.least:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...algebra.scalars import nearest, read_choice, read_integer
+from ...engines.select import Planner
 from ...errors import InputError, ResourceLimitError
 from ...exact.arguments import MAX_ORDER
 from ...exact.line import Line
@@ -123,14 +124,16 @@ def curve_of(
 ) -> Curve:
     """The curve through lines that have the same k, with `size` graphs for each simulated point."""
     quiet = replace(runtime, progress=False)
-    shared, rows = SharedWork(lines, quiet), []
+    shared, rows = SharedWork(lines, Planner(quiet)), []
     points: dict[int, Point] = {}
     with reporting(runtime.progress, f"the curve for k = {lines[0].k}") as report:
         tick = counter(len(lines), report)
         for i, line in enumerate(shared.lines):
             if quantity.name == "tail":
                 seconds = (_TAIL_SECONDS if size else _SECONDS) / len(lines)
-                summary = Summary(line, quiet, size, generator, seconds, shared=shared)
+                summary = Summary(
+                    line, quiet, size, generator, seconds, shared=shared, hurried=True
+                )
                 tail = summary.tail(quantity.least)
                 value, low, high = map(float, tail[:3])
                 # Without a sample, bounds may be so wide that their middle means nothing.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...algebra.scalars import read_integer
+from ...engines.select import Planner
 from ...errors import ResourceLimitError
 from ...exact.any_distance import order_in_reach
 from ...exact.arguments import MAX_ORDER
@@ -66,7 +67,7 @@ def plot_histogram(
     ax, samples = read_axes(ax), as_floats(h.rvs(size, random_state))
     if not samples.max() < LARGEST**0.5:
         raise ResourceLimitError("these counts are past the range of a float; lower the density")
-    known = order_in_reach(True, line, max(order, GAUGED), _SECONDS, runtime)
+    known = order_in_reach(True, line, max(order, GAUGED), _SECONDS, Planner(runtime))
     known *= line.certain is None
     mean, deviation = (float(h.mean()), h.std()) if known > 1 else (samples.mean(), samples.std())
     spread = max(deviation, _RESOLUTION * mean)

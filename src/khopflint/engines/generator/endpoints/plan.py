@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from ....algebra.rings import ring
-from ....multimodular.driver import Driver
+from ....multimodular.prime_driver import PrimeDriver
 from ....multimodular.primes import VECTOR, growth
 from ....multimodular.speeds import PRODUCT
 from ....runtime.budget import footprint
@@ -20,7 +20,7 @@ from ...question import Plan, Question
 from ...sizes import rebuilding_work
 from .. import costs
 from ..bounds import coefficient_bits
-from ..weights import over_one_unit, split_rates
+from ..weights import over_one_unit, proportional, split_rates
 from .kernel import Tables, endpoints
 
 
@@ -64,10 +64,11 @@ class EndpointsJob(NamedTuple):
         return partial(endpoints, tables, self.gaps, self.weights, scale, self.size())
 
 
-def accepts(question: Question) -> bool:
-    """Whether the endpoints are numbers, and the rates are all numbers or all the same name."""
-    kinds = {x if isinstance(x, str) else None for x, *_ in question.rates}
-    return not question.named_endpoints and question.constant and len(kinds) == 1
+def can_do(question: Question) -> bool:
+    """Whether one order is wanted, at numeric endpoints and proportional constant rates."""
+    if question.lower or question.named_endpoints:
+        return False
+    return question.constant and proportional(question.rates)
 
 
 def plan(question: Question) -> Plan:
@@ -93,7 +94,7 @@ def plan(question: Question) -> Plan:
     bits = coefficient_bits(d, n) + degree * growth(max(ends[-1] * max(weights), divisor))
     if divisor:
         bits += degree * degree.bit_length()
-    driver = Driver(job, bits, divisor or 1)
+    driver = PrimeDriver(job, bits, divisor or 1)
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         integers = driver.run(how).integers(0, job.size(), bits)
@@ -103,10 +104,10 @@ def plan(question: Question) -> Plan:
         total.extend(((m, m), x * (common // factorial(m))) for m, x in enumerate(integers, d))
         return [total.finish(common)]
 
-    return Plan("generator", _cost(driver, job, n), run, driver)
+    return Plan("generator", _cost(driver, job, n), run, (driver,))
 
 
-def _cost(driver: Driver, job: EndpointsJob, n: int) -> Cost:
+def _cost(driver: PrimeDriver, job: EndpointsJob, n: int) -> Cost:
     """The cost of the whole job, whose order is n. A batch takes one walk for each integer."""
     d, size = len(job.weights), job.size()
     states = costs.count_states(d, n)

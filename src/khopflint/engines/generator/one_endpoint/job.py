@@ -1,16 +1,18 @@
-"""What a batch holds for one endpoint and constant rates, and which kernel fills it."""
+"""What a batch holds for one endpoint and constant rates. Three kernels can fill it."""
 
 from functools import partial
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from ....multimodular.primes import VECTOR
 from ....runtime.cancellation import Monitor
-from ....runtime.job import Batch, Kernel
+from ....runtime.job import Kernel
 from ..tiles import Tiling
 from .multivariate import multivariate
 from .three_hops import three_hops
 from .univariate import univariate
+
+KernelName: TypeAlias = Literal["three hops", "univariate", "multivariate"]
 
 
 class OneEndpointJob(NamedTuple):
@@ -19,6 +21,10 @@ class OneEndpointJob(NamedTuple):
     The rate of lens j is the integer `weights[j]` times the variable of axis `axis_of[j]`. For each
     order in turn, a batch holds a *box*: a dense array of the coefficients in those variables at
     τ = 1. A coefficient of total degree m is multiplied by m!, which makes it an integer.
+
+    `algorithm` names the kernel. The three-hop kernel takes two lenses, and primes that do not
+    divide the sum of the weights. The univariate kernel takes one axis, and the multivariate kernel
+    several. They give the same batches, so the name is no part of the job's identity.
     """
 
     cumulant: bool
@@ -26,30 +32,27 @@ class OneEndpointJob(NamedTuple):
     n: int
     weights: tuple[int, ...]
     axis_of: tuple[int, ...]
+    algorithm: KernelName
 
     def identity(self) -> dict[str, Any]:
-        return self._asdict() | {"kernel": "single", "weights": list(map(hex, self.weights))}
+        fields = self._asdict() | {"kernel": "single", "weights": list(map(hex, self.weights))}
+        del fields["algorithm"]
+        return fields
 
     def batch_bytes(self) -> int:
         return VECTOR * sum(map(self.size, range(self.first, self.n + 1)))
 
     def kernel(self, monitor: Monitor) -> Kernel:
-        return self._three_hops if len(self.weights) == 2 else self.general_kernel(monitor)
-
-    def general_kernel(self, monitor: Monitor) -> Kernel:
-        """The kernel for any number of lenses: multivariate with several axes, else univariate."""
-        if any(self.axis_of):
-            orders = self.cumulant, self.first, self.n
-            return partial(multivariate, *orders, self.axis_of, self.weights)
-        states = Tiling(len(self.weights), self.n, monitor)
-        return partial(univariate, self.cumulant, self.first, states, self.weights)
-
-    def _three_hops(self, primes: Batch, team: int, monitor: Monitor) -> bytes:
-        # The three-hop kernel divides by the sum of the weights, so no prime may divide that sum.
-        if any(sum(self.weights) % prime == 0 for prime in primes):
-            return self.general_kernel(monitor)(primes, team, monitor)
         orders = self.cumulant, self.first, self.n
-        return three_hops(*orders, any(self.axis_of), self.weights, primes, monitor)
+        match self.algorithm:
+            case "three hops":
+                rates = any(self.axis_of), self.weights
+                return lambda primes, _, monitor: three_hops(*orders, *rates, primes, monitor)
+            case "univariate":
+                states = Tiling(len(self.weights), self.n, monitor)
+                return partial(univariate, self.cumulant, self.first, states, self.weights)
+            case "multivariate":
+                return partial(multivariate, *orders, self.axis_of, self.weights)
 
     @property
     def slope(self) -> int:

@@ -22,7 +22,7 @@ from flint import fmpq_mpoly
 
 from ....algebra.scalars import Scalar
 from ....multimodular.crt import Integers, Residues
-from ....multimodular.driver import Driver
+from ....multimodular.prime_driver import PrimeDriver
 from ....multimodular.primes import VECTOR, growth
 from ....multimodular.speeds import ADDITION, PRODUCT, SCALED_SUM
 from ....runtime.budget import footprint
@@ -39,9 +39,9 @@ from ..bounds import (
     factorials_up_to,
     quotient_bits,
 )
-from ..weights import split_rates
+from ..weights import proportional, split_rates
 from . import integers
-from .job import OneEndpointJob
+from .job import KernelName, OneEndpointJob
 from .multivariate import count_entries
 
 # The number of states times lenses that `count_entries` gets through in a fifth of a second.
@@ -51,29 +51,44 @@ _Order = tuple[Iterable[Integers], Sequence[int]]
 """One order's box of integers, in chunks, and for each total degree the divisor of its integers."""
 
 
-def accepts(question: Question) -> bool:
-    """Whether the question is about one count, at constant rates in two or more lenses."""
-    return question.single and question.constant and len(question.rates) > 1
+def can_do(question: Question, kernel: KernelName) -> bool:
+    """Whether the kernel takes the question, which must be about one count at constant rates.
 
-
-def plans(question: Question) -> list[Plan]:
-    """The plans for the ways to rebuild the integers, the one with the fewest batches first.
-
-    A single order may need fewer batches if the lower orders are computed too, since the c_(j,m)
-    can then be rebuilt.
+    The three-hop kernel takes two lenses. The others take two or more: the univariate kernel if the
+    rates are all numbers or all the same name, and the multivariate kernel otherwise.
     """
+    d = len(question.rates)
+    if d < 2 or (kernel == "three hops" and d > 2) or not (question.single and question.constant):
+        return False
+    return kernel == "three hops" or proportional(question.rates) == (kernel == "univariate")
+
+
+def plan(question: Question, kernel: KernelName) -> Plan:
+    """The plan that computes the wanted orders alone, and rebuilds the quotients v / j!.
+
+    If one batch is enough for the integers v themselves, it rebuilds those.
+    """
+    job, values = _job(question, kernel)
+    bits = _plain_bits(job, job.n)
+    if PrimeDriver(job, bits).batches == 1:
+        return _plan(question, job, values, bits, _whole)
+    return _plan(question, job, values, *_quotients(job))
+
+
+def plan_by_sets(question: Question) -> Plan:
+    """The plan that computes all orders with the univariate kernel, and rebuilds the c_(j,m).
+
+    Even for a single order, this may need fewer batches than `plan`.
+    """
+    job, values = _job(question._replace(lower=True), "univariate")
+    return _plan(question, job, values, _set_bits(job, job.n), _from_sets)
+
+
+def _job(question: Question, kernel: KernelName) -> tuple[OneEndpointJob, Sequence[Scalar]]:
+    """The question's job, and the values of its variables: τ, and then the unit of each axis."""
     (tau, _, n), (weights, axis_of, units) = question.factors[0], split_rates(question.rates)
-    job = OneEndpointJob(question.cumulant, 1 if question.lower else n, n, weights, axis_of)
-    bits, values = _plain_bits(job, n), (tau, *units)
-    if Driver(job, bits).batches == 1:
-        return [_plan(question, job, values, bits, _whole)]
-    found = [_plan(question, job, values, *_quotients(job))]
-    # With two lenses or several axes, the kernel is so quick beside the CRT that rebuilding the
-    # c_(j,m) does not pay.
-    if len(weights) > 2 and not any(axis_of):
-        every = job._replace(first=1)
-        found.append(_plan(question, every, values, _set_bits(every, n), _from_sets))
-    return sorted(found, key=lambda plan: plan.cost.batches)
+    first = 1 if question.lower else n
+    return OneEndpointJob(question.cumulant, first, n, weights, axis_of, kernel), (tau, *units)
 
 
 def _plan(
@@ -87,7 +102,7 @@ def _plan(
 
     `values` are the endpoint, and then the unit of each axis.
     """
-    driver = Driver(job, bits)
+    driver = PrimeDriver(job, bits, sum(job.weights) if job.algorithm == "three hops" else 1)
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         # `common` is a common denominator, and factors[m] is `common` over the divisor of degree m.
@@ -103,7 +118,7 @@ def _plan(
                 answers.append(total.finish(common))
         return answers
 
-    return Plan("generator", _cost(driver, job, values, question.lower), run, driver)
+    return Plan("generator", _cost(driver, job, values, question.lower), run, (driver,))
 
 
 def _weight_bits(job: OneEndpointJob, order: int) -> int:
@@ -182,7 +197,7 @@ def _from_sets(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
     return (([rows.pop(0)], factorials[: job.degree(j) + 1]) for j in orders)
 
 
-def _cost(driver: Driver, job: OneEndpointJob, values: Sequence[Scalar], lower: bool) -> Cost:
+def _cost(driver: PrimeDriver, job: OneEndpointJob, values: Sequence[Scalar], lower: bool) -> Cost:
     """The cost of the whole job, with the CRT and the answers.
 
     The size of a box grows like order^axes, so a sum over all orders is estimated by an integral.
@@ -190,7 +205,7 @@ def _cost(driver: Driver, job: OneEndpointJob, values: Sequence[Scalar], lower: 
     n, axes, largest = job.n, len(values) - 1, job.size(job.n)
     every = largest * n // (axes + 1) + largest // 2 + 1  # the integers of all orders up to n
     held = every if job.first < n else largest  # the integers in one batch
-    batch = (_three_hops_cost if len(job.weights) == 2 else _general_cost)(job, every, held)
+    batch = (_three_hops_cost if job.algorithm == "three hops" else _general_cost)(job, every, held)
     terms, free = largest, axes
     if not isinstance(values[0], str):  # at a numeric τ, the numeric rates' axis is summed out
         for powers, unit in zip(job.ranges(n), values[1:], strict=True):
@@ -232,7 +247,7 @@ def _three_hops_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
 def _general_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
     """The cost of one batch of the univariate kernel, or of the multivariate kernel."""
     d, n, states = len(job.weights), job.n, costs.count_states(len(job.weights), job.n)
-    if not any(job.axis_of):
+    if job.algorithm == "univariate":
         tables, workspace = costs.table_bytes(d, n), costs.slot_bytes(d, n)
         workspace += footprint(VECTOR * d * n * (n + 17) // 2) + footprint(VECTOR * held)
         work = costs.step_work(d, n, max(job.weights) > 1) + _logarithm_work(job)

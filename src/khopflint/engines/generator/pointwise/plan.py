@@ -1,4 +1,4 @@
-"""When the pointwise kernel is used, what it costs, and how its values become the answers.
+"""What the pointwise kernel can do, what it costs, and how its values become the answers.
 
 The moment M_j of order j is the cumulant κ_j plus terms from lower orders:
 
@@ -19,8 +19,8 @@ from struct import iter_unpack
 from flint import fmpq_mpoly, fmpq_poly, fmpz, fmpz_poly
 
 from ....multimodular.crt import wrong_batch
-from ....multimodular.driver import Driver
-from ....multimodular.grid import Bound, Grid
+from ....multimodular.driver import whole_cost
+from ....multimodular.grid import Bound, Grid, GridDriver
 from ....multimodular.speeds import LANE_TERM, POINT
 from ....runtime.cost import Cost
 from ....runtime.job import Execution
@@ -37,25 +37,14 @@ from .sweep import count_slots, count_updates, prime_bits, sweep_bytes
 # stay in the cache, and no faster beyond it. The number of lanes decides which pairs of a prime and
 # a point share a batch, so saved checkpoints depend on this constant.
 _WIDE_SLOTS = 1 << 17
-# Below this number of states times lenses, a job takes only milliseconds, and this kernel would
-# spend most of them on interpolation.
-_SMALL = 250_000
 
 
-def accepts(question: Question) -> bool:
-    """Whether this is one count at one constant rate, which this kernel can do and does faster."""
-    d, n = len(question.rates), question.order
-    if not (is_faster(d, n) and question.single and question.constant and question.one_rate):
+def can_do(question: Question) -> bool:
+    """Whether this is one count at one constant rate, at an order and a size that a sweep takes."""
+    if not (question.single and question.constant and question.one_rate):
         return False
-    return 2 <= n <= MAX_ORDER and count_slots(d, n) <= MAX_STATES
-
-
-def is_faster(d: int, n: int) -> bool:
-    """Whether this kernel is expected to beat the univariate kernel, at d lenses and order n.
-
-    This is a rule of thumb, which `bench/many_hops.py rule` judges.
-    """
-    return n <= d + 3 and d * count_states(d, n) >= _SMALL
+    n = question.order
+    return 2 <= n <= MAX_ORDER and count_slots(len(question.rates), n) <= MAX_STATES
 
 
 def plan(question: Question) -> Plan:
@@ -66,15 +55,13 @@ def plan(question: Question) -> Plan:
     """
     d, n = len(question.rates), question.order
     lanes = WIDE if count_slots(d, n) <= _WIDE_SLOTS else NARROW
-    bounds = [_set_bits(d, j) for j in range(1, n + 1)]
-    grid = Grid.for_bounds(bounds, prime_bits(n), lanes)
-    job = PointwiseJob(d, n, lanes)
-    driver = Driver(job, max(bounds[-1]), grid=grid)
+    job, top = PointwiseJob(d, n, lanes), _set_bits(d, n)
     values = question.factors[0].tau, question.rates[0][0]
 
     def run(how: Execution) -> list[fmpq_mpoly]:
-        _, payloads = driver.compute(how)
-        moments, cumulants = _series(grid, d, bounds, b"".join(payloads))
+        bounds = [*(_set_bits(d, j) for j in range(1, n)), top]
+        grid = Grid.for_bounds(bounds, prime_bits(n), lanes)
+        moments, cumulants = _series(grid, d, bounds, GridDriver(job, grid).run(how))
         answers = []
         for series in (cumulants if question.cumulant else moments)[1 if question.lower else n :]:
             total = Assembly(values, question.variables, series.degree())
@@ -82,7 +69,11 @@ def plan(question: Question) -> Plan:
             answers.append(total.finish(series.denom()))
         return answers
 
-    return Plan("generator", driver.cost(_batch_cost(question, job, driver.bits)), run, driver)
+    # From two lenses on, the lower orders have not been seen to add a point to the top order's
+    # grid. So that grid, which is far quicker to find, serves for the cost and for saved batches.
+    driver = GridDriver(job, Grid.for_bounds([top], prime_bits(n), lanes))
+    cost = whole_cost(driver, _batch_cost(question, job, max(top)))
+    return Plan("generator", cost, run, (driver,))
 
 
 def _batch_cost(question: Question, job: PointwiseJob, bits: int) -> Cost:

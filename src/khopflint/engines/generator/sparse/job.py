@@ -4,7 +4,9 @@
 """
 
 from functools import partial
+from itertools import accumulate
 from math import lcm, prod
+from operator import mul
 from typing import Any, NamedTuple
 
 from flint import fmpz
@@ -91,15 +93,13 @@ class SparseJob(NamedTuple):
         """The bytes of one term's residues and key, both in the kernel and in a batch's result."""
         return VECTOR + 8 * self.key_size()[0]
 
-    def branches(self, stage: int | None = None) -> int:
-        """How many times the walk arrives at the factor with index `stage`.
+    def branches(self) -> list[int]:
+        """How many times the walk arrives at each factor, and then the number of its leaves.
 
-        Without a `stage`, this is the number of leaves of the walk, which are the moments that it
-        computes.
+        The leaves are the moments that the walk computes.
         """
-        if not (self.cumulant or self.lower):
-            return 1
-        return prod(copies + 1 for *_, copies in self.factors[:stage])
+        splits = self.cumulant or self.lower
+        return list(accumulate((x + 1 if splits else 1 for *_, x in self.factors), mul, initial=1))
 
     def steps(self) -> int:
         """The number of polynomials that a batch computes, which measures its work and progress.
@@ -107,9 +107,10 @@ class SparseJob(NamedTuple):
         There is an integral for each state at each arrival at an endpoint. A cumulant adds a step
         of the logarithm for each leaf.
         """
-        left, steps = self.order(), self.cumulant * self.branches()
-        for stage, (_, power, copies) in enumerate(self.factors):
-            steps += self.branches(stage) * count_states(len(self.rates), left)
+        *arrivals, leaves = self.branches()
+        left, steps = self.order(), self.cumulant * leaves
+        for times, (_, power, copies) in zip(arrivals, self.factors, strict=True):
+            steps += times * count_states(len(self.rates), left)
             left -= power * copies
         return steps
 

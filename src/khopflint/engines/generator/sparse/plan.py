@@ -10,7 +10,7 @@ from flint import fmpq_mpoly
 
 from ....machine import memory
 from ....multimodular.crt import Residues
-from ....multimodular.driver import Driver
+from ....multimodular.prime_driver import PrimeDriver
 from ....multimodular.primes import VECTOR
 from ....multimodular.speeds import HASHED_TERM
 from ....runtime.budget import footprint
@@ -36,21 +36,21 @@ def plan(question: Question) -> Plan:
     """
     job = SparseJob.of(question)
     entries = [*(x for rate in job.rates for x in rate), *(tau for tau, *_ in job.factors)]
-    driver = Driver(job, job.bits(question.order) + 1, lcm(*(x.q for x in entries)))
+    driver = PrimeDriver(job, job.bits(question.order) + 1, lcm(*(x.q for x in entries)))
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         return list(_assemble(job, driver.run(how), question.variables))
 
-    return Plan("generator", _cost(question, job, driver), run, driver)
+    return Plan("generator", _cost(question, job, driver), run, (driver,))
 
 
-def _cost(question: Question, job: SparseJob, driver: Driver) -> Cost:
+def _cost(question: Question, job: SparseJob, driver: PrimeDriver) -> Cost:
     """Bounds on the job's cost.
 
     The upper bounds assume that every polynomial has all possible terms. The lower bound on memory
     gives one term to each state and each leaf of the walk, and `fewest_terms` to the answer.
     """
-    n, size, leaves = question.order, job.term_bytes(), job.branches()
+    n, size, leaves = question.order, job.term_bytes(), job.branches()[-1]
     states = count_states(len(job.rates), n)
     refusal = too_many_states(states)
     if job.degree() > MAX_DEGREE:

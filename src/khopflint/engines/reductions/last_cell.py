@@ -11,11 +11,12 @@ from flint import fmpq, fmpq_mpoly, fmpz_poly
 
 from ...algebra.rings import terms_of
 from ...runtime.job import Execution
+from ..distance_question import DistanceQuestion
+from ..pieces import answer_cost, answer_from, count_terms
 from ..question import Factor, Plan, Question
-from .question import DistanceQuestion
 
 
-def accepts(question: DistanceQuestion) -> bool:
+def can_do(question: DistanceQuestion) -> bool:
     """Whether only the last cell is wanted, at a constant density or with a rate for each lens."""
     return question.cells[0] == question.k - 1 and bool(question.constant or question.lenses)
 
@@ -34,11 +35,11 @@ def plan(question: DistanceQuestion, planner: Callable[[Question], Plan]) -> Pla
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         tau = fmpz_poly([k, -1])
-        return [
-            question.polynomial({m: (x * factorial(m)).p * tau**m for (m,), x in terms_of(poly)})
+        pieces = (
+            {m: (x * factorial(m)).p * tau**m for (m,), x in terms_of(poly)}
             for poly in at_rate_1.run(how)
-        ]
+        )
+        return [answer_from(question, piece) for piece in pieces]
 
-    cost, results = at_rate_1.cost, question.result_cost(question.terms)
-    cost = cost._replace(work=cost.work + results.work, assembly=cost.assembly + results.assembly)
-    return at_rate_1._replace(cost=cost, run=run)
+    results = answer_cost(question, count_terms(question))
+    return at_rate_1._replace(cost=at_rate_1.cost.plus(results.work, results.assembly), run=run)
