@@ -25,6 +25,7 @@ FAR_ABOVE = 30  # a row whose estimate is this many times that of the chosen pla
 ONE_RATE = [(3, 60), (4, 20), (4, 64), (5, 16), (7, 14), (8, 12), (8, 16), (9, 10), (9, 14)]
 ONE_RATE += [(10, 8), (10, 13), (12, 6), (14, 6), (19, 4), (22, 4), (35, 3), (60, 3), (300, 2)]
 LEADING = [(3, 200), (4, 20), (4, 64), (5, 35), (6, 20), (10, 10), (30, 4), (200, 3)]
+NAMED_LEADING = [(9, 4), (7, 6), (6, 7), (4, 12)]
 AT_A_DISTANCE = [(4, 12, "2.4"), (6, 4, "3.4"), (3, 30, "1.4"), (50, 3, "0.41"), (6, 4, "2")]
 AT_A_DISTANCE += [(6, 4, "5"), (40, 2, "0.4"), (8, 2, "1.4"), (12, 2, "1.4"), (20, 2, "18.4")]
 AT_A_DISTANCE += [(20, 2, "7.4"), (12, 2, "t"), (100, 1, "50.4")]
@@ -36,6 +37,11 @@ def questions():
     for k, n in LEADING:
         question = read_single(k, "tau", "lam").question(True, n, leading=True)
         yield f"`asymptotic_cumulant({k}, {n})`", question
+    for k, n in NAMED_LEADING:
+        question = read_single(k, "tau", [f"l{j}" for j in range(1, k)]).question(
+            True, n, False, True
+        )
+        yield f"`asymptotic_cumulant({k}, {n})`, a name for each lens", question
     for k, n, distance in AT_A_DISTANCE:
         request = read_request("cumulants", k, n, distance, 1, 3)
         yield f"Order {n} at k = {k} and the distance {distance}", request.question

@@ -17,6 +17,7 @@ import csv
 import gzip
 import re
 import zlib
+from decimal import Decimal
 from fractions import Fraction
 from math import isfinite
 from pathlib import Path
@@ -68,14 +69,16 @@ def read_snapshots(path, **named):
             continue
         time, vehicle, text = (row[i].strip() if i < len(row) else "" for i in places)
         position = number(text)
-        # A time without a vehicle must start with a digit, so that a footer is not taken for one.
-        whole = (time and position is not None) if vehicle else (time[:1].isdigit() and not text)
+        # A time without a vehicle must be a number or a clock time, so that a footer is refused.
+        empty = re.fullmatch(r"\d[\d.,:]*", time) and not text
+        whole = (time and position is not None) if vehicle else empty
         if not whole or "".join(row[width:]).strip():
             raise ValueError(
                 f"line {rows.line_num} is {row}; give a time, a vehicle and a position like 12.5,"
                 " without separators for thousands"
             )
-        time = time if number(time) is None else str(number(time)).removesuffix(".0")  # 1.00 is 1
+        if number(time) is not None:  # so that 1.00 is 1
+            time = f"{Decimal(time.replace(',', '.')).normalize():f}"
         vehicles = snapshots.setdefault(time, {})
         if vehicle and vehicles.setdefault(vehicle, position) != position:
             raise ValueError(f"line {rows.line_num} gives {vehicle} a second position at {time}")
@@ -87,7 +90,7 @@ def read_snapshots(path, **named):
 
 
 def check_commas(texts):
-    """Refuse positions whose commas or points may separate thousands, as in 1,200."""
+    """Refuse positions if it is unclear whether their commas mark decimals, as in 1,200."""
     commas = [text for text in texts if "," in text]
     all_grouped = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text) for text in commas)
     if commas and (all_grouped or any("." in text for text in texts)):

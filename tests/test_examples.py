@@ -37,7 +37,7 @@ def test_times_are_numbers_and_the_model_has_the_exact_distance(tmp_path, capsys
     assert (summary[:11], route.split()[-2:]) == ("1 snapshots", ["1", "1"])
 
 
-@pytest.mark.parametrize("row", ["1,c,12,5", "1,c,nan", "1,c", "1,b,3", "1,,3", ",c,3", "Total,,"])
+@pytest.mark.parametrize("row", ["1,c,12,5", "1,c,nan", "1,c", "1,b,3", "1,,3", ",c,3", "2 rows,,"])
 def test_a_bad_row_is_named(tmp_path, row):
     with pytest.raises(ValueError, match=r"^line 5 "):
         read(tmp_path, TEXT + row)
@@ -70,3 +70,8 @@ def test_other_columns_are_named_by_options(tmp_path):
 def test_a_mark_that_may_separate_thousands_is_not_guessed(tmp_path, rows):
     with pytest.raises(ValueError, match="decimals or thousands"):
         read(tmp_path, "time;vehicle;position\n" + rows)
+
+
+def test_long_time_stamps_stay_apart(tmp_path):
+    stamps = [str(17 * 10**17 + i) for i in range(2)]
+    assert list(read(tmp_path, f"time,id,x\n{stamps[0]},a,1\n{stamps[1]},a,2\n")) == stamps

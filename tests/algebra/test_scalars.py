@@ -1,5 +1,6 @@
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction as F
+from math import factorial
 
 import mpmath
 import numpy as np
@@ -37,15 +38,28 @@ def test_a_float_is_the_decimal_that_it_prints_as(x):
     assert str(read_number(x, "x", signed=True)) == str(F(repr(x)))
 
 
-@given(st.floats(allow_nan=False, allow_infinity=False, allow_subnormal=False))
+@given(st.floats(-(2**53), 2**53, allow_subnormal=False))
 @example(2.0**53 - 1)
 @example(0.1 + 0.2)
 @example(1e23)  # halfway between two floats
 @example(2.0**51 + 0.25)  # halfway between two decimals of 17 digits
-@example(2.0**70)
-def test_the_floats_of_other_libraries_are_read_like_pythons(x):
-    for other in (mpmath.mpf(x), sympy.Float(x)):
-        assert read_number(other, "x", signed=True) == read_number(x, "x", signed=True)
+@example(2.0**-24)  # the nearer decimal of 16 digits rounds to the float below
+def test_an_mpf_is_read_like_a_float(x):
+    assert read_number(mpmath.mpf(x), "x", signed=True) == read_number(x, "x", signed=True)
+
+
+@pytest.mark.parametrize("whole", [2**53 - 1, 2**100, 2**70 + 2**10, factorial(30), 10**100])
+def test_a_whole_float_of_another_library_is_not_rounded(whole):
+    with mpmath.workdps(50):
+        wide = mpmath.mpf(whole)
+    assert read_number(wide, "x") == read_number(sympy.Float(whole, 50), "x") == whole
+    assert read_number(sympy.Float(2.0**53 - 1), "x") == 2**53 - 1
+    assert read_number(mpmath.mpf("1.23456789012345e30"), "x") == 123456789012345 * 10**16
+
+
+@pytest.mark.parametrize("radius", [sympy.Float("0.1"), mpmath.mpf("0.1")])
+def test_three_times_a_float_radius_is_three_radii(radius):
+    assert kf.HopCount(4, 3 * radius, radius).distance == F(3, 10)
 
 
 @given(st.integers(-(10**60), 10**60), st.integers(-300, 300))

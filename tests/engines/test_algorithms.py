@@ -88,6 +88,31 @@ def test_the_rule_is_fit_and_then_work():
     assert chosen(large, Cost(10**10, 300 * MB, extrapolated=True)) == 1  # this one may yet fit
 
 
+def test_a_lack_of_memory_does_not_turn_seconds_into_days():
+    large = Cost(10**10, 200 * MB)
+    assert chosen(large, Cost(2 * 10**11, MB)) == 1
+    assert chosen(large, Cost(10**14, MB)) == 0
+    assert chosen(large._replace(refusal="too many primes"), Cost(10**14, MB)) == 1
+    for limit in (150 * MB, 20 * MB):
+        runtime = kf.Runtime(1, max_memory=limit)
+        job = kf.estimate(200, 4, quantity="asymptotic_cumulant", runtime=runtime)
+        assert (job.method, job.fits) == ("mean field", limit > 100 * MB)
+
+
+def test_a_refusal_in_the_last_cell_gives_the_size_of_the_lenses_job():
+    with pytest.raises(kf.ResourceLimitError, match="needs about"):
+        kf.HopCount(100, 99.5, 1, 2).moment(20)
+
+
+def test_the_batches_of_all_orders_do_not_slow_down_one_order_at_three_hops(tmp_path):
+    runtime = kf.Runtime(checkpoint=tmp_path)
+    kf.cumulants(3, 90, runtime=runtime)
+    for path in list(tmp_path.iterdir())[1:]:
+        path.unlink()
+    job = partial(kf.estimate, 3, 90, quantity="cumulant")
+    assert job(runtime=runtime).work == job().work
+
+
 def test_a_rule_of_thumb_stands_in_for_work_but_not_for_fit():
     slow, fast, large = Cost(9 * 10**9, MB), Cost(10**9, MB), Cost(10**8, 200 * MB)
     assert chosen(fast, slow, outclassed=[0]) == 1
@@ -126,7 +151,7 @@ def test_a_job_takes_the_kernel_that_fits(tmp_path):
     [
         (partial(kf.cumulant, 5, 9), "pointwise", Kind.LENSES),
         (partial(kf.cumulant, 16, 6), "univariate", Kind.LENSES),
-        (partial(kf.cumulant, 3, 60), "univariate by sets", Kind.LENSES),
+        (partial(kf.cumulant, 4, 32), "univariate by sets", Kind.LENSES),
         (partial(kf.cumulant, 3, 40, tau=1, lam=1), "endpoints", Kind.LENSES),
         (partial(kf.cumulant, 9, 2, lam=10**9), "sparse", Kind.LENSES),
         (partial(kf.piecewise_cumulant, 6, 2), "pieces", Kind.DISTANCE),

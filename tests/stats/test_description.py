@@ -82,3 +82,8 @@ def test_a_law_that_is_not_quick_gives_no_quantile_even_if_it_is_at_hand():
     h = kf.HopCount(3, 2, 1, 126)
     h._law = kf.HopCount(3, 2, 1, 1)._true_law()  # in place of its own, which takes seconds
     assert h.describe(at_least=1, size=50)["quantile_0.5_method"] == "simulation"
+
+
+def test_the_kurtosis_is_exact_at_sixty_hops_in_the_lenses():
+    row = kf.HopCount(60, 59.5, 1, 2).describe(size=9)
+    assert row["kurtosis_method"] == "exact"

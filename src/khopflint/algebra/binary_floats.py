@@ -1,7 +1,7 @@
-"""The decimal that a binary float of any precision stands for.
+"""The number that a binary float of mpmath, SymPy or gmpy2 stands for.
 
-As for Python's own floats, that is the shortest decimal which rounds to the float. The floats of
-mpmath, SymPy and gmpy2 print other digits: often too few to tell them from their neighbours.
+As for Python's own floats, that is the shortest decimal which rounds to the float. Their `str` will
+not do: mpmath prints only as many digits as its current precision has, and too few even for that.
 """
 
 from bisect import bisect_left
@@ -11,21 +11,39 @@ from flint import fmpq, fmpz
 
 from .numerals import MAX_DIGITS
 
+# An `mpf` that is wider than the current precision has lost the zeros at the end of its mantissa.
+# A decimal is taken for the one that was typed only if it is shorter by this many digits more.
+_LOST_DIGITS = 4
 
-def shortest_decimal(value: Any) -> str:
-    """The shortest decimal that rounds to `value`, which has mpmath's attribute `_mpf_`.
+
+def decimal_of(value: Any) -> str:
+    """The decimal that `value` stands for. It must have mpmath's attribute `_mpf_`.
 
     An `mpf` does not record its precision. So it is taken to be mpmath's current precision, or the
-    length of the mantissa if that is more. For 0, for a value that is not finite, and for one that
-    is far too long to be written out, the result is the value's own text.
+    length of the mantissa if that is more. A whole number stands for itself, unless the shortest
+    decimal has so few digits that any such decimal would have survived the rounding, as 1e30 does.
+
+    Any other `Float` of SymPy stands for its own text, which has all the digits that it claims. So
+    does 0, a value that is not finite, and one that is far too long to be written out.
     """
     negative, mantissa, exponent = map(int, value._mpf_[:3])
-    length = mantissa.bit_length()
-    if not mantissa or abs(exponent + length) > 4 * MAX_DIGITS:
+    length, of_sympy, sign = mantissa.bit_length(), hasattr(value, "_prec"), "-" * negative
+    if not mantissa or abs(exponent + length) > 4 * MAX_DIGITS or (of_sympy and exponent < 0):
         return str(value)
-    stated = getattr(value, "_prec", None) or getattr(value, "precision", None)
-    spare = max((stated or value.context.prec) - length, 0)
-    mantissa, exponent = mantissa << spare, exponent - spare
+    stated = value._prec if of_sympy else getattr(value, "precision", None) or value.context.prec
+    spare = max(stated - length, 0)
+    digits, place = _shortest(mantissa << spare, exponent - spare)
+    surviving = _in_digits(length + spare - 1) - (_LOST_DIGITS if length > stated else 0)
+    if exponent >= 0 and len(str(digits)) > surviving:
+        digits, place = fmpz(mantissa) << exponent, 0
+    return f"{sign}{digits}e{place}"
+
+
+def _shortest(mantissa: int, exponent: int) -> tuple[fmpz, int]:
+    """The shortest decimal digits · 10^place that rounds to mantissa · 2^exponent.
+
+    The float's precision is the length of `mantissa`.
+    """
     # The numbers that round to the float lie within half a unit of its last place. Below a power of
     # two the floats are twice as dense, and a tie is rounded to the even mantissa.
     unit = fmpq(2) ** exponent
@@ -41,7 +59,11 @@ def shortest_decimal(value: Any) -> str:
         return [x for x in near if low < x * step < high or x * step in ends]
 
     # The places of the last digit to try, from above the whole number to well below its `unit`.
-    top, bottom = (x * 30103 // 10**5 for x in (exponent + mantissa.bit_length(), exponent))
-    places = range(top + 2, bottom - 9, -1)
+    places = range(_in_digits(exponent + mantissa.bit_length()) + 2, _in_digits(exponent) - 9, -1)
     place = places[bisect_left(places, True, key=lambda place: bool(multiples(place)))]
-    return f"{'-' * negative}{multiples(place)[0]}e{place}"
+    return multiples(place)[0], place
+
+
+def _in_digits(bits: int) -> int:
+    """About bits · log10(2), rounded down."""
+    return bits * 30103 // 10**5

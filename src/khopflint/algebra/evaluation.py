@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mpoly
 from . import sizes
 from .rings import constant_of, move
 from .scalars import Scalar, scalar_bits
-from .splitting import LONG_NUMBERS, added_bits, by_splitting
+from .splitting import LONG_NUMBERS, by_splitting, splitting_pays
 
 # FLINT's evaluation is used if Π q_i^D_i has at most this many bits, where q_i is the denominator
 # of the number for variable i, and D_i the degree in that variable.
@@ -29,7 +29,7 @@ def substitute(poly: fmpq_mpoly, values: Sequence[Scalar], names: Sequence[str])
     if values == names:
         return poly
     places = [names.index(x) if isinstance(x, str) else x for x in values]
-    if fmpq in map(type, places) and added_bits(sizes.degrees_of(poly), values) > LONG_NUMBERS:
+    if fmpq in map(type, places) and splitting_pays(sizes.degrees_of(poly), values):
         return by_splitting(poly, values, names)
     return move(poly, places, len(names))
 

@@ -34,7 +34,7 @@ from .scalars import (
     to_fraction,
 )
 from .sizes import Footprint
-from .splitting import LONG_NUMBERS, added_bits
+from .splitting import added_bits, splitting_pays
 
 # The most terms, and the most bits in all their coefficients, that `repr` and a notebook show.
 SHOWN_TERMS = 40
@@ -233,8 +233,8 @@ class Polynomial(Numeric):
         if left:
             # FLINT holds every substituted term before it collects them. Splitting, which is for
             # long numbers, has a check of its own.
-            if (bits := added_bits(degrees, images)) <= LONG_NUMBERS:
-                self._check_copy("this substitution", bits)
+            if not splitting_pays(degrees, images):
+                self._check_copy("this substitution", added_bits(degrees, images))
             poly = substitute(poly, images, left)
             sizes.check_degrees("this substitution", sizes.degrees_of(poly))
         else:

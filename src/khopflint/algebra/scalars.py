@@ -11,7 +11,7 @@ from typing import Any, SupportsFloat, TypeAlias
 from flint import fmpq, fmpz
 
 from ..errors import InputError, show
-from .binary_floats import shortest_decimal
+from .binary_floats import decimal_of
 from .names import is_symbol, read_name
 from .numerals import FORMS, is_numeral, read_numeral
 
@@ -123,7 +123,7 @@ def _printed(value: Any) -> str:
     if isinstance(value, float):
         return float.__repr__(value)
     if hasattr(value, "_mpf_"):
-        return shortest_decimal(value)
+        return decimal_of(value)
     numpy = sys.modules.get("numpy")
     if numpy is not None and isinstance(value, numpy.floating):
         return str(numpy.format_float_scientific(value, trim="-"))

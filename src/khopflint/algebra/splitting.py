@@ -45,6 +45,15 @@ def added_bits(degrees: Sequence[int], values: Sequence[Scalar]) -> int:
     return sum(degree * scalar_bits(x) for degree, x in zip(degrees, values, strict=True))
 
 
+def splitting_pays(degrees: Sequence[int], values: Sequence[Scalar]) -> bool:
+    """Whether `by_splitting` beats FLINT's substitution, for a polynomial with these degrees.
+
+    If some variables stay, fewer terms fall together, so the numbers must be longer for that.
+    """
+    partial = any(isinstance(x, str) for x in values)
+    return added_bits(degrees, values) > LONG_NUMBERS * (4 if partial else 1)
+
+
 def scratch(values: Sequence[Scalar]) -> int:
     """The temporary memory of splitting with these values, in coefficients of the result.
 

@@ -81,8 +81,8 @@ def _outcomes(
         tick = counter(len(readable), progress)
         for group in groups:
             shared = SharedWork([outcomes[i] for i in group], Planner(row_runtime))
-            for i, line in zip(group, shared.lines, strict=True):
-                outcomes[i] = _attempt(report, line, row_runtime, shared)
+            for i in group:
+                outcomes[i] = _attempt(report, outcomes[i], row_runtime, shared)
                 tick()
     return outcomes
 

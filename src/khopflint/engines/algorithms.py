@@ -127,6 +127,14 @@ def _others_beat_partitions(question: Question, context: Context) -> bool:
     return not _partitions_beat_sparse(question, context)
 
 
+def _mean_field_wins(question: Question, context: Context) -> bool:
+    """The rule of thumb that the mean-field equations are the best at orders below k - 1.
+
+    With several named rates, their estimated work is up to thirty times too high there.
+    """
+    return question.order < len(question.rates)
+
+
 def _lenses_beat_fold(question: DistanceQuestion, context: Context) -> bool:
     """The rule of thumb that the algorithms for disjoint lenses are the best where they apply."""
     return last_cell.can_do(question)
@@ -140,7 +148,7 @@ def _others_beat_fold(question: DistanceQuestion, context: Context) -> bool:
     whole job by a formula. `bench/planner.py rows` judges this rule.
     """
     two_paths = question.order == 2 and question.constant and question.cells[-1] > 0
-    return question.order == 1 or two_paths or last_cell.can_do(question)
+    return question.order == 1 or two_paths or _lenses_beat_fold(question, context)
 
 
 _GENERATOR = ("auto", "generator")
@@ -156,7 +164,7 @@ ALGORITHMS: dict[Kind, tuple[Algorithm, ...]] = {
             _direct(formulas.plan_leading_variance),
         ),
         Algorithm("mean field", _always, _direct(mean_field.plan)),
-        Algorithm("top terms", _always, _reduction(top_terms.plan)),
+        Algorithm("top terms", _always, _reduction(top_terms.plan), outclassed=_mean_field_wins),
     ),
     Kind.LENSES: (
         Algorithm("low order", formulas.is_low_order, _direct(formulas.plan_low_order), ("auto",)),
@@ -175,7 +183,7 @@ ALGORITHMS: dict[Kind, tuple[Algorithm, ...]] = {
         ),
         Algorithm(
             "univariate by sets",
-            partial(one_endpoint.can_do, kernel="univariate"),
+            one_endpoint.can_do_by_sets,
             _direct(one_endpoint.plan_by_sets),
             _GENERATOR,
         ),

@@ -4,7 +4,8 @@
 2. Then comes a plan that fits the memory and the stated limits.
 3. Of these, the plan with the least work is taken.
 
-A row that a rule of thumb calls outclassed counts as more work than any other. If no plan fits, the
+A row that a rule of thumb calls outclassed counts as more work than any other. A plan that would
+take far longer than the fastest does not replace it for the sake of memory. If no plan fits, the
 one that comes nearest is taken, and the caller refuses it or runs it within its budget.
 """
 
@@ -14,7 +15,7 @@ from math import inf
 from pathlib import Path
 
 from ..runtime.checkpoint import has_batches
-from ..runtime.cost import expected_to_end, least_peak, refusal_of
+from ..runtime.cost import UNSIZED, expected_to_end, least_peak, refusal_of
 from ..runtime.settings import Runtime
 from .algorithms import ALGORITHMS, LEAST_PLANNING, Algorithm, AnyQuestion, kind_of
 from .distance_question import DistanceQuestion
@@ -28,6 +29,10 @@ _HOUR = 3600 * 10**9  # in the units of `Cost.work`, which are about nanoseconds
 # A row is planned only if the best plan so far takes this many times as long as that planning. So
 # the search is a small share of any job, and a job that misses a better plan loses little time.
 _PATIENCE = 30
+
+# To save memory, a job may take this many times the work of its fastest plan, or else a minute.
+# Past that, an error that asks for more memory serves the user better than a job of days.
+_SLOWDOWN, _MINUTE = 30, 60 * 10**9
 
 
 class Planner:
@@ -92,7 +97,9 @@ class Planner:
         plans.sort(key=_work)
         if plans[0] is best or self._fits(plans[0], True):
             return plans[0]
-        return best or self._first_that_fits(plans + sorted(map(plan_of, outclassed), key=_work))
+        if best is None:  # only then can an outclassed row win
+            plans += sorted(map(plan_of, outclassed), key=_work)
+        return self._first_that_fits(plans)
 
     def _allows(self, row: Algorithm, question: AnyQuestion) -> bool:
         return self.method in row.methods and row.can_do(question)
@@ -101,8 +108,8 @@ class Planner:
         """Whether the plan is expected to end within the memory and the stated limits.
 
         An upper bound on memory may be thousands of times too high. So the `fastest` plan, if it
-        has only bounds, fits unless its lower bound rules it out. No other plan gets that benefit,
-        or a job that is too large would start on a slower engine in place of being refused at once.
+        has only bounds, fits unless its lower bound rules it out. A slower plan must fit by its
+        upper bound. Otherwise a job that is too large would be started on it, and fail much later.
         """
         if fastest and plan.cost.at_least is not None:
             return refusal_of(plan.cost, self.runtime) is None
@@ -121,20 +128,24 @@ class Planner:
         return Fraction(saved, plan.cost.batches or 1)
 
     def _first_that_fits(self, plans: list[Plan]) -> Plan:
-        """The first of `plans` that fits, where the fastest comes first.
+        """The first plan that fits, of `plans` that are sorted with the fastest first.
 
-        If none fits, this is one that may still be started, or else the one of the least memory. As
-        in `_fits`, a plan that has only bounds is then passed over unless it is the fastest.
+        If none fits, the result is the plan that comes nearest. Only the fastest plan and those
+        with estimated sizes are considered for that, since a bound says too little.
         """
+        fastest = plans[0]
+        if fastest.cost.refusal is None:
+            plans = [x for x in plans if _work(x) <= max(_SLOWDOWN * _work(fastest), _MINUTE)]
         for plan in plans:
-            if self._fits(plan, plan is plans[0]):
+            if self._fits(plan, plan is fastest):
                 return plan
+        return min([fastest, *(x for x in plans if x.cost.at_least is None)], key=self._misfit)
 
-        def distance(plan: Plan) -> tuple[bool, bool, int]:
-            refused = refusal_of(plan.cost, self.runtime) is not None
-            return refused, plan.cost.refusal is not None, least_peak(plan.cost, self.runtime)
-
-        return min([plans[0], *(x for x in plans if x.cost.at_least is None)], key=distance)
+    def _misfit(self, plan: Plan) -> tuple[bool, bool, bool, int]:
+        """A key that sorts plans which do not fit, from the nearest miss to the worst."""
+        cost = plan.cost
+        refused, past_a_limit = refusal_of(cost, self.runtime) is not None, cost.refusal is not None
+        return refused, past_a_limit, cost.work == UNSIZED, least_peak(cost, self.runtime)
 
 
 def _work(plan: Plan) -> int:

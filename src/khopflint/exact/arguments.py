@@ -137,6 +137,9 @@ def read_distance(distance: object, radius: object, argument: str = "distance") 
 def float_slack(*numbers: Any) -> fmpq:
     """The relative error that arithmetic on these numbers may have left; 0 if none is a float."""
     epsilons = [sys.float_info.epsilon * any(isinstance(x, float) for x in numbers)]
+    # The floats of mpmath and gmpy2 are read to their last bit too. SymPy's hide their last digits.
+    if any(hasattr(x, "_mpf_") and not hasattr(x, "_prec") for x in numbers):
+        epsilons.append(sys.float_info.epsilon)
     if np := sys.modules.get("numpy"):  # if NumPy is not loaded, no number has one of its types
         kinds = [x.dtype for x in numbers if isinstance(x, (np.generic, np.ndarray))]
         # float16 gets no slack, since its epsilon would cover differences that the user meant.

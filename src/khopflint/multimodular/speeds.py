@@ -2,10 +2,8 @@
 
 They scale the `work` of an estimate, and so help to choose an algorithm and to decide what is in
 reach. No exact result depends on them, and only one refusal does: a fold of more than an hour needs
-a checkpoint folder or an executor.
-
-Processors differ in these ratios too. So the pointwise kernel's two constants are scaled together,
-until its work equals the univariate kernel's where `bench/planner.py rows` finds them equally fast.
+a checkpoint folder or an executor. A higher figure lowers the orders that `describe` computes
+exactly, so do not raise one merely to move the choice between two kernels.
 
 A *vector* holds the residues of one integer modulo the four primes of a batch.
 """
@@ -22,13 +20,13 @@ PRODUCT = 3000
 SCALED_SUM = 15_000
 """Adding a multiple of one vector to another in memory, with the reduction."""
 
-LANE_TERM = 330
+LANE_TERM = 220
 """One term of a state's sum in one lane of the pointwise kernel.
 
 This includes the term's share of the product of that sum with the point x.
 """
 
-POINT = 9_000_000
+POINT = 6_000_000
 """Interpolating one order of the pointwise kernel, per pair of a prime and a point."""
 
 HASHED_TERM = 80_000

@@ -84,7 +84,11 @@ class Summary:
 
     @lazy
     def quick_law(self) -> Law | None:
-        """The true law, or None if it takes more than about `seconds`, even if it is at hand."""
+        """The true law, or None if it takes more than about `seconds`.
+
+        A slow law is not used even if it is at hand, so that no statistic depends on what else has
+        been computed.
+        """
 
         def if_quick() -> Law | None:
             require_quick(self.line, self._seconds)
@@ -110,7 +114,7 @@ class Summary:
         values = [fmpq(0), *cumulant_list(moments[1:])]
         if len(values) <= 4:
             self._obstacles["cumulants"] = f"the exact cumulants of order {len(values)} and up " + (
-                "take longer here" if self._seconds < inf else "are out of reach here"
+                "take more time or memory here" if self._seconds < inf else "are out of reach here"
             )
         return values
 

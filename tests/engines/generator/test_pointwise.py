@@ -22,6 +22,7 @@ from khopflint.engines.generator.pointwise import plan
 from khopflint.engines.generator.pointwise.blocks import MAX_ORDER, NARROW, WIDE, Blocks
 from khopflint.engines.generator.pointwise.sweep import Sweep, prime_bits
 from khopflint.exact.arguments import read_single
+from khopflint.multimodular.grid import Grid
 from khopflint.multimodular.primes import primes_below
 from khopflint.runtime.cancellation import Monitor
 
@@ -156,6 +157,12 @@ def test_the_pairs_of_each_batch_stay_as_checkpoints_have_them():
     assert narrow.grid == ((126, 122, 118, 113, 107, 100, 93, 84, 73, 59, 39), 46, 8)
     assert narrow.job.identity() == {"kernel": "pointwise", "k": 20, "n": 8}
     assert narrow.grid.choose_batches()[1][:4] == (2**46 - 21, 9, 2**46 - 21, 10)
+
+
+@given(st.integers(2, 200), st.integers(2, MAX_ORDER))
+def test_the_top_order_alone_decides_the_grid(d, n):
+    bounds = [plan._set_bits(min(d, 400 // n), j) for j in range(1, n + 1)]
+    assert len({Grid.for_bounds(x, prime_bits(n), WIDE) for x in (bounds, bounds[-1:])}) == 1
 
 
 def test_short_memory_means_fewer_sweeps_at_a_time():

@@ -128,7 +128,7 @@ def curve_of(
     points: dict[int, Point] = {}
     with reporting(runtime.progress, f"the curve for k = {lines[0].k}") as report:
         tick = counter(len(lines), report)
-        for i, line in enumerate(shared.lines):
+        for i, line in enumerate(lines):
             if quantity.name == "tail":
                 seconds = (_TAIL_SECONDS if size else _SECONDS) / len(lines)
                 summary = Summary(

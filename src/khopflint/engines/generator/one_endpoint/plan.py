@@ -63,6 +63,15 @@ def can_do(question: Question, kernel: KernelName) -> bool:
     return kernel == "three hops" or proportional(question.rates) == (kernel == "univariate")
 
 
+def can_do_by_sets(question: Question) -> bool:
+    """Whether the univariate kernel takes the question, and there are three lenses or more.
+
+    With two lenses, the batches of `plan_by_sets` would be those of the three-hop job for all
+    orders. If that job had saved some, a single order would resume them on the far slower kernel.
+    """
+    return len(question.rates) > 2 and can_do(question, "univariate")
+
+
 def plan(question: Question, kernel: KernelName) -> Plan:
     """The plan that computes the wanted orders alone, and rebuilds the quotients v / j!.
 

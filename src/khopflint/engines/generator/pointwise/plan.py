@@ -40,11 +40,11 @@ _WIDE_SLOTS = 1 << 17
 
 
 def can_do(question: Question) -> bool:
-    """Whether this is one count at one constant rate, at an order and a size that a sweep takes."""
+    """Whether this is one count at one constant rate and k >= 3, of a size that a sweep takes."""
     if not (question.single and question.constant and question.one_rate):
         return False
-    n = question.order
-    return 2 <= n <= MAX_ORDER and count_slots(len(question.rates), n) <= MAX_STATES
+    d, n = len(question.rates), question.order
+    return d > 1 and 2 <= n <= MAX_ORDER and count_slots(d, n) <= MAX_STATES
 
 
 def plan(question: Question) -> Plan:
@@ -69,8 +69,8 @@ def plan(question: Question) -> Plan:
             answers.append(total.finish(series.denom()))
         return answers
 
-    # From two lenses on, the lower orders have not been seen to add a point to the top order's
-    # grid. So that grid, which is far quicker to find, serves for the cost and for saved batches.
+    # The top order's grid is far quicker to find than that of all orders, and a test finds the two
+    # equal. It serves for the cost and to look for saved batches; `run` does not rely on it.
     driver = GridDriver(job, Grid.for_bounds([top], prime_bits(n), lanes))
     cost = whole_cost(driver, _batch_cost(question, job, max(top)))
     return Plan("generator", cost, run, (driver,))
