@@ -1,6 +1,5 @@
 """Every row of the table does what it says that it can, and one rule chooses among the rows."""
 
-import json
 from fractions import Fraction as F
 from functools import partial
 from unittest.mock import patch
@@ -9,7 +8,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from processes import Inline
-from rows import only
+from rows import kernels_in, only
 
 import khopflint as kf
 from khopflint.engines.algorithms import ALGORITHMS, Algorithm, Kind
@@ -128,11 +127,6 @@ def test_only_the_fastest_plan_gets_the_benefit_of_a_loose_bound():
 
 def test_a_small_job_plans_no_further_row():
     assert chosen(Cost(1000, MB), Cost(10, MB)) == 0
-
-
-def kernels_in(folder):
-    headers = (json.loads(path.read_bytes().split(b"\n")[1]) for path in folder.glob("*.batch"))
-    return {header["job"]["kernel"] for header in headers}
 
 
 def test_a_job_takes_the_kernel_that_fits(tmp_path):

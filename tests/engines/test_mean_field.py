@@ -179,6 +179,8 @@ def test_it_stops_at_max_memory(command):
 def test_the_normal_limit_needs_no_whole_cumulant():
     with only("mean field", kind=Kind.LEADING):
         limit = kf.HopCount(60, 59).normal_limit()
-    assert limit == kf.HopCount(60, 59).normal_limit()
+    executor = Inline()
+    assert limit == kf.HopCount(60, 59, runtime=kf.Runtime(executor=executor)).normal_limit()
+    assert not executor.tasks
     second, third = (max(c.terms().items())[1] for c in kf.cumulants(60, 3)[2:])
     assert (limit.kolmogorov * 6) ** 2 * 6.283185307179586 == pytest.approx(third**2 / second**3)

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-from .numerals import MAX_DIGITS
+from .numerals import MAX_DIGITS, in_digits
 
 # An `mpf` that is wider than the current precision has lost the zeros at the end of its mantissa.
 # A decimal is taken for the one that was typed only if it is shorter by this many digits more.
@@ -33,7 +33,7 @@ def decimal_of(value: Any) -> str:
     stated = value._prec if of_sympy else getattr(value, "precision", None) or value.context.prec
     spare = max(stated - length, 0)
     digits, place = _shortest(mantissa << spare, exponent - spare)
-    surviving = _in_digits(length + spare - 1) - (_LOST_DIGITS if length > stated else 0)
+    surviving = in_digits(length + spare - 1) - (_LOST_DIGITS if length > stated else 0)
     if exponent >= 0 and len(str(digits)) > surviving:
         digits, place = fmpz(mantissa) << exponent, 0
     return f"{sign}{digits}e{place}"
@@ -59,11 +59,6 @@ def _shortest(mantissa: int, exponent: int) -> tuple[fmpz, int]:
         return [x for x in near if low < x * step < high or x * step in ends]
 
     # The places of the last digit to try, from above the whole number to well below its `unit`.
-    places = range(_in_digits(exponent + mantissa.bit_length()) + 2, _in_digits(exponent) - 9, -1)
+    places = range(in_digits(exponent + mantissa.bit_length()) + 2, in_digits(exponent) - 9, -1)
     place = places[bisect_left(places, True, key=lambda place: bool(multiples(place)))]
     return multiples(place)[0], place
-
-
-def _in_digits(bits: int) -> int:
-    """About bits · log10(2), rounded down."""
-    return bits * 30103 // 10**5

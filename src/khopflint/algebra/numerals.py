@@ -114,3 +114,8 @@ def _check_digits(digits: int | fmpz, text: str, argument: str) -> None:
             f"{show(text)} has more than {MAX_DIGITS:,} digits when written out;"
             " give a shorter number",
         )
+
+
+def in_digits(bits: int) -> int:
+    """bits · log10(2), rounded down, with 0.30103 for the logarithm, which is slightly too high."""
+    return bits * 30103 // 10**5

@@ -88,6 +88,11 @@ def _always(question: AnyQuestion) -> bool:
     return True
 
 
+def _has_two_paths(question: DistanceQuestion) -> bool:
+    """Whether the formula for two paths applies: the order is 2, and the density is constant."""
+    return question.order == 2 and question.constant
+
+
 def _direct(plan: Callable[..., Plan], *arguments: object) -> Callable[[Any, Context], Plan]:
     """A row's `plan`, for an algorithm that needs only the question and these `arguments`."""
     return lambda question, _: plan(question, *arguments)
@@ -147,7 +152,7 @@ def _others_beat_fold(question: DistanceQuestion, context: Context) -> bool:
     the fold's work can be estimated only by building its low orders, which may take longer than the
     whole job by a formula. `bench/planner.py rows` judges this rule.
     """
-    two_paths = question.order == 2 and question.constant and question.cells[-1] > 0
+    two_paths = _has_two_paths(question) and question.cells[-1] > 0
     return question.order == 1 or two_paths or _lenses_beat_fold(question, context)
 
 
@@ -219,10 +224,10 @@ ALGORITHMS: dict[Kind, tuple[Algorithm, ...]] = {
         ),
         Algorithm(
             "truncated two paths",
-            lambda x: x.order == 2 and x.constant,
+            _has_two_paths,
             _direct(partial(plan_two_paths, truncated=True)),
         ),
-        Algorithm("two paths", lambda x: x.order == 2 and x.constant, _direct(plan_two_paths)),
+        Algorithm("two paths", _has_two_paths, _direct(plan_two_paths)),
         Algorithm("end cell apart", cells.has_an_end_cell, _reduction(cells.plan_end_cell_apart)),
         Algorithm(
             "moments by phases",

@@ -22,7 +22,7 @@ from .bulk cimport TermWriter
 from flint import fmpq, fmpq_mpoly
 
 from ..algebra.evaluation import substitute
-from ..algebra.rings import ring
+from ..algebra.rings import common_denominator, ring
 from ..algebra.scalars import scalar_bits
 from ..algebra.splitting import LONG_NUMBERS, by_splitting
 
@@ -39,6 +39,17 @@ def term_bytes(variables, bits):
     This assumes that the exponent of each of the `variables` fits in a byte.
     """
     return 16 + (variables - 1) // 8 * 8 * (variables > 0) + (BIG_INTEGER + bits // 8) * (bits > 62)
+
+
+def put_in(poly, values, names):
+    """`poly` with `values[i]` in the place of its variable i, by way of an `Assembly`.
+
+    The result is a polynomial in `names`.
+    """
+    over = common_denominator(poly.coeffs())
+    total = Assembly(values, names, int(max(poly.degrees())))
+    total.extend((poly.monomial(i), (poly.coefficient(i) * over).p) for i in range(len(poly)))
+    return total.finish(over)
 
 
 @cython.final

@@ -5,7 +5,6 @@ in lens j, and τ is the length of a lens.
 """
 
 from collections.abc import Sequence
-from itertools import groupby
 from math import comb, factorial, prod
 
 from flint import fmpq, fmpq_mpoly
@@ -15,7 +14,7 @@ from ..algebra.rings import element, ring
 from ..algebra.scalars import scalar_bits
 from ..runtime.cost import Cost
 from .distance_question import DistanceQuestion
-from .question import Plan, Question
+from .question import Plan, Question, runs_of
 from .sizes import RESULT, number_bits
 
 
@@ -71,7 +70,7 @@ def is_low_order(question: Question) -> bool:
 def plan_low_order(question: Question) -> Plan:
     """The plan for the mean, λ_1 ... λ_d τ^d / d!, and for order 2, which uses `_variance`."""
     (tau, _, n), d, names = question.factors[0], len(question.rates), question.variables
-    powers = [(tau, d), *((rate, len(list(run))) for (rate,), run in groupby(question.rates))]
+    powers = [(tau, d), *((rate, count) for (rate,), count in runs_of(question.rates))]
 
     def run(_: object) -> list[fmpq_mpoly]:
         scale = element(fmpq(1, factorial(d)), names)

@@ -1,7 +1,8 @@
 """What an engine is asked, and what it answers with."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable
+from itertools import groupby
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from flint import fmpq_mpoly
 
@@ -15,6 +16,16 @@ Rate: TypeAlias = tuple[Scalar, ...]
 
 The constant term comes first. The last coefficient is 0 only if the whole rate is 0.
 """
+
+_Value = TypeVar("_Value")
+
+
+def runs_of(values: Iterable[_Value]) -> list[tuple[_Value, int]]:
+    """Each run of equal neighbours among rates or endpoints, as its value and its length.
+
+    This only compares the values. Hashing FLINT's rationals, as a `Counter` does, is far slower.
+    """
+    return [(value, len(list(run))) for value, run in groupby(values)]
 
 
 class Factor(NamedTuple):

@@ -6,7 +6,7 @@ from math import comb, prod
 
 from ..algebra.scalars import scalar_bits
 from ..multimodular.speeds import LIMB, RESULT_TERM
-from .question import Question, Rate
+from .question import Question, Rate, runs_of
 
 RESULT = 600
 """The bytes that a `Polynomial` takes apart from its terms."""
@@ -15,11 +15,6 @@ INDEX_BYTES = 16
 """The most bytes that a hash index takes for each term."""
 
 _COUNTLESS = 128  # a number of terms past 2^128 need not be known more closely
-
-
-def _runs(rates: Sequence[Rate]) -> list[tuple[Rate, int]]:
-    """Each run of equal rates, with its length. Hashing a rate would take far longer."""
-    return [(rate, len(list(run))) for rate, run in groupby(rates)]
 
 
 def binomial_bound(size: int, free: int) -> int:
@@ -40,7 +35,7 @@ def most_terms(rates: Sequence[Rate], order: int, endpoints: int, numbers: bool 
     degree of at most one of its rate's names. A lens has at most `order` nodes.
     """
     lenses: dict[str, int] = {}  # for each name, the number of lenses whose rate has it
-    for rate, count in _runs(rates):
+    for rate, count in runs_of(rates):
         for name in {x for x in rate if isinstance(x, str)}:
             lenses[name] = lenses.get(name, 0) + count
     exponents = sorted(order * count + 1 for count in lenses.values())
@@ -62,7 +57,7 @@ def fewest_terms(question: Question) -> int:
 
     docs/method.md has the proof, under "Memory".
     """
-    runs = _runs(question.rates)
+    runs = runs_of(question.rates)
     if any(not isinstance(x, str) and x < 0 for rate, _ in runs for x in rate):
         return 1
     seen: set[str] = set()
@@ -82,7 +77,7 @@ def fewest_terms(question: Question) -> int:
 
 def number_bits(question: Question) -> int:
     """The most bits that the numeric rates and endpoints can add to a coefficient of the answer."""
-    rates = sum(count * sum(map(scalar_bits, rate)) for rate, count in _runs(question.rates))
+    rates = sum(count * sum(map(scalar_bits, rate)) for rate, count in runs_of(question.rates))
     endpoints = sum(scalar_bits(factor.tau) for factor in question.factors)
     return question.order * (rates + sum(map(len, question.rates)) * endpoints)
 

@@ -75,7 +75,7 @@ class Cost(NamedTuple):
         """
         return self.peak(running) if self.at_least is None else self.at_least
 
-    def plus(self, work: int, assembly: int) -> "Cost":
+    def plus(self, work: int, assembly: int = 0) -> "Cost":
         """This cost with a last step, which takes more work and more bytes for the result."""
         if self.work == UNSIZED:
             return self

@@ -1,7 +1,6 @@
 """The pointwise kernel against the plain baseline, the univariate kernel and the leading term."""
 
 import hashlib
-import json
 import struct
 from fractions import Fraction as F
 from functools import partial
@@ -13,7 +12,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from processes import Inline
 from references import series_terms
-from rows import only
+from rows import kernels_in, only
 
 import khopflint as kf
 from khopflint.engines.algorithms import Kind
@@ -32,11 +31,6 @@ MB = 10**6
 def with_kernel(pointwise, job):
     with only("pointwise" if pointwise else "univariate", "time change"):
         return job()
-
-
-def kernels_in(folder):
-    headers = (json.loads(path.read_bytes().split(b"\n")[1]) for path in folder.glob("*.batch"))
-    return {header["job"]["kernel"] for header in headers}
 
 
 @pytest.mark.usefixtures("routines")

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ..numerals import in_digits
 from .notation import GREEK, Formula, Notation, ascii_name, omission, spell
 
 # The width of a row, and the rows on a page. At 12 pt the text block is 65 digits wide, of which a
@@ -198,7 +199,7 @@ def _fill(boxes: Sequence[_Box]) -> list[str]:
 
 def _digits(bits: int) -> int:
     """An upper bound on the decimal digits of an integer of `bits` bits."""
-    return bits * 30103 // 100000 + 1
+    return in_digits(bits) + 1
 
 
 @lru_cache(maxsize=4096)

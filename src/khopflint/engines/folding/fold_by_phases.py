@@ -100,8 +100,7 @@ def plan_phases(question: DistanceQuestion, sizes: SizeTable) -> Plan:
         return Plan("folding", TOO_LARGE, run)
     cost = driver.cost(_batch_cost(job, size)._replace(assembly=n * bits // 2))
     crt = cost.primes**2 * (_BASIS + n * LIMB // 1000)
-    work = cost.work + crt + EDGE * size.edges
-    return Plan("folding", cost._replace(work=work), run, (driver,))
+    return Plan("folding", cost.plus(crt + EDGE * size.edges), run, (driver,))
 
 
 def _batch_cost(job: PhasesJob, size: Size) -> Cost:

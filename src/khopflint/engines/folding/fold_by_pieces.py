@@ -78,8 +78,7 @@ def _plan_piece(question: DistanceQuestion, cell: int, sizes: SizeTable) -> Plan
     if (size := sizes.at(job.k, cell, job.n)) is None:
         return Plan("folding", TOO_LARGE, run)
     cost = driver.cost(_batch_cost(job, size)._replace(assembly=results.assembly))
-    work = cost.work + results.work + EDGE * size.edges
-    return Plan("folding", cost._replace(work=work), run, (driver,))
+    return Plan("folding", cost.plus(results.work + EDGE * size.edges), run, (driver,))
 
 
 def _piece(cell: int, degree: int, integers: Iterator[int]) -> Piece:

@@ -109,8 +109,7 @@ def plan_two_paths(question: DistanceQuestion, truncated: bool = False) -> Plan:
         workspace=VECTOR * (entries + squares + 2 * job.size),
         team=0,
     )
-    cost = driver.cost(batch)
-    return Plan("folding", cost._replace(work=cost.work + results.work), run, (driver,))
+    return Plan("folding", driver.cost(batch).plus(results.work), run, (driver,))
 
 
 def _derivative(a: int, j: int, e: int) -> int:

@@ -66,7 +66,7 @@ def _cost(question: Question, orders: int) -> Cost:
     bits = sum(map(scalar_bits, rate)) + len(rate) * scalar_bits(tau)
     terms = n if question.variables else 1
     top = terms * term_bytes(2, n * (n.bit_length() // 2 + bits) // (1 + (terms > 1)))
-    return cost._replace(
-        work=cost.work + orders * n * RESULT_TERM // 1000,
-        assembly=cost.assembly + top + (orders - 1) * (top // 2 + RESULT),
+    return cost.plus(
+        work=orders * n * RESULT_TERM // 1000,
+        assembly=top + (orders - 1) * (top // 2 + RESULT),
     )

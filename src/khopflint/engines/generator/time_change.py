@@ -99,10 +99,10 @@ def with_composition(cost: Cost, question: Question) -> Cost:
     # A lower bound on the terms: Λ(τ)^top alone has every monomial of degree `top` in the names of
     # the density.
     fewest = binomial_bound(top, max(_names(rate) - 1, 0))
-    return cost._replace(
-        work=cost.work + orders * top * len(rate) * size * LIMB // 8000,
-        assembly=cost.assembly + (orders + _HORNER_COPIES) * size + orders * RESULT,
-        at_least=max(cost.reserved(1), fewest * term_bytes(len(question.variables), 0)),
+    at_least = max(cost.reserved(1), fewest * term_bytes(len(question.variables), 0))
+    return cost._replace(at_least=at_least).plus(
+        work=orders * top * len(rate) * size * LIMB // 8000,
+        assembly=(orders + _HORNER_COPIES) * size + orders * RESULT,
     )
 
 

@@ -12,7 +12,6 @@ The moments or cumulants of Z_j are called *level* j. sweep.py computes the sum 
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby
 from math import factorial, prod
 
 from flint import fmpq_mpoly
@@ -20,7 +19,7 @@ from flint import fmpq_mpoly
 from ...algebra.scalars import Scalar
 from ...runtime.job import Execution
 from ...runtime.progress import Progress
-from ..question import Plan, Question
+from ..question import Plan, Question, runs_of
 from .costs import sweep_cost
 from .exchange import unpack
 from .products import PowerCumulants
@@ -40,7 +39,7 @@ def plan(question: Question) -> Plan:
 
 def ties(taus: Sequence[Scalar]) -> tuple[list[Scalar], list[int]]:
     """The distinct endpoints, and how often each occurs. Equal endpoints must be neighbours."""
-    groups = [(tau, len(list(group))) for tau, group in groupby(taus)]
+    groups = runs_of(taus)
     return [tau for tau, _ in groups], [count for _, count in groups]
 
 

@@ -26,5 +26,5 @@ def plan(question: DistanceQuestion, planner: Callable[[DistanceQuestion], Plan]
             answers = list(map(ring(0).constant, cumulant_list(map(constant_of, answers))))
         return answers[question.first - 1 :]
 
-    cost = moments.cost.plus(question.cumulant * question.order**2 * TERM, 0)
+    cost = moments.cost.plus(question.cumulant * question.order**2 * TERM)
     return moments._replace(cost=cost, run=run)

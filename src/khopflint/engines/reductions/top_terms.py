@@ -10,9 +10,9 @@ from pathlib import Path
 
 from flint import fmpq_mpoly
 
-from ...algebra.rings import common_denominator, element
+from ...algebra.rings import element
 from ...runtime.job import Execution
-from ..assembly import Assembly, term_bytes
+from ..assembly import put_in, term_bytes
 from ..question import Plan, Question
 from ..sizes import RESULT, binomial_bound, number_bits
 
@@ -31,12 +31,8 @@ def plan(question: Question, planner: Callable[[Question], Plan]) -> Plan:
     whole, orders = planner(named), range(1 if question.lower else n, n + 1)
 
     def top(poly: fmpq_mpoly, order: int) -> fmpq_mpoly:
-        degree = (d - 1) * order + 1
-        quotient = poly // element("#tau", named.variables) ** degree
-        over = common_denominator(quotient.coeffs())
-        total = Assembly((factor.tau, *others), question.variables, degree)
-        total.extend(((degree, *key[1:]), (x * over).p) for key, x in quotient.terms())
-        return total.finish(over)
+        power = element("#tau", named.variables) ** ((d - 1) * order + 1)
+        return put_in(poly // power * power, (factor.tau, *others), question.variables)
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         if (folder := how.runtime.checkpoint) is not None:

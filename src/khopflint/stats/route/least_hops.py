@@ -33,6 +33,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz
 
+from ...algebra.numerals import in_digits
 from ...errors import ResourceLimitError
 from ..defaults import decimal_context
 
@@ -140,7 +141,7 @@ def at_nodes(terms: Terms, nodes: int, length: fmpq) -> Decimal:
 
 def _decimal(value: fmpq, digits: int) -> Decimal:
     """`value` to more than `digits` digits, without the slow conversion of its long integers."""
-    power = (value.p.bit_length() - value.q.bit_length()) * 30103 // 100_000 - digits - 3
+    power = in_digits(value.p.bit_length() - value.q.bit_length()) - digits - 3
     top, bottom = value.p * fmpz(10) ** max(-power, 0), value.q * fmpz(10) ** max(power, 0)
     return Decimal(f"{top // bottom}e{power}")
 

@@ -135,4 +135,4 @@ def _cost(driver: PrimeDriver, job: EndpointsJob, n: int) -> Cost:
         refusal=costs.too_many_states(states),
     )
     cost = driver.cost(batch)
-    return cost._replace(work=cost.work + rebuilding_work(size, cost.primes))
+    return cost.plus(rebuilding_work(size, cost.primes))

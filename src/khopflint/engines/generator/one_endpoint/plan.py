@@ -224,7 +224,7 @@ def _cost(driver: PrimeDriver, job: OneEndpointJob, values: Sequence[Scalar], lo
     results += lower * (top * n // (free + 2) + RESULT * n)
     results = max(results, 2 * footprint(VECTOR * held))  # `divide_by_factorials` copies a batch
     cost = driver.cost(batch._replace(assembly=results, residues=VECTOR * held))
-    return cost._replace(work=cost.work + rebuilding_work(held, cost.primes))
+    return cost.plus(rebuilding_work(held, cost.primes))
 
 
 def _logarithm_work(job: OneEndpointJob) -> int:

@@ -78,7 +78,7 @@ def _cost(question: Question, job: SparseJob, driver: PrimeDriver) -> Cost:
         refusal=refusal,
     )
     cost = driver.cost(batch)
-    return cost._replace(work=cost.work + rebuilding_work(answers, cost.primes))
+    return cost.plus(rebuilding_work(answers, cost.primes))
 
 
 def _assemble(job: SparseJob, residues: Residues, names: Sequence[str]) -> Iterator[fmpq_mpoly]:
