@@ -19,10 +19,10 @@ from ..multimodular.limbs cimport from_python, is_zero, significant
 from ..runtime.budget cimport Arena
 from .bulk cimport TermWriter
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 
 from ..algebra.evaluation import substitute
-from ..algebra.rings import common_denominator, ring
+from ..algebra.rings import common_denominator
 from ..algebra.scalars import scalar_bits
 from ..algebra.splitting import LONG_NUMBERS, by_splitting
 
@@ -127,8 +127,8 @@ cdef class Assembly:
             self._end_chunk()
         while len(self.sums) > 1:
             self._merge()
-        self._hold(len(self.sums[0]) * self.longest)  # dividing makes a copy
-        answer = self.sums[0] / denominator
+        answer = self.sums[0]
+        answer.imul(fmpq(1, denominator))  # in place, since a division would copy every term
         self._hold(0)
         self.drawn, self.sums = 0, []
         return answer
@@ -146,8 +146,9 @@ cdef class Assembly:
 
     cdef int _end_chunk(self) except -1:
         """Substitute the numbers in the current chunk, and add its polynomial to `sums`."""
-        self._hold(2 * self.bytes)  # each step below makes a copy
-        poly = fmpq_mpoly(self.writer.take(), ring(self.writer.size))
+        # Substituting makes a copy, and so does a writer that goes through a dictionary.
+        self._hold(self.bytes if self.limit == SIZE_MAX else 2 * self.bytes)
+        poly = self.writer.take()
         self.sums.append((by_splitting if self.late else substitute)(poly, self.values, self.names))
         self.longest = max(self.longest, self.bytes // (self.terms or 1) + self.late)
         self.terms = self.bytes = self.allowed = 0

@@ -1,8 +1,8 @@
-"""Writes terms straight into one of python-flint's integer polynomials.
+"""Writes terms straight into one of python-flint's rational polynomials.
 
 python-flint takes terms only as Python objects, at microseconds each, and ships no headers. But
 FLINT's documented C functions can be found in the library that python-flint has loaded, and an
-`fmpz_mpoly` object holds FLINT's structure at a fixed place. Both facts are checked on import,
+`fmpq_mpoly` object holds FLINT's structure at a fixed place. Both facts are checked on import,
 without writing to any object. If a check fails, `direct` is False and the terms go through a
 dictionary.
 """
@@ -18,6 +18,7 @@ import sys
 import flint
 
 from ..algebra.assembly import integer_ring
+from ..algebra.rings import ring
 
 
 cdef extern from *:
@@ -43,11 +44,16 @@ cdef struct Poly:  # FLINT's fmpz_mpoly_struct
     uint64_t bits
 
 
-cdef struct PolyObject:  # python-flint's fmpz_mpoly
+cdef struct RationalPoly:  # FLINT's fmpq_mpoly_struct: a fraction times an integer polynomial
+    int64_t numerator, denominator
+    Poly integers
+
+
+cdef struct PolyObject:  # python-flint's fmpq_mpoly
     size_t references
     void *type
     void *methods
-    Poly poly
+    RationalPoly poly
     void *ring
     int initialised
 
@@ -56,33 +62,39 @@ ctypedef void (*InitContext)(void *, int64_t, int) noexcept nogil
 ctypedef void (*SetLimbs)(int64_t *, const uint64_t *, int64_t) noexcept nogil
 ctypedef void (*Clear)(int64_t *) noexcept nogil
 ctypedef void (*PushTerm)(Poly *, const int64_t *, const uint64_t *, const void *) noexcept nogil
-ctypedef void (*Tidy)(Poly *, const void *) noexcept nogil
+ctypedef void (*Tidy)(RationalPoly *, const void *) noexcept nogil
 
 cdef enum:
-    CONTEXT_BYTES = 2048  # over three times the size of an fmpz_mpoly_ctx; it owns no other memory
+    CONTEXT_BYTES = 2048  # over three times the size of an fmpq_mpoly_ctx; it owns no other memory
     LEX = 0
 
-cdef bytes library = flint.types.fmpz_mpoly.__file__.encode(
+cdef bytes library = flint.types.fmpq_mpoly.__file__.encode(
     sys.getfilesystemencoding(), "surrogateescape"
 )
-cdef InitContext init_context = <InitContext>kh_function(library, b"fmpz_mpoly_ctx_init")
+cdef InitContext init_context = <InitContext>kh_function(library, b"fmpq_mpoly_ctx_init")
 cdef SetLimbs set_limbs = <SetLimbs>kh_function(library, b"fmpz_set_signed_ui_array")
 cdef Clear clear = <Clear>kh_function(library, b"fmpz_clear")
 cdef PushTerm push_term = <PushTerm>kh_function(library, b"fmpz_mpoly_push_term_fmpz_ui")
-cdef Tidy sort_terms = <Tidy>kh_function(library, b"fmpz_mpoly_sort_terms")
-cdef Tidy combine_terms = <Tidy>kh_function(library, b"fmpz_mpoly_combine_like_terms")
+cdef Tidy sort_terms = <Tidy>kh_function(library, b"fmpq_mpoly_sort_terms")
+cdef Tidy combine_terms = <Tidy>kh_function(library, b"fmpq_mpoly_combine_like_terms")
 
 
 cdef bint layout_is_known() except -1:
     """Whether all six C functions were found, and a sample polynomial matches `PolyObject`."""
     if not (init_context and set_limbs and clear and push_term and sort_terms and combine_terms):
         return False
-    if sizeof(void *) != 8 or flint.fmpz_mpoly.__basicsize__ != sizeof(PolyObject):
+    if sizeof(void *) != 8 or flint.fmpq_mpoly.__basicsize__ != sizeof(PolyObject):
         return False
-    ring = integer_ring(1)
-    sample = ring.from_dict({(2,): 5, (1,): 6, (0,): 7})
+    sample = ring(1).from_dict({(2,): 5, (1,): 6, (0,): 7}) * 2 / 9
     cdef PolyObject *seen = <PolyObject *><void *>sample
-    return seen.ring == <void *>ring and seen.poly.length == 3 and seen.poly.coefficients[0] == 5
+    home = sample.context()
+    if seen.ring != <void *>home or (seen.poly.numerator, seen.poly.denominator) != (2, 9):
+        return False
+    return seen.poly.integers.length == 3 and seen.poly.integers.coefficients[0] == 5
+
+
+cdef inline RationalPoly *inside(poly) noexcept:
+    return &(<PolyObject *><void *>poly).poly
 
 
 direct = layout_is_known()
@@ -93,7 +105,7 @@ cdef class TermWriter:
     """Collects terms in `size` variables, in any order; like terms are added."""
 
     def __cinit__(self, size_t size):
-        self.size, self.ring = size, integer_ring(size)
+        self.size, self.ring = size, ring(size)
         if direct:
             self.arena = Arena.__new__(Arena)
             self.context = self.arena.take(1, CONTEXT_BYTES)
@@ -111,18 +123,19 @@ cdef class TermWriter:
         cdef size_t i
         if self.context:
             set_limbs(&self.value, limbs, count)
-            push_term(&(<PolyObject *><void *>self.poly).poly, &self.value, exponents, self.context)
+            push_term(&inside(self.poly).integers, &self.value, exponents, self.context)
         else:
             key = tuple([exponents[i] for i in range(self.size)])
             self.terms[key] = self.terms.get(key, 0) + to_python(limbs, count)
         return 0
 
     cdef object take(self):
-        """The sum of the terms so far, as an `fmpz_mpoly`; the writer is then empty."""
+        """The sum of the terms so far, as an `fmpq_mpoly`; the writer is then empty."""
         if not self.context:
-            poly, self.terms = self.ring.from_dict(self.terms), {}
-            return poly
+            poly, self.terms = integer_ring(self.size).from_dict(self.terms), {}
+            return flint.fmpq_mpoly(poly, self.ring)
         poly, self.poly = self.poly, self.ring.constant(0)
-        sort_terms(&(<PolyObject *><void *>poly).poly, self.context)
-        combine_terms(&(<PolyObject *><void *>poly).poly, self.context)
+        inside(poly).numerator = 1  # it was the 0 of the empty polynomial
+        sort_terms(inside(poly), self.context)
+        combine_terms(inside(poly), self.context)
         return poly
