@@ -44,12 +44,13 @@ def run_threads(
     """
     monitors = [Monitor() for _ in tasks]
     waiting = deque(range(len(tasks)))
+    begun: set[int] = set()  # the tasks that are running, or whose results are not yet yielded
     ended: SimpleQueue[tuple[int, Any, BaseException | None]] = SimpleQueue()
 
     def work() -> None:
         with suppress(IndexError):
             while True:
-                index = waiting.popleft()
+                begun.add(index := waiting.popleft())
                 try:
                     ended.put((index, tasks[index](monitors[index]), None))
                 except BaseException as error:
@@ -66,13 +67,13 @@ def run_threads(
                 yield finished, tasks[finished](monitors[finished])
                 continue
             while True:
-                report(sum(monitor.done for monitor in monitors))
+                report(finished + sum(monitors[i].done for i in begun.copy()))
                 with suppress(Empty):
                     index, result, error = ended.get(timeout=POLL)
                     break
             if error is not None:
                 raise error
-            monitors[index].done = 1
+            begun.remove(index)
             yield index, result
     finally:
         waiting.clear()
