@@ -94,8 +94,10 @@ def three_hop_cumulants(n):
     return cumulants
 
 
-def scaled_moment_at(k, n, x, prime):
+def scaled_moment_at(k, n, x, prime, rates=None):
     """Σ_m m! c_m x^m modulo a prime, where c_m are the coefficients of the moment of order n.
+
+    `rates` has an integer for each lens, and by default these are 1.
 
     This is the recurrence of `moments` with a number for each state, as a check on jobs that are
     too large for polynomials. A state is stored as its tails a_j + ... + a_d. The terms of lens j
@@ -109,7 +111,8 @@ def scaled_moment_at(k, n, x, prime):
         for j in range(d):
             key = tails[:j] + tails[j + 1 :]
             line = lines[j].setdefault(key, [])
-            total += sum(map(mul, binomials[len(line)], line))
+            inflow = sum(map(mul, binomials[len(line)], line))
+            total += inflow * rates[d - 1 - j] if rates else inflow
             mine.append(line)
             if tails[j] == (tails[j + 1] if j + 1 < d else n):
                 del lines[j][key]

@@ -69,6 +69,18 @@ def call(function, k, n, target=1, plain=False, **more):
     return Job(f"`{function.__name__}({k}, {n}{extra})`", ours, target, baseline, same_series)
 
 
+def at_rates(k, n, words, lam, target=1):
+    """The job `cumulant(k, n, lam=lam)`, whose rates the `words` describe."""
+    return Job(f"`cumulant({k}, {n})`, {words}", partial(kf.cumulant, k, n, lam=lam), target)
+
+
+def named(k, n, target=1, plain=False):
+    """The cumulant with a name for each lens. With `plain`, it has a baseline."""
+    job = at_rates(k, n, "a name for each lens", [f"l{j}" for j in range(1, k)], target)
+    baseline = (lambda: baselines.cumulants_per_lens(k, n)[n]) if plain else None
+    return job._replace(baseline=baseline, same=same_terms)
+
+
 JOBS = [
     call(kf.cumulant, 20, 8, plain=True),
     call(kf.cumulant, 25, 6, plain=True),
@@ -99,13 +111,21 @@ JOBS = [
     call(kf.cumulant, 4, 200),
     call(kf.cumulants, 5, 32, plain=True),
     call(kf.cumulants, 10, 16),
-    Job(
-        "cumulant, k = 6, n = 8, 5 named rates",
-        partial(kf.cumulant, 6, 8, lam=[f"l{j}" for j in range(1, 6)]),
-        1,
-        lambda: baselines.cumulants_per_lens(6, 8)[8],
-        same_terms,
-    ),
+    named(6, 8, plain=True),
+    named(7, 8, 3, plain=True),
+    named(8, 8, 3),
+    named(5, 16, 3, plain=True),
+    named(4, 30, 2, plain=True),
+    at_rates(12, 8, "a name on five lenses and another on six", ["a"] * 5 + ["b"] * 6),
+    at_rates(20, 8, "at the rates 1, 2, 3, …", range(1, 20), 2),
+    at_rates(25, 6, "at the rates 1, 2, 3, …", range(1, 25), 4),
+    at_rates(60, 4, "at the rates 1, 2, 3, …", range(1, 60), 5),
+    # Sizes that lie between those above, and other rates.
+    named(6, 11, 2),
+    named(5, 13, 2),
+    at_rates(7, 10, "names and numbers", ["a", 0.017, "b", 0.023, "c", 0.031]),
+    at_rates(22, 7, "at the rates 0.017 and 0.023 in turn", [0.017, 0.023] * 10 + [0.017], 2),
+    at_rates(36, 5, "at the rates 0.017, 0.018, …", [j / 1000 for j in range(17, 52)], 4),
     Job(
         "joint moment, k = 4, 7 named endpoints",
         partial(kf.joint_moment, 4, ENDPOINTS, lam=1),

@@ -22,7 +22,7 @@ from khopflint.engines.folding.two_paths import plan_two_paths
 from khopflint.exact.solving import carry_out
 from khopflint.multimodular.crt import Residues
 from khopflint.multimodular.primes import choose_batches
-from khopflint.multimodular.speeds import VISIT
+from khopflint.multimodular.speeds import MONOMIAL
 from khopflint.runtime.cancellation import Monitor
 
 MEMORY = 4 * 10**9
@@ -81,7 +81,7 @@ def constants():
     n, job = 300, PhasesJob(2, 0, 300, 1, 1, before=((1,),), after=())
     seconds, _ = timed(job.kernel(Monitor()), choose_batches(1)[0], 1, Monitor())
     each = seconds / sum((n * n - j * j) // 2 for j in range(n))  # step j skips the weights below j
-    row(f"n = {n}", seconds_text(each), f"{each * 1e12 / VISIT:.0f}")
+    row(f"n = {n}", seconds_text(each), f"{each * 1e12 / MONOMIAL:.0f}")
     heading("What passes through Python", "Time")
     seconds, result = timed(kf.piecewise_moment, 2, 100, between=(1, 2))
     each = seconds / len(result.pieces[0].terms())

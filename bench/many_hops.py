@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -34,8 +35,8 @@ from khopflint.runtime.cancellation import Monitor
 CORES = 2
 
 
-def driver_of(k, n):
-    return plan.plan(read_single(k, 1, 1).question(True, n)).drivers[0]
+def driver_of(k, n, lam=1):
+    return plan.plan(read_single(k, 1, lam).question(True, n)).drivers[0]
 
 
 def seconds(function, *arguments):
@@ -124,8 +125,10 @@ def largest():
     row("`cumulant(30, 8)`", *figures, "yes" if use.digest else "NO")
 
 
-def cluster(k=26, n=8):
+def cluster(k=26, n=8, lam=("lam",)):
     """Time a job on Dask workers, and check that it resumes from its checkpoint after failures.
+
+    `lam` has one rate, or a rate for each lens.
 
     A worker is killed a quarter of the way through the job, and the caller half way. The command is
     then run again, and the table shows how many batches were begun twice.
@@ -151,21 +154,22 @@ def cluster(k=26, n=8):
         LocalCluster(n_workers=CORES, threads_per_worker=1, host="127.0.0.1", **places) as workers,
         Client(workers) as client,
     ):
-        folder, log, tasks = Path(top, "saved"), Path(top, "log"), kf.estimate(k, n).batches
+        rates = lam if len(lam) > 1 else lam[0]
+        folder, log = Path(top, "saved"), Path(top, "log")
+        tasks = kf.estimate(k, n, lam=rates, quantity="cumulant").batches
+        call = partial(kf.cumulant, k, n, lam=rates)
         on_workers = kf.Runtime(executor=client.get_executor())
-        here, there = (
-            seconds(kf.cumulant, k, n),
-            seconds(lambda: kf.cumulant(k, n, runtime=on_workers)),
-        )
+        here, there = seconds(call), seconds(partial(call, runtime=on_workers))
         client.register_plugin(Counting(log))
         job = f"cumulant -k {k} -n {n} --format json --scheduler {workers.scheduler_address}"
+        job += "".join(f" --lam {rate}" for rate in lam)
         command = [sys.executable, "-m", "khopflint", *job.split(), "--checkpoint", folder]
         with subprocess.Popen(command) as caller:
             wait_for(tasks // 4)
             os.kill(min(client.run(os.getpid).values()), signal.SIGKILL)
             wait_for(tasks // 2)
             caller.kill()
-        right = kf.from_json(subprocess.check_output(command)) == kf.cumulant(k, n)
+        right = kf.from_json(subprocess.check_output(command)) == call()
         heading("Job", "Tasks", "On threads", "On workers", "Tasks begun twice", "Same result")
         times, lost = map(seconds_text, (here, there)), log.stat().st_size - tasks
         row(f"`cumulant({k}, {n})`", tasks, *times, lost, "yes" if right else "NO")

@@ -24,6 +24,7 @@ FAR_ABOVE = 30  # a row whose estimate is this many times that of the chosen pla
 
 ONE_RATE = [(3, 60), (4, 20), (4, 64), (5, 16), (7, 14), (8, 12), (8, 16), (9, 10), (9, 14)]
 ONE_RATE += [(10, 8), (10, 13), (12, 6), (14, 6), (19, 4), (22, 4), (35, 3), (60, 3), (300, 2)]
+UNEQUAL_RATES = [(7, 14), (8, 12), (10, 6), (10, 11), (12, 8), (22, 4), (100, 2)]
 LEADING = [(3, 200), (4, 20), (4, 64), (5, 35), (6, 20), (10, 10), (30, 4), (200, 3)]
 NAMED_LEADING = [(9, 4), (7, 6), (6, 7), (4, 12)]
 AT_A_DISTANCE = [(4, 12, "2.4"), (6, 4, "3.4"), (3, 30, "1.4"), (50, 3, "0.41"), (6, 4, "2")]
@@ -34,6 +35,9 @@ AT_A_DISTANCE += [(20, 2, "7.4"), (12, 2, "t"), (100, 1, "50.4")]
 def questions():
     for k, n in ONE_RATE:
         yield f"`cumulant({k}, {n})`", read_single(k, "tau", "lam").question(True, n)
+    for k, n in UNEQUAL_RATES:
+        question = read_single(k, "tau", range(1, k)).question(True, n)
+        yield f"`cumulant({k}, {n})`, at the rates 1, 2, 3, …", question
     for k, n in LEADING:
         question = read_single(k, "tau", "lam").question(True, n, leading=True)
         yield f"`asymptotic_cumulant({k}, {n})`", question

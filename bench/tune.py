@@ -14,7 +14,7 @@ from timing import heading, row, seconds_text, timed
 import khopflint as kf
 from khopflint.engines.generator.costs import count_states, step_counts
 from khopflint.engines.generator.one_endpoint.job import OneEndpointJob
-from khopflint.engines.generator.one_endpoint.multivariate import count_entries
+from khopflint.engines.generator.one_endpoint.multivariate.job import all_at_points, best_choice
 from khopflint.engines.generator.pointwise.sweep import count_updates
 from khopflint.engines.partitions.exchange import pack, unpack
 from khopflint.engines.partitions.terms import Terms
@@ -35,10 +35,12 @@ def steps():
     s, t = batch_seconds(moment_job(4, 100)), batch_seconds(moment_job(10, 11))
     yield "ADDITION", (s * w - t * v) / (a * w - b * v)
     yield "VISIT", (t * a - s * b) / (a * w - b * v)
+    unequal = moment_job(10, 11)._replace(weights=tuple(range(1, 10)))
+    yield "WEIGHT", (batch_seconds(unequal) - t) / w
 
 
 def products():
-    """Measure PRODUCT on a three-hop cumulant, and SCALED_SUM on the multivariate kernel.
+    """Measure PRODUCT on a three-hop cumulant, and BOX_TERM on the multivariate kernel.
 
     A three-hop cumulant of order n takes n^3 products more than the moments do.
     """
@@ -48,8 +50,10 @@ def products():
     )
     cumulant, moments = (timed(job.kernel(monitor), primes, 1, monitor)[0] for job in jobs)
     yield "PRODUCT", (cumulant - moments) / n**3
-    job = OneEndpointJob(False, 18, 18, (1, 1, 1), (0, 1, 2), "multivariate")
-    yield "SCALED_SUM", batch_seconds(job) / (count_entries(18, job.axis_of) * 18 // 2)
+    job = best_choice(all_at_points(12, 12, (1,) * 4, (0, 1, 2, 3)))
+    kernel = job.kernel(monitor)
+    taken = timed(lambda: [kernel(batch, 1, monitor) for batch in job.batches_at(primes)])[0]
+    yield "BOX_TERM", taken / (job.effort * job.n)
 
 
 def terms():
@@ -60,16 +64,25 @@ def terms():
     yield "RESULT_TERM", timed(unpack, source, [1] * 6, names, [], names, 18, 1)[0] / len(poly)
 
 
+def sweep_seconds(driver):
+    return timed(driver.job.kernel(Monitor()), driver.grid.choose_batches()[0], 1, Monitor())[0]
+
+
 def sweeps():
     """Measure the constants of the pointwise kernel.
 
-    LANE_TERM comes from one sweep that is too large for the cache. POINT comes from a small job
-    whose batches are in a checkpoint after the first call, so that the interpolation remains.
+    LANE_TERM comes from one sweep that is too large for the cache, and TIE from that sweep at
+    unequal rates. At order 2 each block has one state, which gives BLOCK. POINT comes from a small
+    job whose batches are in a checkpoint after the first call, so that the interpolation remains.
     """
-    d, n, monitor = 21, 8, Monitor()
+    d, n = 21, 8
     driver, (updates, middle) = driver_of(d + 1, n), count_updates(d, n)
-    taken = timed(driver.job.kernel(monitor), driver.grid.choose_batches()[0], 1, monitor)[0]
+    taken = sweep_seconds(driver)
     yield "LANE_TERM", taken / (driver.job.lanes * n * (updates + middle))
+    per_term, states = taken / (driver.job.lanes * n * (updates + middle)), count_states(d, n)
+    taken = sweep_seconds(driver_of(d + 1, n, range(1, d + 1))) / (driver.job.lanes * n * states)
+    yield "TIE", (taken - per_term) * (n + d) / (n - 1)
+    yield "BLOCK", sweep_seconds(driver_of(401, 2, range(1, 401))) / (400**2 // 2)
     with TemporaryDirectory() as folder:
         taken = timed(kf.cumulant, 30, 5, runtime=kf.Runtime(checkpoint=folder))[0]
     yield "POINT", taken / (5 * sum(driver_of(30, 5).grid.points))

@@ -79,6 +79,8 @@ def every_kernel(runtime=None):
         kf.cumulants(14, 6, runtime=runtime),
         kf.moment(3, 30, lam=["a", 2], runtime=runtime),
         kf.moment(4, 8, lam=["a", 2, "b"], runtime=runtime),
+        kf.cumulant(5, 9, lam=["a", 2, "b", "c"], runtime=runtime),
+        kf.cumulants(20, 5, lam=range(1, 20), runtime=runtime),
         kf.joint_cumulant(4, ["1/3", "1/2", 1], powers=[5, 4, 3], runtime=runtime),
         kf.joint_cumulant(3, ["s", 2], powers=[7, 5], lam=kf.Density(["a", 1]), runtime=runtime),
         piecewise_cumulant(3, 5, runtime=runtime),

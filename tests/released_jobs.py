@@ -125,6 +125,13 @@ THIRD = {
     "truncated-at-a-knot": partial(road, "cumulants", 2, 16, 3, 1, 3),
     "whole-two-paths": partial(kf.piecewise_cumulant, 12, 2, lam=1),
     "moments-of-a-piece": partial(road, "cumulants", 3, 50, 0.41, 1, 3),
+    # These get sweeps at points now, unless the folder has the release's batches.
+    "two-names": partial(kf.cumulant, 14, 6, tau=1, lam=["a"] * 6 + [1] * 7),
+    "names-and-numbers": partial(kf.moments, 4, 14, tau=1, lam=[1, "a", 10**6]),
+    "a-rate-for-each-lens": partial(kf.cumulant, 22, 5, tau=1, lam=range(1, 22)),
+    "road-with-a-density-for-each-lens": partial(
+        road, "cumulants", 4, 30, 29.5, 1, [*range(9, 38)]
+    ),
 }
 
 # Two releases have the version 0.2.0. The later one is named by its commit.

@@ -1,12 +1,17 @@
-"""The example that reads users' files. The manual runs every example once."""
+"""The examples that read users' files or compute statistics. The manual runs every example once."""
 
 import gzip
 import runpy
+from fractions import Fraction
+from itertools import permutations
 from pathlib import Path
 
 import pytest
 
+import khopflint as kf
+
 TRACE = runpy.run_path(str(Path(__file__).parent.parent / "examples/trace_routes.py"))
+GROUPS = runpy.run_path(str(Path(__file__).parent.parent / "examples/ordered_groups.py"))
 TEXT = "time,vehicle,position\n0,a,6.1\n0,b,256.1\n1,b,256.2\n"
 
 
@@ -75,3 +80,21 @@ def test_a_mark_that_may_separate_thousands_is_not_guessed(tmp_path, rows):
 def test_long_time_stamps_stay_apart(tmp_path):
     stamps = [str(17 * 10**17 + i) for i in range(2)]
     assert list(read(tmp_path, f"time,id,x\n{stamps[0]},a,1\n{stamps[1]},a,2\n")) == stamps
+
+
+@pytest.mark.parametrize("sizes", [[1, 1], [3, 4], [2, 1, 3], [2, 2, 2, 2]])
+def test_ordered_groups_against_all_their_orders(sizes):
+    counts = []
+    for order in set(permutations([j for j, size in enumerate(sizes) for _ in range(size)])):
+        chains = [1] + [0] * len(sizes)
+        for group in order:
+            chains[group + 1] += chains[group]
+        counts.append(chains[-1])
+    moments = [Fraction(sum(x**n for x in counts), len(counts)) for n in range(5)]
+    assert GROUPS["cumulants"](sizes) == kf.cumulants_from_moments(moments)[1:]
+
+
+def test_ordered_groups_have_the_known_variances():
+    assert GROUPS["cumulants"]([10] * 4)[1] == Fraction(18404375, 252)
+    assert GROUPS["cumulants"]([2] * 4)[1] == Fraction(551, 252)
+    assert GROUPS["cumulants"]([30, 45])[1] == Fraction(30 * 45 * 76, 12)  # Mann and Whitney

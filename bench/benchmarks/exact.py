@@ -88,6 +88,32 @@ class PerLens(_Job):
         kf.cumulant(6, n, lam=lam[rates])
 
 
+class NamedRates(_Job):
+    params = [[(3, 60), (4, 30), (5, 16), (7, 8), (8, 8), (11, 4)]]
+    param_names = ["k, n"]
+
+    def job(self, size):
+        kf.cumulant(*size, lam=names(size[0] - 1, "l"))
+
+
+class TwoNames(_Job):
+    params = [[(12, 8), (30, 4)]]
+    param_names = ["k, n"]
+
+    def job(self, size):
+        first = size[0] // 2 - 1
+        kf.cumulant(*size, lam=["a"] * first + ["b"] * (size[0] - 1 - first))
+
+
+class UnequalRates(_Job):
+    params = [[(4, 64), (20, 8), (25, 6), (60, 4)], ["1, 2, 3", "0.017, 0.023"]]
+    param_names = ["k, n", "rates"]
+
+    def job(self, size, rates):
+        k, n = size
+        kf.cumulant(k, n, lam=range(1, k) if rates == "1, 2, 3" else ([0.017, 0.023] * k)[: k - 1])
+
+
 class NamedEndpoints(_Job):
     params = [["joint_moment", "joint_cumulant"], ["generator", "partitions"], [4, 6, 7]]
     param_names = ["quantity", "method", "endpoints"]
@@ -105,17 +131,28 @@ class NumericEndpoints(_Job):
 
 
 class Sparse(_Job):
-    params = [["densities", "few named endpoints", "two hops", "long numbers"]]
+    params = [["densities", "a named density", "few named endpoints", "names and numbers"]]
     param_names = ["kind"]
 
     def job(self, kind):
         density = kf.Density([1, "a"])
         if kind == "densities":
             kf.cumulant(4, 10, lam=[density, 1, kf.Density([2, 0, 3])])
+        elif kind == "a named density":
+            kf.joint_moment(3, ["s", "t"], powers=[5, 5], lam=density)
         elif kind == "few named endpoints":
             kf.joint_cumulant(4, ["s"] * 5 + ["t"] * 5)
-        elif kind == "two hops":
-            kf.moments(2, 80, lam=density)
+        else:
+            kf.joint_moment(4, [1, "t"], powers=[6, 4], lam=["a", 2, "b"])
+
+
+class Reductions(_Job):
+    params = [["two hops", "long numbers"]]
+    param_names = ["kind"]
+
+    def job(self, kind):
+        if kind == "two hops":
+            kf.moments(2, 80, lam=kf.Density([1, "a"]))
         else:
             kf.cumulant(4, 8, lam=[10**5000 + 1, 1, 3])
 

@@ -246,6 +246,44 @@ static void check_dot(size_t count)
     compare("dot");
 }
 
+/* The matrix has `rows` rows of `count` entries, and is stored by rows or by columns. */
+static void check_dots(size_t rows, size_t count, int by_rows)
+{
+    size_t a = 2 * rows, b = a + rows * count, across = by_rows ? 1 : rows;
+    size_t down = by_rows ? count : 1;
+    fill(b + count, FACTOR);
+    set->dots(got, 2, got + a, down, across, got + b, rows, count, &mod);
+    for (size_t r = 0; r < rows; r++) {
+        want[2 * r] = zero;
+        for (size_t i = 0; i < count; i++)
+            want[2 * r] = product(want[a + r * down + i * across], want[b + i], want[2 * r]);
+    }
+    compare("dots");
+}
+
+/* The sum has 3 rows of 4 vectors. The terms' factors bring its sums close to overflowing. */
+static void check_combine(size_t count)
+{
+    static const uint64_t smalls[] = {0, 1, 2, KH_SMALL - 2, KH_SMALL - 1, KH_SMALL};
+    static kh_term terms[SHORT_ARRAY];
+    fill(12 * (count + 1), VALUE);
+    for (size_t i = 0; i < 12; i++)
+        want[i] = zero;
+    for (size_t t = 0; t < count; t++) {
+        kh_term *term = terms + t;
+        term->x = got + 12 * (t + 1), term->start = below(2), term->length = 3 - below(2);
+        term->rows = 3, term->stride = 4, term->small = smalls[below(6)];
+        term->factor = draw(FACTOR);
+        kh_vec factor = term->small ? constant(term->small) : term->factor;
+        for (size_t i = 0; i < 3 * term->length; i++) {
+            kh_vec *y = want + term->start + i / term->length * 4 + i % term->length;
+            *y = product(term->x[i], factor, *y);
+        }
+    }
+    set->combine(got, 12, terms, count, &mod);
+    compare("combine");
+}
+
 /* ---- Routines on tiles ---- Slot i has the weight i / COLUMNS. */
 
 static _Alignas(64) kh_slot slots[SLOTS], wanted[SLOTS];
@@ -329,7 +367,7 @@ static void check_routines(void)
         }
         for (int flag = 0; flag < 2; flag++)
             check_add(count, 0, flag), check_add(count, 1, flag), check_add_indexed(count, flag);
-        check_dot(count);
+        check_dot(count), check_dots(below(4), count, count % 2), check_combine(count);
     }
     for (size_t count = 0; count <= LONGEST; count++)
         check_pascal(count);

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Runs check.c and check_runs.c on this processor, and on emulated ones with the instruction sets
-# that it may lack. The routines of the second have no version for AVX-512.
+# that it may lack. The second needs a C library, so its AVX-512 version runs only on a processor
+# that has it.
 #
 #     run.sh [native] [neon] [avx512] [avx512ifma]      by default, all of them
 #
@@ -59,7 +60,8 @@ for target; do
     case $target in
     native)
         compile gcc; ./check
-        compile_runs gcc; ./check_runs portable $(grep -wom1 avx2 /proc/cpuinfo) ;;
+        compile_runs gcc
+        ./check_runs portable $(grep -m1 flags /proc/cpuinfo | grep -wo 'avx2\|avx512f') ;;
     neon)
         compile aarch64-linux-gnu-gcc; qemu-aarch64 ./check neon
         compile_runs aarch64-linux-gnu-gcc; qemu-aarch64 ./check_runs neon portable ;;

@@ -215,7 +215,7 @@ def test_the_mean_and_the_variance_in_the_lenses_get_more_time():
         order_in_reach(True, x, 4, 0, Planner(kf.Runtime())) for x in (lenses, constant, steps)
     ]
     assert orders == [2, 1, 0]
-    many = Line(400, fmpq(799, 2), fmpq(1), tuple(Fraction(2100 + i, 7) for i in range(399)))
+    many = Line(1000, fmpq(1999, 2), fmpq(1), tuple(Fraction(2100 + i, 7) for i in range(999)))
     assert (
         order_in_reach(True, many, 4, 0, Planner(kf.Runtime())) == 1
     )  # its variance takes minutes

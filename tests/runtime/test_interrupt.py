@@ -29,6 +29,8 @@ def read_until(screen, words):
         "cumulant -k 30 -n 8",
         "cumulant -k 60 -n 20 --leading",
         "cumulant -k 4 -n 36 --lam a --lam 1 --lam 1e50 --threads 1",
+        "cumulant -k 4 -n 60 --lam a --lam b --lam c",
+        "cumulant -k 26 -n 8 " + " ".join(f"--lam {j}" for j in range(1, 26)),
         "joint-moment -k 4 --tau 1 --tau 2 --power 40 --power 40",
         "cumulant -k 3 -n 220 --lam poly:1,2 --lam poly:2,1",
         "joint-cumulant -k 3 "

@@ -167,9 +167,9 @@ def measured(job, *settings, first=""):
     [
         ("cumulants, 3, 130", 2, 4),
         ("cumulants, 3, 50, lam=['a', 'b']", 4, 12),
-        ("cumulants, 24, 5, lam=[2] + [1] * 22", 5, 16),
+        ("cumulants, 24, 5, lam=[2] + [1] * 22", 2, 16),
         ("cumulants, 18, 7", 5, 16),
-        ("cumulant, 6, 7, lam=names('l', 5)", 12, 30),
+        ("cumulant, 6, 7, lam=names('l', 5)", 3, 12),
         ("joint_moment, 18, [1, 2], powers=[4, 1], lam=1", 2, 8),
         ("moment, 2, 3, lam=kf.Density(names('c', 60))", 10, 40),
         ("moment, 4, 7, lam=kf.Density(names('c', 5))", 8, 30),

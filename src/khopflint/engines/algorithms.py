@@ -132,6 +132,14 @@ def _others_beat_partitions(question: Question, context: Context) -> bool:
     return not _partitions_beat_sparse(question, context)
 
 
+def _sweeps_beat_whole_batches(question: Question, context: Context) -> bool:
+    """The same work is better cut into many batches, which threads and workers can share.
+
+    So whole batches are taken only if some are saved, or if nothing else fits.
+    """
+    return True
+
+
 def _mean_field_wins(question: Question, context: Context) -> bool:
     """The rule of thumb that the mean-field equations are the best at orders below k - 1.
 
@@ -184,7 +192,20 @@ ALGORITHMS: dict[Kind, tuple[Algorithm, ...]] = {
             for kernel in ("three hops", "univariate", "multivariate")
         ),
         Algorithm(
-            "pointwise", pointwise.can_do, _direct(pointwise.plan), _GENERATOR, planning=300_000
+            "multivariate in the least memory",
+            partial(one_endpoint.can_do, kernel="multivariate"),
+            _direct(one_endpoint.plan, "multivariate", "least memory"),
+            _GENERATOR,
+        ),
+        Algorithm(
+            "multivariate in whole batches",
+            partial(one_endpoint.can_do, kernel="multivariate"),
+            _direct(one_endpoint.plan, "multivariate", "whole"),
+            _GENERATOR,
+            _sweeps_beat_whole_batches,
+        ),
+        Algorithm(
+            "pointwise", pointwise.can_do, _direct(pointwise.plan), _GENERATOR, planning=200_000
         ),
         Algorithm(
             "univariate by sets",

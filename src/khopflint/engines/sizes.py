@@ -83,5 +83,8 @@ def number_bits(question: Question) -> int:
 
 
 def rebuilding_work(terms: int, primes: int) -> int:
-    """The work of rebuilding `terms` coefficients by the CRT, and of handing them to FLINT."""
-    return terms * (RESULT_TERM + LIMB * primes**2) // 1000
+    """The work of rebuilding `terms` coefficients by the CRT, and of handing them to FLINT.
+
+    The CRT's table is built with Python's integers, and takes as long as some 50 coefficients.
+    """
+    return (terms * RESULT_TERM + (terms + 50) * LIMB * primes**2) // 1000

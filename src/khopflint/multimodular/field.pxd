@@ -10,6 +10,7 @@ cdef extern from "simd.h" nogil:
         KH_SHORT
         KH_KINDS
         KH_LENS_BITS
+        KH_SMALL
 
     ctypedef struct kh_vec:
         uint64_t lane[4]
@@ -24,6 +25,12 @@ cdef extern from "simd.h" nogil:
 
     ctypedef struct kh_tile:
         const uint32_t **kinds
+
+    ctypedef struct kh_term:
+        const kh_vec *x
+        size_t start, rows, length, stride
+        uint64_t small
+        kh_vec factor
 
     ctypedef struct kh_routines:
         const char *name
@@ -53,6 +60,11 @@ cdef extern from "simd.h" nogil:
         void (*dot)(
             kh_vec *, const kh_vec *, const kh_vec *, size_t, const kh_moduli *
         ) noexcept nogil
+        void (*dots)(
+            kh_vec *, size_t, const kh_vec *, size_t, size_t, const kh_vec *, size_t, size_t,
+            const kh_moduli *
+        ) noexcept nogil
+        void (*combine)(kh_vec *, size_t, const kh_term *, size_t, const kh_moduli *) noexcept nogil
 
 
 @cython.final
@@ -78,7 +90,7 @@ cdef class Field:
         const size_t *shape, size_t axes, const kh_vec *factor
     ) noexcept nogil
     cdef void interpolate(self, kh_vec *values, size_t count, Py_ssize_t first) noexcept nogil
-    cdef void logarithm(self, kh_vec *values, size_t n) noexcept nogil
+    cdef void logarithm(self, kh_vec *values, size_t n, kh_vec *scratch) noexcept nogil
     cdef kh_vec *read(self, bytes payload) except NULL
     cdef unsigned char *write(self, unsigned char *out, kh_vec value) noexcept nogil
     cdef bytes payload(self, size_t size)

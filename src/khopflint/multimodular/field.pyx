@@ -172,17 +172,17 @@ cdef class Field:
         for i in range(count - 1, 0, -1):  # Horner's rule
             self.add_scaled(values + i - 1, values + i, self.integer(1 - first - i), count - i)
 
-    cdef void logarithm(self, kh_vec *values, size_t n) noexcept nogil:
+    cdef void logarithm(self, kh_vec *values, size_t n, kh_vec *scratch) noexcept nogil:
         """Replace the moments in values[1..n] with the cumulants; n is at most `degree`.
 
         With a_i = (moment i)/i! and b_i = (cumulant i)/(i - 1)!, the logarithm of the moment series
-        is b_i = i a_i - Σ_(j<i) b_j a_(i-j). values[0] is overwritten as scratch.
+        is b_i = i a_i - Σ_(j<i) b_j a_(i-j). This overwrites values[0], and n vectors of `scratch`.
         """
         cdef size_t i
         self.multiply(values + 1, values + 1, self.inverse_factorial + 1, n)
         for i in range(1, n + 1):  # a_i goes to scratch[n - i], and -b_i to values[i]
-            self.scratch[n - i], values[0] = values[i], small(i)
-            values[i] = self.minus(self.dot(values, self.scratch + n - i, i))
+            scratch[n - i], values[0] = values[i], small(i)
+            values[i] = self.minus(self.dot(values, scratch + n - i, i))
         self.multiply(values + 1, values + 1, self.factorial, n)
         self.scale(values + 1, values + 1, self.integer(-1), n)
 

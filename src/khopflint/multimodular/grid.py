@@ -17,12 +17,12 @@ values. So a single wrong value is always noticed. The result must also lie with
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, zip_longest
 from os import PathLike
 from typing import NamedTuple, TypeAlias
 
-from flint import fmpz_poly, nmod, nmod_poly
+from flint import fmpz, fmpz_poly, nmod, nmod_poly
 
 from ..runtime.batches import run_batches
 from ..runtime.checkpoint import Checkpoint
@@ -37,28 +37,35 @@ Bound: TypeAlias = Sequence[int]
 class Grid(NamedTuple):
     """The pairs of a prime and a point at which a job evaluates its polynomials.
 
-    The primes are the largest below 2^prime_bits, and the i-th has the points 1 to `points[i]`.
-    A batch lists `lanes` pairs, and the last batch may have fewer.
+    The primes are the largest below 2^prime_bits that do not divide `coprime_to`, and the i-th has
+    the points 1 to `points[i]`. A batch lists `lanes` pairs, and the last batch may have fewer.
     """
 
     points: tuple[int, ...]
     prime_bits: int
     lanes: int
+    coprime_to: int = 1
 
     @classmethod
-    def for_bounds(cls, bounds: Iterable[Bound], prime_bits: int, lanes: int) -> "Grid":
+    def for_bounds(
+        cls, bounds: Iterable[Bound], prime_bits: int, lanes: int, coprime_to: int = 1
+    ) -> "Grid":
         """The smallest grid that determines a polynomial within any one of these bounds."""
         needs = ([len(bits) - low + 1 for low in _lowest(bits, prime_bits)] for bits in bounds)
-        return cls(tuple(map(max, zip_longest(*needs, fillvalue=0))), prime_bits, lanes)
+        return cls(tuple(map(max, zip_longest(*needs, fillvalue=0))), prime_bits, lanes, coprime_to)
 
     @property
     def batches(self) -> int:
         """The number of batches that hold all the pairs."""
         return -(-sum(self.points) // self.lanes)
 
+    def primes(self) -> Iterator[int]:
+        """The grid's primes, and then further ones."""
+        return (prime for prime in primes_below(self.prime_bits) if self.coprime_to % prime)
+
     def choose_batches(self) -> list[Batch]:
         """All the pairs, ordered by prime and then by point, and cut into batches."""
-        counts = zip(self.points, primes_below(self.prime_bits), strict=False)
+        counts = zip(self.points, self.primes(), strict=False)
         flat = [y for count, prime in counts for x in range(1, count + 1) for y in (prime, x)]
         return [tuple(flat[i : i + 2 * self.lanes]) for i in range(0, len(flat), 2 * self.lanes)]
 
@@ -70,13 +77,13 @@ class Grid(NamedTuple):
         `values` has a residue for each pair, in the order of `choose_batches`. If no such f exists,
         a value is wrong, and a `KhopflintError` says so.
         """
-        found, modulus = fmpz_poly(), 1
+        found, modulus = fmpz_poly(), fmpz(1)
         lowest, starts = _lowest(bits, self.prime_bits), accumulate(self.points, initial=0)
-        for low, start, prime in zip(lowest, starts, primes_below(self.prime_bits), strict=False):
+        for low, start, prime in zip(lowest, starts, self.primes(), strict=False):
             own = values[start : start + len(bits) - low + 1]
-            so_far = nmod_poly(scale * found + known, prime)
+            so_far = nmod_poly(found, prime) * (scale % prime) + nmod_poly(known, prime)
             rest = [(y - so_far(x)) / nmod(x, prime) ** low for x, y in enumerate(own, 1)]
-            correction = _interpolate(rest, prime) * pow(scale * modulus, -1, prime)
+            correction = _interpolate(rest, prime) * (1 / (nmod(scale, prime) * modulus))
             if low + correction.degree() >= len(bits):
                 raise wrong_batch()
             found += fmpz_poly([0] * low + list(map(int, correction.coeffs()))) * modulus

@@ -32,10 +32,14 @@ class PrimeDriver(NamedTuple):
         """The number of batches that the job needs."""
         return batches_needed(self.primes)
 
+    @property
+    def tables(self) -> int:
+        """The bytes of the CRT: an integer for each prime, with under 7 bytes for each prime."""
+        return 7 * self.primes**2
+
     def cost(self, batch: Cost) -> Cost:
         """The `whole_cost` of the job, with the memory for its Chinese remaindering."""
-        # The CRT holds an integer for each prime, and each has 52 bits (under 7 bytes) per prime.
-        return whole_cost(self, batch, 7 * self.primes**2)
+        return whole_cost(self, batch, self.tables)
 
     def saved(self, folder: str | PathLike[str]) -> list[Batch]:
         """The batches in this checkpoint folder that the job would use.

@@ -87,7 +87,7 @@
 #define AND(a, b) ((a) & (b))
 #define SHL(a, n) ((a) << (n))
 #define SHR(a, n) ((a) >> (n))
-#define MUL(a, b) ((a) * (b))
+#define MUL(a, b) ((uint64_t)(uint32_t)(a) * (uint32_t)(b))
 #define NAME(name) portable_##name
 #define LABEL "portable"
 #define TARGET

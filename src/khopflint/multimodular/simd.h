@@ -20,6 +20,7 @@
 #define KH_SHORT 7 /* lines of at most this length are grouped by length */
 #define KH_KINDS (KH_SHORT + 2)
 #define KH_LENS_BITS 12 /* the low bits of a line's header, which hold the index of its lens */
+#define KH_SMALL 2048   /* the largest factor that `combine` multiplies by without reducing */
 
 typedef struct { uint64_t lane[KH_LANES]; } kh_vec;
 typedef struct { kh_vec p, c; } kh_moduli;
@@ -39,6 +40,17 @@ typedef struct { kh_vec value, sum; } kh_slot;
  * are of the last kind, and have s as an extra word after the header. Within a kind, the lines are
  * sorted by the weight in their headers, the highest first. */
 typedef struct { const uint32_t *kinds[KH_KINDS + 1]; } kh_tile;
+
+/* A term of `combine`: a factor times the reduced vectors at `x`, which are `rows` consecutive rows
+ * of `length` vectors. Row r is added to the sum from its index `start + r * stride` on. If the
+ * factor is a whole number from 1 to KH_SMALL, it may be given as `small`. Otherwise `small` is 0,
+ * and the factor is `factor`. */
+typedef struct {
+    const kh_vec *x;
+    size_t start, rows, length, stride;
+    uint64_t small;
+    kh_vec factor;
+} kh_term;
 
 /* The routines of one instruction set. In `transform` and `settle`, the slots of weight below
  * `floor` must be 0, and they stay 0. */
@@ -75,6 +87,13 @@ typedef struct {
                      const kh_moduli *mod);
     /* y = the sum of a[i] * b[i] */
     void (*dot)(kh_vec *y, const kh_vec *a, const kh_vec *b, size_t count, const kh_moduli *mod);
+    /* A matrix times a column. For each r < rows:
+     *     y[r * y_stride] = the sum over i < count of a[r * row_stride + i * stride] * b[i]. */
+    void (*dots)(kh_vec *y, size_t y_stride, const kh_vec *a, size_t row_stride, size_t stride,
+                 const kh_vec *b, size_t rows, size_t count, const kh_moduli *mod);
+    /* The `size` vectors of y = the sum of the `count` terms, none of which may overlap y. */
+    void (*combine)(kh_vec *y, size_t size, const kh_term *terms, size_t count,
+                    const kh_moduli *mod);
 } kh_routines;
 
 /* The routines of the instruction set with this index, among the sets that this processor runs.

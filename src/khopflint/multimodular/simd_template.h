@@ -3,7 +3,8 @@
  *
  * The including file defines:
  * - V, the type of a register; WIDTH, the lanes in a register; and REGISTERS, their number;
- * - the operations LOAD, STORE, SPLAT, ADD, SUB, AND, SHL, SHR, and MUL of two values below 2^32;
+ * - the operations LOAD, STORE, SPLAT, ADD, SUB, AND, SHL, SHR, and MUL, which multiplies the low
+ *   32 bits of two values;
  * - NAME, which adds the set's prefix to a name; LABEL, its name as text; and TARGET, the attribute
  *   that lets a function use the set;
  * - with 52-bit products, also ADD_LOW, ADD_HIGH and MIN.
@@ -278,24 +279,79 @@ static TARGET void NAME(multiply)(kh_vec *y, const kh_vec *a, const kh_vec *b, s
     }
 }
 
+INLINE V NAME(strided_dot)(const kh_vec *a, size_t stride, const kh_vec *b, size_t count, V c,
+                           int part)
+{
+    V total = SPLAT(0);
+    for (size_t i = 0; i < count;) {
+        V sums[3] = {SPLAT(0), SPLAT(0), SPLAT(0)};
+        for (size_t end = count - i < 512 ? count : i + 512; i < end; i++)
+            NAME(accumulate)(sums, GET(a[i * stride]), GET(b[i]), c);
+        V sum = NAME(collect)(sums, c);
+        total = i <= 512 ? sum : REDUCE(ADD(total, sum));
+    }
+    return total;
+}
+
 static TARGET void NAME(dot)(kh_vec *y, const kh_vec *a, const kh_vec *b, size_t count,
                              const kh_moduli *mod)
 {
+    EACH_PART PUT(*y, NAME(strided_dot)(a, 1, b, count, GET(mod->c), part));
+}
+
+static TARGET void NAME(dots)(kh_vec *y, size_t y_stride, const kh_vec *a, size_t row_stride,
+                              size_t stride, const kh_vec *b, size_t rows, size_t count,
+                              const kh_moduli *mod)
+{
     EACH_PART {
-        V c = GET(mod->c), total = SPLAT(0);
-        for (size_t i = 0; i < count;) {
-            V sums[3] = {SPLAT(0), SPLAT(0), SPLAT(0)};
-            for (size_t end = count - i < 512 ? count : i + 512; i < end; i++)
-                NAME(accumulate)(sums, GET(a[i]), GET(b[i]), c);
-            total = REDUCE(ADD(total, NAME(collect)(sums, c)));
+        V c = GET(mod->c);
+        for (size_t r = 0; r < rows; r++)
+            PUT(y[r * y_stride], NAME(strided_dot)(a + r * row_stride, stride, b, count, c, part));
+    }
+}
+
+/* y += `value` in all rows of a term, where `value` is an expression in the term's vector v. */
+#define ADD_ROWS(value) \
+    for (size_t r = 0; r < term.rows; r++, x += term.length, row += term.stride) \
+        for (size_t i = 0; i < term.length; i++) { \
+            V v = GET(x[i]); \
+            PUT(row[i], ADD(GET(row[i]), value)); \
         }
-        PUT(*y, total);
+
+/* The sums in y are not reduced after each term. None exceeds `load` times F, and 4095 F < 2^64. A
+ * small factor adds itself to `load`. Any other factor adds 1, since its product is reduced. */
+static TARGET void NAME(combine)(kh_vec *y, size_t size, const kh_term *terms, size_t count,
+                                 const kh_moduli *mod)
+{
+    EACH_PART {
+        V c = GET(mod->c);
+        uint64_t load = 0;
+        for (size_t i = 0; i < size; i++)
+            PUT(y[i], SPLAT(0));
+        for (size_t t = 0; t < count; t++) {
+            const kh_term term = terms[t];
+            const kh_vec *x = term.x;
+            kh_vec *row = y + term.start;
+            V f = term.small ? SPLAT(term.small) : GET(term.factor);
+            if (term.small == 1)
+                ADD_ROWS(v)
+            else if (term.small)
+                ADD_ROWS(ADD(MUL(v, f), SHL(MUL(SHR(v, 32), f), 32)))
+            else
+                ADD_ROWS(NAME(product)(v, f, SPLAT(0), c))
+            load += term.small ? term.small : 1;
+            if (t + 1 == count || load + KH_SMALL > 4095) {
+                for (size_t i = 0; i < size; i++)
+                    PUT(y[i], REDUCE(GET(y[i])));
+                load = 1;
+            }
+        }
     }
 }
 
 static const kh_routines NAME(routines) = {
     LABEL, NAME(transform), NAME(settle), NAME(pascal), NAME(add), NAME(add_scaled),
-    NAME(add_indexed), NAME(scatter), NAME(multiply), NAME(dot),
+    NAME(add_indexed), NAME(scatter), NAME(multiply), NAME(dot), NAME(dots), NAME(combine),
 };
 
 #undef NAME

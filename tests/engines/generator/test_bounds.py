@@ -1,10 +1,13 @@
 """The proven bounds and divisors against the true integers, which the plain baseline gives."""
 
-from math import factorial
+from itertools import product
+from math import factorial, prod
 
 import baselines
 import pytest
 from flint import fmpz
+from hypothesis import given
+from hypothesis import strategies as st
 
 from khopflint.engines.generator import bounds
 
@@ -49,3 +52,17 @@ def test_diagrams_of_distinct_paths_keep_their_bound(k, top):
         assert all(x >= 0 and x % factorial(j) == 0 for x in falling)
         saved = factorial(j).bit_length() - 1
         assert max(falling) // factorial(j) < 2 ** (bounds.coefficient_bits(k - 1, j) - saved)
+
+
+weights = st.integers(1, 70) | st.sampled_from([2**32 - 1, 2**32, 2**32 + 1, 2**90 - 1, 3**90])
+
+
+@given(st.lists(weights, min_size=2, max_size=4), st.integers(1, 5))
+def test_the_bounds_on_the_weights_of_the_nodes_hold_and_are_close(weights, n):
+    d, largest = len(weights), {}
+    for nodes in product(range(1, n + 1), repeat=d):
+        largest[sum(nodes)] = max(largest.get(sum(nodes), 0), prod(map(pow, weights, nodes)))
+    for cumulant, m in ((False, d * n), (True, (d - 1) * n + 1)):
+        assert largest[m] <= 2 ** bounds.weight_bits(weights, n, cumulant) < 4 * largest[m]
+    for i, bits in enumerate(bounds.further_node_bits(weights, n)):
+        assert largest[d + i] <= prod(weights) * 2**bits < 4 * largest[d + i]

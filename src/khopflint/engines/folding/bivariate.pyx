@@ -160,7 +160,7 @@ cdef int take_logarithm(
                 for order in range(1, n + 1):
                     side = d * order + 1
                     values[order] = field.dot(in_y + order * width, powers + y * width, side)
-                field.logarithm(values, n)
+                field.logarithm(values, n, field.scratch)
                 for order in range(first, n + 1):
                     side = (d - 1) * order + 2
                     if x < side and y < side:

@@ -13,7 +13,7 @@ from math import log2
 from typing import NamedTuple
 
 from ...multimodular.primes import VECTOR
-from ...multimodular.speeds import VISIT
+from ...multimodular.speeds import MONOMIAL
 from ...runtime.budget import footprint
 from ...runtime.cancellation import Monitor
 from ...runtime.cost import unsized
@@ -55,7 +55,7 @@ class Side(NamedTuple):
         These starts matter at k = 2, where each weight has only one monomial.
         """
         pascal = (self.monomials + _START * 2 * self.weight) * self.additions
-        return int((pascal + self.monomials * (cells + 1) * (terms + 1)) * VISIT) // 1000
+        return int((pascal + self.monomials * (cells + 1) * (terms + 1)) * MONOMIAL) // 1000
 
 
 class Size(NamedTuple):

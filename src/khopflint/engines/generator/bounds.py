@@ -12,6 +12,7 @@ We take u as a whole number of thirteenths, and use e^(1/13) < 27/25, which keep
 rational. "How many primes" and "Fewer primes" in docs/method.md have the proofs.
 """
 
+from collections.abc import Sequence
 from itertools import accumulate
 from math import comb, factorial
 from operator import mul
@@ -62,6 +63,34 @@ def node_bounds(d: int, n: int) -> list[fmpz]:
         power = power.mul_low(part, n + 1) / m
         coefficients.append(power[n].ceil())
     return (fmpz_poly(coefficients) ** d).coeffs()
+
+
+def weight_bits(weights: Sequence[int], n: int, cumulant: bool) -> int:
+    """A b such that the product of the weights of a diagram's nodes is at most 2^b.
+
+    Lens j has the integer rate `weights[j]`, and at most n nodes. A connected diagram lacks at
+    least n - 1 of those dn nodes, and each of them would have added at least the least weight.
+    """
+    if max(weights) == 1:
+        return 0
+    logs = list(map(_sixty_fourths, weights))
+    return -(-(n * sum(logs) - ((n - 1) * min(logs) if cumulant else 0)) // 64)
+
+
+def further_node_bits(weights: Sequence[int], n: int) -> list[int]:
+    """For each i, a b such that the product of the weights of i further nodes is at most 2^b.
+
+    A *further* node is any but the first of its lens, so a lens has at most n - 1. The product is
+    largest if the lenses of the largest weights are filled first.
+    """
+    logs = sorted(map(_sixty_fourths, weights), reverse=True)
+    return [-(-x // 64) for x in accumulate((x for x in logs for _ in range(n - 1)), initial=0)]
+
+
+def _sixty_fourths(weight: int) -> int:
+    """An upper bound on 64 log2(weight), from its leading 32 bits. It grows with the weight."""
+    shift = max(weight.bit_length() - 32, 0)
+    return 64 * shift + ((-(-weight >> shift)) ** 64 - 1).bit_length()
 
 
 def quotient_bits(d: int, n: int, slope: int, thirteenths: int) -> int:

@@ -10,7 +10,7 @@ from math import comb
 from ...algebra.scalars import Scalar, scalar_bits
 from ...algebra.splitting import LONG_NUMBERS, TERM_BYTES, scratch
 from ...multimodular.primes import VECTOR
-from ...multimodular.speeds import ADDITION, SCALED_SUM, VISIT
+from ...multimodular.speeds import ADDITION, VISIT, WEIGHT
 from ...runtime.budget import footprint
 from ..assembly import CHUNK_BYTES, term_bytes
 from .tiles import early_lenses, table_words
@@ -98,4 +98,4 @@ def step_work(d: int, n: int, weighted: bool) -> int:
     takes a product too.
     """
     visits, additions = step_counts(d, n)
-    return (visits * (VISIT + weighted * SCALED_SUM) + additions * ADDITION) // 1000
+    return (visits * (VISIT + WEIGHT if weighted else VISIT) + additions * ADDITION) // 1000

@@ -38,27 +38,11 @@ cdef class MultiIndices:
         tails[0] = self.n
         return tails
 
-    cdef size_t share(self, size_t lens, size_t tail) noexcept nogil:
-        """What A_lens = tail adds to a state's rank, which is the sum of this over the lenses.
-
-        In particular, share(1, b + 1) is the number of states with A_1 <= b.
-        """
-        return self.shares[lens * (self.n + 2) + tail]
-
     cdef size_t rank(self, const size_t *tails) noexcept nogil:
         cdef size_t lens, total = 0
         for lens in range(1, self.d + 1):
             total += self.share(lens, tails[lens])
         return total
-
-    cdef void unrank(self, size_t rank, size_t *tails) noexcept nogil:
-        """Set A_1, ..., A_d in `tails` to the state of the given rank."""
-        cdef size_t lens, tail = self.n
-        for lens in range(1, self.d + 1):
-            while self.share(lens, tail) > rank:
-                tail -= 1
-            tails[lens] = tail
-            rank -= self.share(lens, tail)
 
     cdef void advance(self, size_t *tails) noexcept nogil:
         """Move `tails` to the state of the next rank, or from the last state back to rank 0."""

@@ -3,6 +3,7 @@ from collections.abc import Iterable, Sequence
 from ....multimodular.crt import Integers, Residues
 from ...assembly import Assembly
 
+def put_in_term_order(residues: Residues, boxes: Sequence[Sequence[range]]) -> None: ...
 def divide_by_factorials(
     residues: Residues, boxes: Sequence[Sequence[range]], fewest: Sequence[int]
 ) -> None: ...

@@ -17,9 +17,10 @@ rebuilds the c_j, and those integers are converted back to v.
 """
 
 cimport cython
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ....multimodular.crt cimport Integers, integers_of
 from ....multimodular.field cimport Field, kh_vec
@@ -28,41 +29,87 @@ from ....runtime.budget cimport Arena
 from ...assembly cimport Assembly
 
 from itertools import accumulate
+from math import prod
+
+from ....multimodular.crt import wrong_batch
 
 
 @cython.final
 cdef class _Exponents:
-    """Runs through the `count` entries of a box, whose exponents lie in `ranges`.
+    """Runs through the `count` entries of a box, whose exponents lie in `ranges`, in *term order*.
 
-    now[0] is the total degree of the current entry, and the exponent of each axis follows it.
+    That is by ascending total degree, and then by the exponents in lexicographic order. now[0] is
+    the total degree of the current entry, and the exponent of each axis follows it. `index` is the
+    entry's place in the box, in which axis 0 runs fastest.
     """
 
     cdef Arena arena
-    cdef size_t axes, count
+    cdef size_t axes, count, index
     cdef uint64_t *now
-    cdef uint64_t *starts
-    cdef uint64_t *stops
+    cdef uint64_t *lowest
+    cdef uint64_t *highest
+    cdef uint64_t *strides
 
     def __cinit__(self, ranges):
         cdef size_t axis
         self.arena, self.axes, self.count = Arena.__new__(Arena), len(ranges), 1
-        self.now = <uint64_t *>self.arena.take(3 * (self.axes + 1), 8)
-        self.starts, self.stops = self.now + self.axes + 1, self.now + 2 * (self.axes + 1)
+        self.now = <uint64_t *>self.arena.take(4 * (self.axes + 1), 8)
+        self.lowest, self.highest = self.now + self.axes + 1, self.now + 2 * (self.axes + 1)
+        self.strides = self.now + 3 * (self.axes + 1)
         for axis, powers in enumerate(ranges, 1):
-            self.now[axis] = self.starts[axis] = powers.start
-            self.stops[axis] = powers.stop
+            self.now[axis] = self.lowest[axis] = powers.start
+            self.highest[axis], self.strides[axis] = powers.stop - 1, self.count
             self.now[0] += self.now[axis]
             self.count *= len(powers)
 
     cdef void advance(self) noexcept nogil:
-        cdef size_t axis
-        for axis in range(1, self.axes + 1):
-            self.now[axis] += 1
-            self.now[0] += 1
-            if self.now[axis] < self.stops[axis]:
-                return
-            self.now[0] -= self.now[axis] - self.starts[axis]
-            self.now[axis] = self.starts[axis]
+        """Raise the last exponent that can take 1 from the later ones, or else the total degree.
+
+        The later exponents then share the rest of their sum, as far towards the end as it fits.
+        """
+        cdef size_t axis = self.axes, later
+        cdef uint64_t spare = 0, share
+        while axis and not (spare and self.now[axis] < self.highest[axis]):
+            spare += self.now[axis] - self.lowest[axis]
+            axis -= 1
+        self.now[axis] += 1
+        self.index += self.strides[axis]  # strides[0] is 0
+        spare = spare - 1 if axis else spare + 1
+        for later in range(self.axes, axis, -1):
+            share = min(spare, self.highest[later] - self.lowest[later])
+            self.index += (self.lowest[later] + share - self.now[later]) * self.strides[later]
+            self.now[later], spare = self.lowest[later] + share, spare - share
+
+
+def put_in_term_order(residues, boxes):
+    """In every batch of `residues`, rearrange each box into the term order of `_Exponents`.
+
+    `boxes` has the ranges of the exponents for each order. A box with one axis is in that order
+    already, and the other functions here expect it. It is FLINT's order in reverse, so the
+    coefficients of a large answer come to lie in sequence in memory, which halves its time.
+    """
+    cdef Arena arena = Arena.__new__(Arena)
+    cdef _Exponents entry
+    cdef const char *box
+    cdef char *out
+    cdef bytes payload, rearranged
+    size = sizeof(kh_vec) * sum([prod(map(len, ranges)) for ranges in boxes])
+    if any([len(payload) != size for payload in residues.payloads]):
+        raise wrong_batch()
+    arena.charge(size)
+    for i, payload in enumerate(residues.payloads):
+        rearranged = PyBytes_FromStringAndSize(NULL, size)
+        box, out = payload, rearranged
+        for ranges in boxes:
+            entry = _Exponents(ranges)
+            with nogil:
+                for _ in range(entry.count):
+                    memcpy(out, box + entry.index * sizeof(kh_vec), sizeof(kh_vec))
+                    out += sizeof(kh_vec)
+                    entry.advance()
+            box += entry.count * sizeof(kh_vec)
+            PyErr_CheckSignals()
+        residues.payloads[i] = rearranged
 
 
 def divide_by_factorials(residues, boxes, list fewest):

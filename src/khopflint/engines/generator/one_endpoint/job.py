@@ -8,7 +8,7 @@ from ....multimodular.primes import VECTOR
 from ....runtime.cancellation import Monitor
 from ....runtime.job import Kernel
 from ..tiles import Tiling
-from .multivariate import multivariate
+from .multivariate.job import SweepsJob, all_at_points, best_choice
 from .three_hops import three_hops
 from .univariate import univariate
 
@@ -52,7 +52,11 @@ class OneEndpointJob(NamedTuple):
                 states = Tiling(len(self.weights), self.n, monitor)
                 return partial(univariate, self.cumulant, self.first, states, self.weights)
             case "multivariate":
-                return partial(multivariate, *orders, self.axis_of, self.weights)
+                return best_choice(self.sweeps()).whole_kernel(self.cumulant, self.first, monitor)
+
+    def sweeps(self) -> SweepsJob:
+        """The multivariate kernel's sweeps for the moments that are needed, all axes at points."""
+        return all_at_points(1 if self.cumulant else self.first, self.n, self.weights, self.axis_of)
 
     @property
     def slope(self) -> int:
@@ -69,6 +73,10 @@ class OneEndpointJob(NamedTuple):
             return [range(len(self.weights), self.degree(order) + 1)]
         lenses = map(self.axis_of.count, range(max(self.axis_of) + 1))
         return [range(count, count * order + 1) for count in lenses]
+
+    def boxes(self) -> list[list[range]]:
+        """The `ranges` of each order that a batch holds."""
+        return list(map(self.ranges, range(self.first, self.n + 1)))
 
     def size(self, order: int) -> int:
         """How many integers a batch holds for this order."""

@@ -94,7 +94,7 @@ cdef class Logarithm:
             power = self.field.times(power, self.field.integer(x))
             inverse = self.field.times(inverse, self.field.reciprocal[x if x > 0 else -x])
         self.field.scale(values + 1, values + 1, power, self.n)
-        self.field.logarithm(values, self.n)
+        self.field.logarithm(values, self.n, self.field.scratch)
         self.field.scale(values + self.first, values + self.first, inverse, self.n + 1 - self.first)
         self._keep(values, x)
 

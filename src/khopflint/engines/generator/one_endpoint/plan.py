@@ -16,15 +16,15 @@ The *box* of an order is the array of its integers v, with an axis for each unit
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from math import factorial, lcm, prod
+from math import factorial, lcm
 
 from flint import fmpq_mpoly
 
 from ....algebra.scalars import Scalar
 from ....multimodular.crt import Integers, Residues
 from ....multimodular.prime_driver import PrimeDriver
-from ....multimodular.primes import VECTOR, growth
-from ....multimodular.speeds import ADDITION, PRODUCT, SCALED_SUM
+from ....multimodular.primes import VECTOR
+from ....multimodular.speeds import ADDITION, PRODUCT
 from ....runtime.budget import footprint
 from ....runtime.cost import Cost
 from ....runtime.job import Execution
@@ -38,14 +38,13 @@ from ..bounds import (
     degree_bits,
     factorials_up_to,
     quotient_bits,
+    weight_bits,
 )
 from ..weights import proportional, split_rates
 from . import integers
 from .job import KernelName, OneEndpointJob
-from .multivariate import count_entries
-
-# The number of states times lenses that `count_entries` gets through in a fifth of a second.
-_WALK = 30_000_000
+from .multivariate.costs import Batching, driven
+from .multivariate.driver import SweepsDriver
 
 _Order = tuple[Iterable[Integers], Sequence[int]]
 """One order's box of integers, in chunks, and for each total degree the divisor of its integers."""
@@ -72,16 +71,17 @@ def can_do_by_sets(question: Question) -> bool:
     return len(question.rates) > 2 and can_do(question, "univariate")
 
 
-def plan(question: Question, kernel: KernelName) -> Plan:
+def plan(question: Question, kernel: KernelName, batching: Batching = "best") -> Plan:
     """The plan that computes the wanted orders alone, and rebuilds the quotients v / j!.
 
-    If one batch is enough for the integers v themselves, it rebuilds those.
+    If one batch is enough for the integers v themselves, it rebuilds those. `batching` is only
+    for the multivariate kernel.
     """
     job, values = _job(question, kernel)
     bits = _plain_bits(job, job.n)
     if PrimeDriver(job, bits).batches == 1:
-        return _plan(question, job, values, bits, _whole)
-    return _plan(question, job, values, *_quotients(job))
+        return _plan(question, job, values, bits, _whole, batching)
+    return _plan(question, job, values, *_quotients(job), batching)
 
 
 def plan_by_sets(question: Question) -> Plan:
@@ -106,17 +106,20 @@ def _plan(
     values: Sequence[Scalar],
     bits: int,
     rebuild: Callable[[OneEndpointJob, Residues], Iterator[_Order]],
+    batching: Batching = "best",
 ) -> Plan:
     """The plan that runs `job` with primes for `bits` bits, and gets its integers from `rebuild`.
 
     `values` are the endpoint, and then the unit of each axis.
     """
-    driver = PrimeDriver(job, bits, sum(job.weights) if job.algorithm == "three hops" else 1)
+    driver, cost = _driven(job, bits, _results(job, values, question.lower), batching)
 
     def run(how: Execution) -> list[fmpq_mpoly]:
         # `common` is a common denominator, and factors[m] is `common` over the divisor of degree m.
-        answers, factors, common = [], [1], 1
-        for order, (chunks, divisors) in enumerate(rebuild(job, driver.run(how)), job.first):
+        answers, factors, common, residues = [], [1], 1, driver.run(how)
+        if any(job.axis_of):
+            integers.put_in_term_order(residues, job.boxes())
+        for order, (chunks, divisors) in enumerate(rebuild(job, residues), job.first):
             if question.lower or order == job.n:
                 new = divisors[len(factors) :]
                 more = lcm(common, *new) // common
@@ -127,13 +130,12 @@ def _plan(
                 answers.append(total.finish(common))
         return answers
 
-    return Plan("generator", _cost(driver, job, values, question.lower), run, (driver,))
+    return Plan("generator", cost, run, (driver,))
 
 
 def _weight_bits(job: OneEndpointJob, order: int) -> int:
-    """The bits that the weights can add to v: each node contributes at most the largest weight."""
-    largest, degree = max(job.weights), job.degree(order)
-    return growth(largest**degree) if largest < 256 > order else degree * growth(largest)
+    """The bits that the weights can add to an integer v of this order."""
+    return weight_bits(job.weights, order, job.cumulant)
 
 
 def _plain_bits(job: OneEndpointJob, order: int) -> int:
@@ -183,8 +185,7 @@ def _quotients(
         factorials = factorials_up_to(job.degree(job.n))
         # fewest[m] is the least number of distinct paths in a diagram with m nodes.
         fewest = [-(-max(m - job.cumulant, 0) // job.slope) for m in range(len(factorials))]
-        boxes = [job.ranges(order) for order in range(job.first, job.n + 1)]
-        integers.divide_by_factorials(residues, boxes, fewest)
+        integers.divide_by_factorials(residues, job.boxes(), fewest)
         divisors = [x // factorials[j] for x, j in zip(factorials, fewest, strict=True)]
         # No quotient falls as the order rises, so the top order's bound holds for all orders.
         return _boxes(job, residues, lambda order: min(own_bits(order), top), divisors)
@@ -206,25 +207,43 @@ def _from_sets(job: OneEndpointJob, residues: Residues) -> Iterator[_Order]:
     return (([rows.pop(0)], factorials[: job.degree(j) + 1]) for j in orders)
 
 
-def _cost(driver: PrimeDriver, job: OneEndpointJob, values: Sequence[Scalar], lower: bool) -> Cost:
-    """The cost of the whole job, with the CRT and the answers.
+def _driven(
+    job: OneEndpointJob, bits: int, results: int, batching: Batching
+) -> tuple[PrimeDriver | SweepsDriver, Cost]:
+    """The job's driver, and its cost if the answers take `results` bytes to build."""
+    held = _held(job)
+    results = max(results, 2 * footprint(VECTOR * held))  # `divide_by_factorials` copies a batch
+    whole = PrimeDriver(job, bits, sum(job.weights) if job.algorithm == "three hops" else 1)
+    driver: PrimeDriver | SweepsDriver = whole
+    if job.algorithm == "multivariate":
+        driver, cost = driven(job.sweeps(), batching, whole, job.cumulant, job.first, results)
+    else:
+        batch = (_three_hops_cost if job.algorithm == "three hops" else _univariate_cost)(job, held)
+        cost = whole.cost(batch._replace(assembly=results, residues=VECTOR * held))
+    return driver, cost.plus(rebuilding_work(held, cost.primes))
+
+
+def _held(job: OneEndpointJob) -> int:
+    """The number of integers in one batch.
 
     The size of a box grows like order^axes, so a sum over all orders is estimated by an integral.
     """
+    largest = job.size(job.n)
+    if job.first == job.n:
+        return largest
+    return largest * job.n // (max(job.axis_of) + 2) + largest // 2 + 1
+
+
+def _results(job: OneEndpointJob, values: Sequence[Scalar], lower: bool) -> int:
+    """The bytes that it takes to build the answers."""
     n, axes, largest = job.n, len(values) - 1, job.size(job.n)
-    every = largest * n // (axes + 1) + largest // 2 + 1  # the integers of all orders up to n
-    held = every if job.first < n else largest  # the integers in one batch
-    batch = (_three_hops_cost if job.algorithm == "three hops" else _general_cost)(job, every, held)
     terms, free = largest, axes
     if not isinstance(values[0], str):  # at a numeric τ, the numeric rates' axis is summed out
         for powers, unit in zip(job.ranges(n), values[1:], strict=True):
             if not isinstance(unit, str):
                 terms, free = largest // len(powers), axes - 1
     top, results = costs.answer_bytes(values, _plain_bits(job, n), job.degree(n), largest, terms)
-    results += lower * (top * n // (free + 2) + RESULT * n)
-    results = max(results, 2 * footprint(VECTOR * held))  # `divide_by_factorials` copies a batch
-    cost = driver.cost(batch._replace(assembly=results, residues=VECTOR * held))
-    return cost.plus(rebuilding_work(held, cost.primes))
+    return results + lower * (top * n // (free + 2) + RESULT * n)
 
 
 def _logarithm_work(job: OneEndpointJob) -> int:
@@ -238,7 +257,7 @@ def _logarithm_work(job: OneEndpointJob) -> int:
     return job.cumulant * points * products * PRODUCT // 1000
 
 
-def _three_hops_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
+def _three_hops_cost(job: OneEndpointJob, held: int) -> Cost:
     """The work and the workspace of one batch of the three-hop kernel."""
     n, orders = job.n, job.n - job.first + 1
     work = 2 * n * (n * n * ADDITION + 6 * n * PRODUCT) // 1000 + _logarithm_work(job)
@@ -253,29 +272,11 @@ def _three_hops_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
     return Cost(work, 0, workspace=sum(footprint(VECTOR * size) for size in arrays), team=0)
 
 
-def _general_cost(job: OneEndpointJob, every: int, held: int) -> Cost:
-    """The cost of one batch of the univariate kernel, or of the multivariate kernel."""
+def _univariate_cost(job: OneEndpointJob, held: int) -> Cost:
+    """The cost of one batch of the univariate kernel."""
     d, n, states = len(job.weights), job.n, costs.count_states(len(job.weights), job.n)
-    if job.algorithm == "univariate":
-        tables, workspace = costs.table_bytes(d, n), costs.slot_bytes(d, n)
-        workspace += footprint(VECTOR * d * n * (n + 17) // 2) + footprint(VECTOR * held)
-        work = costs.step_work(d, n, max(job.weights) > 1) + _logarithm_work(job)
-    else:
-        entries = _box_entries(job, states)
-        tables, workspace = 0, footprint(VECTOR * entries) + footprint(VECTOR * every) + 16 * states
-        splits = prod(len(powers) ** 2 // 6 + 1 for powers in job.ranges(n)) * n * job.cumulant
-        work = (entries * n // 2 + splits) * SCALED_SUM // 1000
+    tables, workspace = costs.table_bytes(d, n), costs.slot_bytes(d, n)
+    workspace += footprint(VECTOR * d * n * (n + 17) // 2) + footprint(VECTOR * held)
+    work = costs.step_work(d, n, max(job.weights) > 1) + _logarithm_work(job)
     team, refusal = costs.useful_team(states), costs.too_many_states(states)
     return Cost(work, 0, states, tables=tables, workspace=workspace, team=team, refusal=refusal)
-
-
-def _box_entries(job: OneEndpointJob, states: int) -> int:
-    """The number of entries in the boxes of all states, in the multivariate kernel.
-
-    If counting them would take long, this is a lower bound, from the states whose tails are all at
-    least n/2.
-    """
-    d, half = len(job.weights), (job.n + 1) // 2
-    if states * d < _WALK and states * job.size(job.n) < 2**64:
-        return count_entries(job.n, job.axis_of)
-    return max(states, costs.count_states(d, job.n - half) * job.size(half), job.size(job.n))

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint16_t, uint32_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
 from ....runtime.budget cimport Arena
 
@@ -15,6 +15,9 @@ cdef extern from "runs.h" nogil:
         double previous, ways
         double from_below[KH_MAX_ORDER]
         double from_within[KH_MAX_ORDER]
+        uint8_t ties[2]
+        uint8_t tied[KH_MAX_ORDER]
+        uint16_t tie_factors[KH_MAX_ORDER]
 
 
 cdef enum:
@@ -31,6 +34,7 @@ cdef struct Table:  # describes the runs with a given number of inner particles
 cdef class Blocks:
     cdef Arena arena
     cdef readonly size_t d, n, lanes
+    cdef readonly bint weighted
     cdef size_t *counts
     cdef double binomials[KH_MAX_ORDER + 1][KH_MAX_ORDER + 1]
     cdef Table tables[KH_MAX_ORDER]
@@ -48,5 +52,10 @@ cdef class Blocks:
         """
         return self.count(middle, level) * self.lanes
 
+    cdef inline size_t tie(self, size_t particles, size_t moved) noexcept nogil:
+        """The offset of a tie's factor among those of its level, for 2 <= moved <= particles."""
+        return ((particles - 1) * (particles - 2) // 2 + moved - 2) * self.lanes
+
     cdef int _fill_table(self, size_t middle) except -1
     cdef void _describe(self, const uint16_t *levels, size_t middle, uint32_t *entry) noexcept
+    cdef void _set_ties_apart(self, kh_pattern *pattern, size_t index, size_t hidden) noexcept

@@ -9,4 +9,5 @@ class Blocks:
     d: int
     n: int
     lanes: int
-    def __init__(self, d: int, n: int, lanes: int) -> None: ...
+    weighted: bool
+    def __init__(self, d: int, n: int, lanes: int, weighted: bool = False) -> None: ...

@@ -44,13 +44,15 @@ cdef class Blocks:
     """The tables that all sweeps share, for d lenses, order n, and `lanes` doubles for each state.
 
     `tables[t]` describes the runs whose inner particles are p_1 and the lowest t middle particles.
+    `weighted` says that the rates are unequal, so that the patterns list their ties apart.
     """
 
-    def __cinit__(self, size_t d, size_t n, size_t lanes):
+    def __cinit__(self, size_t d, size_t n, size_t lanes, bint weighted=False):
         cdef size_t i, j
         if not (0 < d < 2**16 and 2 <= n <= <size_t>KH_MAX_ORDER and lanes in (NARROW, WIDE)):
             raise ValueError("the pointwise kernel does not take these sizes")
         self.d, self.n, self.lanes, self.arena = d, n, lanes, Arena.__new__(Arena)
+        self.weighted = weighted
         self.counts = <size_t *>self.arena.take(n * (d + 2), sizeof(size_t))
         self.patterns = <kh_pattern *>self.arena.take(1 << n - 1, sizeof(kh_pattern))
         for j in range(d + 2):
@@ -70,6 +72,10 @@ cdef class Blocks:
         for i in range(1, n):
             self.all_tied[i] = self.tables[n - 2].entries[i]
             self.patterns[0].from_below[i - 1] = self.binomials[n][i]
+        if weighted:
+            self._set_ties_apart(self.patterns, 1 << n - 2, 1)
+            for i in range(1, 1 << n - 1):
+                self._set_ties_apart(self.patterns + i, i, 0)
 
     cdef int _fill_table(self, size_t middle) except -1:
         """Fill tables[middle], with as many levels as keep a run within LONGEST_RUN states."""
@@ -127,3 +133,26 @@ cdef class Blocks:
                     pattern.from_within[middle - t] = factor
             pattern.ways *= self.binomials[stop][first]
             first = stop
+
+    cdef void _set_ties_apart(self, kh_pattern *pattern, size_t index, size_t hidden) noexcept:
+        """List the ties of a pattern with this `index`, and take them out of its other terms.
+
+        Each level holds `hidden` particles that are not inner ones.
+        """
+        cdef size_t t, first = 0, last = 0, middle = 0, count = 0
+        while index >> middle + 1:
+            middle += 1
+        pattern.higher = 0
+        for t in range(middle, 0, -1):
+            if index >> t & 1:  # particle t is the last on its level, so find the first
+                first = last = t
+                while first and not index >> first - 1 & 1:
+                    first -= 1
+            if t > first:
+                pattern.tied[count] = t
+                pattern.tie_factors[count] = self.tie(last + 1 - first + hidden, t + 1 - first)
+                pattern.from_within[middle - t], count = 0, count + 1
+                pattern.ties[0] += first > 0
+            elif t > 1:
+                pattern.higher = middle + 1 - t
+        pattern.ties[1] = count

@@ -1,5 +1,6 @@
 """What a batch of the pointwise kernel holds."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,23 +15,29 @@ class PointwiseJob(NamedTuple):
 
     An evaluation is at a pair of a prime and a point. For each pair, the batch holds the values of
     the moments of orders 1 to n, which determine every moment and cumulant up to order n.
+    `weights` has the integer rate of each lens, or is empty if all lenses have the rate 1.
     """
 
     d: int
     n: int
     lanes: int
+    weights: tuple[int, ...] = ()
 
     def identity(self) -> dict[str, Any]:
-        return {"kernel": "pointwise", "k": self.d + 1, "n": self.n}
+        fields = {"kernel": "pointwise", "k": self.d + 1, "n": self.n}
+        return fields | {"weights": list(map(hex, self.weights))} if self.weights else fields
 
     def batch_bytes(self) -> None:
         return None  # the last batch may be shorter
 
     def kernel(self, monitor: Monitor) -> Kernel:
-        return partial(_sweep, Blocks(*self), [])
+        blocks = Blocks(self.d, self.n, self.lanes, bool(self.weights))
+        return partial(_sweep, partial(Sweep, blocks, self.weights), [])
 
 
-def _sweep(blocks: Blocks, idle: list[Sweep], batch: Batch, team: int, monitor: Monitor) -> bytes:
+def _sweep(
+    fresh: Callable[[], Sweep], idle: list[Sweep], batch: Batch, team: int, monitor: Monitor
+) -> bytes:
     """Compute one batch, in the memory of an `idle` sweep if there is one.
 
     Fresh memory would cost a fifth of a sweep's time.
@@ -38,7 +45,7 @@ def _sweep(blocks: Blocks, idle: list[Sweep], batch: Batch, team: int, monitor: 
     try:
         sweep = idle.pop()
     except IndexError:
-        sweep = Sweep(blocks)
+        sweep = fresh()
     try:
         return sweep.evaluate(batch[0::2], batch[1::2], monitor)
     finally:

@@ -11,7 +11,7 @@
 #error "-ffast-math lets the compiler drop the low part of a product"
 #endif
 
-/* The products for AVX2 and NEON use fused multiply-adds. Let high be a b rounded to a double. One
+/* The products for AVX and NEON use fused multiply-adds. Let high be a b rounded to a double. One
  * fused multiply-add gives low = a b - high exactly. Another gives high - q p exactly, since that
  * is an integer below 2^53 in absolute value. Their sum is a b - q p. */
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_MSC_VER)
@@ -33,6 +33,26 @@ static inline ALWAYS_INLINE TARGET V avx2_product(V a, V b, V quotient, V p)
     V q = _mm256_round_pd(quotient, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
     V high = MUL(a, b), low = _mm256_fmsub_pd(a, b, high);
     return ADD(_mm256_fnmadd_pd(q, p, high), low);
+}
+
+#include "runs_template.h"
+
+#define V __m512d
+#define WIDTH 8
+#define LOAD _mm512_loadu_pd
+#define STORE _mm512_storeu_pd
+#define SPLAT _mm512_set1_pd
+#define ADD _mm512_add_pd
+#define MUL _mm512_mul_pd
+#define ADD_PRODUCT(s, a, b) _mm512_fmadd_pd(a, b, s)
+#define NAME(name) avx512_##name
+#define TARGET __attribute__((target("avx512f")))
+
+static inline ALWAYS_INLINE TARGET V avx512_product(V a, V b, V quotient, V p)
+{
+    V q = _mm512_roundscale_pd(quotient, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+    V high = MUL(a, b), low = _mm512_fmsub_pd(a, b, high);
+    return ADD(_mm512_fnmadd_pd(q, p, high), low);
 }
 
 #include "runs_template.h"
@@ -85,6 +105,8 @@ const kh_run_routines *kh_choose_runs(const char *instruction_set, size_t lanes)
 {
     int wide = lanes == KH_WIDE;
 #ifdef X86_64
+    if (!strncmp(instruction_set, "avx512", 6))
+        return avx512_routines + wide;
     if (!strncmp(instruction_set, "avx", 3) && __builtin_cpu_supports("fma"))
         return avx2_routines + wide;
 #elif defined(NEON)

@@ -7,6 +7,10 @@
  * primes are below 2^min(54 - n, 50), and the points below 2^16. Every residue is an integer of
  * absolute value at most 2^53, so sums are exact. A stored residue has an absolute value of at most
  * p/2 + p/2^(n+1). Offsets count doubles.
+ *
+ * In a *weighted* sweep the lenses have unequal rates. A term that moves several particles is then
+ * a *tie*. Its factor is a residue, which differs from lane to lane and is at most p/2 in absolute
+ * value. The primes of such a sweep are below 2^50 and below 2^52 / n.
  */
 #ifndef KH_RUNS_H
 #define KH_RUNS_H
@@ -27,7 +31,9 @@ typedef struct { double x[KH_WIDE], p[KH_WIDE], x_over_p[KH_WIDE], inverse[KH_WI
  *
  * - The particles on level lo have their sources in B(lo - 1, hi).
  * - The second particle, if it is above level lo, has the previous state as its source.
- * - The remaining particles have their sources earlier in the same block. */
+ * - The remaining particles have their sources earlier in the same block.
+ *
+ * In a weighted sweep the ties are listed apart, and have the factor 0 in those kinds. */
 typedef struct {
     size_t lowest;   /* the number of terms of the first kind */
     size_t higher;   /* the number of terms of the third kind */
@@ -35,6 +41,10 @@ typedef struct {
     double ways;     /* the multinomial coefficient of the inner particles */
     double from_below[KH_MAX_ORDER];  /* the factors of the first kind, lowest particle first */
     double from_within[KH_MAX_ORDER]; /* the factors of the third kind, highest particle first */
+    /* The ties, from the highest particle down: their number without and with those on level lo,
+     * the particle of each, and the offset of its factor among the factors of its level. */
+    uint8_t ties[2], tied[KH_MAX_ORDER];
+    uint16_t tie_factors[KH_MAX_ORDER];
 } kh_pattern;
 
 /* `count` consecutive states of a block, which differ only in their `inner` lowest particles.
@@ -46,7 +56,12 @@ typedef struct {
  *
  * The outer particles have the same terms in all states of the run. For the i-th state these are
  * the i-th slot from `old`, and factors[t] times the i-th slot from sources[t] for each t below
- * `outer`. */
+ * `outer`.
+ *
+ * The remaining fields are for a weighted sweep. `levels` has the level of each inner particle of
+ * each state, less lo. The factors of the ties on level lo + j start at tie_factors + j * stride.
+ * The term from `old` has the factor `old_factor`, unless that is NULL. The outer particles' other
+ * ties are outer_factors[t] times the i-th slot from outer_sources[t], for t below `outer_ties`. */
 typedef struct {
     size_t count, inner, outer;
     const uint32_t *table;
@@ -54,11 +69,17 @@ typedef struct {
     double *out;
     const double *old, *below, *sources[KH_MAX_ORDER];
     double factors[KH_MAX_ORDER];
+    size_t stride, outer_ties;
+    const uint16_t *levels;
+    const double *tie_factors, *old_factor;
+    const double *outer_sources[KH_MAX_ORDER], *outer_factors[KH_MAX_ORDER];
 } kh_run;
 
 typedef struct {
     /* out = x times the sum of all terms, for each state in turn. `out` may be `old`. */
     void (*update)(const kh_run *run, const kh_lanes *lanes);
+    /* The same for a weighted sweep. */
+    void (*update_weighted)(const kh_run *run, const kh_lanes *lanes);
     /* Add a run's share of the sum over the middle blocks, which sweep.pyx describes:
      * total += ways * the sum over the states of pattern.ways * entering * images[mirror[state]],
      * where `entering` is the sum of the terms from `old` and `below`. The product of `ways` and

@@ -37,16 +37,39 @@ INLINE void NAME(entering)(V *sum, const double *old, const double *below, const
     }
 }
 
+/* Add the ties of the state that is `at` doubles into the run. Its `sources` and `levels` are its
+ * own parts of the run's tables. The term from `old` is left out. */
+INLINE void NAME(add_ties)(V *sum, const kh_run *run, size_t at, const kh_pattern *pattern,
+                           const uint32_t *sources, const uint16_t *levels, const kh_lanes *lanes,
+                           const int size)
+{
+    for (size_t t = 0; t < run->outer_ties; t++) {
+        const double *source = run->outer_sources[t] + at, *factor = run->outer_factors[t];
+        EACH_PART sum[part] = ADD(sum[part], TIMES(GET(source), GET(factor)));
+    }
+    for (size_t t = 0, count = pattern->ties[run->below != NULL]; t < count; t++) {
+        size_t particle = pattern->tied[t], level = levels[particle];
+        const double *source = (level ? run->out : run->below) + sources[particle];
+        const double *factor = run->tie_factors + level * run->stride + pattern->tie_factors[t];
+        EACH_PART sum[part] = ADD(sum[part], TIMES(GET(source), GET(factor)));
+    }
+}
+
 /* The hot loop. The factors of a state's terms add up to less than 2^n, so no sum exceeds
  * (2^n - 1)(p/2 + p/2^(n+1)) < 2^53 in absolute value. The product of the sum with x, reduced
  * modulo p, is then at most p/2 + p/2^(n+1) in absolute value again.
  *
+ * If `weighted`, the factors of the terms that move one particle add up to at most n. Each of the
+ * fewer than n ties is reduced, to less than p. So no sum reaches 2 n p <= 2^53.
+ *
  * Most states have the previous state as a source. That term is added last, and from registers, so
  * that the processor can sum the other terms while it is still computing the previous state. */
-INLINE void NAME(update)(const kh_run *run, const kh_lanes *lanes, const int size)
+INLINE void NAME(update)(const kh_run *run, const kh_lanes *lanes, const int weighted,
+                         const int size)
 {
     const size_t end = run->count * size, inner = run->inner, outer = run->outer;
     const uint32_t *entry = run->table;
+    const uint16_t *levels = run->levels;
     const kh_pattern *const patterns = run->patterns;
     const double *const old = run->old, *const below = run->below;
     double *const out = run->out;
@@ -54,7 +77,21 @@ INLINE void NAME(update)(const kh_run *run, const kh_lanes *lanes, const int siz
     EACH_PART previous[part] = SPLAT(0);
     for (size_t at = 0; at < end; at += size) {
         const kh_pattern *pattern = patterns + entry[0];
-        NAME(entering)(sum, old + at, below, entry + 1, pattern, size);
+        if (weighted) {
+            if (run->old_factor) {
+                EACH_PART sum[part] = TIMES(GET(old + at), GET(run->old_factor));
+            } else {
+                EACH_PART sum[part] = GET(old + at);
+            }
+            if (below) {
+                V factor = SPLAT(pattern->from_below[0]);
+                EACH_PART sum[part] = ADD_PRODUCT(sum[part], factor, GET(below + entry[1]));
+            }
+            NAME(add_ties)(sum, run, at, pattern, entry + 1, levels, lanes, size);
+            levels += inner;
+        } else {
+            NAME(entering)(sum, old + at, below, entry + 1, pattern, size);
+        }
         entry += inner + 1;
         ADD_TERMS(outer, run->factors, run->sources[t] + at)
         ADD_TERMS(pattern->higher, pattern->from_within, out + entry[-1 - t])
@@ -102,7 +139,11 @@ INLINE void NAME(meet)(const kh_run *run, const double *images, const size_t *mi
 #define WITH_LANES(size) \
     static TARGET void NAME(update_##size)(const kh_run *run, const kh_lanes *lanes) \
     { \
-        NAME(update)(run, lanes, size); \
+        NAME(update)(run, lanes, 0, size); \
+    } \
+    static TARGET void NAME(weighted_##size)(const kh_run *run, const kh_lanes *lanes) \
+    { \
+        NAME(update)(run, lanes, 1, size); \
     } \
     static TARGET void NAME(meet_##size)(const kh_run *run, const double *images, \
                                          const size_t *mirror, double ways, double *total, \
@@ -115,8 +156,8 @@ WITH_LANES(KH_NARROW)
 WITH_LANES(KH_WIDE)
 
 static const kh_run_routines NAME(routines)[2] = {
-    {NAME(update_KH_NARROW), NAME(meet_KH_NARROW)},
-    {NAME(update_KH_WIDE), NAME(meet_KH_WIDE)},
+    {NAME(update_KH_NARROW), NAME(weighted_KH_NARROW), NAME(meet_KH_NARROW)},
+    {NAME(update_KH_WIDE), NAME(weighted_KH_WIDE), NAME(meet_KH_WIDE)},
 };
 
 #undef V

@@ -1,0 +1,226 @@
+"""One sweep: the boxes of all states at one point of the grid, by
+
+    V_a = Σ_j x_j Σ_(i=1..a_j) C(a_j, i) V_(a - i·e_j + i·e_(j-1)).
+
+Let A_j be the tails of the state a, as in `multi_index.pyx`. Along an axis that is not at points,
+the exponent in the state's box runs from the number of that axis's lenses with A_j > 0 to the sum
+of their A_j. A *source* is a state on the right side. It differs from a only in A_j, so its box
+differs only in its extent along the axis of lens j. If that axis is at points, x_j is a number and
+the two boxes have the same shape.
+
+The states are visited in the order of their ranks, as the nodes of a tree. The parent of a state
+has 0 in place of its last positive tail. So a state's shape and sources follow from its parent's in
+a time that does not grow with the number of lenses.
+"""
+
+cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING
+from libc.stdint cimport uint64_t
+
+from .....multimodular.field cimport KH_SMALL, Field, kh_term, kh_vec, small
+from .....runtime.budget cimport Arena
+from .....runtime.cancellation cimport Monitor
+from ...multi_index cimport MultiIndices
+
+cdef enum:
+    EXACT = 51  # the binomial coefficients C(a, i) with a below this are less than every prime
+
+
+cdef class _Walk:
+    """A visit to every state but the first, which keeps the extents of the current state's box.
+
+    `axis_of[j]` is the axis of lens j + 1. A subclass overrides `visit`.
+    """
+
+    cdef Arena arena
+    cdef Monitor monitor
+    cdef size_t d, n, axes
+    cdef size_t rank  # that of the current state
+    cdef size_t *axis_of  # indexed by the lens, from 1 on
+    cdef size_t *extents
+    cdef size_t *tails  # A_0, A_1, ...; those after the last positive one may be out of date
+    cdef size_t *occupied  # in ascending order, the lenses j with a_j > 0
+
+    def __cinit__(self, size_t n, axis_of, *args):
+        self.arena, self.monitor = Arena.__new__(Arena), Monitor()
+        self.d, self.n, self.axes = len(axis_of), n, max(axis_of) + 1
+        self.axis_of = <size_t *>self.arena.take(4 * (self.d + 2), sizeof(size_t))
+        self.extents = self.axis_of + self.d + 2
+        self.tails = self.extents + self.d + 2
+        self.occupied = self.tails + self.d + 2
+        self.tails[0] = n
+        for lens in range(self.d):
+            self.axis_of[lens + 1], self.extents[lens] = axis_of[lens], 1
+
+    cdef void visit(self, size_t count) noexcept nogil:
+        """Deal with the current state, which has `count` lenses in `occupied`."""
+        pass
+
+    cdef void walk(self) noexcept nogil:
+        self.rank = 0
+        self._descend(1, 0)
+
+    cdef void _descend(self, size_t lens, size_t count) noexcept nogil:
+        """Visit the states with A_lens > 0 that have the current tails before `lens`.
+
+        The current state has A_lens = 0, and `count` occupied lenses.
+        """
+        cdef size_t tail, own, top = self.tails[lens - 1]
+        cdef size_t *extent = self.extents + self.axis_of[lens]
+        for tail in range(1, top + 1):
+            own = count if tail == top and count else count + 1  # if so, a_(lens-1) becomes 0
+            self.tails[lens], self.tails[lens + 1], self.occupied[own - 1] = tail, 0, lens
+            extent[0] += tail > 1
+            self.rank += 1
+            if not self.monitor.cancelled():
+                self.visit(own)
+                if lens < self.d:
+                    self._descend(lens + 1, own)
+        extent[0] -= top - 1
+
+
+@cython.final
+cdef class _Census(_Walk):
+    cdef uint64_t *entries
+
+    cdef void visit(self, size_t count) noexcept nogil:
+        cdef uint64_t size = 1
+        cdef size_t axis
+        for axis in reversed(range(self.axes)):
+            size *= self.extents[axis]
+            self.entries[axis] += size
+
+
+def count_entries(size_t n, axis_of):
+    """For each g, the entries in the boxes of all states if the axes below g are at points.
+
+    The list has an item for each axis. Its first item must be less than 2^64.
+    """
+    cdef _Census census = _Census(n, axis_of)
+    census.entries = <uint64_t *>census.arena.take(census.axes, 8)
+    with nogil:
+        census.walk()
+    return [census.entries[axis] + 1 for axis in range(census.axes)]
+
+
+@cython.final
+cdef class Sweep(_Walk):
+    """The memory for one sweep at a time. It can be used for any number of sweeps in turn.
+
+    `weights` has the weight of each lens, and `at_points` lists the axes that are at points. The
+    boxes of all states have `entries` entries.
+    """
+
+    cdef MultiIndices states
+    cdef Field field
+    cdef tuple weights, at_points
+    cdef kh_vec *table  # the boxes of all states
+    cdef size_t *starts  # for each rank, the index of the state's box in `table`
+    cdef size_t entries
+    cdef bint *in_box  # for each axis, whether it is not at points
+    cdef size_t *strides  # for each axis, its stride in the current state's box
+    cdef size_t *rows  # for each axis, the product of the current extents of the later axes
+    cdef kh_term *terms
+    cdef kh_vec *binomials  # C(a, i) is at the index a (a + 1) / 2 + i
+    # For each lens, its weight, times the value of its axis if that is at points. `smalls` has the
+    # same as a whole number, or anything above KH_SMALL if it is larger than that.
+    cdef kh_vec *factors
+    cdef uint64_t *smalls
+    cdef double done, share  # the progress of the batch, and what an entry adds to it
+
+    def __cinit__(self, size_t n, axis_of, tuple weights, tuple at_points, size_t entries):
+        self.weights, self.at_points, self.entries = weights, at_points, entries
+        self.states = MultiIndices(self.d, n)
+        self.table = <kh_vec *>self.arena.take(entries, sizeof(kh_vec))
+        self.starts = <size_t *>self.arena.take(self.states.count + 1, sizeof(size_t))
+        self.in_box = <bint *>self.arena.take(self.axes, sizeof(bint))
+        self.strides = <size_t *>self.arena.take(2 * self.axes, sizeof(size_t))
+        self.terms = <kh_term *>self.arena.take(n, sizeof(kh_term))
+        self.factors = <kh_vec *>self.arena.take(self.d + (n + 1) * (n + 2) // 2, sizeof(kh_vec))
+        self.smalls = <uint64_t *>self.arena.take(self.d, 8)
+        self.rows, self.binomials = self.strides + self.axes, self.factors + self.d
+        self.table[0], self.starts[1] = small(1), 1
+        for axis in range(self.axes):
+            self.in_box[axis] = axis not in at_points
+
+    def evaluate(self, tuple primes, points, size_t size, Monitor monitor not None):
+        """Sweep at each of the `points`, and return a payload of `size` vectors.
+
+        A point is a pair: the values of the axes at points, and a range of orders. For each point
+        in turn, the payload has the box of the moment of each of those orders.
+        """
+        cdef size_t lens, order, rank, i
+        self.field, self.monitor = Field(primes, 0), monitor
+        self.done, self.share = 0, 1 / (<double>self.entries * len(points))
+        cdef bytes payload = self.field.payload(size * sizeof(kh_vec))
+        cdef unsigned char *out = <unsigned char *>PyBytes_AS_STRING(payload)
+        cdef const kh_vec *weights = self.field.residues(self.weights)
+        self._fill_binomials()
+        for values, orders in points:
+            by_axis = dict(zip(self.at_points, values))
+            for lens in range(self.d):
+                value = by_axis.get(self.axis_of[lens + 1], 1)
+                self.factors[lens] = self.field.times(weights[lens], small(value))
+                self.smalls[lens] = min(self.weights[lens] * value, KH_SMALL + 1)
+            with nogil:
+                self.walk()
+            monitor.check_cancelled()
+            for order in orders:
+                rank = 0
+                for lens in range(1, self.d + 1):
+                    rank += self.states.share(lens, order)
+                for i in range(self.starts[rank], self.starts[rank + 1]):
+                    out = self.field.write(out, self.table[i])
+            self.done += self.share * self.entries
+        self.field = None
+        return payload
+
+    cdef void _fill_binomials(self) noexcept:
+        cdef size_t a
+        cdef kh_vec *row = self.binomials
+        for a in range(self.n + 1):
+            row[0] = row[a] = small(1)
+            if a:
+                self.field.add(row + 1, row - a, row - a + 1, a - 1)
+            row += a + 1
+
+    cdef void visit(self, size_t count) noexcept nogil:
+        """Compute the current state's box from those of its sources."""
+        cdef size_t axis, i, size = 1, rows = 1, start = self.starts[self.rank]
+        cdef kh_term *end = self.terms
+        for axis in range(self.axes):
+            self.strides[axis], self.rows[self.axes - 1 - axis] = size, rows
+            size *= self.extents[axis] if self.in_box[axis] else 1
+            rows *= self.extents[self.axes - 1 - axis] if self.in_box[self.axes - 1 - axis] else 1
+        for i in range(count):
+            end = self._list_terms(self.occupied[i], size, end)
+        self.field.run.combine(
+            self.table + start, size, self.terms, end - self.terms, &self.field.mod
+        )
+        self.starts[self.rank + 1] = start + size
+        self.monitor.show(self.done + self.share * start)
+
+    cdef inline kh_term *_list_terms(self, size_t lens, size_t size, kh_term *term) noexcept nogil:
+        """Write the terms of one lens from `term` on, and return their end.
+
+        The current state's box has `size` entries.
+        """
+        cdef size_t axis = self.axis_of[lens], own = self.tails[lens], i, tail
+        cdef size_t a = own - self.tails[lens + 1], stride = self.strides[axis]
+        cdef size_t line = self.rank - self.states.share(lens, own)
+        cdef const kh_vec *binomials = self.binomials + a * (a + 1) // 2
+        for i in range(1, a + 1):
+            tail = own - i
+            term.x = self.table + self.starts[line + self.states.share(lens, tail)]
+            term.start, term.rows, term.length = 0, 1, size
+            if self.in_box[axis]:
+                # The factor x_j raises one exponent by 1, which shifts the source along that axis.
+                # If the source has A_j = 0, its box starts one exponent lower, so no shift is left.
+                term.start, term.rows = stride if tail else 0, self.rows[axis]
+                term.stride = stride * self.extents[axis]
+                term.length = term.stride - stride * (i if tail else i - 1)
+            term.small = binomials[i].lane[0] * self.smalls[lens - 1]
+            if a >= EXACT or term.small > <uint64_t>KH_SMALL:
+                term.small, term.factor = 0, self.field.times(binomials[i], self.factors[lens - 1])
+            term += 1
+        return term
