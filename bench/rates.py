@@ -45,7 +45,7 @@ def count_terms(result):
 
 def names():
     heading("k, n", "Names", "Terms", "Time", "Peak memory", "Time for each term")
-    sizes = [(3, 100), (4, 30), (4, 50), (5, 16), (5, 24), (6, 8), (6, 14), (7, 8), (8, 8), (12, 4)]
+    sizes = [(3, 100), (4, 30), (4, 44), (5, 16), (5, 24), (6, 8), (6, 14), (7, 8), (8, 8), (12, 4)]
     jobs = [(n, each_named(k)) for k, n in sizes] + [(8, TWO_NAMES), (4, ["a"] * 30 + ["b"] * 29)]
     for n, lam in jobs:
         use = isolated(kf.cumulant, len(lam) + 1, n, lam=lam, digest=count_terms)
@@ -82,8 +82,9 @@ def stages():
 
 
 def sweep_seconds(job):
-    """The seconds of all the job's sweeps on one core, from those of its last batch."""
-    kernel, batch = job.kernel(Monitor()), job.batches_at(PRIMES)[-1]
+    """The seconds of all the job's sweeps on one core, from those of a batch in the middle."""
+    kernel, batches = job.kernel(Monitor()), job.batches_at(PRIMES)
+    batch = batches[len(batches) * 2 // 5]
     return timed(kernel, batch, 1, Monitor())[0] * job.sweeps / len(job.points(batch))
 
 
@@ -94,7 +95,7 @@ def axes():
         smallest = OneEndpointJob(True, n, n, weights, axis_of, "multivariate").sweeps()
         chosen = best_choice(smallest)
         near = (x for x in dict.fromkeys(choices(smallest)) if x.effort < 3 * chosen.effort)
-        times = {job: sweep_seconds(job) for job in near}
+        times = {job: sweep_seconds(job) for job in near if job.entries < 10**8}
         for job, seconds in times.items():
             label = f"{list(job.at_points)}{', chosen' if job == chosen else ''}"
             figures = seconds * 1e9 / (job.entries * job.sweeps), seconds / times[chosen]

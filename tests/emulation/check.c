@@ -266,6 +266,7 @@ static void check_combine(size_t count)
 {
     static const uint64_t smalls[] = {0, 1, 2, KH_SMALL - 2, KH_SMALL - 1, KH_SMALL};
     static kh_term terms[SHORT_ARRAY];
+    static kh_vec large[SHORT_ARRAY];
     fill(12 * (count + 1), VALUE);
     for (size_t i = 0; i < 12; i++)
         want[i] = zero;
@@ -273,8 +274,8 @@ static void check_combine(size_t count)
         kh_term *term = terms + t;
         term->x = got + 12 * (t + 1), term->start = below(2), term->length = 3 - below(2);
         term->rows = 3, term->stride = 4, term->small = smalls[below(6)];
-        term->factor = draw(FACTOR);
-        kh_vec factor = term->small ? constant(term->small) : term->factor;
+        large[t] = draw(FACTOR), term->factor = large + t;
+        kh_vec factor = term->small ? constant(term->small) : large[t];
         for (size_t i = 0; i < 3 * term->length; i++) {
             kh_vec *y = want + term->start + i / term->length * 4 + i % term->length;
             *y = product(term->x[i], factor, *y);

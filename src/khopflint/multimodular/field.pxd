@@ -30,7 +30,7 @@ cdef extern from "simd.h" nogil:
         const kh_vec *x
         size_t start, rows, length, stride
         uint64_t small
-        kh_vec factor
+        const kh_vec *factor
 
     ctypedef struct kh_routines:
         const char *name

@@ -42,14 +42,13 @@ typedef struct { kh_vec value, sum; } kh_slot;
 typedef struct { const uint32_t *kinds[KH_KINDS + 1]; } kh_tile;
 
 /* A term of `combine`: a factor times the reduced vectors at `x`, which are `rows` consecutive rows
- * of `length` vectors. Row r is added to the sum from its index `start + r * stride` on. If the
- * factor is a whole number from 1 to KH_SMALL, it may be given as `small`. Otherwise `small` is 0,
- * and the factor is `factor`. */
+ * of `length` vectors. Row r is added to the sum from its index `start + r * stride` on. The
+ * factor is `small`, which is at most KH_SMALL; or if that is 0, it is the vector at `factor`. */
 typedef struct {
     const kh_vec *x;
     size_t start, rows, length, stride;
     uint64_t small;
-    kh_vec factor;
+    const kh_vec *factor;
 } kh_term;
 
 /* The routines of one instruction set. In `transform` and `settle`, the slots of weight below

@@ -332,7 +332,7 @@ static TARGET void NAME(combine)(kh_vec *y, size_t size, const kh_term *terms, s
             const kh_term term = terms[t];
             const kh_vec *x = term.x;
             kh_vec *row = y + term.start;
-            V f = term.small ? SPLAT(term.small) : GET(term.factor);
+            V f = term.small ? SPLAT(term.small) : GET(*term.factor);
             if (term.small == 1)
                 ADD_ROWS(v)
             else if (term.small)

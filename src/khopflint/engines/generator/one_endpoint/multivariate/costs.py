@@ -43,7 +43,8 @@ def driven(
     states, sizes = count_states(d, n), _sizes(job)
     swept, held = VECTOR * sum(sizes[job.first :]), VECTOR * sum(sizes[first:])
     work = job.effort * n * BOX_TERM // 1000 + _finishing_work(job, cumulant, first, sizes)
-    arrays = VECTOR * job.entries, 8 * states, VECTOR * (n + 2) ** 2 // 2, 8 * (d + 1) * (n + 2)
+    factors = (d + 1) * (n + 1) * (n + 2) // 2
+    arrays = VECTOR * job.entries, 8 * states, 8 * (d + 1) * (n + 2), VECTOR * factors, 8 * factors
     sweep = sum(map(footprint, arrays)) + 200 * (d + n)
     finishing = _finishing_bytes(job, cumulant, first, sizes)
     cost = Cost(work, results, states, team=0, refusal=too_many_states(states))

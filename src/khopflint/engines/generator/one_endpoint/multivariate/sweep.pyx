@@ -23,7 +23,7 @@ from .....runtime.cancellation cimport Monitor
 from ...multi_index cimport MultiIndices
 
 cdef enum:
-    EXACT = 51  # the binomial coefficients C(a, i) with a below this are less than every prime
+    EXACT = 51 * 52 // 2  # this many C(a, i) have a <= 50, so they are their own residues
 
 
 cdef class _Walk:
@@ -121,9 +121,12 @@ cdef class Sweep(_Walk):
     cdef size_t *strides  # for each axis, its stride in the current state's box
     cdef size_t *rows  # for each axis, the product of the current extents of the later axes
     cdef kh_term *terms
-    cdef kh_vec *binomials  # C(a, i) is at the index a (a + 1) / 2 + i
-    # For each lens, its weight, times the value of its axis if that is at points. `smalls` has the
-    # same as a whole number, or anything above KH_SMALL if it is larger than that.
+    # Tables of `pairs` entries each, in which C(a, i) has the index a (a + 1) / 2 + i. `binomials`
+    # is one such table. `factors` has one for each lens: C(a, i) times the lens's weight, and times
+    # the value of its axis if that is at points. `smalls` has the same as whole numbers where they
+    # are at most KH_SMALL, and elsewhere 0.
+    cdef size_t pairs
+    cdef kh_vec *binomials
     cdef kh_vec *factors
     cdef uint64_t *smalls
     cdef double done, share  # the progress of the batch, and what an entry adds to it
@@ -136,9 +139,10 @@ cdef class Sweep(_Walk):
         self.in_box = <bint *>self.arena.take(self.axes, sizeof(bint))
         self.strides = <size_t *>self.arena.take(2 * self.axes, sizeof(size_t))
         self.terms = <kh_term *>self.arena.take(n, sizeof(kh_term))
-        self.factors = <kh_vec *>self.arena.take(self.d + (n + 1) * (n + 2) // 2, sizeof(kh_vec))
-        self.smalls = <uint64_t *>self.arena.take(self.d, 8)
-        self.rows, self.binomials = self.strides + self.axes, self.factors + self.d
+        self.pairs = (n + 1) * (n + 2) // 2
+        self.binomials = <kh_vec *>self.arena.take((self.d + 1) * self.pairs, sizeof(kh_vec))
+        self.smalls = <uint64_t *>self.arena.take(self.d * self.pairs, 8)
+        self.rows, self.factors = self.strides + self.axes, self.binomials + self.pairs
         self.table[0], self.starts[1] = small(1), 1
         for axis in range(self.axes):
             self.in_box[axis] = axis not in at_points
@@ -154,14 +158,15 @@ cdef class Sweep(_Walk):
         self.done, self.share = 0, 1 / (<double>self.entries * len(points))
         cdef bytes payload = self.field.payload(size * sizeof(kh_vec))
         cdef unsigned char *out = <unsigned char *>PyBytes_AS_STRING(payload)
-        cdef const kh_vec *weights = self.field.residues(self.weights)
+        cdef list last = [None] * len(self.weights)  # the factor that each lens's tables are for
         self._fill_binomials()
         for values, orders in points:
             by_axis = dict(zip(self.at_points, values))
             for lens in range(self.d):
-                value = by_axis.get(self.axis_of[lens + 1], 1)
-                self.factors[lens] = self.field.times(weights[lens], small(value))
-                self.smalls[lens] = min(self.weights[lens] * value, KH_SMALL + 1)
+                factor = self.weights[lens] * by_axis.get(self.axis_of[lens + 1], 1)
+                if factor != last[lens]:
+                    self._fill_factors(lens, factor)
+                    last[lens] = factor
             with nogil:
                 self.walk()
             monitor.check_cancelled()
@@ -183,6 +188,17 @@ cdef class Sweep(_Walk):
             if a:
                 self.field.add(row + 1, row - a, row - a + 1, a - 1)
             row += a + 1
+
+    cdef int _fill_factors(self, size_t lens, factor) except -1:
+        """Fill the tables of lens number `lens` + 1 with this integer times the binomials."""
+        cdef size_t i, start = lens * self.pairs
+        cdef uint64_t value, capped = min(factor, KH_SMALL + 1)
+        cdef kh_vec residue = self.field.residue(factor)
+        self.field.scale(self.factors + start, self.binomials, residue, self.pairs)
+        for i in range(min(self.pairs, <size_t>EXACT)):
+            value = self.binomials[i].lane[0] * capped
+            self.smalls[start + i] = value if value <= <uint64_t>KH_SMALL else 0
+        return 0
 
     cdef void visit(self, size_t count) noexcept nogil:
         """Compute the current state's box from those of its sources."""
@@ -208,7 +224,7 @@ cdef class Sweep(_Walk):
         cdef size_t axis = self.axis_of[lens], own = self.tails[lens], i, tail
         cdef size_t a = own - self.tails[lens + 1], stride = self.strides[axis]
         cdef size_t line = self.rank - self.states.share(lens, own)
-        cdef const kh_vec *binomials = self.binomials + a * (a + 1) // 2
+        cdef size_t row = (lens - 1) * self.pairs + a * (a + 1) // 2
         for i in range(1, a + 1):
             tail = own - i
             term.x = self.table + self.starts[line + self.states.share(lens, tail)]
@@ -219,8 +235,6 @@ cdef class Sweep(_Walk):
                 term.start, term.rows = stride if tail else 0, self.rows[axis]
                 term.stride = stride * self.extents[axis]
                 term.length = term.stride - stride * (i if tail else i - 1)
-            term.small = binomials[i].lane[0] * self.smalls[lens - 1]
-            if a >= EXACT or term.small > <uint64_t>KH_SMALL:
-                term.small, term.factor = 0, self.field.times(binomials[i], self.factors[lens - 1])
+            term.small, term.factor = self.smalls[row + i], self.factors + row + i
             term += 1
         return term
