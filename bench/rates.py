@@ -85,24 +85,24 @@ def sweep_seconds(job):
     """The seconds of all the job's sweeps on one core, from those of a batch in the middle."""
     kernel, batches = job.kernel(Monitor()), job.batches_at(PRIMES)
     batch = batches[len(batches) * 2 // 5]
-    return timed(kernel, batch, 1, Monitor())[0] * job.sweeps / len(job.points(batch))
+    return timed(kernel, batch, 1, Monitor())[0] * job.grid_size / len(job.points(batch))
 
 
 def axes():
     heading("k, n", "Axes at points", "One sweep", "ns for each entry", "Over the chosen time")
     for n, lam in [(30, "abc"), (16, "abcd"), (8, "abcdefg"), (8, TWO_NAMES)]:
         weights, axis_of, _ = split_rates([(name,) for name in lam])
-        smallest = OneEndpointJob(True, n, n, weights, axis_of, "multivariate").sweeps()
+        smallest = OneEndpointJob(True, n, n, weights, axis_of, "multivariate").smallest_sweeps()
         chosen = best_choice(smallest)
-        near = (x for x in dict.fromkeys(choices(smallest)) if x.effort < 3 * chosen.effort)
-        times = {job: sweep_seconds(job) for job in near if job.entries < 10**8}
+        near = (x for x in choices(smallest) if x.effort < 3 * chosen.effort)
+        times = {job: sweep_seconds(job) for job in near if sum(job.layers) < 10**8}
         for job, seconds in times.items():
-            label = f"{list(job.at_points)}{', chosen' if job == chosen else ''}"
-            figures = seconds * 1e9 / (job.entries * job.sweeps), seconds / times[chosen]
+            label = f"{job.at_points}{', chosen' if job == chosen else ''}"
+            figures = seconds * 1e9 / (job.entries * job.grid_size), seconds / times[chosen]
             row(
                 f"{len(lam) + 1}, {n}",
                 label,
-                bytes_text(32 * job.entries),
+                bytes_text(32 * sum(job.layers)),
                 *map(two_digits, figures),
             )
 

@@ -32,8 +32,12 @@ if __name__ == "__main__":
     sizes = [int(size) if size.isdecimal() else 0 for size in sys.argv[1:]]
     if len(sizes) < 2 or 0 in sizes:
         sys.exit("Give the sizes of two or more groups, as positive whole numbers: 10 10 10 10")
-    mean, variance, third, fourth = cumulants(sizes)
-    skewness, kurtosis = float(third / variance) / float(variance) ** 0.5, fourth / variance**2
+    try:
+        mean, variance, third, fourth = cumulants(sizes)
+    except kf.ResourceLimitError:
+        sys.exit(f"{len(sizes)} groups need too much memory: a moment has 4^{len(sizes)} terms")
+    skewness = (-1 if third < 0 else 1) * float(third**2 / variance**3) ** 0.5
+    kurtosis = fourth / variance**2
     print(f"mean             {mean}")
     print(f"variance         {variance}")
     print(f"skewness         {skewness:.6f} = ({third}) / variance^(3/2)")

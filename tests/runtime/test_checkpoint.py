@@ -5,11 +5,13 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import Executor
+from itertools import count
 from pathlib import Path
 
 import pytest
 
 import khopflint as kf
+from khopflint.runtime.checkpoint import Checkpoint
 
 
 class NoWork(Executor):
@@ -115,3 +117,11 @@ def test_a_full_disk_leaves_no_part_of_a_file(tmp_path, monkeypatch):
     with pytest.raises(kf.KhopflintError, match=r"No space left.*make room"):
         kf.cumulant(4, 40, runtime=kf.Runtime(checkpoint=tmp_path))
     assert not list(tmp_path.iterdir())
+
+
+def test_the_search_for_a_job_that_was_not_begun_ends_early(tmp_path):
+    store = Checkpoint(tmp_path, {"kernel": "any"})
+    assert store.held((i,) for i in count()) == []
+    for batch in [(999,), (2500,)]:
+        store.save(batch, b"")
+    assert store.held((i,) for i in range(3000)) == [(999,), (2500,)]

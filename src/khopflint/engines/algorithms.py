@@ -132,10 +132,10 @@ def _others_beat_partitions(question: Question, context: Context) -> bool:
     return not _partitions_beat_sparse(question, context)
 
 
-def _sweeps_beat_whole_batches(question: Question, context: Context) -> bool:
+def _many_batches_win(question: Question, context: Context) -> bool:
     """The same work is better cut into many batches, which threads and workers can share.
 
-    So whole batches are taken only if some are saved, or if nothing else fits.
+    So batches by primes are taken only if some are saved, or if nothing else fits.
     """
     return True
 
@@ -198,11 +198,11 @@ ALGORITHMS: dict[Kind, tuple[Algorithm, ...]] = {
             _GENERATOR,
         ),
         Algorithm(
-            "multivariate in whole batches",
+            "multivariate by primes",
             partial(one_endpoint.can_do, kernel="multivariate"),
-            _direct(one_endpoint.plan, "multivariate", "whole"),
+            _direct(one_endpoint.plan, "multivariate", "by primes"),
             _GENERATOR,
-            _sweeps_beat_whole_batches,
+            _many_batches_win,
         ),
         Algorithm(
             "pointwise", pointwise.can_do, _direct(pointwise.plan), _GENERATOR, planning=200_000

@@ -1,7 +1,8 @@
 """What the planner needs to know of a job that runs in batches modulo primes.
 
 Each kind of batch has a driver of its own, which chooses the batches, runs them, and leads from
-their results to integers: `PrimeDriver` in prime_driver.py, and `GridDriver` in grid.py.
+their results to integers: `PrimeDriver` in prime_driver.py, and `GridDriver` in grid.py. The
+multivariate kernel has a third, `SweepsDriver`.
 """
 
 from os import PathLike

@@ -18,7 +18,7 @@ values. So a single wrong value is always noticed. The result must also lie with
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, zip_longest
+from itertools import accumulate, islice, zip_longest
 from os import PathLike
 from typing import NamedTuple, TypeAlias
 
@@ -65,9 +65,13 @@ class Grid(NamedTuple):
 
     def choose_batches(self) -> list[Batch]:
         """All the pairs, ordered by prime and then by point, and cut into batches."""
+        return list(self.each_batch())
+
+    def each_batch(self) -> Iterator[Batch]:
+        """The batches of `choose_batches`, one at a time."""
         counts = zip(self.points, self.primes(), strict=False)
-        flat = [y for count, prime in counts for x in range(1, count + 1) for y in (prime, x)]
-        return [tuple(flat[i : i + 2 * self.lanes]) for i in range(0, len(flat), 2 * self.lanes)]
+        flat = (y for count, prime in counts for x in range(1, count + 1) for y in (prime, x))
+        return iter(lambda: tuple(islice(flat, 2 * self.lanes)), ())
 
     def rebuild(
         self, values: Sequence[int], bits: Bound, scale: int, known: fmpz_poly
@@ -111,8 +115,7 @@ class GridDriver(NamedTuple):
 
     def saved(self, folder: str | PathLike[str]) -> list[Batch]:
         """The batches of the grid that this checkpoint folder holds."""
-        store = Checkpoint(folder, self.job.identity())
-        return list(filter(store.holds, self.grid.choose_batches()))
+        return Checkpoint(folder, self.job.identity()).held(self.grid.each_batch())
 
     def run(self, how: Execution) -> bytes:
         """Run the job, and return the results of all batches, end to end in the grid's order."""

@@ -12,6 +12,13 @@ cdef class Monitor:
     result. The caller discards either.
     """
 
+    def __cinit__(self):
+        self.stage_share = 1
+
+    def begin_stage(self, double start, double share):
+        """From now on, the progress that compiled code shows is that of this share of the task."""
+        self.stage_start, self.stage_share = start, share
+
     def cancel(self):
         """Ask the task to stop."""
         self.flag = True

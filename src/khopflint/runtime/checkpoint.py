@@ -4,7 +4,9 @@ import hashlib
 import json
 import os
 import warnings
+from collections.abc import Iterable
 from glob import iglob
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +27,15 @@ class Checkpoint:
     def holds(self, batch: tuple[int, ...]) -> bool:
         """Whether there is a file for `batch`. The file is not read, so it may be damaged."""
         return os.path.exists(self._locate(batch)[1])
+
+    def held(self, batches: Iterable[tuple[int, ...]]) -> list[tuple[int, ...]]:
+        """Those of a job's `batches`, given in the order in which it begins them, that have files.
+
+        If none of the first thousand has one, the job was not begun, and the rest are not sought.
+        """
+        batches = iter(batches)
+        found = list(filter(self.holds, islice(batches, 1000)))
+        return found and found + list(filter(self.holds, batches))
 
     def load(self, batch: tuple[int, ...], size: int | None) -> bytes | None:
         """The result that was saved for `batch`, or None if there is none that can be trusted.

@@ -9,7 +9,7 @@ from .progress import Progress
 from .settings import Runtime
 
 Batch: TypeAlias = tuple[int, ...]
-"""The primes of one batch; for a job with a `Grid`, the tuple (prime, point, prime, point, ...)."""
+"""What tells one batch of a job from the others: its primes, and its points if it has any."""
 
 Kernel: TypeAlias = Callable[[Batch, int, Monitor], bytes]
 """`kernel(batch, threads, monitor)` computes one batch with a team of that many threads."""

@@ -4,7 +4,6 @@ import hashlib
 import json
 from fractions import Fraction as F
 from functools import partial
-from itertools import compress
 from math import prod
 from unittest.mock import patch
 
@@ -18,9 +17,14 @@ from rows import kernels_in, only
 import khopflint as kf
 from khopflint.engines.generator.one_endpoint.job import OneEndpointJob
 from khopflint.engines.generator.one_endpoint.multivariate import costs
-from khopflint.engines.generator.one_endpoint.multivariate.job import all_at_points, best_choice
+from khopflint.engines.generator.one_endpoint.multivariate.job import (
+    SweepsJob,
+    all_at_points,
+    best_choice,
+)
 from khopflint.engines.generator.one_endpoint.multivariate.sweep import count_entries
 from khopflint.multimodular.primes import choose_batches
+from khopflint.runtime.budget import Budget
 from khopflint.runtime.cancellation import Monitor
 
 MB = 10**6
@@ -29,23 +33,25 @@ NAMES = list("abcdefgh")
 
 
 def plain_entries(n, axis_of, at_points):
-    """The entries in the boxes of all states, from the definition of a box."""
-    total = 0
+    """The entries of a sweep, and of its largest even and odd layers, from their definitions."""
+    layers = [0] * (len(axis_of) + 1)
     for state in baselines.states_by_weight(len(axis_of), n):
-        extents = dict.fromkeys(set(axis_of) - set(at_points), 1)
-        for lens, axis in enumerate(axis_of):
+        tails = [sum(state[lens:]) for lens in range(len(axis_of))]
+        extents = dict.fromkeys(range(at_points, max(axis_of) + 1), 1)
+        for tail, axis in zip(tails, axis_of, strict=True):
             if axis in extents:
-                extents[axis] += max(sum(state[lens:]) - 1, 0)
-        total += prod(extents.values())
-    return total
+                extents[axis] += max(tail - 1, 0)
+        layers[tails.count(n)] += prod(extents.values())
+    return sum(layers), (max(layers[0::2]), max(layers[1::2]))
 
 
-def at_points(chosen):
-    """A `with` block in which the multivariate kernel has the axes at points that are `chosen`."""
+def at_points(count):
+    """A `with` block in which the multivariate kernel has this many axes at points, or all."""
 
     def choice(job):
-        axes = tuple(compress(job.at_points, chosen))
-        return job._replace(at_points=axes, entries=plain_entries(job.n, job.axis_of, axes))
+        axes = min(count, job.at_points)
+        entries, layers = plain_entries(job.n, job.axis_of, axes)
+        return job._replace(at_points=axes, entries=entries, layers=layers)
 
     return patch.object(costs, "best_choice", choice)
 
@@ -58,7 +64,7 @@ def test_a_name_for_each_lens_against_the_plain_baseline(k, n):
         for poly in baselines.cumulants_per_lens(k, n)
     ]
     for count in range(k):
-        with only("multivariate"), at_points([True] * count):
+        with only("multivariate"), at_points(count):
             assert [p.terms() for p in kf.cumulants(k, n, lam=NAMES[: k - 1])] == expected
 
 
@@ -71,24 +77,24 @@ functions = st.sampled_from([kf.moment, kf.moments, kf.cumulant, kf.cumulants])
     st.lists(rates, min_size=1, max_size=4),
     st.integers(0, 4),
     st.integers(1, 4),
-    st.lists(st.booleans(), min_size=5, max_size=5),
+    st.integers(0, 4),
     st.sampled_from(["t", F(2, 3)]),
 )
-@example(kf.cumulants, ["a", "z", "a", "z"], 4, 4, [False, True, False, False, False], "t")
-def test_any_mixture_with_any_axes_at_points(function, lam, place, n, chosen, tau):
+@example(kf.cumulants, ["a", "z", "a", "z"], 4, 4, 1, "t")
+def test_any_mixture_with_any_axes_at_points(function, lam, place, n, count, tau):
     lam = [*lam[:place], "z", *lam[place:]]
     job = partial(function, len(lam) + 1, n, lam=lam, tau=tau)
-    with only("multivariate"), at_points(chosen):
+    with only("multivariate"), at_points(count):
         ours = job()
     assert ours == job(method="partitions")
 
 
 @pytest.mark.usefixtures("routines")
-@pytest.mark.parametrize("chosen", [[True], [False, True], [True, True]])
-def test_large_binomial_coefficients_against_the_three_hop_kernel(chosen):
+@pytest.mark.parametrize("count", [0, 1, 2])
+def test_large_binomial_coefficients_against_the_three_hop_kernel(count):
     """From order 51 on, a binomial coefficient may exceed a prime."""
-    job = partial(kf.cumulant, 3, 56 if chosen == [True] else 24, lam=["a", "b"])
-    with only("multivariate"), at_points(chosen):
+    job = partial(kf.cumulant, 3, 56 if count == 1 else 24, lam=["a", "b"])
+    with only("multivariate"), at_points(count):
         ours = job()
     with only("three hops"):
         assert ours == job()
@@ -109,8 +115,10 @@ def test_large_jobs_at_a_point_against_a_kernel_for_numbers(n, lam):
 @given(st.lists(st.integers(0, 3), min_size=2, max_size=6), st.integers(1, 4))
 def test_the_entries_are_counted_rightly(axes, n):
     axis_of = [sorted(set(axes)).index(axis) for axis in axes]
-    counts = [plain_entries(n, axis_of, range(g)) for g in range(max(axis_of) + 1)]
+    counts = [plain_entries(n, axis_of, g) for g in range(max(axis_of) + 1)]
     assert count_entries(n, axis_of) == counts
+    smallest = all_at_points(1, n, (1,) * len(axes), tuple(axis_of))
+    assert (smallest.entries, smallest.layers) == plain_entries(n, axis_of, 6)
 
 
 def test_the_sweeps_of_each_batch_stay_as_checkpoints_have_them():
@@ -118,16 +126,16 @@ def test_the_sweeps_of_each_batch_stay_as_checkpoints_have_them():
         job = best_choice(all_at_points(1, n, (1,) * len(axis_of), tuple(axis_of)))
         return job.at_points, job.sweeps_per_batch
 
-    assert choice(8, range(7)) == ((0, 1, 2), 2)
-    assert choice(8, range(8)) == ((0, 1, 2, 3), 16)
-    assert choice(16, range(4)) == choice(30, range(3)) == ((0,), 1)
-    assert choice(8, [0] * 5 + [1] * 6) == ((0,), 1)
-    assert choice(4, [0] + [1] * 90) == ((1,), 2)
-    assert choice(4, range(11)) == ((0, 1, 2, 3), 2)
+    assert choice(8, range(7)) == (3, 2)
+    assert choice(8, range(8)) == (4, 16)
+    assert choice(16, range(4)) == choice(30, range(3)) == (1, 1)
+    assert choice(8, [0] * 5 + [1] * 6) == (1, 1)
+    assert choice(6, [0] * 18 + [1]) == (0, 1)
+    assert choice(4, range(11)) == (4, 2)
     job = all_at_points(1, 3, (1, 10, 1), (0, 1, 0))
     assert json.dumps(job.identity()) == (
         '{"first": 1, "n": 3, "weights": ["0x1", "0xa", "0x1"], "axis_of": [0, 1, 0],'
-        ' "at_points": [0, 1], "kernel": "rates at points"}'
+        ' "at_points": 2, "kernel": "rates at points"}'
     )
     assert job.points((*PRIMES, 2, 6)) == [
         ([3, 1], range(2, 4)),
@@ -173,9 +181,7 @@ def test_one_checkpoint_serves_the_cumulants_and_all_moments(tmp_path):
 
 @pytest.mark.parametrize("function", [kf.moment, kf.cumulant])
 def test_a_wrong_value_in_any_batch_is_an_error(tmp_path, function):
-    job = partial(
-        function, 10, 8, lam=["a"] * 4 + ["b"] * 5, runtime=kf.Runtime(checkpoint=tmp_path)
-    )
+    job = partial(function, 5, 12, lam=["a", "b", 3, "c"], runtime=kf.Runtime(checkpoint=tmp_path))
     right = job()
     assert kernels_in(tmp_path) == {"rates at points"}
     for path in sorted(tmp_path.iterdir())[:4]:
@@ -195,7 +201,7 @@ def test_a_wrong_value_in_any_batch_is_an_error(tmp_path, function):
 
 def test_a_stage_that_is_cancelled_gives_nothing():
     job, monitor = (
-        OneEndpointJob(True, 5, 5, (1, 1, 1), (0, 1, 2), "multivariate").sweeps(),
+        OneEndpointJob(True, 5, 5, (1, 1, 1), (0, 1, 2), "multivariate").smallest_sweeps(),
         Monitor(),
     )
     kernel, batches = job.kernel(monitor), job.batches_at(PRIMES)
@@ -206,3 +212,22 @@ def test_a_stage_that_is_cancelled_gives_nothing():
     with pytest.raises(InterruptedError):
         job.finished(True, 5, PRIMES, payloads, 2, monitor)
     assert kernel(batches[0], 1, Monitor()) == payloads[0]
+
+
+def test_a_batch_by_primes_shows_its_sweeps_as_a_part_of_its_progress():
+    job, monitor, seen = (
+        OneEndpointJob(True, 8, 8, (1,) * 5, (0, 1, 2, 3, 4), "multivariate"),
+        Monitor(),
+        [],
+    )
+    points = SweepsJob.points
+
+    def watched(*arguments):
+        seen.append(monitor.done)
+        return points(*arguments)
+
+    with patch.object(SweepsJob, "points", watched), Budget() as budget:
+        job.kernel(monitor)(PRIMES, 1, monitor)
+    assert seen == sorted(seen)
+    assert 0 == seen[0] < seen[1] < 0.5 < seen[-1] < monitor.done <= 1
+    assert budget.used == 0

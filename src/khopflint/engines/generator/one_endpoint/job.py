@@ -52,9 +52,10 @@ class OneEndpointJob(NamedTuple):
                 states = Tiling(len(self.weights), self.n, monitor)
                 return partial(univariate, self.cumulant, self.first, states, self.weights)
             case "multivariate":
-                return best_choice(self.sweeps()).whole_kernel(self.cumulant, self.first, monitor)
+                sweeps = best_choice(self.smallest_sweeps())
+                return sweeps.kernel_by_primes(self.cumulant, self.first, monitor)
 
-    def sweeps(self) -> SweepsJob:
+    def smallest_sweeps(self) -> SweepsJob:
         """The multivariate kernel's sweeps for the moments that are needed, all axes at points."""
         return all_at_points(1 if self.cumulant else self.first, self.n, self.weights, self.axis_of)
 

@@ -213,13 +213,15 @@ def _driven(
     """The job's driver, and its cost if the answers take `results` bytes to build."""
     held = _held(job)
     results = max(results, 2 * footprint(VECTOR * held))  # `divide_by_factorials` copies a batch
-    whole = PrimeDriver(job, bits, sum(job.weights) if job.algorithm == "three hops" else 1)
-    driver: PrimeDriver | SweepsDriver = whole
+    by_primes = PrimeDriver(job, bits, sum(job.weights) if job.algorithm == "three hops" else 1)
+    driver: PrimeDriver | SweepsDriver = by_primes
     if job.algorithm == "multivariate":
-        driver, cost = driven(job.sweeps(), batching, whole, job.cumulant, job.first, results)
+        driver, cost = driven(
+            job.smallest_sweeps(), batching, by_primes, job.cumulant, job.first, results
+        )
     else:
         batch = (_three_hops_cost if job.algorithm == "three hops" else _univariate_cost)(job, held)
-        cost = whole.cost(batch._replace(assembly=results, residues=VECTOR * held))
+        cost = by_primes.cost(batch._replace(assembly=results, residues=VECTOR * held))
     return driver, cost.plus(rebuilding_work(held, cost.primes))
 
 

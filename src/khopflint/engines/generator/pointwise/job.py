@@ -1,11 +1,11 @@
 """What a batch of the pointwise kernel holds."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
 from ....runtime.cancellation import Monitor
 from ....runtime.job import Batch, Kernel
+from ..idle import Idle
 from .blocks import Blocks
 from .sweep import Sweep
 
@@ -32,21 +32,9 @@ class PointwiseJob(NamedTuple):
 
     def kernel(self, monitor: Monitor) -> Kernel:
         blocks = Blocks(self.d, self.n, self.lanes, bool(self.weights))
-        return partial(_sweep, partial(Sweep, blocks, self.weights), [])
+        return partial(_sweep, Idle(partial(Sweep, blocks, self.weights)))
 
 
-def _sweep(
-    fresh: Callable[[], Sweep], idle: list[Sweep], batch: Batch, team: int, monitor: Monitor
-) -> bytes:
-    """Compute one batch, in the memory of an `idle` sweep if there is one.
-
-    Fresh memory would cost a fifth of a sweep's time.
-    """
-    try:
-        sweep = idle.pop()
-    except IndexError:
-        sweep = fresh()
-    try:
+def _sweep(idle: Idle[Sweep], batch: Batch, team: int, monitor: Monitor) -> bytes:
+    with idle.borrowed() as sweep:
         return sweep.evaluate(batch[0::2], batch[1::2], monitor)
-    finally:
-        idle.append(sweep)

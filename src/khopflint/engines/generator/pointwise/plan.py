@@ -99,7 +99,7 @@ def _batch_cost(question: Question, job: PointwiseJob, values: Sequence[Scalar],
     `values` are the endpoint and the unit of the rates, and the c_j are below 2^bits.
     """
     d, n, lanes, weighted = job.d, job.n, job.lanes, bool(job.weights)
-    if weighted:  # on average, n (n - 1) / (n + d) of a state's n terms are ties
+    if weighted:  # on average, about n (n - 1) / (n + d) of a state's n terms are ties
         lane = count_states(d, n) * n * (LANE_TERM + TIE * (n - 1) // (n + d))
     else:
         lane = sum(count_updates(d, n)) * n * LANE_TERM

@@ -127,8 +127,8 @@ INLINE void NAME(meet)(const kh_run *run, const double *images, const size_t *mi
             NAME(fetch)(images + mirror[i + AHEAD], size);
         NAME(entering)(entering, run->old + i * size, run->below, entry + 1, pattern, size);
         EACH_PART {
-            V weighted = TIMES(entering[part], SPLAT(pattern->ways));
-            sum[part] = ADD(sum[part], TIMES(weighted, GET(images + mirror[i])));
+            V counted = TIMES(entering[part], SPLAT(pattern->ways));
+            sum[part] = ADD(sum[part], TIMES(counted, GET(images + mirror[i])));
         }
         if (i % 4 == 3)
             EACH_PART sum[part] = TIMES(sum[part], SPLAT(1));

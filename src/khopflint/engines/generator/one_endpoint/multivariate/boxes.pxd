@@ -28,7 +28,7 @@ cdef class Boxes:
         """The number of entries in this order's whole box."""
         return self.stride(order, self.axes)
 
-    cdef inline size_t first(self, size_t order) noexcept nogil:
+    cdef inline size_t offset(self, size_t order) noexcept nogil:
         """The index of this order's whole box. For the order n + 1, it is the end of all."""
         return self.start(order, self.axes)
 

@@ -11,49 +11,47 @@ from .....runtime.budget import footprint
 from .....runtime.cost import Cost
 from ...costs import count_states, too_many_states
 from .driver import SweepsDriver
+from .interpolation import MOST_THREADS
 from .job import SweepsJob, best_choice
 
-Batching: TypeAlias = Literal["best", "least memory", "whole"]
+Batching: TypeAlias = Literal["best", "least memory", "by primes"]
 """How the work is cut into batches.
 
 - "best": the axes at points are the `best_choice`, and a batch is a few sweeps. If no axis is at
-  points, the job is small, and its batches are whole.
+  points, there is only one sweep, and the batches are by primes.
 - "least memory": every axis is at points.
-- "whole": a batch makes all sweeps for four primes and finishes them, so it holds the coefficients.
+- "by primes": a batch makes all sweeps for four primes and finishes them, so it holds coefficients.
 """
 
 _POINT_BYTES = 400  # a point of a batch, as Python objects
+_SMALL_ARRAYS = 200  # the small arrays of a sweep, for each lens and for each order
 
 
 def driven(
     smallest: SweepsJob,
     batching: Batching,
-    whole: PrimeDriver,
+    by_primes: PrimeDriver,
     cumulant: bool,
     first: int,
     results: int,
 ) -> tuple[PrimeDriver | SweepsDriver, Cost]:
     """The driver for the moments or cumulants of the orders from `first` on, and its cost.
 
-    `smallest` is the job of `all_at_points`, and `whole` is the driver for whole batches. Building
-    the answers takes `results` bytes.
+    `smallest` is the job of `all_at_points`, and `by_primes` is the driver for batches by primes.
+    Building the answers takes `results` bytes.
     """
     job = smallest if batching == "least memory" else best_choice(smallest)
-    d, n = len(job.axis_of), job.n
-    states, sizes = count_states(d, n), _sizes(job)
+    states, sizes = count_states(len(job.axis_of), job.n), _sizes(job)
     swept, held = VECTOR * sum(sizes[job.first :]), VECTOR * sum(sizes[first:])
-    work = job.effort * n * BOX_TERM // 1000 + _finishing_work(job, cumulant, first, sizes)
-    factors = (d + 1) * (n + 1) * (n + 2) // 2
-    arrays = VECTOR * job.entries, 8 * states, 8 * (d + 1) * (n + 2), VECTOR * factors, 8 * factors
-    sweep = sum(map(footprint, arrays)) + 200 * (d + n)
-    finishing = _finishing_bytes(job, cumulant, first, sizes)
+    work = job.effort * job.n * BOX_TERM // 1000 + _finishing_work(job, cumulant, first, sizes)
+    sweep, finishing = _sweep_bytes(job, states), _finishing_bytes(job, cumulant, first, sizes)
     cost = Cost(work, results, states, team=0, refusal=too_many_states(states))
-    points = _POINT_BYTES * min(job.sweeps_per_batch, job.sweeps)
-    if batching == "whole" or not job.at_points:
+    points = _POINT_BYTES * min(job.sweeps_per_batch, job.grid_size)
+    if batching == "by primes" or not job.at_points:
         workspace = sweep + points + swept + finishing + held
-        return whole, whole.cost(cost._replace(residues=held, workspace=workspace))
-    driver = SweepsDriver(job, whole.primes, cumulant, first)
-    count = driver.batches // whole.batches
+        return by_primes, by_primes.cost(cost._replace(residues=held, workspace=workspace))
+    driver = SweepsDriver(job, by_primes.primes, cumulant, first)
+    count = driver.batches // by_primes.batches
     # No batch holds more than the boxes of all orders at each of its points.
     payload = min(swept, job.sweeps_per_batch * sum(map(job.kept, _orders(job))) * VECTOR)
     cost = cost._replace(
@@ -62,18 +60,29 @@ def driven(
         workspace=sweep + payload + points,
         assembly=max(results, finishing + points),
     )
-    return driver, whole_cost(driver, cost, whole.tables)
+    return driver, whole_cost(driver, cost, by_primes.tables)
 
 
 def _orders(job: SweepsJob) -> range:
-    """The orders whose sizes count. Of a job far too large to run, only the top one does."""
-    return range(job.first if job.entries * job.sweeps < 2**64 else job.n, job.n + 1)
+    """The orders to size: those whose moments the job needs.
+
+    Sizing them all would delay the refusal of a hopeless job, for which the top order is enough.
+    """
+    return range(job.first if job.entries * job.grid_size < 2**64 else job.n, job.n + 1)
 
 
 def _sizes(job: SweepsJob) -> list[int]:
-    """The number of entries in the box of each order from 0 to n, or 0 if it does not count."""
+    """For each order up to n, the entries in its box if it is among the `_orders`, or else 0."""
     orders = _orders(job)
     return [0] * orders.start + [prod(job.extents(j)) for j in orders]
+
+
+def _sweep_bytes(job: SweepsJob, states: int) -> int:
+    """The bytes of a `BoxSweep`: its boxes, their starts, its table of ranks, and its factors."""
+    d, n = len(job.axis_of), job.n
+    ranks, factors = (d + 1) * (n + 2), (d + 1) * (n + 1) * (n + 2) // 2
+    arrays = VECTOR * sum(job.layers), 8 * states, 8 * ranks, VECTOR * factors, 8 * factors
+    return sum(map(footprint, arrays)) + _SMALL_ARRAYS * (d + n)
 
 
 def _finishing_work(job: SweepsJob, cumulant: bool, first: int, sizes: list[int]) -> int:
@@ -83,7 +92,7 @@ def _finishing_work(job: SweepsJob, cumulant: bool, first: int, sizes: list[int]
     grid takes about n^2 products, to evaluate the moments and to take the logarithm.
     """
     extents = job.extents(job.n)
-    products = sum(sizes) * sum(extents[axis] for axis in job.at_points)
+    products = sum(sizes) * sum(extents[: job.at_points])
     if cumulant:
         products += sum(sizes[first - 1 : -1]) * sum(extents)
         products += sizes[-2] * job.n * (job.n + sum(extents)) // 2
@@ -93,11 +102,18 @@ def _finishing_work(job: SweepsJob, cumulant: bool, first: int, sizes: list[int]
 def _finishing_bytes(job: SweepsJob, cumulant: bool, first: int, sizes: list[int]) -> int:
     """The bytes of the arrays of `finish`, without its result."""
     extents, below = job.extents(job.n), job.extents(job.n - 1 or 1)
-    longest = max([*below, *(extents[axis] for axis in job.at_points)])
-    arrays = [sum(sizes), longest**2, 6 * len(job.axis_of) * job.n + 64 * longest]
+    longest = max(below + extents[: job.at_points])
+    # The boxes, the interpolation's matrix and its scratch, and the tables of the `Field`.
+    arrays = [
+        sum(sizes),
+        longest**2,
+        (MOST_THREADS + 2) * (longest + 2),
+        6 * len(job.axis_of) * job.n,
+    ]
     if cumulant:
         # Each value of the last axis may have a thread. It holds the boxes of the lower orders
-        # without that axis, and smaller boxes that together are no larger.
+        # without that axis, and smaller boxes that together are no larger. It also has a few
+        # vectors for each order and for each axis.
         slices = (size // (job.lenses[-1] * j + 1) for j, size in enumerate(sizes[1:-1]))
         scratch = below[-1] * (2 * sum(slices) + 3 * job.n + len(below))
         arrays += [sum(sizes[first - 1 : -1]), scratch, *(x * x for x in below)]

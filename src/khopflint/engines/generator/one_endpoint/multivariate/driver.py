@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
+from itertools import chain
 from os import PathLike
 from typing import NamedTuple
 
@@ -15,9 +16,7 @@ from .....runtime.job import Batch, Execution
 from .....runtime.progress import portion
 from .....runtime.settings import usable_cores
 from .....runtime.threads import run_threads
-from .job import SweepsJob
-
-_SWEEPS_SHARE = 0.8  # the part of the progress bar that the sweeps get
+from .job import SWEEPS_SHARE, SweepsJob
 
 
 class SweepsDriver(NamedTuple):
@@ -35,29 +34,30 @@ class SweepsDriver(NamedTuple):
     @property
     def batches(self) -> int:
         """The number of batches that the job needs."""
-        return batches_needed(self.primes) * -(-self.job.sweeps // self.job.sweeps_per_batch)
+        return batches_needed(self.primes) * -(-self.job.grid_size // self.job.sweeps_per_batch)
 
     def saved(self, folder: str | PathLike[str]) -> list[Batch]:
         """The job's batches that this checkpoint folder holds."""
-        store = Checkpoint(folder, self.job.identity())
-        return list(filter(store.holds, self._choose_batches()[1]))
+        fours = choose_batches(batches_needed(self.primes))
+        batches = chain.from_iterable(map(self.job.batches_at, fours))
+        return Checkpoint(folder, self.job.identity()).held(batches)
 
     def run(self, how: Execution) -> Residues:
-        """Run the job, and return the residues of all its integers."""
-        fours, batches = self._choose_batches()
-        sweeping = how._replace(report=portion(how.report, 0, _SWEEPS_SHARE))
+        """Run the job, and return the residues of all its integers.
+
+        The results of the sweeps stay drawn from the budget. They are many small blocks, which the
+        allocator need not give back to the system.
+        """
+        fours = choose_batches(batches_needed(self.primes))
+        batches = [batch for primes in fours for batch in self.job.batches_at(primes)]
+        sweeping = how._replace(report=portion(how.report, 0, SWEEPS_SHARE))
         payloads, finished = run_batches(self.job, batches, sweeping), []
-        count, share = len(batches) // len(fours), (1 - _SWEEPS_SHARE) / len(fours)
+        count, share = len(batches) // len(fours), (1 - SWEEPS_SHARE) / len(fours)
         for i, primes in enumerate(fours):
-            finishing = how._replace(report=portion(how.report, _SWEEPS_SHARE + i * share, share))
+            finishing = how._replace(report=portion(how.report, SWEEPS_SHARE + i * share, share))
             own = payloads[i * count : (i + 1) * count]
             finished.append(self._finished(primes, own, finishing))
         return Residues(fours, finished)
-
-    def _choose_batches(self) -> tuple[list[Batch], list[Batch]]:
-        """The primes in groups of four, and the batches of each group in turn."""
-        fours = choose_batches(batches_needed(self.primes))
-        return fours, [batch for primes in fours for batch in self.job.batches_at(primes)]
 
     def _finished(self, primes: Batch, payloads: Sequence[bytes], how: Execution) -> bytes:
         """All residues modulo four primes. They are made on threads, so that Ctrl-C is heard."""

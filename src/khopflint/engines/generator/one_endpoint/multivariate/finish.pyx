@@ -21,82 +21,66 @@ from .....multimodular.crt import wrong_batch
 def finish(job, bint cumulant, size_t first, primes, batches, size_t team, Monitor monitor):
     """The payload with the box of the moment or cumulant of each order from `first` to n.
 
-    `job` is a `SweepsJob`. `batches` has a pair for each of its batches at these primes: the points
-    that `Sweep.evaluate` took, and the payload that it gave.
+    `job` is a `SweepsJob`, whose moments may start at a lower order than `first`. `batches` has a
+    pair for each of its batches at these primes: the points that `BoxSweep.evaluate` took, and the
+    payload that it gave.
     """
     cdef size_t order, axis, extent, longest = 1, n = job.n, lowest = job.first
+    cdef size_t at_points = job.at_points
     cdef Boxes boxes = Boxes(job.axis_of, n)
     cdef Field field = Field(primes, boxes.d * n)
     # The boxes of the orders from `lowest` on. For a cumulant, those are all the orders.
-    cdef size_t skipped = boxes.first(lowest), end = boxes.first(n + 1)
+    cdef size_t skipped = boxes.offset(lowest), end = boxes.offset(n + 1)
     cdef kh_vec *answers = <kh_vec *>field.arena.take(end - skipped, sizeof(kh_vec))
     cdef kh_vec *box
     for axis in range(boxes.axes):
-        extent = boxes.extent(n if axis in job.at_points else n - 1 or 1, axis)
+        extent = boxes.extent(n if axis < at_points else n - 1 or 1, axis)
         longest = max(longest, extent)
     cdef Interpolation interpolation = Interpolation(team, monitor, field, boxes, longest)
-    _place(boxes, answers, skipped, job.at_points, batches, monitor)
+    _place(boxes, answers, skipped, at_points, batches, monitor)
     with interpolation:
-        for done, axis in enumerate(job.at_points, 1):
+        for axis in range(at_points):
             with nogil:
                 for order in range(lowest, n + 1):
-                    box = answers + (boxes.first(order) - skipped)
+                    box = answers + (boxes.offset(order) - skipped)
                     interpolation.along(box, order, axis, boxes.lenses[axis])
-            monitor.show(done / len(job.at_points) / (1 + 2 * cumulant))
+            monitor.show((axis + 1.0) / at_points / (3 if cumulant else 1))
         if cumulant and n > 1:
             _take_logarithm(interpolation, answers, first + (first == 1))
     monitor.check_cancelled()
-    return field.export(answers + (boxes.first(first) - skipped), end - boxes.first(first))
+    return field.export(answers + (boxes.offset(first) - skipped), end - boxes.offset(first))
 
 
-cdef _place(Boxes boxes, kh_vec *answers, size_t skipped, at_points, batches, Monitor monitor):
+cdef _place(
+    Boxes boxes, kh_vec *answers, size_t skipped, size_t at_points, batches, Monitor monitor
+):
     """Copy the sweeps' boxes from the payloads of `batches` to their places in `answers`.
 
     That array lacks the first `skipped` entries of the layout of `boxes`.
     """
-    cdef size_t order, axis, i, place, value, size
+    cdef size_t order, axis, lane, stride, size
+    cdef kh_vec *entry
     cdef const unsigned char *words
     cdef const unsigned char *end
-    cdef size_t *kept = <size_t *>boxes.arena.take(boxes.axes, sizeof(size_t))
-    cdef size_t count = 0
-    for axis in range(boxes.axes):
-        if axis not in at_points:
-            kept[count], count = axis, count + 1
     for points, payload in batches:
         monitor.check_cancelled()
         words = <const unsigned char *>PyBytes_AS_STRING(<bytes?>payload)
         end = words + len(payload)
         for values, orders in points:
             for order in orders:
-                place, size = boxes.first(order) - skipped, 1
-                for axis, value in zip(at_points, values):
-                    place += (value - 1) * boxes.stride(order, axis)
-                for i in range(count):
-                    size *= boxes.extent(order, kept[i])
+                entry = answers + (boxes.offset(order) - skipped)
+                for axis in range(at_points):
+                    entry += (<size_t>values[axis] - 1) * boxes.stride(order, axis)
+                stride = boxes.stride(order, at_points)
+                size = boxes.size(order) // stride
                 if size * sizeof(kh_vec) > <size_t>(end - words):
                     raise wrong_batch()
-                words = _read_box(boxes, order, answers + place, kept, count, words)
+                for _ in range(size):
+                    for lane in range(<size_t>KH_LANES):
+                        entry.lane[lane] = read_word(words + 8 * lane)
+                    entry, words = entry + stride, words + sizeof(kh_vec)
         if words != end:
             raise wrong_batch()
-
-
-cdef const unsigned char *_read_box(
-    Boxes boxes, size_t order, kh_vec *box, const size_t *kept, size_t count,
-    const unsigned char *words,
-) noexcept nogil:
-    """Fill the entries of `box` that lie along the `count` axes in `kept`, from `words` on.
-
-    Returns the address just after the words that were read.
-    """
-    cdef size_t i, axis
-    if not count:
-        for i in range(<size_t>KH_LANES):
-            box.lane[i] = read_word(words + 8 * i)
-        return words + sizeof(kh_vec)
-    axis = kept[count - 1]
-    for i in range(boxes.extent(order, axis)):
-        words = _read_box(boxes, order, box + i * boxes.stride(order, axis), kept, count - 1, words)
-    return words
 
 
 cdef _take_logarithm(Interpolation interpolation, kh_vec *answers, size_t first):
@@ -110,14 +94,14 @@ cdef _take_logarithm(Interpolation interpolation, kh_vec *answers, size_t first)
     cdef kh_vec *difference
     with logarithm, nogil:
         for order in range(1, n):
-            box = answers + boxes.first(order)
+            box = answers + boxes.offset(order)
             boxes.scale(field, box, order, axes, field.inverse_factorial + d)
         logarithm.take(answers, 1.0 / 3, 5.0 / 6)
     with nogil:
         if first == 2:
             boxes.scale(field, answers, 1, axes, field.factorial + d)
         for order in range(first, n + 1):
-            box, difference = answers + boxes.first(order), logarithm.difference(order)
+            box, difference = answers + boxes.offset(order), logarithm.difference(order)
             for axis in range(axes):
                 interpolation.along(difference, order - 1, axis, 2 * boxes.lenses[axis])
             boxes.scale(field, difference, order - 1, axes, field.factorial + 2 * d)

@@ -17,5 +17,5 @@ cdef class Interpolation(ThreadTeam):
     cdef kh_vec *box
     cdef size_t count, stride, lines, lines_per_chunk
 
-    cdef void along(self, kh_vec *box, size_t order, size_t axis, size_t lowest) noexcept nogil
-    cdef void _fill_matrix(self, size_t lowest) noexcept nogil
+    cdef void along(self, kh_vec *box, size_t order, size_t axis, size_t power) noexcept nogil
+    cdef void _fill_matrix(self, size_t power) noexcept nogil

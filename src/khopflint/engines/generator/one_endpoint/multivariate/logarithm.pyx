@@ -31,7 +31,7 @@ cdef class GridLogarithm(ThreadTeam):
         self.field, self.boxes, self.first = field, boxes, first
         self.size = min(self.size, boxes.extent(n - 1, boxes.axes - 1))
         self.differences = <kh_vec *>self.arena.take(
-            boxes.first(n) - boxes.first(first - 1), sizeof(kh_vec)
+            boxes.offset(n) - boxes.offset(first - 1), sizeof(kh_vec)
         )
         self.powers = <kh_vec **>self.arena.take(boxes.axes, sizeof(kh_vec *))
         self.scratch_size = 2 * n + 4
@@ -50,7 +50,7 @@ cdef class GridLogarithm(ThreadTeam):
 
     cdef kh_vec *difference(self, size_t order) noexcept nogil:
         """The box of the values of the difference of this order."""
-        return self.differences + self.boxes.first(order - 1) - self.boxes.first(self.first - 1)
+        return self.differences + self.boxes.offset(order - 1) - self.boxes.offset(self.first - 1)
 
     cdef void take(self, const kh_vec *moments, double start, double stop) noexcept nogil:
         """Fill the differences, from the boxes of the `moments`, which have no factors m!.

@@ -2,22 +2,16 @@ from collections.abc import Sequence
 
 from .....runtime.cancellation import Monitor
 from .....runtime.job import Batch
+from .job import Point, SweepsJob
 
-def count_entries(n: int, axis_of: Sequence[int]) -> list[int]: ...
+def count_entries(n: int, axis_of: Sequence[int]) -> list[tuple[int, tuple[int, int]]]: ...
 
-class Sweep:
-    def __init__(
-        self,
-        n: int,
-        axis_of: Sequence[int],
-        weights: tuple[int, ...],
-        at_points: tuple[int, ...],
-        entries: int,
-    ) -> None: ...
+class BoxSweep:
+    def __init__(self, n: int, axis_of: Sequence[int], job: SweepsJob) -> None: ...
     def evaluate(
         self,
         primes: Batch,
-        points: Sequence[tuple[Sequence[int], range]],
+        points: Sequence[Point],
         size: int,
         monitor: Monitor,
     ) -> bytes: ...

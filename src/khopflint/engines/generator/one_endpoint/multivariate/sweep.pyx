@@ -11,6 +11,10 @@ the two boxes have the same shape.
 The states are visited in the order of their ranks, as the nodes of a tree. The parent of a state
 has 0 in place of its last positive tail. So a state's shape and sources follow from its parent's in
 a time that does not grow with the number of lenses.
+
+In that order the states come in *layers*: layer l has those with exactly l tails equal to n. The
+sources of a state lie in its own layer or in the one before. So the even layers are written one
+over the other, and so are the odd ones.
 """
 
 cimport cython
@@ -29,7 +33,7 @@ cdef enum:
 cdef class _Walk:
     """A visit to every state but the first, which keeps the extents of the current state's box.
 
-    `axis_of[j]` is the axis of lens j + 1. A subclass overrides `visit`.
+    `axis_of[j]` is the axis of lens j + 1. A subclass overrides `visit` and `begin_layer`.
     """
 
     cdef Arena arena
@@ -56,6 +60,10 @@ cdef class _Walk:
         """Deal with the current state, which has `count` lenses in `occupied`."""
         pass
 
+    cdef void begin_layer(self, size_t layer) noexcept nogil:
+        """Prepare for the first state of a layer after layer 0."""
+        pass
+
     cdef void walk(self) noexcept nogil:
         self.rank = 0
         self._descend(1, 0)
@@ -72,6 +80,8 @@ cdef class _Walk:
             self.tails[lens], self.tails[lens + 1], self.occupied[own - 1] = tail, 0, lens
             extent[0] += tail > 1
             self.rank += 1
+            if tail == self.n:
+                self.begin_layer(lens)
             if not self.monitor.cancelled():
                 self.visit(own)
                 if lens < self.d:
@@ -79,45 +89,64 @@ cdef class _Walk:
         extent[0] -= top - 1
 
 
+cdef struct Tally:  # numbers of entries, for one choice of the axes at points
+    uint64_t earlier, current  # in the earlier layers together, and so far in the current layer
+    uint64_t largest[2]  # in the largest of the earlier even layers, and of the odd ones
+
+
 @cython.final
 cdef class _Census(_Walk):
-    cdef uint64_t *entries
+    cdef Tally *tallies  # tallies[g] is for the choice in which the axes below g are at points
 
     cdef void visit(self, size_t count) noexcept nogil:
         cdef uint64_t size = 1
         cdef size_t axis
         for axis in reversed(range(self.axes)):
             size *= self.extents[axis]
-            self.entries[axis] += size
+            self.tallies[axis].current += size
+
+    cdef void begin_layer(self, size_t layer) noexcept nogil:
+        cdef size_t g, ended = (layer - 1) % 2
+        cdef Tally *tally
+        for g in range(self.axes):
+            tally = self.tallies + g
+            tally.largest[ended] = max(tally.largest[ended], tally.current)
+            tally.earlier, tally.current = tally.earlier + tally.current, 0
 
 
 def count_entries(size_t n, axis_of):
-    """For each g, the entries in the boxes of all states if the axes below g are at points.
+    """For each axis g, the entries of a sweep in which the axes below g are at points.
 
-    The list has an item for each axis. Its first item must be less than 2^64.
+    An item is the entries in the boxes of all states, which must be fewer than 2^64, and then a
+    pair: those of the largest even layer, and of the largest odd layer.
     """
     cdef _Census census = _Census(n, axis_of)
-    census.entries = <uint64_t *>census.arena.take(census.axes, 8)
+    cdef size_t g
+    census.tallies = <Tally *>census.arena.take(census.axes, sizeof(Tally))
+    for g in range(census.axes):
+        census.tallies[g].current = 1  # the state 0
     with nogil:
         census.walk()
-    return [census.entries[axis] + 1 for axis in range(census.axes)]
+        census.begin_layer(census.d + 1)
+    return [
+        (census.tallies[g].earlier, tuple(census.tallies[g].largest)) for g in range(census.axes)
+    ]
 
 
 @cython.final
-cdef class Sweep(_Walk):
-    """The memory for one sweep at a time. It can be used for any number of sweeps in turn.
-
-    `weights` has the weight of each lens, and `at_points` lists the axes that are at points. The
-    boxes of all states have `entries` entries.
-    """
+cdef class BoxSweep(_Walk):
+    """The memory for one sweep of a `SweepsJob` at a time. It serves any number of them in turn."""
 
     cdef MultiIndices states
     cdef Field field
-    cdef tuple weights, at_points
-    cdef kh_vec *table  # the boxes of all states
+    cdef tuple weights
+    cdef size_t at_points  # the axes below this one are at points
+    cdef kh_vec *table  # the boxes of an even layer, and from the index `odd` on of an odd layer
     cdef size_t *starts  # for each rank, the index of the state's box in `table`
-    cdef size_t entries
-    cdef bint *in_box  # for each axis, whether it is not at points
+    cdef size_t entries, odd
+    cdef size_t free  # the index in `table` for the next box
+    cdef size_t lowest  # the lowest order whose moment goes into the payload
+    cdef unsigned char *out  # where the next moment goes
     cdef size_t *strides  # for each axis, its stride in the current state's box
     cdef size_t *rows  # for each axis, the product of the current extents of the later axes
     cdef kh_term *terms
@@ -131,52 +160,42 @@ cdef class Sweep(_Walk):
     cdef uint64_t *smalls
     cdef double done, share  # the progress of the batch, and what an entry adds to it
 
-    def __cinit__(self, size_t n, axis_of, tuple weights, tuple at_points, size_t entries):
-        self.weights, self.at_points, self.entries = weights, at_points, entries
-        self.states = MultiIndices(self.d, n)
-        self.table = <kh_vec *>self.arena.take(entries, sizeof(kh_vec))
-        self.starts = <size_t *>self.arena.take(self.states.count + 1, sizeof(size_t))
-        self.in_box = <bint *>self.arena.take(self.axes, sizeof(bint))
+    def __cinit__(self, size_t n, axis_of, job):
+        self.weights, self.at_points, self.entries = job.weights, job.at_points, job.entries
+        self.states, self.odd = MultiIndices(self.d, n), job.layers[0]
+        self.table = <kh_vec *>self.arena.take(sum(job.layers), sizeof(kh_vec))
+        self.starts = <size_t *>self.arena.take(self.states.count, sizeof(size_t))
         self.strides = <size_t *>self.arena.take(2 * self.axes, sizeof(size_t))
         self.terms = <kh_term *>self.arena.take(n, sizeof(kh_term))
         self.pairs = (n + 1) * (n + 2) // 2
         self.binomials = <kh_vec *>self.arena.take((self.d + 1) * self.pairs, sizeof(kh_vec))
         self.smalls = <uint64_t *>self.arena.take(self.d * self.pairs, 8)
         self.rows, self.factors = self.strides + self.axes, self.binomials + self.pairs
-        self.table[0], self.starts[1] = small(1), 1
-        for axis in range(self.axes):
-            self.in_box[axis] = axis not in at_points
 
     def evaluate(self, tuple primes, points, size_t size, Monitor monitor not None):
         """Sweep at each of the `points`, and return a payload of `size` vectors.
 
-        A point is a pair: the values of the axes at points, and a range of orders. For each point
-        in turn, the payload has the box of the moment of each of those orders.
+        A point is a pair: the values of the axes at points, and a range of orders up to n. For each
+        point in turn, the payload has the box of the moment of each of those orders.
         """
-        cdef size_t lens, order, rank, i
+        cdef size_t lens, axis
         self.field, self.monitor = Field(primes, 0), monitor
         self.done, self.share = 0, 1 / (<double>self.entries * len(points))
         cdef bytes payload = self.field.payload(size * sizeof(kh_vec))
-        cdef unsigned char *out = <unsigned char *>PyBytes_AS_STRING(payload)
+        self.out = <unsigned char *>PyBytes_AS_STRING(payload)
         cdef list last = [None] * len(self.weights)  # the factor that each lens's tables are for
         self._fill_binomials()
         for values, orders in points:
-            by_axis = dict(zip(self.at_points, values))
             for lens in range(self.d):
-                factor = self.weights[lens] * by_axis.get(self.axis_of[lens + 1], 1)
+                axis = self.axis_of[lens + 1]
+                factor = self.weights[lens] * (values[axis] if axis < self.at_points else 1)
                 if factor != last[lens]:
                     self._fill_factors(lens, factor)
                     last[lens] = factor
+            self.table[0], self.free, self.lowest = small(1), 1, orders.start
             with nogil:
                 self.walk()
             monitor.check_cancelled()
-            for order in orders:
-                rank = 0
-                for lens in range(1, self.d + 1):
-                    rank += self.states.share(lens, order)
-                for i in range(self.starts[rank], self.starts[rank + 1]):
-                    out = self.field.write(out, self.table[i])
-            self.done += self.share * self.entries
         self.field = None
         return payload
 
@@ -202,19 +221,25 @@ cdef class Sweep(_Walk):
 
     cdef void visit(self, size_t count) noexcept nogil:
         """Compute the current state's box from those of its sources."""
-        cdef size_t axis, i, size = 1, rows = 1, start = self.starts[self.rank]
+        cdef size_t axis, i, size = 1, rows = 1
+        cdef kh_vec *box = self.table + self.free
         cdef kh_term *end = self.terms
-        for axis in range(self.axes):
-            self.strides[axis], self.rows[self.axes - 1 - axis] = size, rows
-            size *= self.extents[axis] if self.in_box[axis] else 1
-            rows *= self.extents[self.axes - 1 - axis] if self.in_box[self.axes - 1 - axis] else 1
+        for axis in range(self.at_points, self.axes):
+            self.strides[axis], size = size, size * self.extents[axis]
+        for axis in reversed(range(self.at_points, self.axes)):
+            self.rows[axis], rows = rows, rows * self.extents[axis]
         for i in range(count):
             end = self._list_terms(self.occupied[i], size, end)
-        self.field.run.combine(
-            self.table + start, size, self.terms, end - self.terms, &self.field.mod
-        )
-        self.starts[self.rank + 1] = start + size
-        self.monitor.show(self.done + self.share * start)
+        self.field.run.combine(box, size, self.terms, end - self.terms, &self.field.mod)
+        if self.occupied[0] == self.d and self.tails[self.d] >= self.lowest:  # a moment of Z_d
+            for i in range(size):
+                self.out = self.field.write(self.out, box[i])
+        self.starts[self.rank], self.free = self.free, self.free + size
+        self.done += self.share * size
+        self.monitor.show(self.done)
+
+    cdef void begin_layer(self, size_t layer) noexcept nogil:
+        self.free = self.odd if layer % 2 else 0
 
     cdef inline kh_term *_list_terms(self, size_t lens, size_t size, kh_term *term) noexcept nogil:
         """Write the terms of one lens from `term` on, and return their end.
@@ -229,7 +254,7 @@ cdef class Sweep(_Walk):
             tail = own - i
             term.x = self.table + self.starts[line + self.states.share(lens, tail)]
             term.start, term.rows, term.length = 0, 1, size
-            if self.in_box[axis]:
+            if axis >= self.at_points:
                 # The factor x_j raises one exponent by 1, which shifts the source along that axis.
                 # If the source has A_j = 0, its box starts one exponent lower, so no shift is left.
                 term.start, term.rows = stride if tail else 0, self.rows[axis]
