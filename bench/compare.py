@@ -10,6 +10,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from fractions import Fraction
 from functools import partial
 from statistics import median
@@ -165,9 +166,14 @@ JOBS = [
 ]
 
 
-def evaluated(job):
-    """Make the job's call and evaluate its result once, so that no work can be put off."""
+def evaluated(job, calls):
+    """Make the job's call and evaluate its result once, so that no work can be put off.
+
+    The seconds of the call alone are added to the list `calls`.
+    """
+    start = time.perf_counter()
     result = job.ours()
+    calls.append(time.perf_counter() - start)
     last = result[-1] if isinstance(result, list) else result
     if isinstance(last, kf.Polynomial):
         last(**{name: Fraction(i, 9) for i, name in enumerate(last.variables, 1)})
@@ -193,8 +199,8 @@ def in_process(task, index, folder=""):
 
 
 def time_job(job):
-    seconds, result = timed(evaluated, job)
-    return seconds, digest(result)
+    seconds, result = timed(evaluated, job, calls := [])
+    return (median(calls), seconds), digest(result)
 
 
 def time_baseline(job):
@@ -208,34 +214,41 @@ TASKS = {"--job": time_job, "--baseline": time_baseline}
 def in_turn(index, folders):
     """The job's median seconds with the khopflint of each folder, and whether all results agree.
 
+    The seconds are a pair: those of the call alone, and those with the evaluation of its result.
     The folders take turns for three rounds, or for one if the first call takes over `LONG` seconds.
     """
     rounds = []
-    while len(rounds) < 3 and not (rounds and rounds[0][0][0] > LONG):
+    while len(rounds) < 3 and not (rounds and rounds[0][0][0][0] > LONG):
         rounds.append([in_process("--job", index, folder) for folder in folders])
-    times = [median(seconds for seconds, _ in side) for side in zip(*rounds, strict=True)]
+    sides = ([pair for pair, _ in side] for side in zip(*rounds, strict=True))
+    times = [list(map(median, zip(*side, strict=True))) for side in sides]
     return times, len({result for sides in rounds for _, result in sides}) == 1
 
 
+def ratios(theirs, ours):
+    return (two_digits(x / y) for x, y in zip(theirs, ours, strict=True))
+
+
 def baseline_cells(index, seconds):
-    """The table entries for the baseline's time, and for its ratio to our time of `seconds`."""
+    """The table entries for the baseline's time, and for its ratios to our pair of `seconds`."""
     plain, same = in_process("--baseline", index)
     if not same:
         sys.exit(f"{JOBS[index].label}: the baseline gives another result")
-    return seconds_text(plain), two_digits(plain / seconds)
+    return seconds_text(plain), *ratios([plain] * 2, seconds)
 
 
 def release_cells(job, seconds, before):
-    """The table entries for the release's time `before`, its ratio to ours, and the target."""
-    verdict = f"{job.target}{' MISSED' * (before / seconds < job.target)}"
-    return seconds_text(before), two_digits(before / seconds), verdict
+    """The table entries for the release's seconds `before`, the ratios, and the target."""
+    verdict = f"{job.target}{' MISSED' * (before[0] / seconds[0] < job.target)}"
+    return seconds_text(before[0]), *ratios(before, seconds), verdict
 
 
 def main(folder="", only=""):
     from khopflint.multimodular.field import instruction_set
 
     print(f"Using {instruction_set()}.")
-    heading("Job", "Time", *(["Release", "Ratio", "Target"] if folder else ["Baseline", "Ratio"]))
+    columns = "Job", "Time", "Release" if folder else "Baseline", "Ratio", "With an evaluation"
+    heading(*columns, *(["Target"] if folder else []))
     for index, job in enumerate(JOBS):
         if only not in job.label or not (job.target if folder else job.baseline):
             continue
@@ -243,7 +256,7 @@ def main(folder="", only=""):
         if not agree:
             sys.exit(f"{job.label}: the results differ")
         cells = release_cells(job, seconds, *release) if folder else baseline_cells(index, seconds)
-        row(job.label, seconds_text(seconds), *cells)
+        row(job.label, seconds_text(seconds[0]), *cells)
 
 
 if __name__ == "__main__":

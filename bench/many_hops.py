@@ -18,6 +18,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from inner_loop import peak_rate
@@ -76,11 +77,12 @@ def slots_moved(d, n):
     return total
 
 
+@patch.dict(os.environ, KHOPFLINT_SIMD="avx2")
 def limits():
     """Print the shares of a core's arithmetic and of its bandwidth that a sweep uses.
 
     For every four lanes, a state takes n + 3 vector multiplications. A state in a middle block
-    takes 8 more, in the last sum.
+    takes 8 more, in the last sum. These counts are for AVX2, so its routines are used.
     """
     heading("k, n", "Lanes", "ns per state", "Of the core's limit", "Of the bandwidth")
     for k, n in [(60, 4), (25, 6), (14, 8), (20, 8), (15, 10), (30, 8)]:
