@@ -89,7 +89,7 @@ def constants():
     batches = choose_batches(250)
     seconds, _ = timed(lambda: Residues(batches, [bytes(32)] * 250).rebuild(0, 1, 52 * 999))
     row(
-        "the CRT's basis, for each pair of primes (`fold_by_phases._BASIS`)",
+        "the CRT's basis, for each pair of primes (`speeds.BASIS`)",
         f"{seconds * 1e3:.0f} ns",
     )
 

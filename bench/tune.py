@@ -77,9 +77,9 @@ def sweeps():
     """
     d, n = 21, 8
     driver, (updates, middle) = driver_of(d + 1, n), count_updates(d, n)
-    taken = sweep_seconds(driver)
-    yield "LANE_TERM", taken / (driver.job.lanes * n * (updates + middle))
-    per_term, states = taken / (driver.job.lanes * n * (updates + middle)), count_states(d, n)
+    per_term = sweep_seconds(driver) / (driver.job.lanes * n * (updates + middle))
+    yield "LANE_TERM", per_term
+    states = count_states(d, n)
     taken = sweep_seconds(driver_of(d + 1, n, range(1, d + 1))) / (driver.job.lanes * n * states)
     yield "TIE", (taken - per_term) * (n + d) / (n - 1)
     yield "BLOCK", sweep_seconds(driver_of(401, 2, range(1, 401))) / (400**2 // 2)

@@ -1,11 +1,11 @@
 """A wrong residue from any kernel is an error, and never a wrong result."""
 
-import hashlib
 import json
 import struct
 from functools import partial
 
 import pytest
+from tampering import replace_payload
 
 import khopflint as kf
 
@@ -44,8 +44,7 @@ def test_the_last_integer_with_one_wrong_residue(name, tmp_path):
             wrong, place = bytearray(payload), 32 * (count - 1) + 8 * lane
             [residue] = struct.unpack_from("<Q", wrong, place)
             struct.pack_into("<Q", wrong, place, (residue + 1) % prime)
-            body = header + b"\n" + wrong
-            path.write_bytes(hashlib.sha256(body).hexdigest().encode() + b"\n" + body)
+            replace_payload(path, wrong)
             with pytest.raises(kf.KhopflintError, match="empty checkpoint folder") as error:
                 job()
             assert error.type is kf.KhopflintError  # a refusal would be passed over in `describe`

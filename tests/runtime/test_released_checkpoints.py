@@ -1,12 +1,12 @@
 """What a release left in a checkpoint folder is used, whatever kernel a job gets today."""
 
-import hashlib
 import json
 import shutil
 
 import pytest
 from processes import Inline
 from released_jobs import JOBS, archive
+from tampering import replace_payload
 
 import khopflint as kf
 
@@ -79,7 +79,6 @@ def test_the_saved_residues_are_read_and_checked(released):
     # The pointwise kernel needs every value of the top order, but only a few of order 1.
     wrong = bytearray(payload)
     wrong[-8 if b"pointwise" in header else 0] ^= 1
-    body = header + b"\n" + wrong
-    released.files[0].write_bytes(hashlib.sha256(body).hexdigest().encode() + b"\n" + body)
+    replace_payload(released.files[0], wrong)
     with pytest.raises(kf.KhopflintError, match="fail their check"):
         released.run()

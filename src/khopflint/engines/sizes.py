@@ -5,7 +5,7 @@ from itertools import groupby, takewhile
 from math import comb, prod
 
 from ..algebra.scalars import scalar_bits
-from ..multimodular.speeds import LIMB, RESULT_TERM
+from ..multimodular.speeds import BASIS, LIMB, RESULT_TERM
 from .question import Question, Rate, runs_of
 
 RESULT = 600
@@ -82,9 +82,11 @@ def number_bits(question: Question) -> int:
     return question.order * (rates + sum(map(len, question.rates)) * endpoints)
 
 
-def rebuilding_work(terms: int, primes: int) -> int:
-    """The work of rebuilding `terms` coefficients by the CRT, and of handing them to FLINT.
+def crt_work(integers: int, primes: int) -> int:
+    """The work of building the CRT's basis, and of rebuilding this many integers with it."""
+    return primes**2 * (BASIS + integers * LIMB) // 1000
 
-    The CRT's table is built with Python's integers, and takes as long as some 50 coefficients.
-    """
-    return (terms * RESULT_TERM + (terms + 50) * LIMB * primes**2) // 1000
+
+def rebuilding_work(terms: int, primes: int) -> int:
+    """The work of rebuilding `terms` coefficients by the CRT, and of handing them to FLINT."""
+    return crt_work(terms, primes) + terms * RESULT_TERM // 1000

@@ -47,5 +47,8 @@ HASHED_TERM = 80_000
 LIMB = 2000
 """Multiplying two 64-bit limbs and adding the product to a sum, in the CRT."""
 
+BASIS = 100_000
+"""Building the CRT's basis, for each pair of primes. `bench/folding.py constants` measures it."""
+
 RESULT_TERM = 500_000
 """Handing a term to FLINT."""

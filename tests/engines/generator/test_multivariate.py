@@ -1,6 +1,5 @@
 """The multivariate kernel, with any axes at points, against the baseline and other kernels."""
 
-import hashlib
 import json
 from fractions import Fraction as F
 from functools import partial
@@ -13,6 +12,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from processes import Inline
 from rows import kernels_in, only
+from tampering import replace_payload
 
 import khopflint as kf
 from khopflint.engines.generator.one_endpoint.job import OneEndpointJob
@@ -186,13 +186,12 @@ def test_a_wrong_value_in_any_batch_is_an_error(tmp_path, function):
     assert kernels_in(tmp_path) == {"rates at points"}
     for path in sorted(tmp_path.iterdir())[:4]:
         saved = path.read_bytes()
-        _, header, payload = saved.split(b"\n", 2)
+        payload = saved.split(b"\n", 2)[2]
         first, last = bytearray(payload), bytearray(payload)
         first[0] ^= 1
         last[-8] ^= 1
         for wrong in (first, last, payload[:-32], payload + bytes(32), b"\xff" * len(payload)):
-            body = header + b"\n" + wrong
-            path.write_bytes(hashlib.sha256(body).hexdigest().encode() + b"\n" + body)
+            replace_payload(path, wrong)
             with pytest.raises(kf.KhopflintError, match="fail their check"):
                 job()
         path.write_bytes(saved)

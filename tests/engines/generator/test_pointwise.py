@@ -1,6 +1,5 @@
 """The pointwise kernel against the plain baseline, the univariate kernel and the leading term."""
 
-import hashlib
 import struct
 from fractions import Fraction as F
 from functools import partial
@@ -13,6 +12,7 @@ from hypothesis import strategies as st
 from processes import Inline
 from references import series_terms
 from rows import kernels_in, only
+from tampering import replace_payload
 
 import khopflint as kf
 from khopflint.engines.algorithms import Kind
@@ -239,11 +239,10 @@ def test_a_wrong_value_in_any_batch_is_an_error(tmp_path, lam):
     assert kernels_in(tmp_path) == {"pointwise"}
     for path in tmp_path.iterdir():
         saved = path.read_bytes()
-        _, header, payload = saved.split(b"\n", 2)
+        payload = saved.split(b"\n", 2)[2]
         flipped = payload[:-8] + bytes([payload[-8] ^ 1]) + payload[-7:]
         for wrong in (flipped, payload[:-48]):
-            body = header + b"\n" + wrong
-            path.write_bytes(hashlib.sha256(body).hexdigest().encode() + b"\n" + body)
+            replace_payload(path, wrong)
             with pytest.raises(kf.KhopflintError, match="fail their check"):
                 job()
         path.write_bytes(saved)

@@ -19,20 +19,17 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly
 from ...algebra.rings import ring
 from ...multimodular.prime_driver import PrimeDriver
 from ...multimodular.primes import VECTOR
-from ...multimodular.speeds import LIMB
 from ...runtime.cancellation import Monitor
 from ...runtime.cost import Cost
 from ...runtime.job import Execution, Kernel
 from ..distance_question import DistanceQuestion
 from ..question import Plan
+from ..sizes import crt_work
 from .bounds import scaled_moment_bits
 from .monomials import Fold
 from .segments import process
 from .sizes import EDGE, TOO_LARGE, Size, SizeTable
 from .taylor_series import taylor_series
-
-_BASIS = 100
-"""The nanoseconds to build the CRT's basis, for each pair of primes; see `bench/folding.py`."""
 
 _Numerators: TypeAlias = tuple[tuple[int, ...], ...]
 """For each phase, the numerators of the rates' coefficients, by degree and then by cell."""
@@ -99,7 +96,7 @@ def plan_phases(question: DistanceQuestion, sizes: SizeTable) -> Plan:
     if (size := sizes.at(job.k, job.cell, n)) is None:
         return Plan("folding", TOO_LARGE, run)
     cost = driver.cost(_batch_cost(job, size)._replace(assembly=n * bits // 2))
-    crt = cost.primes**2 * (_BASIS + n * LIMB // 1000)
+    crt = crt_work(n, cost.primes)
     return Plan("folding", cost.plus(crt + EDGE * size.edges), run, (driver,))
 
 

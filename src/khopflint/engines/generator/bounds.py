@@ -19,6 +19,8 @@ from operator import mul
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
+from ...multimodular.primes import growth
+
 # Above this W, the bounds are loosened so that they need no long products. A job of that size is
 # nearly always too large to run.
 _EXACT = 20_000
@@ -90,7 +92,7 @@ def further_node_bits(weights: Sequence[int], n: int) -> list[int]:
 def _sixty_fourths(weight: int) -> int:
     """An upper bound on 64 log2(weight), from its leading 32 bits. It grows with the weight."""
     shift = max(weight.bit_length() - 32, 0)
-    return 64 * shift + ((-(-weight >> shift)) ** 64 - 1).bit_length()
+    return 64 * shift + growth((-(-weight >> shift)) ** 64)
 
 
 def quotient_bits(d: int, n: int, slope: int, thirteenths: int) -> int:

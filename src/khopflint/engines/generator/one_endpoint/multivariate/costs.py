@@ -101,8 +101,7 @@ def _finishing_work(job: SweepsJob, cumulant: bool, first: int, sizes: list[int]
 
 def _finishing_bytes(job: SweepsJob, cumulant: bool, first: int, sizes: list[int]) -> int:
     """The bytes of the arrays of `finish`, without its result."""
-    extents, below = job.extents(job.n), job.extents(job.n - 1 or 1)
-    longest = max(below + extents[: job.at_points])
+    longest, below = job.longest_axis, job.extents(job.n - 1 or 1)
     # The boxes, the interpolation's matrix and its scratch, and the tables of the `Field`.
     arrays = [
         sum(sizes),

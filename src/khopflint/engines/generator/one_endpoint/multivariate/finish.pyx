@@ -25,7 +25,7 @@ def finish(job, bint cumulant, size_t first, primes, batches, size_t team, Monit
     pair for each of its batches at these primes: the points that `BoxSweep.evaluate` took, and the
     payload that it gave.
     """
-    cdef size_t order, axis, extent, longest = 1, n = job.n, lowest = job.first
+    cdef size_t order, axis, longest = job.longest_axis, n = job.n, lowest = job.first
     cdef size_t at_points = job.at_points
     cdef Boxes boxes = Boxes(job.axis_of, n)
     cdef Field field = Field(primes, boxes.d * n)
@@ -33,9 +33,6 @@ def finish(job, bint cumulant, size_t first, primes, batches, size_t team, Monit
     cdef size_t skipped = boxes.offset(lowest), end = boxes.offset(n + 1)
     cdef kh_vec *answers = <kh_vec *>field.arena.take(end - skipped, sizeof(kh_vec))
     cdef kh_vec *box
-    for axis in range(boxes.axes):
-        extent = boxes.extent(n if axis < at_points else n - 1 or 1, axis)
-        longest = max(longest, extent)
     cdef Interpolation interpolation = Interpolation(team, monitor, field, boxes, longest)
     _place(boxes, answers, skipped, at_points, batches, monitor)
     with interpolation:

@@ -6,7 +6,7 @@ Let f be x^l times a polynomial with c coefficients, and let N = (x - 1) ... (x 
 
 So the coefficients are a fixed matrix times the column of values. A *line* of the box is the c
 entries that differ only in their index along the axis, and the matrix is applied to every line.
-`Field.interpolate` would take about three times as long for each line, since it has no matrix.
+`Field.interpolate` has no matrix to reuse, and would reduce about half of its products one by one.
 """
 
 cimport cython

@@ -73,6 +73,14 @@ class SweepsJob(NamedTuple):
         return prod(self.extents(order)[self.at_points :])
 
     @property
+    def longest_axis(self) -> int:
+        """The most values that `finish` interpolates along one axis.
+
+        The grid of the sweeps has the extents of order n, and that of the logarithm of order n - 1.
+        """
+        return max(self.extents(self.n)[: self.at_points] + self.extents(self.n - 1 or 1))
+
+    @property
     def grid_size(self) -> int:
         """The number of points of the grid."""
         return prod(self.extents(self.n)[: self.at_points])
